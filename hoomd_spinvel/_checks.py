@@ -1,0 +1,76 @@
+"""Validators of the numbers that users give. Each converts a value, or says what it must be."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+
+@dataclass(frozen=True)
+class Number:
+    """A finite number from `low` to `high`; `above` and `below` are the exclusive bounds."""
+
+    name: str
+    low: float = -math.inf
+    high: float = math.inf
+    above: float = -math.inf
+    below: float = math.inf
+
+    def __call__(self, value: Any) -> float:
+        try:
+            number = math.nan if isinstance(value, str | bytes | bool) else float(value)
+        except (TypeError, ValueError, OverflowError):
+            number = math.nan
+        if not (self.low <= number <= self.high and self.above < number < self.below):
+            bounds = {
+                "at least": self.low,
+                "above": self.above,
+                "at most": self.high,
+                "below": self.below,
+            }
+            limits = " and".join(f" {k} {v:g}" for k, v in bounds.items() if math.isfinite(v))
+            raise ValueError(
+                f"{self.name} must be a finite number{limits and ','}{limits}, not {value!r}."
+            )
+        return number
+
+
+@dataclass(frozen=True)
+class Count:
+    """A whole number from `low` to `high`. 1e5 is one."""
+
+    name: str
+    low: int = 1
+    high: int = 2**53
+
+    def __call__(self, value: Any) -> int:
+        try:
+            number = Number(self.name, self.low, self.high)(value)
+        except ValueError:
+            number = math.nan
+        if not number.is_integer():
+            span = f"from {self.low} to {self.high}" if self.high < 2**53 else f">= {self.low}"
+            raise ValueError(f"{self.name} must be a whole number {span}, not {value!r}.")
+        return int(number)
+
+
+@dataclass(frozen=True)
+class Vector:
+    """Two finite numbers."""
+
+    name: str
+
+    def __call__(self, value: Any) -> tuple[float, float]:
+        try:
+            x, y = map(Number(self.name), value)
+        except (TypeError, ValueError):
+            raise ValueError(
+                f"{self.name} must be two finite numbers (x, y), not {value!r}."
+            ) from None
+        return x, y
+
+
+check_K = Number("K")
+check_eta = Number("eta", 0, 1)
+check_kT = Number("kT", 0)
+check_density = Number("density", above=0)
+check_momentum = Vector("momentum_per_particle")

@@ -1,0 +1,61 @@
+"""Loads HOOMD and the compiled extension, once it is clear that they fit each other.
+
+Modules that need HOOMD import it from here, so that its absence has one explanation.
+"""
+
+from importlib import import_module
+from typing import Any
+
+_REBUILD = (
+    "Rebuild it in this environment, from its source folder: "
+    "pip install --force-reinstall --no-deps --no-cache-dir ."
+)
+
+try:
+    import hoomd
+    import hoomd.md  # registers the base classes of the extension
+except ModuleNotFoundError as error:
+    if error.name != "hoomd":
+        raise
+    raise ImportError(
+        "Simulations need HOOMD-blue, which is not installed and is not on PyPI. Get it with "
+        "`conda install -c conda-forge hoomd`, then install hoomd_spinvel again in that "
+        "environment. hoomd_spinvel.analysis, .plot, .spin and .theory work without it."
+    ) from None
+
+__all__ = ["cpp", "create", "hoomd"]
+
+
+def _describe(version: str, precision: tuple[int, int], mpi: bool, gpu: bool) -> str:
+    return f"HOOMD {version} (precision {precision}, MPI {mpi}, GPU {gpu})"
+
+
+def _load() -> Any:
+    try:
+        built = import_module("hoomd_spinvel._built_against")
+    except ModuleNotFoundError:
+        raise ImportError(
+            f"hoomd_spinvel was installed without HOOMD, so it has no compiled part. {_REBUILD}"
+        ) from None
+    here = hoomd.version
+    expected = _describe(built.VERSION, built.PRECISION, built.MPI, built.GPU)
+    found = _describe(
+        here.version, tuple(here.floating_point_precision), here.mpi_enabled, here.gpu_enabled
+    )
+    if found != expected:
+        raise ImportError(f"hoomd_spinvel was built for {expected}, but found {found}. {_REBUILD}")
+    try:
+        return import_module("hoomd_spinvel._spinvel")
+    except ImportError as error:
+        raise ImportError(
+            f"hoomd_spinvel does not fit this build of HOOMD ({error}). {_REBUILD}"
+        ) from None
+
+
+cpp = _load()
+
+
+def create(name: str, simulation: hoomd.Simulation, *arguments: Any) -> Any:
+    """Construct the C++ class of that name, in its form for the simulation's device."""
+    suffix = "" if isinstance(simulation.device, hoomd.device.CPU) else "GPU"
+    return getattr(cpp, name + suffix)(simulation.state._cpp_sys_def, *arguments)

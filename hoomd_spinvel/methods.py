@@ -1,0 +1,177 @@
+"""Integration methods for `hoomd.md.Integrator`."""
+
+import weakref
+from collections.abc import Sequence
+from functools import partial
+from typing import Any
+
+from ._checks import Number, check_eta, check_K, check_kT
+from ._extension import create, hoomd
+from ._parameters import add_parameters, vector
+
+__all__ = ["SpinVelocity", "SpinVelocityLangevin"]
+
+
+class SpinVelocity(hoomd.md.methods.Method):
+    r"""Microcanonical dynamics of particles whose spin is coupled to their velocity.
+
+    .. math::
+
+        \vec p_i = m_i \vec v_i + K (\vec s_i - \eta \bar s), \qquad
+        \dot{\vec p}_i = \vec F_i, \qquad
+        \dot L_i = \tau_i + K (\vec v_i - \eta \bar v) \cdot \hat e_{\perp i}
+
+    A bar is the plain average over the selected particles. The step is symplectic and of second
+    order, and keeps :math:`P = \sum \vec p_i` to round-off. At K = 0 it is velocity Verlet.
+
+    HOOMD's velocity array holds v, never p. So changing `K` or `eta` between runs keeps v and the
+    energy, and shifts P. The integrator needs ``integrate_rotational_dof=True``, and every
+    particle a moment of inertia about z.
+
+    Args:
+        filter: The particles to move.
+        K: The coupling :math:`[\mathrm{mass} \cdot \mathrm{velocity}]`.
+        eta: From 0, the paper's model, to 1, which is Galilean invariant.
+
+    Example:
+        >>> method = sv.methods.SpinVelocity(hoomd.filter.All(), K=0.3)
+        >>> simulation.operations.integrator.methods = [method]
+        >>> simulation.run(10)
+        >>> method.K = 0.1
+    """
+
+    _cpp_class_name = "SpinVelocity"
+
+    def __init__(self, filter: hoomd.filter.ParticleFilter, K: float, eta: float = 0.0) -> None:
+        add_parameters(
+            self,
+            filter=(hoomd.filter.ParticleFilter, filter),
+            K=(check_K, K),
+            eta=(check_eta, eta),
+        )
+
+    def _attach_hook(self) -> None:
+        simulation = self._simulation
+        self._cpp_obj = create(
+            self._cpp_class_name,
+            simulation,
+            simulation.state._get_group(self.filter),
+            partial(_check_integrator, weakref.ref(simulation)),
+        )
+        super()._attach_hook()
+
+
+class SpinVelocityLangevin(SpinVelocity):
+    r"""`SpinVelocity` in contact with a heat bath.
+
+    In the middle of each step, L relaxes to the variance :math:`I\,kT` and v to the variance
+    :math:`kT/m` about a drift, by exact Ornstein-Uhlenbeck updates. There are two baths:
+
+    - **Co-moving** (``bath_velocity=None``): the drift is the centre-of-mass velocity, and P does
+      not change. The flock survives.
+    - **Reservoir** (``bath_velocity`` = :math:`\alpha`): the weight is
+      :math:`e^{-(E - \alpha \cdot P)/kT}`, in which the spins feel the field
+      :math:`K (1 - \eta) \alpha`. At :math:`\alpha = 0` the statics do not depend on K.
+
+    The noise depends on the simulation's seed, the time step and the particle's tag alone.
+
+    Args:
+        filter: The particles to move.
+        K: The coupling :math:`[\mathrm{mass} \cdot \mathrm{velocity}]`.
+        kT: The temperature :math:`[\mathrm{energy}]`: a number or a `hoomd.variant.Variant`.
+        damping: The rate at which v relaxes :math:`[\mathrm{time}^{-1}]`. It may be zero.
+        spin_damping: The same for L.
+        bath_velocity: None, or two components :math:`[\mathrm{velocity}]`.
+        eta: From 0, the paper's model, to 1, which is Galilean invariant.
+
+    Example:
+        >>> bath = sv.methods.SpinVelocityLangevin(hoomd.filter.All(), K=0.1, kT=0.05)
+        >>> simulation.operations.integrator.methods = [bath]
+        >>> simulation.run(100)
+        >>> bath.reservoir_energy > 0  # the hot fluid has cooled
+        True
+    """
+
+    _cpp_class_name = "SpinVelocityLangevin"
+
+    def __init__(
+        self,
+        filter: hoomd.filter.ParticleFilter,
+        K: float,
+        kT: float | hoomd.variant.Variant,
+        damping: float = 1.0,
+        spin_damping: float = 1.0,
+        bath_velocity: Sequence[float] | None = None,
+        eta: float = 0.0,
+    ) -> None:
+        super().__init__(filter, K, eta)
+        add_parameters(
+            self,
+            kT=(_temperature, kT),
+            damping=(Number("damping", 0), damping),
+            spin_damping=(Number("spin_damping", 0), spin_damping),
+            bath_velocity=(vector("bath_velocity", allow_none=True), bath_velocity),
+        )
+
+    @hoomd.logging.log(requires_run=True)
+    def reservoir_energy(self) -> float:
+        """float: The energy given to the bath since the method was attached.
+
+        The system's energy plus this is conserved.
+        """
+        return self._cpp_obj.reservoir_energy
+
+    def _attach_hook(self) -> None:
+        self._simulation._warn_if_seed_unset()
+        super()._attach_hook()
+
+    # The bath decides whether momentum is conserved, and so the degrees of freedom.
+    def _post_attach_hook(self) -> None:
+        self._simulation.state.update_group_dof()
+
+    def _setattr_param(self, attr: str, value: Any) -> None:
+        super()._setattr_param(attr, value)
+        if self._attached and attr in ("bath_velocity", "damping"):
+            self._post_attach_hook()
+
+
+def _temperature(kT: Any) -> hoomd.variant.Variant:
+    """Check a constant now. Other variants are checked at every step."""
+    if isinstance(kT, hoomd.variant.Constant):
+        check_kT(kT.value)
+    return kT if isinstance(kT, hoomd.variant.Variant) else hoomd.variant.Constant(check_kT(kT))
+
+
+def _check_integrator(simulation: weakref.ref) -> None:
+    """Refuse, at the start of a run, what this method cannot work beside."""
+    integrator = simulation().operations.integrator  # type: ignore[union-attr]
+    Number("The integrator's dt")(integrator.dt)
+    if not integrator.integrate_rotational_dof:
+        raise RuntimeError(
+            "SpinVelocity turns spins: pass integrate_rotational_dof=True to hoomd.md.Integrator."
+        )
+    for name, what in (
+        ("rigid", "rigid bodies"),
+        ("constraints", "constraints"),
+        ("deformer", "a box deformer"),
+    ):
+        if getattr(integrator, name, None):
+            raise RuntimeError(
+                f"SpinVelocity cannot be used with {what}. Remove `{name}` from the integrator."
+            )
+
+
+def _checked_method(method: Any) -> SpinVelocity:
+    if not isinstance(method, SpinVelocity):
+        raise TypeError(f"method must be a SpinVelocity or SpinVelocityLangevin, not {method!r}.")
+    return method
+
+
+def _running(method: SpinVelocity, simulation: hoomd.Simulation) -> Any:
+    """Return the C++ object of a method that another operation refers to."""
+    if not method._attached or method._simulation is not simulation:
+        raise RuntimeError(
+            "The method given to SpinThermodynamics or SetMomentum is not in this simulation's "
+            "integrator. Add it to integrator.methods, or make a new operation for the new method."
+        )
+    return method._cpp_obj

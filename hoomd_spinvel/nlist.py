@@ -1,0 +1,47 @@
+"""A neighbour list for two dimensions."""
+
+from collections.abc import Sequence
+
+from ._checks import Number
+from ._extension import cpp, hoomd
+from ._parameters import add_parameters
+
+__all__ = ["Cell2D"]
+
+
+class Cell2D(hoomd.md.nlist.NeighborList):
+    r"""A fast neighbour list for 2D boxes, which stock pair forces can share.
+
+    It holds the same pairs as `hoomd.md.nlist.Cell`, and on a GPU it is that list. Building it is
+    cheap, so the best buffer is smaller than for HOOMD's lists: about 0.3 of the cutoff.
+
+    Args:
+        buffer: The distance added to the cutoff :math:`[\mathrm{length}]`.
+        exclusions: The pairs to leave out. This and the rest are as in `hoomd.md.nlist.Cell`.
+        rebuild_check_delay: The steps after a build before displacements are checked.
+        check_dist: Whether to build only when some particle has moved half the buffer.
+        mesh: The mesh whose bonds may be excluded.
+        default_r_cut: A cutoff in addition to those of the forces :math:`[\mathrm{length}]`.
+
+    Example:
+        >>> nlist = sv.nlist.Cell2D(buffer=0.3)
+        >>> core = hoomd.md.pair.Gaussian(nlist, default_r_cut=0.5)
+    """
+
+    def __init__(
+        self,
+        buffer: float,
+        exclusions: Sequence[str] = ("bond",),
+        rebuild_check_delay: int = 1,
+        check_dist: bool = True,
+        mesh: hoomd.mesh.Mesh | None = None,
+        default_r_cut: float = 0.0,
+    ) -> None:
+        super().__init__(0.0, exclusions, rebuild_check_delay, check_dist, mesh, default_r_cut)
+        add_parameters(self, buffer=(Number("buffer", 0), buffer))
+
+    def _attach_hook(self) -> None:
+        on_cpu = isinstance(self._simulation.device, hoomd.device.CPU)
+        cpp_class = cpp.Cell2D if on_cpu else hoomd.md._md.NeighborListGPUBinned
+        self._cpp_obj = cpp_class(self._simulation.state._cpp_sys_def, self.buffer)
+        super()._attach_hook()

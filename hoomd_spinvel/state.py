@@ -1,0 +1,239 @@
+"""Starting states, for `hoomd.Simulation.create_state_from_snapshot`.
+
+`random`, `polar`, `twist` and `vortices` return a `hoomd.Snapshot` of one type, "A", with unit
+mass and inertia in a square box. They take the same arguments:
+
+=========================  =====================================================================
+``N``                      The number of particles.
+``K``, ``eta``             Those of the method that will run the state. P depends on them.
+``density``                N over the area.
+``momentum_per_particle``  P/N, which is met to round-off.
+``kT``                     The temperature of velocities and angular velocities.
+``seed``                   Of the random numbers.
+``communicator``           That of the simulation's device, if it is not HOOMD's default.
+=========================  =====================================================================
+
+Example:
+    >>> snapshot = sv.state.polar(N=100, K=0.1)
+    >>> snapshot.particles.velocity[0].round(12) + 0.0  # at P = 0 a flock moves against its spins
+    array([-0.1,  0. ,  0. ])
+"""
+
+import os
+import warnings
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from . import spin
+from ._checks import Count, check_density, check_eta, check_K, check_kT, check_momentum
+from ._extension import hoomd
+
+__all__ = ["from_gsd", "polar", "random", "thermalize", "twist", "vortices"]
+
+# Returns positions, as fractions of the box from -1/2 to 1/2, and angles.
+_Pattern = Callable[[int, np.random.Generator], tuple[NDArray, NDArray]]
+
+
+def _state_from(pattern: _Pattern) -> Callable[..., hoomd.Snapshot]:
+    """Make a public function, with the arguments that all states share, out of a pattern."""
+
+    def make(
+        N: int,
+        K: float,
+        *,
+        density: float = 3.55,
+        momentum_per_particle: Sequence[float] = (0, 0),
+        kT: float = 0.0,
+        eta: float = 0.0,
+        seed: int = 0,
+        communicator: hoomd.communicator.Communicator | None = None,
+    ) -> hoomd.Snapshot:
+        N = Count("N")(N)
+        L = np.sqrt(N / check_density(density))
+        snapshot = hoomd.Snapshot(communicator)
+        fractions, theta = pattern(N, _generator(seed, stream=0))
+        if snapshot.communicator.rank == 0:
+            _fill(snapshot, (L, L, 0.0), L * fractions, theta)
+        thermalize(snapshot, K, kT, momentum_per_particle=momentum_per_particle, eta=eta, seed=seed)
+        return snapshot
+
+    make.__name__ = make.__qualname__ = pattern.__name__
+    make.__doc__ = pattern.__doc__
+    return make
+
+
+@_state_from
+def random(N: int, rng: np.random.Generator) -> tuple[NDArray, NDArray]:
+    """Return the paper's starting state: random positions and random spins."""
+    return rng.uniform(-0.5, 0.5, (N, 2)), rng.uniform(-np.pi, np.pi, N)
+
+
+@_state_from
+def polar(N: int, rng: np.random.Generator) -> tuple[NDArray, NDArray]:
+    """Return a nearly hexagonal lattice with all spins along x."""
+    return _lattice(N), np.zeros(N)
+
+
+@_state_from
+def twist(N: int, rng: np.random.Generator) -> tuple[NDArray, NDArray]:
+    """Return a nearly hexagonal lattice whose spins wind once along x, with no defect."""
+    sites = _lattice(N)
+    return sites, 2 * np.pi * sites[:, 0]
+
+
+@_state_from
+def vortices(N: int, rng: np.random.Generator) -> tuple[NDArray, NDArray]:
+    """Return a nearly hexagonal lattice with two vortices and two antivortices at (±L/4, ±L/4)."""
+    sites = _lattice(N)
+    x, y = np.cos(2 * np.pi * sites.T)
+    return sites, np.arctan2(y, x)
+
+
+def thermalize(
+    state: hoomd.State | hoomd.Snapshot,
+    K: float,
+    kT: float,
+    *,
+    momentum_per_particle: Sequence[float] = (0, 0),
+    eta: float = 0.0,
+    seed: int = 0,
+) -> None:
+    """Draw all velocities and angular velocities at kT, with exactly the given P.
+
+    It replaces HOOMD's ``thermalize_particle_momenta``, which zeroes the sum of m v and not P.
+
+    Args:
+        state: A simulation's state or a snapshot, which is changed in place.
+        K: That of the method.
+        kT: The temperature.
+        momentum_per_particle: P/N.
+        eta: That of the method.
+        seed: Of the random numbers.
+
+    Example:
+        >>> sv.state.thermalize(simulation.state, K=0.3, kT=0.1, seed=7)
+    """
+    K, kT, eta, target = (
+        check_K(K),
+        check_kT(kT),
+        check_eta(eta),
+        check_momentum(momentum_per_particle),
+    )
+    rng = _generator(seed, stream=1)
+    snapshot = state.get_snapshot() if isinstance(state, hoomd.State) else state
+    if not hasattr(snapshot, "communicator") or snapshot.communicator.rank == 0:
+        particles = snapshot.particles
+        noise = np.sqrt(kT) * rng.standard_normal((3, particles.N))
+        particles.velocity[:] = 0
+        particles.velocity[:, :2] = (noise[:2] / np.sqrt(particles.mass)).T
+        L = np.sqrt(particles.moment_inertia[:, 2]) * noise[2]
+        particles.angmom[:] = spin.angmom(particles.orientation, L)
+        _set_momentum(particles, K, eta, target)
+    if isinstance(state, hoomd.State):
+        state.set_snapshot(snapshot)
+
+
+def from_gsd(
+    path: str | os.PathLike,
+    K: float,
+    *,
+    frame: int = -1,
+    momentum_per_particle: Sequence[float] | None = None,
+    eta: float = 0.0,
+    communicator: hoomd.communicator.Communicator | None = None,
+) -> hoomd.Snapshot:
+    """Return a frame of any 2D GSD file as a state that `SpinVelocity` can run.
+
+    It keeps the box, types, masses and momenta, and nothing of the topology. Unlike HOOMD's reader
+    it never takes frame 0's momenta for a later frame's: it warns, and starts from rest at P = 0.
+    Moments of inertia that are zero become 1, also with a warning.
+
+    Args:
+        path: The file.
+        K: That of the method.
+        frame: The frame's index. Negative ones count from the end.
+        momentum_per_particle: P/N, or None to keep the velocities as they are.
+        eta: That of the method.
+        communicator: That of the simulation's device, if it is not HOOMD's default.
+    """
+    from .analysis import read
+
+    K, eta = check_K(K), check_eta(eta)
+    with read(path) as trajectory:  # on every rank, so that all raise the same errors
+        source = trajectory[frame]
+    if source.velocity is None and momentum_per_particle is None:
+        momentum_per_particle = (0, 0)
+    target = None if momentum_per_particle is None else check_momentum(momentum_per_particle)
+
+    snapshot = hoomd.Snapshot(communicator)
+    if snapshot.communicator.rank != 0:
+        return snapshot
+    box, particles = source.box, snapshot.particles
+    _fill(snapshot, (box.Lx, box.Ly, box.xy), source.position, source.angle)
+    particles.types, particles.typeid[:] = list(source.types), source.typeid
+    particles.mass[:] = source.mass
+    particles.moment_inertia[:, 2] = np.where(source.inertia > 0, source.inertia, 1.0)
+    if source.velocity is not None:
+        particles.velocity[:, :2] = source.velocity
+    if source.angular_momentum is not None:
+        particles.angmom[:] = spin.angmom(particles.orientation, source.angular_momentum)
+    if target is not None:
+        _set_momentum(particles, K, eta, target)
+
+    for absent, what, instead in (
+        (source.velocity is None, "velocities", "The particles start with one common velocity"),
+        (source.angular_momentum is None, "angular momenta", "The spins start at rest"),
+    ):
+        if absent:
+            warnings.warn(
+                f"The {what} of frame {source.index} in {path} are missing, or stale (stored for "
+                f"frame 0 only). {instead}. To store them, give the GSD writer "
+                'dynamic=["property", "momentum"].',
+                stacklevel=2,
+            )
+    if not (source.inertia > 0).all():
+        warnings.warn(f"{path} has moments of inertia of zero. They are set to 1.", stacklevel=2)
+    return snapshot
+
+
+def _generator(seed: int, stream: int) -> np.random.Generator:
+    return np.random.default_rng([Count("seed", 0)(seed), stream])
+
+
+def _fill(
+    snapshot: hoomd.Snapshot, box: tuple[float, float, float], position: NDArray, theta: NDArray
+) -> None:
+    Lx, Ly, xy = box
+    snapshot.configuration.box = [Lx, Ly, 0, xy, 0, 0]
+    particles = snapshot.particles
+    particles.N, particles.types = len(theta), ["A"]
+    particles.position[:, :2] = position
+    particles.orientation[:] = spin.quaternion(theta)
+    particles.moment_inertia[:] = (0, 0, 1)
+
+
+def _set_momentum(particles: Any, K: float, eta: float, target: tuple[float, float]) -> None:
+    theta = spin.angle(particles.orientation)
+    p = spin.momentum(particles.velocity, theta, K, particles.mass, eta)
+    mean = np.ascontiguousarray(p.T).mean(axis=1)  # summed pairwise
+    particles.velocity[:, :2] += (np.array(target) - mean) / particles.mass.mean()
+
+
+def _lattice(N: int) -> NDArray:
+    """Return the periodic lattice (i, g i mod N) / N whose nearest neighbours are farthest apart.
+
+    Unlike rows and columns, such a lattice exists for every N.
+    """
+    g = np.arange(1, min(N // 2, 20_000) + 2)
+    short, long = 1 + 1j * g, np.full(len(g), 1j * N)
+    while True:  # Gauss's reduction of each basis
+        long -= np.round((long / short).real) * short
+        swap = np.abs(long) < np.abs(short)
+        if not swap.any():
+            break
+        short, long = np.where(swap, long, short), np.where(swap, short, long)
+    i = np.arange(N)
+    return (np.column_stack([i, i * g[np.abs(short).argmax()] % N]) + 0.5) / N - 0.5

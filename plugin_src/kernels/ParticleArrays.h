@@ -1,0 +1,67 @@
+// HOOMD's per-particle arrays, as kernels see them.
+//
+// A kernel is a struct of pointers and parameters with `operator()(index, sums)`, which handles
+// the particles index[0 .. width) and adds to its `n_sums` sums. A runner (cpu/HostRunner.h or
+// gpu/GridRunner.h) applies it to all members of a group.
+#pragma once
+
+#include "physics/Flows.h"
+
+namespace spinvel {
+
+struct ParticleArrays {
+    Scalar4* position; ///< x, y, z, type
+    Scalar4* velocity; ///< x, y, z, mass
+    Scalar4* orientation;
+    Scalar4* angmom;
+    const Scalar3* inertia;
+    int3* image;
+};
+
+/// The stored numbers of some particles, and their meaning.
+template <class Real> struct Loaded {
+    Record<Real> position, velocity, orientation, angmom;
+    Particle<Real> particle;
+
+    template <class Index>
+    SPINVEL_INLINE Loaded(const ParticleArrays& arrays, Index index)
+        : position(Lanes<Real>::gather(arrays.position, index)),
+          velocity(Lanes<Real>::gather(arrays.velocity, index)),
+          orientation(Lanes<Real>::gather(arrays.orientation, index)),
+          angmom(Lanes<Real>::gather(arrays.angmom, index)),
+          particle(interpret(
+              Lanes<Real>::from([&](unsigned l) { return arrays.inertia[index[l]].z; }))) {}
+
+    template <class Index>
+    SPINVEL_INLINE void store_momenta(const ParticleArrays& arrays, Index index) const {
+        const Particle<Real>& p = particle;
+        Lanes<Real>::scatter(arrays.velocity, index, {p.v.x, p.v.y, velocity.z, velocity.w});
+        Lanes<Real>::scatter(arrays.angmom, index, p.rotor.angmom(p.L));
+    }
+
+    template <class Index>
+    SPINVEL_INLINE void store_coordinates(const ParticleArrays& arrays, Index index) const {
+        const Particle<Real>& p = particle;
+        Lanes<Real>::scatter(arrays.position, index, {p.r.x, p.r.y, position.z, position.w});
+        Lanes<Real>::scatter(arrays.orientation, index, p.rotor.orientation());
+    }
+
+  private:
+    SPINVEL_INLINE Particle<Real> interpret(const Real& inertia) const {
+        const Rotor<Real> rotor(orientation);
+        return {{position.x, position.y},
+                {velocity.x, velocity.y},
+                rotor,
+                rotor.angular_momentum(angmom),
+                velocity.w,
+                inertia,
+                1.0 / velocity.w,
+                select(inertia > 0.0, 1.0 / inertia, Real(0.0))};
+    }
+};
+
+template <class Real, class Mask> SPINVEL_INLINE Real one_unless(const Mask& mask) {
+    return select(mask, Real(0.0), Real(1.0));
+}
+
+} // namespace spinvel

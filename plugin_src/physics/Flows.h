@@ -1,0 +1,77 @@
+// The exact flows from which a time step is composed.
+//
+// The energy splits into potential, translational and rotational parts. Each part alone can be
+// integrated in closed form: kick, glide and turn. So can the bath.
+#pragma once
+
+#include "Spin.h"
+
+namespace spinvel {
+
+template <class Real> struct Particle {
+    Vec2<Real> r, v;
+    Rotor<Real> rotor;
+    Real L;
+    Real mass, inertia, inverse_mass, inverse_inertia;
+
+    SPINVEL_INLINE Real translational_energy() const { return 0.5 * mass * dot(v, v); }
+    SPINVEL_INLINE Real rotational_energy() const { return 0.5 * inverse_inertia * L * L; }
+    SPINVEL_INLINE Real kinetic_energy() const {
+        return translational_energy() + rotational_energy();
+    }
+};
+
+/// Potential energy, at fixed r and theta.
+template <class Real>
+SPINVEL_INLINE void kick(Particle<Real>& p, double t, const Vec2<Real>& force, const Real& torque) {
+    p.v = p.v + t * p.inverse_mass * force;
+    p.L += t * torque;
+}
+
+/// Translational energy, at fixed theta and momentum. `frame` is eta times the mean velocity.
+template <class Real>
+SPINVEL_INLINE void glide(Particle<Real>& p, double t, double K, const Vector& frame) {
+    p.r = p.r + Real(t) * p.v;
+    p.L += t * K * cross(p.rotor.spin(), p.v - broadcast<Real>(frame));
+}
+
+/// Rotational energy, at fixed momentum. Returns the change of the spin: for eta > 0, every
+/// particle is still owed K eta times its mean as an impulse.
+template <class Real> SPINVEL_INLINE Vec2<Real> turn(Particle<Real>& p, double t, double K) {
+    const Vec2<Real> before = p.rotor.spin();
+    p.rotor = p.rotor.turned(t * p.inverse_inertia * p.L);
+    const Vec2<Real> change = p.rotor.spin() - before;
+    p.v = p.v - K * p.inverse_mass * change;
+    return change;
+}
+
+/// The Ornstein-Uhlenbeck process over a time t: x -> decay x + spread xi, for unit mass.
+struct Relaxation {
+    double decay, spread;
+
+    static Relaxation over(double t, double rate, double kT) {
+        return {std::exp(-rate * t), std::sqrt(-kT * std::expm1(-2 * rate * t))};
+    }
+};
+
+struct Bath {
+    Relaxation translation, rotation;
+    Vector velocity;
+};
+
+/// Three independent standard normal numbers.
+template <class Real> struct Noise {
+    Vec2<Real> translation;
+    Real rotation;
+};
+
+/// The bath, at fixed r and theta.
+template <class Real>
+SPINVEL_INLINE void relax(Particle<Real>& p, const Bath& bath, const Noise<Real>& xi) {
+    const Vec2<Real> drift = broadcast<Real>(bath.velocity);
+    const Real spread = bath.translation.spread * Lanes<Real>::inverse_sqrt(p.mass);
+    p.v = drift + Real(bath.translation.decay) * (p.v - drift) + spread * xi.translation;
+    p.L = bath.rotation.decay * p.L + bath.rotation.spread * sqrt(p.inertia) * xi.rotation;
+}
+
+} // namespace spinvel

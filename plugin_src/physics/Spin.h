@@ -1,0 +1,66 @@
+// The XY spin as HOOMD stores it: a quaternion about z, and its conjugate momentum.
+#pragma once
+
+#include "Vec2.h"
+
+namespace spinvel {
+
+/// (cos a, sin a) for |a| <= 1/8, where the series is exact to round-off.
+template <class Real> SPINVEL_INLINE Vec2<Real> small_unit_vector(const Real& a) {
+    const Real b = a * a;
+    const Real even = 1.0 / 24 + b * (-1.0 / 720 + b * (1.0 / 40320 + b * (-1.0 / 3628800)));
+    const Real odd = -1.0 / 6 + b * (1.0 / 120 + b * (-1.0 / 5040 + b * (1.0 / 362880)));
+    return {1.0 + b * (-0.5 + b * even), a + a * b * odd};
+}
+
+/// The vector at twice the angle, and of squared length.
+template <class Real> SPINVEL_INLINE Vec2<Real> doubled(const Vec2<Real>& a) {
+    return {(a.x - a.y) * (a.x + a.y), 2.0 * a.x * a.y};
+}
+
+/// (cos a, sin a). A larger angle is reduced to [-pi, pi], halved five times and doubled back,
+/// which loses a few last digits. No spin in a resolved run turns that far in one step.
+template <class Real> SPINVEL_INLINE Vec2<Real> unit_vector(const Real& a) {
+    if (all_lanes<Real>(abs(a) <= 0.125))
+        return small_unit_vector(a);
+    const Real reduced = a - (2 * M_PI) * nearbyint(a * (0.5 / M_PI));
+    Vec2<Real> e = small_unit_vector<Real>(reduced * (1.0 / 32));
+    for (int k = 0; k < 5; ++k)
+        e = doubled(e);
+    return Real(1.5 - 0.5 * dot(e, e)) * e;
+}
+
+/// The orientation (q.x, 0, 0, q.y), proportional to (cos theta/2, 0, 0, sin theta/2).
+template <class Real> struct Rotor {
+    Vec2<Real> q;
+    Real inverse_norm;
+
+    SPINVEL_INLINE explicit Rotor(const Vec2<Real>& components)
+        : q(components), inverse_norm(Lanes<Real>::inverse_sqrt(dot(q, q))) {}
+
+    SPINVEL_INLINE explicit Rotor(const Record<Real>& orientation)
+        : Rotor(Vec2<Real>{orientation.x, orientation.w}) {}
+
+    /// s = (cos theta, sin theta). It depends on the stored numbers alone, so that the changes of
+    /// s in successive steps add up without bias and P does not drift.
+    SPINVEL_INLINE Vec2<Real> spin() const { return doubled(inverse_norm * q); }
+
+    /// Turning also renormalizes.
+    SPINVEL_INLINE Rotor turned(const Real& angle) const {
+        const Vec2<Real> a = inverse_norm * q, b = unit_vector<Real>(0.5 * angle);
+        return Rotor(Vec2<Real>{a.x * b.x - a.y * b.y, a.x * b.y + a.y * b.x});
+    }
+
+    /// L = I omega, from HOOMD's angmom = 2 L (-q.y, 0, 0, q.x).
+    SPINVEL_INLINE Real angular_momentum(const Record<Real>& angmom) const {
+        return 0.5 * inverse_norm * inverse_norm * cross(q, Vec2<Real>{angmom.x, angmom.w});
+    }
+
+    SPINVEL_INLINE Record<Real> angmom(const Real& L) const {
+        return {-2.0 * L * q.y, Real(0.0), Real(0.0), 2.0 * L * q.x};
+    }
+
+    SPINVEL_INLINE Record<Real> orientation() const { return {q.x, Real(0.0), Real(0.0), q.y}; }
+};
+
+} // namespace spinvel

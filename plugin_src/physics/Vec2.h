@@ -1,0 +1,60 @@
+// Vectors in the plane, and the periodic box they live in.
+#pragma once
+
+#include <hoomd/BoxDim.h>
+
+#include "Lanes.h"
+
+namespace spinvel {
+
+template <class Real> struct Vec2 {
+    Real x, y;
+
+    friend SPINVEL_INLINE Vec2 operator+(const Vec2& a, const Vec2& b) {
+        return {a.x + b.x, a.y + b.y};
+    }
+    friend SPINVEL_INLINE Vec2 operator-(const Vec2& a, const Vec2& b) {
+        return {a.x - b.x, a.y - b.y};
+    }
+    friend SPINVEL_INLINE Vec2 operator*(const Real& c, const Vec2& a) {
+        return {c * a.x, c * a.y};
+    }
+    friend SPINVEL_INLINE Real dot(const Vec2& a, const Vec2& b) { return a.x * b.x + a.y * b.y; }
+    friend SPINVEL_INLINE Real cross(const Vec2& a, const Vec2& b) { return a.x * b.y - a.y * b.x; }
+};
+
+using Vector = Vec2<double>;
+
+template <class Real> SPINVEL_INLINE Vec2<Real> broadcast(const Vector& a) {
+    return {Real(a.x), Real(a.y)};
+}
+
+/// Sums of vectors take two adjacent slots of a kernel's array of sums.
+template <class Real> SPINVEL_INLINE void add_to(Real* sums, const Vec2<Real>& a) {
+    sums[0] += a.x;
+    sums[1] += a.y;
+}
+
+template <class Sums> SPINVEL_INLINE Vector vector_at(const Sums& sums, unsigned slot) {
+    return {sums[slot], sums[slot + 1]};
+}
+
+/// A periodic box with the edges (Lx, 0) and (shear, Ly).
+struct Torus {
+    double Lx, Ly, shear;
+    double inverse_Lx, inverse_Ly;
+
+    explicit Torus(const hoomd::BoxDim& box)
+        : Lx(box.getL().x), Ly(box.getL().y), shear(Ly * box.getTiltFactorXY()), inverse_Lx(1 / Lx),
+          inverse_Ly(1 / Ly) {}
+
+    template <class Real> SPINVEL_INLINE Vec2<Real> minimum_image(Vec2<Real> d) const {
+        const Real rows = nearbyint(d.y * inverse_Ly);
+        d.y -= rows * Ly;
+        d.x -= rows * shear;
+        d.x -= nearbyint(d.x * inverse_Lx) * Lx;
+        return d;
+    }
+};
+
+} // namespace spinvel
