@@ -1,0 +1,24 @@
+"""Connected groups, and sums over them."""
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.sparse import coo_array, csgraph
+
+
+def connected_groups(n: int, a: NDArray, b: NDArray) -> NDArray:
+    """Label n items from 0 up, so that the items a[i] and b[i] share a label."""
+    graph = coo_array((np.ones(len(a), dtype=bool), (a, b)), shape=(n, n))
+    return csgraph.connected_components(graph, directed=False)[1]
+
+
+def group_sums(labels: NDArray, values: NDArray, n: int = 0) -> NDArray:
+    """Sum values, of shape (items,) or (items, 2), for each of at least n labels."""
+    if values.ndim == 1:
+        return np.bincount(labels, values, n)
+    return np.column_stack([np.bincount(labels, column, n) for column in values.T])
+
+
+def group_maxima(labels: NDArray, values: NDArray) -> NDArray:
+    """Return, for each label that occurs, the index of its item with the largest value."""
+    order = np.lexsort((-values, labels))
+    return order[np.unique(labels[order], return_index=True)[1]]

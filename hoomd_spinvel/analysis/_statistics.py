@@ -1,0 +1,91 @@
+"""Averages of correlated time series, with error bars."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy import fft
+
+from .._checks import Count, Number
+
+_WINDOW = 6  # correlation times over which the autocorrelation is summed
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """A value and its standard error.
+
+    Attributes:
+        value: The estimate.
+        error: Its standard error, with autocorrelation accounted for.
+        independent_samples: What the series is worth. Below about 20, the error is itself rough
+            and tends to be too small: run for longer.
+    """
+
+    value: float
+    error: float
+    independent_samples: float
+
+    def __str__(self) -> str:
+        return f"{self.value:.6g} ± {self.error:.2g}"
+
+
+def mean(series: ArrayLike) -> Estimate:
+    """Return the mean of a time series (n,), which should be in equilibrium and evenly spaced.
+
+    The error comes from the integrated autocorrelation time, with Sokal's self-consistent window.
+
+    Example:
+        >>> estimate = sv.analysis.mean(np.random.default_rng(0).normal(size=10_000))
+        >>> round(estimate.error, 2)
+        0.01
+    """
+    x = _series(series)
+    return _estimate(x.mean(), x)
+
+
+def susceptibility(magnetization: ArrayLike, N: int, kT: float) -> Estimate:
+    """Return N (<m^2> - <m>^2) / kT, from a series of lengths m (n,) or of mean spins (n, 2)."""
+    m = _lengths(magnetization)
+    return mean(Count("N")(N) / Number("kT", above=0)(kT) * (m - m.mean()) ** 2)
+
+
+def binder_cumulant(magnetization: ArrayLike) -> Estimate:
+    """Return 1 - <m^4> / (3 <m^2>^2): 2/3 for ordered spins and 1/3 for random ones.
+
+    It takes the same series as `susceptibility`.
+    """
+    square = _lengths(magnetization) ** 2
+    m2, m4 = square.mean(), np.mean(square**2)
+    if m2 == 0:
+        return Estimate(np.nan, np.nan, np.nan)
+    first_order = (2 * m4 / m2 * square - square**2) / (3 * m2**2)
+    return _estimate(1 - m4 / (3 * m2**2), first_order)
+
+
+def _series(series: ArrayLike) -> NDArray:
+    x = np.asarray(series, dtype=float)
+    if x.ndim != 1 or len(x) < 2 or not np.isfinite(x).all():
+        raise ValueError("A time series must be a list of two or more finite numbers.")
+    return x
+
+
+def _lengths(magnetization: ArrayLike) -> NDArray:
+    m = np.asarray(magnetization, dtype=float)
+    return _series(np.hypot(*m.T) if m.shape[1:] == (2,) else m)
+
+
+def _estimate(value: float, x: NDArray) -> Estimate:
+    """Return a value with the error of the mean of x."""
+    n, x = len(x), x - x.mean()
+    covariance = fft.irfft(np.abs(fft.rfft(x, 2 * n)) ** 2)[: (n + 1) // 2] / n
+    if covariance[0] == 0:
+        return Estimate(float(value), 0.0, n)
+    # tau[w] sums the autocorrelation from -w to w. Its running maximum keeps an oscillation, or
+    # the pull of the subtracted mean, from closing the window early.
+    tau = np.maximum.accumulate(2 * np.cumsum(covariance) / covariance[0] - 1)
+    window = np.append(np.arange(len(tau) - 1) >= _WINDOW / 2 * tau[:-1], True).argmax()
+    samples = n / tau[window]
+    return Estimate(
+        float(value), float(np.sqrt(covariance[0] / max(samples - 1, 1))), float(samples)
+    )

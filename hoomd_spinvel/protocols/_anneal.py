@@ -1,0 +1,125 @@
+"""Annealing to a ground state."""
+
+import math
+import os
+import warnings
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._extension import hoomd
+from ..methods import SpinVelocity
+from ..update import Anneal
+from ._run import Run
+from ._settings import Cooling, Fluid
+
+
+@dataclass(frozen=True, eq=False)
+class Annealed:
+    """The end of an annealing run.
+
+    Attributes:
+        snapshot: The final state. Under MPI its particles are on rank 0.
+        steps: The steps that it took.
+        cooled: Whether both temperatures fell below `Cooling.final_kT`.
+        parameters: Everything that defines the run, by name.
+        energy_per_particle: This and the rest are those of `SpinThermodynamics`.
+        magnetization: (2,)
+        center_of_mass_velocity: (2,)
+        momentum: (2,)
+        spin_temperature: kT of rotation.
+        translational_temperature: kT of translation.
+    """
+
+    snapshot: hoomd.Snapshot
+    steps: int
+    cooled: bool
+    parameters: dict[str, Any]
+    energy_per_particle: float
+    magnetization: NDArray
+    center_of_mass_velocity: NDArray
+    momentum: NDArray
+    spin_temperature: float
+    translational_temperature: float
+
+
+def anneal(
+    fluid: Fluid,
+    cooling: Cooling | None = None,
+    *,
+    start: hoomd.Snapshot | str = "random",
+    folder: str | os.PathLike | None = None,
+    wall_time: float | None = None,
+    progress: bool = False,
+    device: hoomd.device.Device | None = None,
+) -> Annealed:
+    """Cool a fluid at constant P, by scaling the angular velocities of its spins.
+
+    Args:
+        fluid: What to simulate.
+        cooling: The schedule. By default it is ``Cooling()``.
+        start: "random", "polar", "twist", "vortices", or a snapshot. A snapshot's box and
+            velocities are taken as they are, in place of the fluid's density and momentum.
+        folder: Where to keep checkpoint.gsd and trajectory.gsd, or None to write nothing.
+        wall_time: The seconds before whose end the run saves itself and stops.
+        progress: Whether to show a progress bar.
+        device: By default, a GPU if there is one, else the CPU.
+
+    Raises:
+        Interrupted: The run was stopped, and the same call continues it.
+        ValueError: The folder holds a run with other parameters.
+
+    Example:
+        >>> result = sv.protocols.anneal(sv.protocols.Fluid(N=128, K=0.05))
+        >>> sv.analysis.classify(result.snapshot)
+        'polar'
+    """
+    cooling = cooling or Cooling()
+    decay_steps = cooling.period * round(1 / (1 - cooling.zeta))
+    frame_period = cooling.frame_period or decay_steps
+    last_step = 1000 * decay_steps if cooling.steps is None else cooling.steps
+
+    with Run(folder, wall_time, progress, device) as run:
+        method = SpinVelocity(hoomd.filter.All(), fluid.K, fluid.eta)
+        run.begin(fluid, method, start, dict(protocol="anneal", **asdict(fluid), **asdict(cooling)))
+        run.simulation.operations += Anneal(hoomd.trigger.Periodic(cooling.period), cooling.zeta)
+        while not run.finished:
+            if run.record["frames"]:
+                run.advance(frame_period, last_step)
+            final = run.record["final"] = run.measure()
+            kT = max(final["spin_temperature"], final["translational_temperature"])
+            # A start at rest is not cold: its potential energy has yet to become heat.
+            run.record["cooled"] = kT < cooling.final_kT and run.step >= min(decay_steps, last_step)
+            run.record["finished"] = run.record["cooled"] or run.step >= last_step
+            run.save(with_frame=True)
+            done = (
+                1.0 if run.finished else max(run.step / last_step, _cooled_by(kT, cooling.final_kT))
+            )
+            run.show(f"step {run.step}, kT = {kT:.4f}", done if run.step else 0.0)
+
+        final = run.record["final"]
+        if not run.record["cooled"] and cooling.steps is None:
+            warnings.warn(
+                f"After {run.step} steps kT is still above {cooling.final_kT:g}. Allow more steps, "
+                "or reduce dt if the energy has stopped falling.",
+                stacklevel=2,
+            )
+        return Annealed(
+            run.simulation.state.get_snapshot(),
+            run.step,
+            run.record["cooled"],
+            run.parameters,
+            final["energy_per_particle"],
+            np.array(final["magnetization"]),
+            np.array(final["center_of_mass_velocity"]),
+            np.array(final["momentum"]),
+            final["spin_temperature"],
+            final["translational_temperature"],
+        )
+
+
+def _cooled_by(kT: float, final_kT: float) -> float:
+    """Return how much of the way from kT = 1 is done: cooling is nearly exponential."""
+    return math.log(kT) / math.log(final_kT) if kT > 0 and 0 < final_kT < 1 else 0.0

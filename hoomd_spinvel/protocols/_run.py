@@ -1,0 +1,186 @@
+"""Drives a simulation in short stretches, between which it can save itself and stop."""
+
+import os
+import signal
+import threading
+import time
+from collections.abc import Mapping
+from contextlib import ExitStack
+from pathlib import Path
+from types import FrameType
+from typing import Any, Self
+
+from tqdm import tqdm
+
+from .._checks import Number
+from .._extension import hoomd
+from ..compute import SpinThermodynamics
+from ..methods import SpinVelocity
+from ._folder import Folder, fingerprint, frame_chunks
+from ._ranks import default_device, on_any, on_root
+from ._settings import Fluid
+from ._simulation import build, starting_state
+
+_CHECKPOINT_SECONDS = 60.0
+_PARTICLE_STEPS_PER_STRETCH = 5_000_000  # a fraction of a second
+
+
+class Interrupted(RuntimeError):
+    """A run stopped early, for a signal or its wall time. The same call continues it.
+
+    Attributes:
+        signal: The signal's number, or None if the wall time ran out.
+    """
+
+    def __init__(self, message: str, signal: int | None = None) -> None:
+        super().__init__(message)
+        self.signal = signal
+
+
+class Run:
+    """A simulation with a `record` of its protocol's progress. Both are saved together.
+
+    Protocols keep all their state in the record, so a resumed run needs no path of its own.
+    """
+
+    def __init__(
+        self,
+        folder: str | os.PathLike | None,
+        wall_time: float | None,
+        progress: bool,
+        device: hoomd.device.Device | None,
+    ) -> None:
+        if wall_time is not None and folder is None:
+            raise ValueError("A wall_time needs a folder, or the run would be lost when it stops.")
+        self._now = self._saved = time.monotonic()
+        limit = float("inf") if wall_time is None else Number("wall_time", 0)(wall_time)
+        self._deadline, self._longest_stretch = self._now + limit, 0.0
+        self.device = device or default_device()
+        self._folder = None if folder is None else Folder(Path(folder))
+        self._show_progress = progress and self.device.communicator.rank == 0
+        self._signal: int | None = None
+        self._cleanup = ExitStack()
+
+    def __enter__(self) -> Self:
+        if self._folder:
+            self._cleanup.callback(self._folder.close)
+            if threading.current_thread() is threading.main_thread():
+                for number in (signal.SIGINT, signal.SIGTERM):
+                    previous = signal.signal(number, self._note_signal) or signal.SIG_DFL
+                    self._cleanup.callback(signal.signal, number, previous)
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._cleanup.close()
+
+    def begin(
+        self,
+        fluid: Fluid,
+        method: SpinVelocity,
+        start: hoomd.Snapshot | str,
+        parameters: Mapping[str, Any],
+        start_kT: float = 0.0,
+    ) -> None:
+        """Set up the simulation, from the folder's checkpoint if there is one."""
+        device, folder = self.device, self._folder
+        label = (
+            start if isinstance(start, str) else on_root(device, lambda: _identify(start, fluid))
+        )
+        self.parameters = {**parameters, "start": label}
+        snapshot = hoomd.Snapshot(device.communicator)
+        record = folder and on_root(device, lambda: folder.open(self.parameters, snapshot))
+        if not record:
+            snapshot = (
+                starting_state(fluid, device, start, start_kT) if isinstance(start, str) else start
+            )
+        self.record: dict[str, Any] = record or dict(step=0, frames=0, finished=False)
+
+        self.simulation = build(
+            fluid, method, parameters["dt"], snapshot, device, self.record["step"]
+        )
+        self.thermo = SpinThermodynamics(method)
+        self.simulation.operations += self.thermo
+        self.simulation.run(0)
+        if not record:
+            self.save()
+        elif folder and not self.finished:
+            on_root(device, lambda: folder.rewind(self.record["frames"]))
+        layout = "{desc} {percentage:3.0f}%|{bar}| {elapsed}"
+        hidden = self.finished or not self._show_progress
+        self._bar = self._cleanup.enter_context(tqdm(total=1.0, bar_format=layout, disable=hidden))
+
+    @property
+    def step(self) -> int:
+        """The present time step."""
+        return self.simulation.timestep
+
+    @property
+    def finished(self) -> bool:
+        """Whether the protocol has come to its end."""
+        return self.record["finished"]
+
+    def measure(self) -> dict[str, Any]:
+        """Return everything that SpinThermodynamics logs."""
+        thermo, energy = self.thermo, self.thermo.energy
+        per_particle = energy / self.simulation.state.N_particles
+        values = dict(K=thermo.K, eta=thermo.eta, energy=energy, energy_per_particle=per_particle)
+        return values | thermo._measure()
+
+    def advance(self, period: int, limit: int | None = None) -> None:
+        """Run to the next multiple of the period, or to the limit if that comes first."""
+        end = (self.step // period + 1) * period
+        end = end if limit is None else min(end, limit)
+        stretch = max(10, _PARTICLE_STEPS_PER_STRETCH // self.simulation.state.N_particles)
+        while self.step < end:
+            if self._folder:
+                self._pause()
+            self.simulation.run(min(stretch, end - self.step))
+
+    def show(self, text: str, fraction: float) -> None:
+        """Update the progress bar."""
+        self._bar.set_description_str(text, refresh=False)
+        self._bar.update(min(max(fraction, 0.0), 1.0) - self._bar.n)
+
+    def save(self, with_frame: bool = False) -> None:
+        """Write a checkpoint, and before it a frame of the trajectory if asked."""
+        self.record["step"] = self.step
+        self.record["frames"] += with_frame
+        if not (folder := self._folder):
+            return
+        snapshot, logged = self.simulation.state.get_snapshot(), self.measure()
+
+        def write() -> None:
+            chunks = frame_chunks(snapshot, self.step, logged)
+            if with_frame:
+                folder.append(chunks)
+            folder.save(chunks, self.parameters, self.record)
+
+        on_root(self.device, write)
+        self._saved = time.monotonic()
+
+    def _pause(self) -> None:
+        """Save if it is time to, and stop if another stretch might not end before the deadline."""
+        last, self._now = self._now, time.monotonic()
+        self._longest_stretch = max(self._longest_stretch, self._now - last)
+        late = self._now + 2 * self._longest_stretch > self._deadline
+        due = self._now - self._saved > _CHECKPOINT_SECONDS
+        if not on_any(self.device, late or due or self._signal is not None):
+            return
+        self.save()
+        advice = f"at step {self.step}. Run it again to carry on."
+        if on_any(self.device, self._signal is not None):
+            number = self._signal or signal.SIGTERM
+            raise Interrupted(f"Stopped by {signal.Signals(number).name} {advice}", number)
+        if on_any(self.device, late):
+            raise Interrupted(f"Stopped before the wall time, {advice}")
+
+    def _note_signal(self, number: int, _: FrameType | None) -> None:
+        self._signal = number
+
+
+def _identify(start: hoomd.Snapshot, fluid: Fluid) -> str:
+    if not isinstance(start, hoomd.Snapshot):
+        raise TypeError("start must be a name or a hoomd.Snapshot. For a file, use state.from_gsd.")
+    if start.particles.N != fluid.N:
+        raise ValueError(f"The start has {start.particles.N} particles, but N is {fluid.N}.")
+    return f"snapshot {fingerprint(start)}"
