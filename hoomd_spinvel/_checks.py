@@ -31,7 +31,7 @@ class Number:
             raise ValueError(
                 f"{self.name} must be a finite number{limits and ','}{limits}, not {value!r}."
             )
-        return number
+        return number + 0.0  # no -0.0
 
 
 @dataclass(frozen=True)

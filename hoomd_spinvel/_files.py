@@ -71,6 +71,20 @@ def write_frame(file: gsd.fl.GSDFile, chunks: Mapping[str, ArrayLike]) -> None:
     file.end_frame()
 
 
+def frame_header(
+    step: int, box: NDArray, N: int, types: Sequence[str], format_version: int
+) -> dict[str, NDArray]:
+    """Return the chunks that every 2D frame of ours has."""
+    return {
+        "configuration/step": np.array([step], dtype=np.uint64),
+        "configuration/dimensions": np.array([2], dtype=np.uint8),
+        "configuration/box": box,
+        "particles/N": np.array([N], dtype=np.uint32),
+        "particles/types": text_rows(types),
+        "log/hoomd_spinvel/format_version": np.array([format_version], dtype=np.uint32),
+    }
+
+
 def text_rows(texts: Sequence[str]) -> NDArray:
     """Return strings in the form in which the schema stores type names."""
     encoded = [text.encode() for text in texts]

@@ -7,9 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import fft
 
-from .. import spin
-from .._checks import Count, Number
-from ._frame import Frame, as_frame, velocities
+from .._checks import Number
+from ._frame import Frame, as_frame, directions, velocities
 from ._grid import Grid
 
 
@@ -59,8 +58,7 @@ def spin_correlation(
         inf
     """
     frame = as_frame(frame)
-    vectors = spin.vector(Count("symmetry")(symmetry) * frame.angle)
-    return _correlate(frame, vectors, bin_width, connected)
+    return _correlate(frame, directions(frame, symmetry), bin_width, connected)
 
 
 def velocity_correlation(

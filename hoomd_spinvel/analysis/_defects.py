@@ -12,7 +12,7 @@ from .._checks import Count
 from ._box import Box
 from ._faces import coincident_groups, find_faces
 from ._fields import Smoothed
-from ._frame import Frame, as_frame
+from ._frame import Frame, as_frame, directions
 from ._graphs import connected_groups, group_maxima, group_sums
 
 # An empty circle of this radius, in median neighbour distances, is a void. Among random points,
@@ -103,8 +103,7 @@ def turns(start: NDArray, end: NDArray) -> NDArray:
 
 def smooth_directions(frame: Frame, sigma: float, symmetry: int) -> Smoothed:
     """Smooth the unit vectors at `symmetry` times the angle."""
-    vectors = frame.spins if symmetry == 1 else spin.vector(symmetry * frame.angle)
-    return Smoothed(frame, sigma, None, vectors)
+    return Smoothed(frame, sigma, None, directions(frame, symmetry))
 
 
 def grid_turns(smoothed: Smoothed) -> tuple[NDArray, NDArray]:

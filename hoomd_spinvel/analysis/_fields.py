@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from .._checks import Number
 from ._box import Box
-from ._frame import Frame, as_frame, velocities
+from ._frame import Frame, as_frame, directions, velocities
 from ._grid import Grid
 
 _CELLS_PER_SIGMA = 3
@@ -49,7 +49,9 @@ def density_field(frame: Any, sigma: float, *, shape: tuple[int, int] | None = N
     return Field(frame.box, smoothed.sigma, smoothed.density, smoothed.density, smoothed.void)
 
 
-def magnetization_field(frame: Any, sigma: float, *, shape: tuple[int, int] | None = None) -> Field:
+def magnetization_field(
+    frame: Any, sigma: float, *, shape: tuple[int, int] | None = None, symmetry: int = 1
+) -> Field:
     """Return the local mean of the spins, with Gaussian weights. Its length is at most 1.
 
     Args:
@@ -57,6 +59,7 @@ def magnetization_field(frame: Any, sigma: float, *, shape: tuple[int, int] | No
         sigma: The Gaussian's standard deviation.
         shape: The cells along the two edges: 4096 x 4096 at most in all. By default there are
             three to a sigma, which gives the field to about 1%.
+        symmetry: Multiplies the angles first: 2 gives the nematic order of rods.
 
     Example:
         >>> field = sv.analysis.magnetization_field(sv.state.twist(N=1000, K=0.3), sigma=1.0)
@@ -64,7 +67,7 @@ def magnetization_field(frame: Any, sigma: float, *, shape: tuple[int, int] | No
         (54, 54, 2)
     """
     frame = as_frame(frame)
-    return Smoothed(frame, sigma, shape, frame.spins).mean()
+    return Smoothed(frame, sigma, shape, directions(frame, symmetry)).mean()
 
 
 def velocity_field(frame: Any, sigma: float, *, shape: tuple[int, int] | None = None) -> Field:

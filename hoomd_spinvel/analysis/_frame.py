@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .. import spin
+from .._checks import Count
 from ._box import Box
 
 # Returns a chunk by its name in HOOMD's GSD schema, or None if the frame does not have it.
@@ -239,3 +240,9 @@ def velocities(frame: Frame) -> NDArray:
             'only if the GSD writer has dynamic=["property", "momentum"].'
         )
     return frame.velocity
+
+
+def directions(frame: Frame, symmetry: int) -> NDArray:
+    """Return the unit vectors at `symmetry` times the angles, in which equal shapes look equal."""
+    symmetry = Count("symmetry")(symmetry)
+    return frame.spins if symmetry == 1 else spin.vector(symmetry * frame.angle)

@@ -4,12 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from .._checks import Count
 from ._defects import grid_turns, in_field, smooth_directions
 from ._fields import Smoothed
 from ._frame import Frame, as_frame
-
-STATES = ("polar", "bent", "twist", "vortex", "disordered")
 
 
 def winding_numbers(
@@ -29,7 +26,7 @@ def winding_numbers(
         >>> sv.analysis.winding_numbers(sv.state.twist(N=1000, K=0.3))
         (1.0, 0.0)
     """
-    frame, symmetry = as_frame(frame), Count("symmetry")(symmetry)
+    frame = as_frame(frame)
     smoothed = smooth_directions(frame, local_scale(frame) if sigma is None else sigma, symmetry)
     across, up = _windings(smoothed)
     return across / symmetry, up / symmetry
@@ -52,7 +49,7 @@ def classify(frame: Any, *, symmetry: int = 1) -> str:
         frame: The configuration.
         symmetry: As in `find_defects`.
     """
-    frame, symmetry = as_frame(frame), Count("symmetry")(symmetry)
+    frame = as_frame(frame)
     fine = smooth_directions(frame, local_scale(frame), symmetry)
     local_order = _order(fine)
     if local_order < 0.5:

@@ -5,9 +5,9 @@ its `wall_time`, the same call carries on; once it has finished, the call return
 """
 
 from ._anneal import Annealed, anneal
-from ._run import Interrupted
 from ._sample import Averages, sample
 from ._settings import Cooling, Fluid, Sampling
+from ._signals import Interrupted
 
 __all__ = [
     "Annealed",

@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._extension import hoomd
-from .._files import open_gsd, replacing, sync, text_rows, texts_of, write_frame
+from .._files import frame_header, open_gsd, replacing, sync, texts_of, write_frame
 from ..analysis._salvage import TruncatedFile
 
 FORMAT_VERSION = 1  # of checkpoints, trajectories and summaries
@@ -39,18 +39,13 @@ def frame_chunks(
     snapshot: hoomd.Snapshot, step: int, logged: Mapping[str, Any]
 ) -> dict[str, NDArray]:
     """Return a state in HOOMD's GSD schema, in double precision."""
-    particles = snapshot.particles
+    particles, box = snapshot.particles, np.array(snapshot.configuration.box)
     chunks = {f"particles/{name}": np.array(getattr(particles, name)) for name in _ARRAYS}
     chunks["particles/image"][:, 2] = 0
     return {
-        "configuration/step": np.array([step], dtype=np.uint64),
-        "configuration/dimensions": np.array([2], dtype=np.uint8),
-        "configuration/box": np.array(snapshot.configuration.box),
-        "particles/N": np.array([particles.N], dtype=np.uint32),
-        "particles/types": text_rows(particles.types),
+        **frame_header(step, box, particles.N, particles.types, FORMAT_VERSION),
         **chunks,
         **{_LOGGED + name: np.atleast_1d(value).astype(float) for name, value in logged.items()},
-        "log/hoomd_spinvel/format_version": np.array([FORMAT_VERSION], dtype=np.uint32),
     }
 
 

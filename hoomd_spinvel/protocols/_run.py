@@ -2,39 +2,26 @@
 
 import os
 import signal
-import threading
 import time
 from collections.abc import Mapping
 from contextlib import ExitStack
 from pathlib import Path
-from types import FrameType
 from typing import Any, Self
 
 from tqdm import tqdm
 
 from .._checks import Number
 from .._extension import hoomd
-from ..compute import SpinThermodynamics
+from ..analysis import Box
 from ..methods import SpinVelocity
 from ._folder import Folder, fingerprint, frame_chunks
 from ._ranks import default_device, on_any, on_root
 from ._settings import Fluid
-from ._simulation import build, starting_state
+from ._signals import Interrupted, Signals
+from ._simulation import assemble, forces_of, starting_state
 
 _CHECKPOINT_SECONDS = 60.0
 _PARTICLE_STEPS_PER_STRETCH = 5_000_000  # a fraction of a second
-
-
-class Interrupted(RuntimeError):
-    """A run stopped early, for a signal or its wall time. The same call continues it.
-
-    Attributes:
-        signal: The signal's number, or None if the wall time ran out.
-    """
-
-    def __init__(self, message: str, signal: int | None = None) -> None:
-        super().__init__(message)
-        self.signal = signal
 
 
 class Run:
@@ -58,20 +45,17 @@ class Run:
         self.device = device or default_device()
         self._folder = None if folder is None else Folder(Path(folder))
         self._show_progress = progress and self.device.communicator.rank == 0
-        self._signal: int | None = None
+        self._signals = Signals()
         self._cleanup = ExitStack()
 
     def __enter__(self) -> Self:
         if self._folder:
             self._cleanup.callback(self._folder.close)
-            if threading.current_thread() is threading.main_thread():
-                for number in (signal.SIGINT, signal.SIGTERM):
-                    previous = signal.signal(number, self._note_signal) or signal.SIG_DFL
-                    self._cleanup.callback(signal.signal, number, previous)
+            self._cleanup.enter_context(self._signals)
         return self
 
-    def __exit__(self, *_: object) -> None:
-        self._cleanup.close()
+    def __exit__(self, *exception: Any) -> None:
+        self._cleanup.__exit__(*exception)
 
     def begin(
         self,
@@ -95,12 +79,11 @@ class Run:
             )
         self.record: dict[str, Any] = record or dict(step=0, frames=0, finished=False)
 
-        self.simulation = build(
-            fluid, method, parameters["dt"], snapshot, device, self.record["step"]
+        Lx, Ly, _, xy, _, _ = on_root(device, lambda: list(snapshot.configuration.box))
+        forces, dt = forces_of(fluid, Box(Lx, Ly, xy)), parameters["dt"]
+        self.simulation, self.thermo = assemble(
+            snapshot, method, forces, dt, device, fluid.seed, self.record["step"]
         )
-        self.thermo = SpinThermodynamics(method)
-        self.simulation.operations += self.thermo
-        self.simulation.run(0)
         if not record:
             self.save()
         elif folder and not self.finished:
@@ -164,18 +147,15 @@ class Run:
         self._longest_stretch = max(self._longest_stretch, self._now - last)
         late = self._now + 2 * self._longest_stretch > self._deadline
         due = self._now - self._saved > _CHECKPOINT_SECONDS
-        if not on_any(self.device, late or due or self._signal is not None):
+        if not on_any(self.device, late or due or self._signals.received is not None):
             return
         self.save()
         advice = f"at step {self.step}. Run it again to carry on."
-        if on_any(self.device, self._signal is not None):
-            number = self._signal or signal.SIGTERM
+        if on_any(self.device, self._signals.received is not None):
+            number = self._signals.received or signal.SIGTERM
             raise Interrupted(f"Stopped by {signal.Signals(number).name} {advice}", number)
         if on_any(self.device, late):
             raise Interrupted(f"Stopped before the wall time, {advice}")
-
-    def _note_signal(self, number: int, _: FrameType | None) -> None:
-        self._signal = number
 
 
 def _identify(start: hoomd.Snapshot, fluid: Fluid) -> str:

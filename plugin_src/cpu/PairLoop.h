@@ -20,7 +20,7 @@ template <class Law> struct PairLoop {
     Scalar4* virial_sums; ///< scratch, when the virial is asked for
 
     template <class Real> SPINVEL_INLINE void run() const {
-        // The force array holds the sums of Interaction::action until they are stored.
+        // The force array holds the sums of `action` until they are stored.
         std::memset(arrays.force, 0, n_with_ghosts * sizeof(Scalar4));
         if (arrays.virial) {
             std::memset(virial_sums, 0, n_with_ghosts * sizeof(Scalar4));
@@ -38,8 +38,8 @@ template <class Law> struct PairLoop {
     }
 
   private:
-    static constexpr unsigned stretch = 121; ///< pairs for each lane in a full queue
-    static constexpr unsigned chunk = 16;    ///< entries copied at once, needed or not
+    static constexpr unsigned stretch = 31; ///< pairs for each lane in a full queue
+    static constexpr unsigned chunk = 16;   ///< entries copied at once, needed or not
 
     /// Every `stride`-th index.
     template <class Stride> struct Strided {
@@ -55,7 +55,15 @@ template <class Law> struct PairLoop {
         unsigned own[full + 2 * chunk], other[full + 2 * chunk];
         unsigned size = 0;
 
+        // Neighbours are first touched in no order that the processor can foresee. In a sorted
+        // system they lie within a few sqrt(N) places, so fetch from beyond those.
+        const unsigned ahead = 4 * unsigned(std::sqrt(double(n_local)));
+
         for (unsigned i = 0; i < n_local; ++i) {
+            if (i + ahead < n_local) {
+                __builtin_prefetch(local.arrays.sites + i + ahead, 0, 2);
+                __builtin_prefetch(local.arrays.force + i + ahead, 1, 2);
+            }
             size_t head = rows.head[i];
             unsigned left = rows.count[i];
             do {
@@ -70,9 +78,8 @@ template <class Law> struct PairLoop {
                 size += n, head += n, left -= n;
 
                 if (size >= full) {
-                    using Index = Strided<std::integral_constant<unsigned, stretch>>;
-                    for (unsigned k = 0; k < stretch; ++k)
-                        local.add<Real, with_virial>(Index{own + k, {}}, Index{other + k, {}});
+                    local.add<Real, with_virial>(
+                        own, other, std::integral_constant<unsigned, stretch>());
                     size -= full;
                     std::memcpy(own, own + full, chunk * sizeof(unsigned));
                     std::memcpy(other, other + full, chunk * sizeof(unsigned));
@@ -80,33 +87,50 @@ template <class Law> struct PairLoop {
             } while (left > 0);
         }
 
-        const unsigned rest = size / width;
-        using Index = Strided<unsigned>;
-        for (unsigned k = 0; k < rest; ++k)
-            local.add<Real, with_virial>(Index{own + k, rest}, Index{other + k, rest});
-        for (unsigned k = rest * width; k < size; ++k)
-            local.add<double, with_virial>(own + k, other + k);
+        const unsigned rest = size / width, done = rest * width;
+        local.add<Real, with_virial>(own, other, rest);
+        local.add<double, with_virial>(own + done, other + done, size - done);
     }
 
-    template <class Real, bool with_virial, class Index>
-    SPINVEL_INLINE void add(Index i, Index k) const {
+    /// Adds n pairs in each lane. A processor overlaps the iterations of short loops far better
+    /// than those of one long loop, so each phase has its own.
+    template <class Real, bool with_virial, class Count>
+    SPINVEL_INLINE void add(const unsigned* own, const unsigned* other, Count n) const {
         using L = Lanes<Real>;
-        unsigned types[L::width] = {};
-        if constexpr (Law::per_type) {
-            for (unsigned lane = 0; arrays.n_types > 1 && lane < L::width; ++lane)
-                types[lane] = arrays.type_pair(i[lane], k[lane]);
+        using Index = Strided<Count>;
+        Bond<Real> bonds[stretch];
+        Real inverse_r[stretch];
+        Record<Real> actions[stretch];
+
+        for (unsigned p = 0; p < n; ++p) {
+            bonds[p] = bond_between(arrays.box,
+                                    L::gather(arrays.sites, Index{own + p, n}),
+                                    L::gather(arrays.sites, Index{other + p, n}));
         }
-        const Interaction<Real> pair = interact(
-            law, arrays.box, L::gather(arrays.sites, i), L::gather(arrays.sites, k), types);
+        for (unsigned p = 0; p < n; ++p)
+            inverse_r[p] = bonds[p].inverse_r();
+        for (unsigned p = 0; p < n; ++p) {
+            unsigned types[L::width] = {};
+            if constexpr (Law::per_type) {
+                for (unsigned lane = 0; arrays.n_types > 1 && lane < L::width; ++lane)
+                    types[lane] = arrays.type_pair(own[p + lane * n], other[p + lane * n]);
+            }
+            actions[p] = action(law, bonds[p], inverse_r[p], types);
+        }
 
         // A full list holds the reaction as a pair of its own.
         const double back = half_list ? 1 : 0;
         const Scalar4 one = hoomd::make_scalar4(1, 1, 1, 1);
-        L::accumulate(arrays.force, i, pair.action, one);
-        L::accumulate(arrays.force, k, pair.action, hoomd::make_scalar4(-back, -back, -back, back));
-        if constexpr (with_virial) {
-            L::accumulate(virial_sums, i, pair.virial(), one);
-            L::accumulate(virial_sums, k, pair.virial(), hoomd::make_scalar4(back, back, back, 0));
+        for (unsigned p = 0; p < n; ++p) {
+            const Index i{own + p, n}, k{other + p, n};
+            const Record<Real> felt = actions[p];
+            L::accumulate(arrays.force, i, felt, one);
+            L::accumulate(arrays.force, k, felt, hoomd::make_scalar4(-back, -back, -back, back));
+            if constexpr (with_virial) {
+                const Record<Real> w = virial(bonds[p], felt);
+                L::accumulate(virial_sums, i, w, one);
+                L::accumulate(virial_sums, k, w, hoomd::make_scalar4(back, back, back, 0));
+            }
         }
     }
 };

@@ -45,9 +45,9 @@ struct PairArrays {
     }
 
     /// Both take the sums over the pairs of particle i, which owns half of each energy and virial.
-    SPINVEL_INLINE void store_action(unsigned i, const Scalar4 action) const {
-        force[i] = hoomd::make_scalar4(action.x, action.y, 0, 0.5 * action.w);
-        torque[i] = hoomd::make_scalar4(0, 0, action.z, 0);
+    SPINVEL_INLINE void store_action(unsigned i, const Scalar4 sum) const {
+        force[i] = hoomd::make_scalar4(sum.x, sum.y, 0, 0.5 * sum.w);
+        torque[i] = hoomd::make_scalar4(0, 0, sum.z, 0);
     }
 
     SPINVEL_INLINE void store_virial(unsigned i, const Scalar4& xx_xy_yy) const {
@@ -69,18 +69,19 @@ template <class Law> struct SumOwnPairs {
         const Record<double> site = L::gather(arrays.sites, index);
         const unsigned* neighbor = arrays.neighbors.list + arrays.neighbors.head[i];
         const Scalar4 one = hoomd::make_scalar4(1, 1, 1, 1);
-        Scalar4 action = hoomd::make_scalar4(0, 0, 0, 0), virial = action;
+        Scalar4 actions = hoomd::make_scalar4(0, 0, 0, 0), virials = actions;
         for (unsigned n = arrays.neighbors.count[i]; n > 0; --n, ++neighbor) {
             const unsigned types = Law::per_type ? arrays.type_pair(i, *neighbor) : 0;
-            const Interaction<double> pair
-                = interact(law, arrays.box, site, L::gather(arrays.sites, neighbor), &types);
-            L::accumulate(&action, Consecutive{0}, pair.action, one);
+            const Bond<double> bond
+                = bond_between(arrays.box, site, L::gather(arrays.sites, neighbor));
+            const Record<double> felt = action(law, bond, bond.inverse_r(), &types);
+            L::accumulate(&actions, Consecutive{0}, felt, one);
             if (arrays.virial)
-                L::accumulate(&virial, Consecutive{0}, pair.virial(), one);
+                L::accumulate(&virials, Consecutive{0}, virial(bond, felt), one);
         }
-        arrays.store_action(i, action);
+        arrays.store_action(i, actions);
         if (arrays.virial)
-            arrays.store_virial(i, virial);
+            arrays.store_virial(i, virials);
     }
 };
 

@@ -87,8 +87,8 @@ SPINVEL_INLINE double min(double a, double b) { return b < a ? b : a; }
 using std::abs;
 using std::floor;
 using std::log;
-using std::nearbyint;
 using std::pow;
+using std::rint;
 using std::sqrt;
 
 template <class Real, class Mask> SPINVEL_INLINE bool all_lanes(const Mask& mask) {

@@ -21,19 +21,15 @@ template <class Real> SPINVEL_INLINE Vec2<Real> normal_pair(const Real& a, const
 template <class Real, class Index>
 SPINVEL_INLINE Noise<Real> draw_noise(const hoomd::Seed& seed, const unsigned* tag, Index index) {
     constexpr unsigned width = Lanes<Real>::width;
-    uint64_t first[width], second[width];
+    // HOOMD's generator, used directly: RandomGenerator would throw half of each draw away.
+    double words[4][width];
     for (unsigned lane = 0; lane < width; ++lane) {
-        hoomd::RandomGenerator generator(seed, hoomd::Counter(tag[index[lane]]));
-        generator.generate_2u64(first[lane], second[lane]);
+        const auto drawn = openrand::Philox(seed.getKey(), tag[index[lane]]).draw_int4();
+        words[0][lane] = drawn.x, words[1][lane] = drawn.y;
+        words[2][lane] = drawn.z, words[3][lane] = drawn.w;
     }
-    const auto uniform = [](const uint64_t* words, int shift) {
-        double values[width];
-        for (unsigned lane = 0; lane < width; ++lane)
-            values[lane] = uint32_t(words[lane] >> shift);
-        return (Lanes<Real>::load(values) + 0.5) * 0x1p-32;
-    };
-    return {normal_pair<Real>(uniform(first, 0), uniform(first, 32)),
-            normal_pair<Real>(uniform(second, 0), uniform(second, 32)).x};
+    const auto uniform = [&](int k) { return (Lanes<Real>::load(words[k]) + 0.5) * 0x1p-32; };
+    return {normal_pair<Real>(uniform(0), uniform(1)), normal_pair<Real>(uniform(2), uniform(3)).x};
 }
 
 } // namespace spinvel

@@ -105,33 +105,39 @@ struct TableLaw {
     }
 };
 
-/// What particle k does to particle i. The reaction on k has the opposite force and torque.
-template <class Real> struct Interaction {
-    Record<Real> action; ///< force x, force y, torque, and the energy of the pair
-    Vec2<Real> d;        ///< r_i - r_k
+/// How particle k lies as seen from particle i.
+template <class Real> struct Bond {
+    Vec2<Real> d;      ///< r_i - r_k
+    Real cosine, sine; ///< of theta_k - theta_i
 
-    /// xx, xy and yy of the pair.
-    SPINVEL_INLINE Record<Real> virial() const {
-        return {d.x * action.x, d.x * action.y, d.y * action.y, Real(0.0)};
-    }
+    /// The offset keeps 1 / r finite for two particles at one point, where d makes the force zero.
+    SPINVEL_INLINE Real r_squared() const { return d.x * d.x + (d.y * d.y + 1e-200); }
+
+    SPINVEL_INLINE Real inverse_r() const { return Lanes<Real>::inverse_sqrt(r_squared()); }
 };
 
 /// `i` and `k` are sites: (x, y, cos theta, sin theta).
-template <class Law, class Real>
-SPINVEL_INLINE Interaction<Real> interact(const Law& law,
-                                          const Torus& box,
-                                          const Record<Real>& i,
-                                          const Record<Real>& k,
-                                          const unsigned* type_pair) {
-    const Vec2<Real> d = box.minimum_image(Vec2<Real>{i.x - k.x, i.y - k.y});
+template <class Real>
+SPINVEL_INLINE Bond<Real>
+bond_between(const Torus& box, const Record<Real>& i, const Record<Real>& k) {
     const Vec2<Real> s_i{i.z, i.w}, s_k{k.z, k.w};
-    // The offset keeps 1 / r finite for two particles at one point, where d makes the force zero.
-    const Real r_squared = d.x * d.x + (d.y * d.y + 1e-200);
-    const Real inverse_r = Lanes<Real>::inverse_sqrt(r_squared);
-    const Profile<Real> f = law.template profile<Real>(r_squared * inverse_r, type_pair);
-    const Real cosine = dot(s_i, s_k);
-    const Vec2<Real> force = (f.dj * cosine - f.dU) * inverse_r * d;
-    return {{force.x, force.y, f.j * cross(s_i, s_k), f.U - f.j * cosine}, d};
+    return {box.minimum_image(Vec2<Real>{i.x - k.x, i.y - k.y}), dot(s_i, s_k), cross(s_i, s_k)};
+}
+
+/// What k does to i: force x, force y, torque, and the energy of the pair. The reaction on k has
+/// the opposite force and torque.
+template <class Law, class Real>
+SPINVEL_INLINE Record<Real>
+action(const Law& law, const Bond<Real>& bond, const Real& inverse_r, const unsigned* type_pair) {
+    const Profile<Real> f = law.template profile<Real>(bond.r_squared() * inverse_r, type_pair);
+    const Vec2<Real> force = (f.dj * bond.cosine - f.dU) * inverse_r * bond.d;
+    return {force.x, force.y, f.j * bond.sine, f.U - f.j * bond.cosine};
+}
+
+/// xx, xy and yy of the pair's virial.
+template <class Real>
+SPINVEL_INLINE Record<Real> virial(const Bond<Real>& bond, const Record<Real>& force) {
+    return {bond.d.x * force.x, bond.d.x * force.y, bond.d.y * force.y, Real(0.0)};
 }
 
 } // namespace spinvel

@@ -23,7 +23,7 @@ template <class Real> SPINVEL_INLINE Vec2<Real> doubled(const Vec2<Real>& a) {
 template <class Real> SPINVEL_INLINE Vec2<Real> unit_vector(const Real& a) {
     if (all_lanes<Real>(abs(a) <= 0.125))
         return small_unit_vector(a);
-    const Real reduced = a - (2 * M_PI) * nearbyint(a * (0.5 / M_PI));
+    const Real reduced = a - (2 * M_PI) * rint(a * (0.5 / M_PI));
     Vec2<Real> e = small_unit_vector<Real>(reduced * (1.0 / 32));
     for (int k = 0; k < 5; ++k)
         e = doubled(e);

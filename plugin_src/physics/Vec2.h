@@ -49,10 +49,10 @@ struct Torus {
           inverse_Ly(1 / Ly) {}
 
     template <class Real> SPINVEL_INLINE Vec2<Real> minimum_image(Vec2<Real> d) const {
-        const Real rows = nearbyint(d.y * inverse_Ly);
+        const Real rows = rint(d.y * inverse_Ly);
         d.y -= rows * Ly;
         d.x -= rows * shear;
-        d.x -= nearbyint(d.x * inverse_Lx) * Lx;
+        d.x -= rint(d.x * inverse_Lx) * Lx;
         return d;
     }
 };

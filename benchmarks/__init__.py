@@ -1,0 +1,1 @@
+"""Speed and memory, measured against honestly tuned baselines. Run with `./run bench`."""

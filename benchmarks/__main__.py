@@ -1,0 +1,49 @@
+"""The command behind `./run bench`."""
+
+import argparse
+from pathlib import Path
+
+import hoomd
+
+from hoomd_spinvel._extension import cpp
+from hoomd_spinvel._files import write_csv
+
+from . import analysis, engine, memory, ranks
+
+parser = argparse.ArgumentParser(prog="./run bench", description="Measure speed and memory.")
+parser.add_argument(
+    "suite",
+    nargs="?",
+    default="engine",
+    choices=["engine", "memory", "analysis", "streaming", "mpi"],
+    help="what to measure (default: engine, which takes about half an hour at all sizes)",
+)
+parser.add_argument("--N", type=int, nargs="+", default=engine.SIZES, choices=engine.SIZES)
+parser.add_argument("--kT", type=float, nargs="+", default=engine.TEMPERATURES)
+parser.add_argument("--rounds", type=int, default=7, help="turns for each contender (default: 7)")
+parser.add_argument(
+    "--isa", choices=cpp.available_isas(), help="instruction set (default: the best)"
+)
+parser.add_argument("--out", type=Path, default=Path("build/bench"), help="folder for the results")
+options = parser.parse_args()
+if options.suite == "mpi" and not hoomd.version.mpi_enabled:
+    parser.error("this HOOMD has no MPI. Set SPINVEL_PREFIX to an environment with one that has.")
+if options.isa:
+    cpp.select_isa(options.isa)
+options.out.mkdir(parents=True, exist_ok=True)
+
+print(f"HOOMD {hoomd.version.version}, {cpp.selected_isa()} loops")
+if options.suite == "engine":
+    rows = engine.measure(options.N, options.kT, options.rounds)
+    engine.draw(rows, options.out / "speed.png")
+elif options.suite == "mpi":
+    rows = ranks.measure(options.rounds)
+else:
+    others = dict(
+        memory=memory.measure, analysis=analysis.measure, streaming=analysis.measure_streaming
+    )
+    rows = others[options.suite]()
+
+table = options.out / f"bench_{options.suite}.csv"
+write_csv(table, rows)
+print(f"\nWrote {table}" if options.suite == "engine" else table.read_text())

@@ -1,0 +1,125 @@
+"""The report: one HTML file that needs nothing else."""
+
+import base64
+import html
+import io
+from importlib import resources
+from pathlib import Path
+from string import Template
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from .. import __version__, analysis, plot
+from ..analysis import Frame, Tracks, Trajectory
+from .digest import MOST_TRACKS, Digest
+from .frames import Request
+
+
+def write_page(
+    path: Path, request: Request, trajectory: Trajectory, digest: Digest, tracks: Tracks
+) -> None:
+    """Draw the figures and fill in the template."""
+    series, last = digest.series, trajectory[-1]
+    sigma = request.field_sigma(last)
+    facts = {
+        "Frames": f"{len(trajectory)}, from step {series['step'][0]} to {last.step}",
+        "Particles": f"{last.N}, of the types {', '.join(request.types or last.types)}",
+        "Box": f"{last.box.Lx:.5g} by {last.box.Ly:.5g}, tilt {last.box.xy:.3g}",
+        "Angle": f"from {request.angle}, with symmetry {request.symmetry}",
+        "Defects found": "at particle scale" if request.sigma is None else f"at sigma = {sigma:g}",
+        "Last state": series["state"][-1],
+        "Last magnetization": f"{series['magnetization'][-1]:.4f}",
+        "Last defects": f"{series['positive'][-1]} positive, {series['negative'][-1]} negative, "
+        f"and {series['voids'][-1]} voids",
+        "Pairs": f"{sum(series['births'])} born, {sum(series['annihilations'])} annihilated",
+    }
+    if last.velocity is None:
+        facts["Velocities"] = "not stored for the last frame"
+    texts = dict(
+        name=request.path.name,
+        version=__version__,
+        sigma=f"{sigma:.3g}",
+        most_tracks=str(MOST_TRACKS),
+    )
+    page = Template(
+        resources.files(__package__).joinpath("page.html").read_text("utf-8")
+    ).substitute(
+        {key: html.escape(text) for key, text in texts.items()},
+        facts="\n".join(
+            f"<dt>{key}</dt><dd>{html.escape(text)}</dd>" for key, text in facts.items()
+        ),
+        series=_embed(_time_series(digest)),
+        textures=_embed(_textures(request, trajectory)),
+        fields=_embed(_last_fields(last, sigma)),
+        tracks=_embed(_tracks_and_correlations(digest, tracks)),
+    )
+    path.write_text(page, encoding="utf-8", errors="replace")
+
+
+def draw_texture(request: Request, frame: Frame, ax: Axes, colorbar: bool) -> None:
+    """Draw a frame's magnetization field with its defects."""
+    plot.field(request.magnetization(frame), ax, symmetry=request.symmetry, colorbar=colorbar)
+    plot.defects(request.defects(frame), ax).set_title(f"frame {frame.index}, step {frame.step}")
+
+
+def spread(count: int, most: int) -> list[int]:
+    """Return at most so many indices, evenly from the first to the last."""
+    return np.linspace(0, count - 1, min(count, most)).round().astype(int).tolist()
+
+
+def _panels(columns: int, height: float = 3.9) -> tuple[Figure, list[Axes]]:
+    figure = Figure(figsize=(11, height), layout="constrained")
+    return figure, list(figure.subplots(1, columns, squeeze=False)[0])
+
+
+def _time_series(digest: Digest) -> Figure:
+    series = {name: np.array(values) for name, values in digest.series.items()}
+    clock = "step" if (np.diff(series["step"]) > 0).all() else "frame"  # steps may repeat
+    curves = {name.replace("_", " "): series[name] for name in ("magnetization", "defects")}
+    speed = np.hypot(series["velocity_x"], series["velocity_y"])
+    if np.isfinite(speed[1:]).any():
+        curves["centre-of-mass speed"] = speed
+    figure, axes = _panels(len(curves), height=3)
+    for ax, (label, values) in zip(axes, curves.items(), strict=True):
+        ax.plot(series[clock], values, ".-" if len(values) < 100 else "-")
+        ax.set(xlabel=clock, title=label, ylim=(0, 1.02 if label == "magnetization" else None))
+        ax.ticklabel_format(axis="x", scilimits=(-3, 4))
+    return figure
+
+
+def _textures(request: Request, trajectory: Trajectory) -> Figure:
+    chosen = spread(len(trajectory), 3)
+    figure, axes = _panels(len(chosen))
+    for ax, k in zip(axes, chosen, strict=True):
+        draw_texture(request, trajectory[k], ax, colorbar=ax is axes[-1])
+    return figure
+
+
+def _last_fields(frame: Frame, sigma: float) -> Figure:
+    figure, axes = _panels(2 if frame.velocity is None else 3)
+    plot.spins(frame, axes[0]).set_title("spins")
+    plot.field(analysis.density_field(frame, sigma), axes[1]).set_title("density")
+    if frame.velocity is not None:
+        plot.field(analysis.velocity_field(frame, sigma), axes[2]).set_title("direction of flow")
+    return figure
+
+
+def _tracks_and_correlations(digest: Digest, tracks: Tracks) -> Figure:
+    figure, (left, right) = _panels(2, height=4.6)
+    plot.tracks(tracks, left).set_title("tracks" if len(tracks.track) else "no defects to track")
+    for name, found in digest.correlations().items():
+        length = (
+            f"length {found.length:.3g}" if np.isfinite(found.length) else "longer than the box"
+        )
+        plot.correlation(found, right, label=f"{name}: {length}").legend()
+    right.axhline(0, color="0.7", linewidth=0.8)
+    right.set_title("correlations")
+    return figure
+
+
+def _embed(figure: Figure) -> str:
+    image = io.BytesIO()
+    figure.savefig(image, format="png", dpi=110, metadata={"Software": None})
+    return "data:image/png;base64," + base64.b64encode(image.getvalue()).decode()

@@ -1,0 +1,61 @@
+"""The `spinvel` command. Each subcommand imports what it needs only when it runs."""
+
+import argparse
+import os
+import signal
+import sys
+import warnings
+from collections.abc import Sequence
+from typing import Any
+
+from .. import __version__
+from .._launch import launched_rank
+from . import _analyze, _anneal, _reproduce, _sweep
+
+__all__ = ["main"]
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run the command, and return its exit status."""
+    parser = argparse.ArgumentParser(
+        prog="spinvel",
+        description="Simulate and analyse 2D particles whose spin is coupled to their velocity.",
+    )
+    parser.add_argument("--version", action="version", version=f"hoomd_spinvel {__version__}")
+    commands = parser.add_subparsers(title="commands", dest="command", required=True)
+    for name, module in dict(
+        anneal=_anneal, analyze=_analyze, sweep=_sweep, reproduce=_reproduce
+    ).items():
+        summary = str(module.__doc__).partition("\n")[0]
+        command = commands.add_parser(
+            name, help=summary, description=module.__doc__, allow_abbrev=False
+        )
+        module.add_arguments(command)
+        command.set_defaults(run=module.run)
+    options = parser.parse_args(arguments)
+
+    def tell(text: str) -> None:
+        if launched_rank() == 0:
+            print(f"spinvel {options.command}: {text}", file=sys.stderr)
+
+    def show_warning(message: Any, *_: Any) -> None:
+        tell(f"warning: {message}")
+
+    with warnings.catch_warnings():
+        warnings.showwarning = show_warning  # type: ignore[assignment]
+        try:
+            return options.run(options) or 0
+        except KeyboardInterrupt:
+            tell("interrupted.")
+            return 128 + signal.SIGINT
+        except (ValueError, RuntimeError, OSError, ImportError, IndexError, MemoryError) as error:
+            if os.environ.get("SPINVEL_TRACEBACK"):
+                raise
+            if hasattr(error, "signal"):  # protocols.Interrupted, which needs HOOMD to import
+                tell(str(error))
+                return os.EX_TEMPFAIL if error.signal is None else 128 + error.signal
+            if isinstance(error, OSError) and error.filename:
+                tell(f"error: {error.filename}: {error.strerror}.")
+            else:
+                tell(f"error: {error or 'out of memory.'}")
+            return 1

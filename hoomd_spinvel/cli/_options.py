@@ -1,0 +1,55 @@
+"""Options that several commands share."""
+
+import argparse
+import re
+
+from .._checks import Count
+from .._launch import launched_copies, usable_cores
+
+
+def add_jobs(parser: argparse.ArgumentParser, default: int | None) -> None:
+    """Add --jobs. A default of None stands for all cores."""
+    parser.add_argument(
+        "--jobs",
+        type=whole_number,
+        default=default or usable_cores(),
+        help=f"processes to work with (default: {default or 'all cores'})",
+    )
+
+
+def jobs(options: argparse.Namespace) -> int:
+    """Return --jobs, for a command that is one process and starts its own workers."""
+    if launched_copies() > 1:
+        raise RuntimeError(
+            "under mpirun or srun, every rank would write the same files. Start one copy, and use "
+            f"--jobs{' or --mpi' if options.command == 'sweep' else ''} to work in parallel."
+        )
+    return Count("--jobs")(options.jobs)
+
+
+def add_wall_time(parser: argparse.ArgumentParser) -> None:
+    """Add --wall-time."""
+    parser.add_argument(
+        "--wall-time",
+        type=duration,
+        metavar="TIME",
+        help="save and stop, with exit status 75, before this much time has passed: seconds, "
+        "HH:MM:SS, or a number with s, m, h or d",
+    )
+
+
+def whole_number(text: str) -> int:
+    """Read 500 or 1e5."""
+    if not float(text).is_integer():
+        raise ValueError(text)
+    return int(float(text))
+
+
+def duration(text: str) -> float:
+    """Read a time, in seconds."""
+    if match := re.fullmatch(r"(\d+):(\d\d):(\d\d)", text):
+        hours, minutes, seconds = map(int, match.groups())
+        return 3600 * hours + 60 * minutes + seconds
+    if match := re.fullmatch(r"(\d*\.?\d+)([smhd]?)", text):
+        return float(match[1]) * dict(m=60, h=3600, d=86400).get(match[2], 1)
+    raise argparse.ArgumentTypeError(f"{text!r} is no time. Write 90, 30m, 12h or 11:30:00.")

@@ -1,0 +1,50 @@
+"""Redraw the paper's figures, and test its claims.
+
+Writes a picture, a table and the claims of each figure. Run it again to carry on.
+"""
+
+import argparse
+from pathlib import Path
+
+from ._options import add_jobs, jobs
+
+_FIGURES = "1 free particle, 2 mean field, 3 ground states, 4 m(E), 5 m(kT), 6 constant P"
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Define the options."""
+    add = parser.add_argument
+    add(
+        "--figure",
+        type=int,
+        nargs="+",
+        choices=range(1, 7),
+        default=range(1, 7),
+        metavar="NUMBER",
+        help=f"{_FIGURES} (default: all)",
+    )
+    add(
+        "--preset",
+        choices=["quick", "full"],
+        default="quick",
+        help="quick takes minutes; full has the paper's sizes and cooling, and takes about a day of one core (default: quick)",
+    )
+    add("--out", type=Path, default=Path("paper"), metavar="DIR", help="folder (default: paper)")
+    add_jobs(parser, default=None)
+
+
+def run(options: argparse.Namespace) -> None:
+    """Draw each figure, and print its claims."""
+    from .. import studies
+
+    workers = jobs(options)
+    for number in options.figure:
+        result = studies.reproduce(
+            number, options.out, preset=options.preset, jobs=workers, progress=True
+        )
+        print(f"\nFigure {number}: {result.picture}\n  Chosen here: {result.choices}")
+        for claim in result.claims:
+            print(
+                f"  {'holds' if claim.holds else 'FAILS'}: {claim.statement}\n         {claim.measured}",
+                flush=True,
+            )

@@ -1,0 +1,62 @@
+"""Run a grid of state points, as a TOML file describes it.
+
+Writes results.csv, averages.csv and plots into a signac project. Run it again to carry on, or to
+add points after extending the grid. The manual's page on studies describes the file.
+"""
+
+import argparse
+import importlib
+import os
+from pathlib import Path
+
+from .._launch import launched_rank
+from ._options import add_jobs, add_wall_time, jobs
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Define the options."""
+    add = parser.add_argument
+    add("study", type=Path, help="the TOML file")
+    add(
+        "--out",
+        type=Path,
+        metavar="DIR",
+        help="folder of the project (default: the file's name without .toml)",
+    )
+    add("--check", action="store_true", help="check the file and count its points, but run nothing")
+    add(
+        "--mpi",
+        action="store_true",
+        help="under mpirun: rank 0 hands out points to the other ranks",
+    )
+    add_jobs(parser, default=None)
+    add_wall_time(parser)
+
+
+def run(options: argparse.Namespace) -> int:
+    """Run the study. The status is 1 if a point failed, and 75 if time ran out."""
+    if options.mpi:
+        importlib.import_module("mpi4py.MPI")  # before HOOMD, which would start MPI without threads
+    from .. import studies
+
+    study = studies.load(options.study)
+    if options.check:
+        if launched_rank() == 0:
+            print(f"{options.study} is valid, with {len(study.points)} points.")
+        return 0
+    out = options.out or options.study.with_suffix("")
+    workers = 1 if options.mpi else jobs(options)
+    rows = studies.sweep(
+        study, out, jobs=workers, mpi=options.mpi, wall_time=options.wall_time, progress=True
+    )
+    if not rows:  # a worker rank
+        return 0
+    count = {
+        status: sum(row["status"] == status for row in rows)
+        for status in ("done", "failed", "unfinished")
+    }
+    print(
+        ", ".join(f"{n} {status}" for status, n in count.items() if n)
+        + f". See {out / 'results.csv'}"
+    )
+    return 1 if count["failed"] else os.EX_TEMPFAIL if count["unfinished"] else 0

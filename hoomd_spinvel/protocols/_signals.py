@@ -1,0 +1,42 @@
+"""Notes a request to stop, so that it can be honoured at a safe moment."""
+
+import signal
+import threading
+from types import FrameType
+from typing import Any, Self
+
+
+class Interrupted(RuntimeError):
+    """A run stopped early, for a signal or its wall time. The same call continues it.
+
+    Attributes:
+        signal: The signal's number, or None if the wall time ran out.
+    """
+
+    def __init__(self, message: str, signal: int | None = None) -> None:
+        super().__init__(message)
+        self.signal = signal
+
+
+class Signals:
+    """While it is entered, Ctrl-C and SIGTERM only set `received`."""
+
+    def __init__(self) -> None:
+        self.received: int | None = None
+        self._previous: dict[int, Any] = {}
+
+    def __enter__(self) -> Self:
+        if threading.current_thread() is threading.main_thread():
+            self._previous = {
+                n: signal.signal(n, self._note) for n in (signal.SIGINT, signal.SIGTERM)
+            }
+        return self
+
+    def __exit__(self, kind: type | None, *_: object) -> None:
+        for number, handler in self._previous.items():
+            signal.signal(number, signal.SIG_DFL if handler is None else handler)
+        if kind is None and self.received:  # it came too late to be honoured here: pass it on
+            signal.raise_signal(self.received)
+
+    def _note(self, number: int, _: FrameType | None) -> None:
+        self.received = number

@@ -1,0 +1,110 @@
+"""Figures 4 and 5: the magnetization of the fluid, in microcanonical runs."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from ...protocols import Sampling
+from .._study import Study, grid
+from .._tables import draw_curves, grouped
+from .task import Claim, Findings, Task
+
+_QUICK = Sampling(zeta=0.98, dt=0.02, relax_steps=10_000, max_relaxations=30, sample_steps=40_000)
+_P = "momentum_per_particle_x"
+
+
+def _table(rows: list[dict[str, Any]], *settings: str) -> list[dict[str, Any]]:
+    measured = ("magnetization", "spin_temperature", "translational_temperature")
+    columns = [*settings, "converged", *(name + end for name in measured for end in ("", "_error"))]
+    return [{name: row[name] for name in columns} for row in rows]
+
+
+def draw_against_energy(figure: Figure, task: Task) -> Findings:
+    """Draw m(E) at N = 256 and P = 0, for K from 0.01 to 0.5."""
+    sampling = Sampling(zeta=0.999, sample_steps=1_000_000) if task.full else _QUICK
+    couplings = dict(start=0.01, stop=0.5, num=8)
+    energies = dict(start=-0.08, stop=0.62, num=15 if task.full else 8)
+    rows = task.sweep(grid(sampling, N=256, K=couplings, energy_per_particle=energies))
+    draw_curves(figure.subplots(), rows, "energy_per_particle", "magnetization", ["K"])
+
+    curves = {
+        K: [row["magnetization"] for row in curve] for (K,), curve in grouped(rows, ["K"]).items()
+    }
+    ordered = [
+        row["energy_per_particle"]
+        for row in rows
+        if row["K"] == 0.08 and row["magnetization"] > 0.5
+    ]
+    claims = [
+        Claim(
+            "For small K, the magnetization survives over a finite range of energy.",
+            f"at K = 0.08, m > 1/2 up to E/N = {max(ordered, default=np.nan):g}",
+            len(ordered) > 1,
+        ),
+        Claim(
+            "For large K, it does not.",
+            f"at K = 0.5, m is at most {max(curves[0.5]):.3f}",
+            max(curves[0.5]) < 0.5,
+        ),
+    ]
+    choices = f"eight values of K; zeta = {sampling.zeta} every 100 steps of dt = {sampling.dt}."
+    return Findings(choices, _table(rows, "K", "energy_per_particle"), claims)
+
+
+def draw_against_temperature(figure: Figure, task: Task) -> Findings:
+    """Draw m(kT) at K = 0.1, for three sizes and three momenta."""
+    sampling = Sampling(zeta=0.99, sample_steps=1_000_000) if task.full else _QUICK
+    sizes, momenta = {256: "s", 500: "o", 1000: "^"}, (0.0, 0.2, 0.5)
+    at_rest = np.linspace(-0.05, 0.7, 16 if task.full else 6)
+    study = Study(())
+    for p in momenta:
+        energies = (at_rest + p**2 / 2).round(6)
+        study += grid(
+            sampling, N=list(sizes), K=0.1, momentum_per_particle=p, energy_per_particle=energies
+        )
+    rows = task.sweep(study)
+
+    ax, curves = figure.subplots(), {}
+    for (p, N), curve in grouped(rows, [_P, "N"]).items():
+        columns = ("spin_temperature", "magnetization", "magnetization_error")
+        kT, m, error = curves[p, N] = np.array([[row[name] for row in curve] for name in columns])
+        style = dict(color=f"C{momenta.index(p)}", marker=sizes[N], markersize=5, linewidth=1)
+        ax.errorbar(kT, m, error, label=f"P/N = {p:g}, N = {N}", **style)
+    ax.set(xlabel="kT, from the spins", ylabel="magnetization")
+    ax.legend(fontsize="small")
+
+    cold, hot = min(m[0] for _, m, _ in curves.values()), max(m[-1] for _, m, _ in curves.values())
+    halfway = [
+        np.interp(-0.5, -np.minimum.accumulate(curves[0, N][1]), curves[0, N][0]) for N in sizes
+    ]
+    warm = [np.interp(0.25, *curves[p, 1000][:2]) for p in momenta]
+    mismatch = max(
+        abs(row["spin_temperature"] / row["translational_temperature"] - 1) for row in rows
+    )
+    claims = [
+        Claim(
+            "The magnetization crosses over from low to high values as kT falls.",
+            f"it is at most {hot:.2f} in the hottest runs, and at least {cold:.2f} in the coldest",
+            bool(hot < 0.5 < cold),
+        ),
+        Claim(
+            "At P = 0, the crossover moves to lower kT as N grows.",
+            "m = 1/2 at kT = " + ", ".join(f"{t:.3f}" for t in halfway) + " for N = 256, 500, 1000",
+            bool((np.diff(halfway) < 0).all()),
+        ),
+        Claim(
+            "Momentum polarizes the spins, as in the fully connected model.",
+            "at kT = 0.25 and N = 1000, m = "
+            + ", ".join(f"{m:.2f}" for m in warm)
+            + " for the three P",
+            bool((np.diff(warm) > 0).all()),
+        ),
+        Claim(
+            "The mean of omega^2 measures the temperature.",
+            f"it is within {mismatch:.1%} of the translational temperature in all {len(rows)} runs",
+            mismatch < 0.1,
+        ),
+    ]
+    choices = f"P/N = 0, 0.2 and 0.5; zeta = {sampling.zeta} every 100 steps of dt = {sampling.dt}."
+    return Findings(choices, _table(rows, "N", _P, "energy_per_particle"), claims)

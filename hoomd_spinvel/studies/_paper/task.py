@@ -1,0 +1,62 @@
+"""What the drawing of a figure is given, and what it returns."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from ... import compute
+from ..._extension import hoomd
+from ...methods import SpinVelocity
+from ...protocols._simulation import assemble
+from .._point import single_rank_device
+from .._study import Study
+from .._sweep import sweep
+
+
+@dataclass(frozen=True)
+class Claim:
+    """A statement of the paper, tested.
+
+    Attributes:
+        statement: What the paper says, in our words.
+        measured: What was found.
+        holds: Whether that bears it out.
+    """
+
+    statement: str
+    measured: str
+    holds: bool
+
+
+@dataclass(frozen=True)
+class Findings:
+    """The numbers behind a figure."""
+
+    choices: str
+    table: Sequence[dict[str, Any]]
+    claims: Sequence[Claim]
+
+
+@dataclass(frozen=True)
+class Task:
+    """Where and how thoroughly to simulate."""
+
+    folder: Path
+    full: bool
+    jobs: int
+    progress: bool
+
+    def sweep(self, study: Study) -> list[dict[str, Any]]:
+        """Return the results of all points."""
+        rows = sweep(study, self.folder, jobs=self.jobs, progress=self.progress)
+        if failed := [row for row in rows if row["status"] != "done"]:
+            raise RuntimeError(f"A run in {self.folder} failed: {failed[0].get('message')}")
+        return rows
+
+
+def start(
+    snapshot: hoomd.Snapshot, method: SpinVelocity, forces: list[hoomd.md.force.Force], dt: float
+) -> tuple[hoomd.Simulation, compute.SpinThermodynamics]:
+    """Set up a short simulation in this process."""
+    return assemble(snapshot, method, forces, dt, single_rank_device(), seed=1)
