@@ -18,9 +18,10 @@ using hoomd::access_mode;
 using hoomd::ArrayHandle;
 using System = std::shared_ptr<hoomd::SystemDefinition>;
 using Group = std::shared_ptr<hoomd::ParticleGroup>;
-using Pair = std::array<double, 2>; ///< a Vector, as Python passes it
+using Pair = std::pair<double, double>; ///< a Vector, as a Python tuple
 
 inline Pair to_pair(const Vector& a) { return {a.x, a.y}; }
+inline Vector to_vector(const Pair& a) { return {a.first, a.second}; }
 
 class ParticleAccess {
   public:

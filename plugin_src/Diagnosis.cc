@@ -45,25 +45,29 @@ void diagnose(hoomd::SystemDefinition& sysdef,
     const Members members = group_access.members();
     const double limit = speed_limit(data, dt);
 
-    std::array<double, n_faults + 1> lowest_tag;
-    lowest_tag.fill(HUGE_VAL);
-    for (unsigned k = 0; k < members.size; ++k) {
-        const unsigned i = members.index ? members.index[k] : k;
-        Loaded<double> state(particles.arrays(), Consecutive{i});
-        kick(state.particle, dt / 2, {force.data[i].x, force.data[i].y}, torque.data[i].z);
-        const Soundness<double> soundness(state, limit);
-        for (unsigned f = 0; f <= n_faults; ++f) {
-            if (f < n_faults ? !soundness.holds[f] : body.data[i] < hoomd::MIN_FLOPPY)
-                lowest_tag[f] = std::min(lowest_tag[f], double(tag.data[i]));
+    // The state itself comes first: one bad spin spoils the forces on all its neighbours.
+    for (const bool kicked : {false, true}) {
+        std::array<double, n_faults + 1> lowest_tag;
+        lowest_tag.fill(HUGE_VAL);
+        for (unsigned k = 0; k < members.size; ++k) {
+            const unsigned i = members.index ? members.index[k] : k;
+            Loaded<double> state(particles.arrays(), Consecutive{i});
+            if (kicked)
+                kick(state.particle, dt / 2, {force.data[i].x, force.data[i].y}, torque.data[i].z);
+            const Soundness<double> soundness(state, limit);
+            for (unsigned f = 0; f <= n_faults; ++f) {
+                if (f < n_faults ? !soundness.holds[f] : body.data[i] < hoomd::MIN_FLOPPY)
+                    lowest_tag[f] = std::min(lowest_tag[f], double(tag.data[i]));
+            }
         }
-    }
 
-    lowest_tag = across_ranks(sysdef, lowest_tag, Combine::minimum);
-    for (unsigned f = 0; f <= n_faults; ++f) {
-        if (lowest_tag[f] != HUGE_VAL)
-            throw std::runtime_error("SpinVelocity: at step " + std::to_string(timestep)
-                                     + ", particle " + std::to_string(unsigned(lowest_tag[f])) + " "
-                                     + complaints[f]);
+        lowest_tag = across_ranks(sysdef, lowest_tag, Combine::minimum);
+        for (unsigned f = 0; f <= n_faults; ++f) {
+            if (lowest_tag[f] != HUGE_VAL)
+                throw std::runtime_error("SpinVelocity: at step " + std::to_string(timestep)
+                                         + ", particle " + std::to_string(unsigned(lowest_tag[f]))
+                                         + " " + complaints[f]);
+        }
     }
 }
 

@@ -31,10 +31,10 @@ template <class Runner> class ExternalField : public FieldForce<Runner> {
   public:
     using FieldForce<Runner>::FieldForce;
 
-    py::tuple getH() const { return py::make_tuple(m_h.x, m_h.y); }
+    Pair getH() const { return to_pair(m_h); }
 
     void setH(const Pair& h) {
-        m_h = vector_at(h, 0);
+        m_h = to_vector(h);
         this->invalidate();
     }
 

@@ -23,7 +23,7 @@ template <class Runner> class SetMomentum : public hoomd::Updater {
         hoomd::ParticleGroup& group = *method->getGroup();
         const double n = group.getNumMembersGlobal();
         const Sums<SumMoments> sums = m_gauge.moments(group);
-        const Vector missing = n * vector_at(momentum_per_particle, 0) - method->momentum(sums);
+        const Vector missing = n * to_vector(momentum_per_particle) - method->momentum(sums);
 
         const GroupAccess access(group, *m_pdata, Runner::location);
         const ArrayHandle<Scalar4> velocity(

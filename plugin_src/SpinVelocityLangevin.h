@@ -24,7 +24,7 @@ template <class Runner> class SpinVelocityLangevin : public SpinVelocity<Runner>
                                         + ". It must be finite and not negative.");
         const Bath bath{Relaxation::over(dt, damping, now),
                         Relaxation::over(dt, spin_damping, now),
-                        vector_at(bath_velocity.value_or(Pair{}), 0)};
+                        to_vector(bath_velocity.value_or(Pair{}))};
         reservoir_energy -= this->advance(timestep, BathContact{bath, !bath_velocity});
     }
 

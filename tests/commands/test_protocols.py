@@ -1,0 +1,86 @@
+"""The paper's recipes."""
+
+import numpy as np
+import pytest
+
+import hoomd_spinvel as sv
+from hoomd_spinvel.protocols import Cooling, Fluid, Interrupted, Sampling, anneal, sample
+
+QUICK = Sampling(zeta=0.95, relax_steps=5000, sample_steps=30_000)
+
+
+@pytest.mark.parametrize("seeds", [3, pytest.param(12, marks=pytest.mark.validate)])
+@pytest.mark.parametrize("K", [0.1, 0.3])
+def test_the_papers_ground_states(K, seeds):
+    results = [anneal(Fluid(500, K, seed=seed), Cooling(final_kT=0.005)) for seed in range(seeds)]
+    expected = ("polar",) if K == 0.1 else ("twist", "vortex", "bent")
+    typical = [result for result in results if sv.analysis.classify(result.snapshot) in expected]
+    assert len(typical) > seeds / 2
+    for result in typical:
+        m = np.hypot(*result.magnetization)
+        assert m > 0.99 if K == 0.1 else m < 0.2
+        np.testing.assert_allclose(
+            result.center_of_mass_velocity, -K * result.magnetization, atol=1e-12
+        )
+
+
+def test_the_two_ensembles_agree():
+    fluid = Fluid(100, 0.1, momentum_per_particle=(0.3, 0))
+    canonical = sample(fluid, QUICK, kT=0.1)
+    assert abs(canonical.spin_temperature.value - 0.1) < 4 * canonical.spin_temperature.error
+    energy = canonical.energy_per_particle
+    isolated = sample(fluid, QUICK, energy_per_particle=energy.value)
+    assert isolated.equilibrated
+    assert isolated.energy_per_particle.value == pytest.approx(energy.value, abs=2e-4)
+    # The heat capacity is about 3, so that is how an error in the energy becomes one in kT.
+    kT, m = isolated.spin_temperature, isolated.magnetization_x
+    assert abs(kT.value - 0.1) < 4 * np.hypot(kT.error, energy.error / 3)
+    assert abs(m.value - canonical.magnetization_x.value) < 4 * np.hypot(
+        m.error, canonical.magnetization_x.error
+    )
+    P = isolated.series["center_of_mass_velocity"] + 0.1 * isolated.series["magnetization"]
+    np.testing.assert_allclose(P - (0.3, 0), 0, atol=1e-12)
+
+
+def test_an_energy_above_that_of_a_random_start():
+    sampling = Sampling(dt=0.002, relax_steps=2000, sample_steps=1000, tolerance=0.2)
+    assert sample(
+        Fluid(64, 0.3), sampling, energy_per_particle=3
+    ).energy_per_particle.value == pytest.approx(3, abs=0.01)
+
+
+def test_temperatures_that_never_agree_are_reported():
+    sampling = Sampling(
+        zeta=0.5, relax_steps=200, max_relaxations=1, tolerance=1e-9, sample_steps=200
+    )
+    with pytest.warns(UserWarning, match="did not come to agree"):
+        assert not sample(Fluid(64, 0.3), sampling, energy_per_particle=0.5).equilibrated
+
+
+def test_an_energy_below_the_ground_state():
+    with pytest.raises(RuntimeError, match="stalled"):
+        sample(Fluid(32, 0.1), Sampling(zeta=0.8), energy_per_particle=-1)
+
+
+@pytest.mark.parametrize("target", [dict(kT=0.1), dict(energy_per_particle=0.1)])
+def test_sampling_in_many_sittings(tmp_path, target):
+    def run(**options):
+        return sample(
+            Fluid(64, 0.3, momentum_per_particle=(0.1, 0)),
+            QUICK,
+            **target,
+            folder=tmp_path,
+            **options,
+        )
+
+    for sitting in range(1000):
+        try:
+            result = run(wall_time=0.05 + 0.005 * sitting)
+            break
+        except Interrupted:
+            continue
+    assert sitting > 1
+    P = result.series["center_of_mass_velocity"] + 0.3 * result.series["magnetization"]
+    np.testing.assert_allclose(P, np.tile((0.1, 0), (300, 1)), atol=1e-12)
+    assert len(np.unique(result.series["spin_temperature"])) == 300
+    assert run(wall_time=0).magnetization == result.magnetization

@@ -1,0 +1,77 @@
+"""Starting states, and the conversions that they rest on."""
+
+import numpy as np
+import pytest
+from scipy.spatial.transform import Rotation
+from support import ALL, mixture, on_rank_0, read, simulate
+
+import hoomd_spinvel as sv
+
+STATES = dict(random="disordered", polar="polar", twist="twist", vortices="vortex")
+
+
+@pytest.mark.parametrize("name", STATES)
+@pytest.mark.parametrize("eta", [0, 0.4])
+def test_states_have_their_momentum_temperature_and_texture(device, name, eta):
+    N, p = 1009, (0.3, -0.1)
+    snapshot = getattr(sv.state, name)(N, 0.7, density=2, momentum_per_particle=p, kT=0.2, eta=eta)
+    simulation = simulate(snapshot, sv.methods.SpinVelocity(ALL, 0.7, eta))
+    thermo = simulation.thermo
+    np.testing.assert_allclose(thermo.momentum / N, p, atol=1e-14)
+    assert thermo.spin_temperature == pytest.approx(0.2, rel=4 * np.sqrt(2 / N))
+    assert thermo.translational_temperature == pytest.approx(0.2, rel=4 * np.sqrt(1 / N))
+    assert N / simulation.state.box.volume == pytest.approx(2)
+    assert on_rank_0(lambda: sv.analysis.classify(snapshot)) == STATES[name]
+
+
+@pytest.mark.serial
+@pytest.mark.parametrize("N", [97, 256, 500, 1000])
+def test_the_lattice_is_nearly_hexagonal(N):
+    frame = sv.analysis.as_frame(sv.state.polar(N, 0, density=1))
+    distances = np.linalg.norm(frame.box.wrap(frame.position[:, None] - frame.position), axis=-1)
+    assert distances[np.triu_indices(N, 1)].min() > 0.92 * np.sqrt(2 / np.sqrt(3))
+
+
+def test_the_seed_decides(device):
+    def positions(seed):
+        return read(simulate(sv.state.random(200, 1, seed=seed), sv.methods.SpinVelocity(ALL, 1))).r
+
+    np.testing.assert_array_equal(positions(3), positions(3))
+    assert not np.isclose(positions(3), positions(4)).any()
+
+
+def test_thermalize_a_running_mixture(device):
+    simulation = simulate(mixture(N=4000, box=(40, 40, 0)), sv.methods.SpinVelocity(ALL, 0.5))
+    sv.state.thermalize(simulation.state, 0.5, kT=2.0, momentum_per_particle=(0, 1))
+    np.testing.assert_allclose(simulation.thermo.momentum / 4000, (0, 1), atol=1e-14)
+    assert simulation.thermo.spin_temperature == pytest.approx(2, rel=4 * np.sqrt(2 / 4000))
+    assert simulation.thermo.translational_temperature == pytest.approx(
+        2, rel=4 * np.sqrt(1 / 4000)
+    )
+
+
+def test_conversions():
+    rng = np.random.default_rng(0)
+    theta, omega, inertia, mass = (
+        rng.uniform(-3, 3, 50),
+        rng.normal(size=50),
+        *rng.uniform(1, 2, (2, 50)),
+    )
+    q = sv.spin.quaternion(theta)
+    np.testing.assert_allclose(Rotation.from_quat(q, scalar_first=True).as_rotvec()[:, 2], theta)
+    np.testing.assert_allclose(sv.spin.angle(-3 * q), theta)
+    # HOOMD's angmom is 2 I times the derivative of q with respect to time, doubled.
+    rate = (
+        sv.spin.quaternion(theta + 1e-6 * omega) - sv.spin.quaternion(theta - 1e-6 * omega)
+    ) / 2e-6
+    np.testing.assert_allclose(
+        sv.spin.angmom(q, omega, inertia), 4 * inertia[:, None] * rate, atol=1e-8
+    )
+    np.testing.assert_allclose(
+        sv.spin.omega(q, 4 * inertia[:, None] * rate, inertia), omega, atol=1e-8
+    )
+
+    v = rng.normal(size=(50, 2))
+    p = sv.spin.momentum(v, theta, 0.7, mass, eta=1)
+    np.testing.assert_allclose(p.sum(axis=0), mass @ v)
+    np.testing.assert_allclose(sv.spin.velocity(p, theta, 0.7, mass, eta=1), v)
