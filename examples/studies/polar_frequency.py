@@ -49,7 +49,8 @@ def main() -> None:
     (a, b), covariance = fit(np.log(N / 500), np.log(K), polar)
     half, errors = np.exp(a) * np.sqrt(500), np.sqrt(np.diag(covariance))
     print(
-        f"exponent {b:.3f} ± {errors[1]:.3f}; K sqrt(N) = {half:.2f} ± {half * errors[0]:.2f} at N = 500"
+        f"exponent {b:.3f} ± {errors[1]:.3f}; "
+        f"K sqrt(N) = {half:.2f} ± {half * errors[0]:.2f} at N = 500"
     )
 
     _, ax = plt.subplots(figsize=(6, 4), layout="constrained")

@@ -18,7 +18,7 @@ __all__ = ["Request", "analyze"]
 
 
 def analyze(request: Request, out: Path, jobs: int, movie: bool, ovito: bool) -> list[Path]:
-    """Write the outputs and return their paths. If a frame is bad, earlier outputs stay as they were."""
+    """Write the outputs and return their paths. After an error, earlier ones are as they were."""
     names = (
         ["frames.csv", "defects.csv", "report.html"] + ["movie.gif"] * movie + ["ovito.gsd"] * ovito
     )

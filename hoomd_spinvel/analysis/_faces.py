@@ -28,7 +28,7 @@ class Faces:
         return np.roll(values, len(values) // 2)
 
     def circle_centers(self, edges: NDArray) -> NDArray:
-        """Return, relative to each edge's tail, the centre of the empty circle round its polygon."""
+        """Return, relative to each edge's tail, the centre of its polygon's empty circle."""
         a = self.vector[edges]
         b = a + self.vector[self.following[edges]]
         twice_area = np.maximum((a.conj() * b).imag, 1e-9 * np.abs(a) ** 2)

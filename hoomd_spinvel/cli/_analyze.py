@@ -28,7 +28,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add(
         "--angle",
         default="orientation",
-        help="orientation, velocity, or the name of a logged per-particle array (default: orientation)",
+        help="orientation, velocity, or the name of a logged array (default: orientation)",
     )
     add(
         "--assume-aligned",

@@ -67,7 +67,8 @@ def run(options: argparse.Namespace) -> None:
         values = {field.name: getattr(options, field.name, None) for field in fields(settings)}
         return {name: value for name, value in values.items() if value is not None}
 
-    device, start, fluid = default_device(), options.start, {"N": 500} | given(protocols.Fluid)
+    device, start = default_device(), options.start
+    fluid: dict[str, Any] = {"N": 500, **given(protocols.Fluid)}
     if start not in PATTERNS:
         start = _load(options)
         fluid |= on_root(device, lambda: _describe(start, options))

@@ -27,7 +27,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--preset",
         choices=["quick", "full"],
         default="quick",
-        help="quick takes minutes; full has the paper's sizes and cooling, and takes about a day of one core (default: quick)",
+        help="quick takes minutes; full has the paper's sizes and cooling, and takes "
+        "about a day of one core (default: quick)",
     )
     add("--out", type=Path, default=Path("paper"), metavar="DIR", help="folder (default: paper)")
     add_jobs(parser, default=None)
@@ -45,6 +46,7 @@ def run(options: argparse.Namespace) -> None:
         print(f"\nFigure {number}: {result.picture}\n  Chosen here: {result.choices}")
         for claim in result.claims:
             print(
-                f"  {'holds' if claim.holds else 'FAILS'}: {claim.statement}\n         {claim.measured}",
+                f"  {'holds' if claim.holds else 'FAILS'}: {claim.statement}\n"
+                f"         {claim.measured}",
                 flush=True,
             )

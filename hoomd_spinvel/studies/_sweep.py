@@ -121,5 +121,5 @@ def _mpi_workers(stack: ExitStack) -> list[Executor]:
             "An MPI sweep needs one rank to hand out points and others to run them. "
             "Start it with `mpirun -n 3` or more, using the MPI that mpi4py was built for."
         )
-    pool = stack.enter_context(MPICommExecutor())
+    pool: Any = stack.enter_context(MPICommExecutor())
     return [] if pool is None else [pool] * (MPI.COMM_WORLD.size - 1)

@@ -26,7 +26,7 @@ _STATES = ("polar", "bent", "twist", "vortex", "disordered")
 
 def columns_of(point: Row) -> Row:
     """Return a state point with a column for each component of its vectors."""
-    columns = {}
+    columns: Row = {}
     for name, value in point.items():
         columns |= (
             {f"{name}_x": value[0], f"{name}_y": value[1]} if name in VECTORS else {name: value}

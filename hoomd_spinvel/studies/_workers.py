@@ -63,7 +63,7 @@ def _follow_parent() -> None:
 def distribute(
     tasks: Iterable[Task], workers: list[Executor], deadline: float | None, signals: Signals
 ) -> Iterator[tuple[Task, dict[str, Any]]]:
-    """Yield each task with its outcome as it ends. After a signal or the deadline, start no more."""
+    """Yield each task with its outcome as it ends. A signal or the deadline ends the queue."""
     waiting, idle, strangers = deque(tasks), list(workers), multiprocessing.active_children()
     busy: dict[Future, tuple[Task, Executor]] = {}
     while waiting or busy:

@@ -94,7 +94,7 @@ def _pendulum(
 
 
 def _advance(phase0: float, u: NDArray, m: float) -> tuple[NDArray, NDArray]:
-    """Return Jacobi's amplitude a distance u on from phase0, and the integral of sn^2 on the way."""
+    """Return Jacobi's amplitude a distance u after phase0, and the integral of sn^2 to there."""
     half_period = 2 * special.ellipk(m)
     u = u + special.ellipkinc(phase0, m)
     turns = np.round(u / half_period)

@@ -67,7 +67,7 @@ def solve(T0: NDArray, c: NDArray, b: NDArray, isolated: bool) -> NDArray:
 
     # Without a field, m = 0 solves it too, and the ordered solutions are mirror images.
     free, ordered, zero = b < _TINY**0.5, np.isfinite(along), np.where(T0 > 0, 0.0, np.nan)
-    ordered &= (c > 0) & (T0 < c / 2)
+    ordered &= (c > 0) & (c / 2 > T0)
     against = np.where(free, np.where(ordered, -along, np.nan), against)
     between = np.where(free, np.where(ordered, zero, np.nan), between)
     along = np.where(free & ~ordered, zero, along)

@@ -226,9 +226,7 @@ def test_the_bias_of_the_temperature_falls_as_dt_squared():
             lambda t=thermo: (t.translational_temperature, t.spin_temperature),
         )
         biases.append(sv.analysis.mean(values[:, 0] / 0.15 - 1))
-        print(
-            f"dt = {dt}: translation {biases[-1]}, spins {sv.analysis.mean(values[:, 1] / 0.15 - 1)}"
-        )
+        print(f"dt = {dt}: {biases[-1]}; for spins {sv.analysis.mean(values[:, 1] / 0.15 - 1)}")
     coarse, fine = biases
     assert coarse.value < -10 * coarse.error
     assert abs(coarse.value - 4 * fine.value) < 4 * np.hypot(coarse.error, 4 * fine.error)

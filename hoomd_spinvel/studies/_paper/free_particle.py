@@ -32,7 +32,7 @@ def _simulate(K: float, p0: float, theta0: float) -> dict[str, NDArray]:
 def draw(figure: Figure, task: Task) -> Findings:
     """Draw two paths with their spins and velocities, and x(t) and y(t)."""
     figure.set_size_inches(9, 7)
-    axes = figure.subplot_mosaic([[0.5, 0.5], [2.0, 2.0], ["x", "y"]])  # type: ignore[arg-type]
+    axes = figure.subplot_mosaic([[0.5, 0.5], [2.0, 2.0], ["x", "y"]])
     runs, table = {p0: _simulate(1.0, p0, 1.0) for p0 in (0.5, 2.0)}, []
     for p0, run in runs.items():
         exact = theory.free_particle(_TIMES, 1.0, p0, 1.0).position.T
@@ -86,7 +86,8 @@ def _claims(runs: dict[float, dict[str, NDArray]]) -> list[Claim]:
         ),
         Claim(
             "The product K p0 tells the two cases apart (the caption).",
-            f"at K p0 = 2 the least x velocity is {swapped:.3f} for K = 2, and {forward:.3f} for K = 1",
+            f"at K p0 = 2 the least x velocity is {swapped:.3f} for K = 2, "
+            f"and {forward:.3f} for K = 1",
             bool(swapped * forward > 0),
         ),
     ]

@@ -70,7 +70,7 @@ def draw_reservoir(figure: Figure, task: Task) -> Findings:
         ),
         Claim(
             "The reservoir's velocity acts as the field K alpha.",
-            f"simulations at K alpha = 0.2 lie within {sigmas:.1f} errors of the theory for h = 0.2",
+            f"simulations at K alpha = 0.2 are within {sigmas:.1f} errors of theory for h = 0.2",
             bool(sigmas < 4),
         ),
         Claim(

@@ -40,16 +40,17 @@ def draw(figure: Figure, task: Task) -> Findings:
             row["frame"] = trajectory[-1]
 
     figure.set_size_inches(14, 7.6)
-    for K, panel in zip(_COUPLINGS, figure.subfigures(2, 2).flat, strict=True):
+    for K, panel in zip(_COUPLINGS, np.ravel(np.array(figure.subfigures(2, 2))), strict=True):
         found = [row for row in rows if (row["N"], row["K"]) == (500, K)]
         best = min(found, key=lambda row: row["measured_energy_per_particle"])
         for ax in plot.state(best["frame"], panel.subplots(1, 2)):
             ax.set(xticks=[], yticks=[], xlabel="", ylabel="")
-            ax.title.set_size("medium")
+            ax.title.set_fontsize("medium")
         panel.suptitle(
             f"K = {K:g}: {best['state']}, E/N = {best['measured_energy_per_particle']:.4f}"
         )
-    choices = f"zeta = {cooling.zeta} every 100 steps of dt = {cooling.dt}; the lowest state of several seeds."
+    choices = f"zeta = {cooling.zeta} every 100 steps of dt = {cooling.dt}; "
+    choices += "the lowest state of several seeds."
     return Findings(
         choices, [{name: row[name] for name in _COLUMNS} for row in rows], _claims(rows)
     )

@@ -69,7 +69,7 @@ def draw_against_temperature(figure: Figure, task: Task) -> Findings:
     for (p, N), curve in grouped(rows, [_P, "N"]).items():
         columns = ("spin_temperature", "magnetization", "magnetization_error")
         kT, m, error = curves[p, N] = np.array([[row[name] for row in curve] for name in columns])
-        style = dict(color=f"C{momenta.index(p)}", marker=sizes[N], markersize=5, linewidth=1)
+        style: Any = dict(color=f"C{momenta.index(p)}", marker=sizes[N], markersize=5, linewidth=1)
         ax.errorbar(kT, m, error, label=f"P/N = {p:g}, N = {N}", **style)
     ax.set(xlabel="kT, from the spins", ylabel="magnetization")
     ax.legend(fontsize="small")

@@ -1,0 +1,1 @@
+include("$ENV{CONDA_PREFIX}/lib/cmake/hoomd/hoomd-config-version.cmake")

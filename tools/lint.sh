@@ -1,0 +1,7 @@
+# ./run lint
+set -euo pipefail
+ruff check .
+ruff format --check .
+mypy
+find plugin_src benchmarks -name '*.h' -o -name '*.cc' -o -name '*.cu' -o -name '*.cuh' |
+    xargs clang-format --dry-run --Werror
