@@ -45,7 +45,8 @@ def stepper(snapshot: hoomd.Snapshot, buffer: float, sort_period: int) -> Steppe
         file.write("\nVelocities\n\n")
         np.savetxt(file, np.column_stack([ids, particles.velocity]), "%d %.9g %.9g %g")
     r = np.linspace(1e-6, 1, 1000)
-    table = np.column_stack([np.arange(1, 1001), r, 2 * (1 - r) ** 2, 4 * (1 - r)])
+    force = 4 * (1 - r) * np.minimum(1, r / 0.03)  # LAMMPS interpolates F/r, which must be finite
+    table = np.column_stack([np.arange(1, 1001), r, 2 * (1 - r) ** 2, force])
     np.savetxt(
         Path(folder.name, "soft.table"),
         table,
