@@ -87,6 +87,11 @@ class SpinThermodynamics(hoomd.operation.Compute):
         return np.array(self._measure()["center_of_mass_velocity"])
 
     @log(requires_run=True)
+    def polar_order(self) -> float:
+        """float: The length of `magnetization`, for `hoomd.write.Table`, which takes no vectors."""
+        return float(np.hypot(*self.magnetization))
+
+    @log(requires_run=True)
     def angular_momentum(self) -> float:
         r"""float: :math:`\sum (\vec r \times \vec p + L)`, with unwrapped positions.
 

@@ -56,7 +56,7 @@ class SpinVelocity(hoomd.md.methods.Method):
             self._cpp_class_name,
             simulation,
             simulation.state._get_group(self.filter),
-            partial(_check_integrator, weakref.ref(simulation)),
+            partial(_checked_integrator, weakref.ref(simulation)),
         )
         super()._attach_hook()
 
@@ -142,8 +142,8 @@ def _temperature(kT: Any) -> hoomd.variant.Variant:
     return kT if isinstance(kT, hoomd.variant.Variant) else hoomd.variant.Constant(check_kT(kT))
 
 
-def _check_integrator(simulation: weakref.ref) -> None:
-    """Refuse, at the start of a run, what this method cannot work beside."""
+def _checked_integrator(simulation: weakref.ref) -> Any:
+    """Return the C++ integrator, unless it holds what this method cannot work beside."""
     integrator = simulation().operations.integrator  # type: ignore[union-attr]
     Number("The integrator's dt")(integrator.dt)
     if not integrator.integrate_rotational_dof:
@@ -159,6 +159,7 @@ def _check_integrator(simulation: weakref.ref) -> None:
             raise RuntimeError(
                 f"SpinVelocity cannot be used with {what}. Remove `{name}` from the integrator."
             )
+    return integrator._cpp_obj
 
 
 def _checked_method(method: Any) -> SpinVelocity:

@@ -4,7 +4,7 @@ Their energy is :math:`U(r) - j(r) \cos(\theta_k - \theta_i)` for each pair with
 They give forces, torques and the virial, and work with any neighbour list and its exclusions.
 """
 
-from dataclasses import dataclass
+from functools import partial
 from typing import Any, NoReturn
 
 import numpy as np
@@ -109,7 +109,7 @@ class SpinTable(_SpinPair):
     def __init__(self, nlist: hoomd.md.nlist.NeighborList, default_r_cut: float | None) -> None:
         super().__init__(nlist, default_r_cut)
         self._add_pair_parameter(
-            "params", dict(r_min=Number("r_min", 0), j=_Table("j"), U=_Table("U"))
+            "params", dict(r_min=Number("r_min", 0), j=partial(_Table, "j"), U=partial(_Table, "U"))
         )
         self.params.default = dict(r_min=0.0)
 
@@ -118,26 +118,42 @@ class SpinTable(_SpinPair):
         self._cpp_obj.fit = _fit_cubics
 
 
-@dataclass(frozen=True)
 class _Table:
-    name: str
+    """Checked values that read like an array.
 
-    def __call__(self, value: Any) -> NDArray:
-        table = np.array(value, dtype=float)
+    HOOMD would take a true array or list apart: it pads one to the length of the default, and
+    cannot copy one that is nested in a parameter.
+    """
+
+    def __init__(self, name: str, values: Any) -> None:
+        self._values = table = np.array(values, dtype=float)
         if table.ndim != 1 or len(table) < 2 or not np.isfinite(table).all():
-            raise ValueError(f"The table {self.name} must be a list of two or more finite numbers.")
+            raise ValueError(f"The table {name} must be a list of two or more finite numbers.")
         # Round-off in the user's formula is no jump, but a hard core must not hide one.
         if abs(table[-1]) > 1e-9 * np.abs(table[len(table) // 2 - 1 :]).max():
             raise ValueError(
-                f"The table {self.name} must end with 0 at r_cut, not {table[-1]:g}, or the energy "
+                f"The table {name} must end with 0 at r_cut, not {table[-1]:g}, or the energy "
                 "would jump there. Tabulate on numpy.linspace(r_min, r_cut, n), and subtract the "
                 "last value."
             )
-        table.flags.writeable = False  # an edit in place would not reach the force
-        return table
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> NDArray:
+        return np.array(self._values, dtype=dtype)
+
+    def __len__(self) -> int:
+        return len(self._values)
+
+    def __getitem__(self, key: Any) -> Any:
+        return self._values[key].copy()
+
+    def __eq__(self, other: Any) -> bool:
+        return np.array_equal(self._values, other)
+
+    def __repr__(self) -> str:
+        return repr(self._values)
 
 
-def _fit_cubics(values: NDArray) -> list[list[float]]:
+def _fit_cubics(values: _Table) -> list[list[float]]:
     from scipy.interpolate import CubicSpline
 
-    return CubicSpline(np.arange(len(values)), values).c.T.tolist()
+    return CubicSpline(np.arange(len(values)), np.array(values)).c.T.tolist()

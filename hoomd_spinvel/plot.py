@@ -54,6 +54,8 @@ def state(
         sigma: The scale of the defects. By default it is two spacings, or less in a small box.
     """
     frame = analysis.as_frame(frame)
+    if isinstance(ax, Axes):
+        raise TypeError("plot.state needs two axes, as from subplots(1, 2).")
     left, right = _new_figure(figsize=(10, 5.3)).subplots(1, 2) if ax is None else ax
     found = analysis.find_defects(frame, _local_scale(frame) if sigma is None else sigma)
     speed = np.sqrt(2 * np.mean(_velocities(frame) ** 2))
@@ -75,7 +77,7 @@ def field(
         symmetry: The one that the field was made with, for the colour bar's labels.
         colorbar: Whether to add one.
     """
-    ax = _draw_box(result.box, ax)
+    ax = _draw_box(_expect(result, Field, "magnetization_field").box, ax)
     directed = result.values.ndim == 3
     if directed:
         colors = ScalarMappable(Normalize(-np.pi, np.pi), "twilight")
@@ -102,7 +104,7 @@ def field(
 
 def defects(result: Defects, ax: Axes | None = None) -> Axes:
     """Mark positive defects with amber discs, and negative ones with teal squares."""
-    ax = _draw_box(result.box, ax)
+    ax = _draw_box(_expect(result, Defects, "find_defects").box, ax)
     size = float(np.clip(6000 / max(len(result), 1), 3, 130))
     for sign, marker, color, symbol in ((1, "o", _POSITIVE, "+"), (-1, "s", _NEGATIVE, "_")):
         x, y = result.positions[sign * result.charges > 0].T
@@ -116,7 +118,7 @@ def defects(result: Defects, ax: Axes | None = None) -> Axes:
 
 def tracks(result: Tracks, ax: Axes | None = None) -> Axes:
     """Draw the path of each defect in the colour of its sign, with a dot at its end."""
-    ax = _draw_box(result.box, ax)
+    ax = _draw_box(_expect(result, Tracks, "track_defects").box, ax)
     order = np.lexsort((result.frame, result.track))
     points, track = result.positions[order], result.track[order]
     colors = np.where(result.charges[order] > 0, _POSITIVE, _NEGATIVE)
@@ -148,6 +150,14 @@ def correlation(result: Correlation, ax: Axes | None = None, *, label: str | Non
     ax.plot(result.r, result.values, ".-", label=label)
     ax.set(xlabel="r", ylabel="correlation")
     return ax
+
+
+def _expect(result: Any, kind: type, source: str) -> Any:
+    if not isinstance(result, kind):
+        raise TypeError(
+            f"This draws what analysis.{source} returns, not a {type(result).__name__}."
+        )
+    return result
 
 
 def _new_figure(**options: Any) -> Any:

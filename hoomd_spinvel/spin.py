@@ -47,7 +47,10 @@ def angmom(orientation: ArrayLike, omega: ArrayLike, inertia: ArrayLike = 1.0) -
 
 
 def omega(orientation: ArrayLike, angmom: ArrayLike, inertia: ArrayLike = 1.0) -> NDArray:
-    """Return the angular velocities (...) that HOOMD's orientation and angmom (..., 4) hold."""
+    """Return the angular velocities (...) that HOOMD's orientation and angmom (..., 4) hold.
+
+    `inertia` is that about z: ``particles.moment_inertia[:, 2]``.
+    """
     (w, z), (a, b) = _about_z(orientation), _about_z(angmom)
     return (w * b - z * a) / (2 * (w * w + z * z) * np.asarray(inertia))
 

@@ -123,8 +123,12 @@ def thermalize(
         check_momentum(momentum_per_particle),
     )
     rng = _generator(seed, stream=1)
+    if not isinstance(state, hoomd.State | hoomd.Snapshot):
+        raise TypeError(
+            f"Expected simulation.state or a hoomd.Snapshot, not {type(state).__name__}."
+        )
     snapshot = state.get_snapshot() if isinstance(state, hoomd.State) else state
-    if not hasattr(snapshot, "communicator") or snapshot.communicator.rank == 0:
+    if snapshot.communicator.rank == 0:
         particles = snapshot.particles
         noise = np.sqrt(kT) * rng.standard_normal((3, particles.N))
         particles.velocity[:] = 0

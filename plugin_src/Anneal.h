@@ -13,8 +13,7 @@ namespace spinvel {
 template <class Runner> class Anneal : public hoomd::Updater {
   public:
     Anneal(System sysdef, std::shared_ptr<hoomd::Trigger> trigger)
-        : Updater(sysdef, trigger), m_gauge(sysdef, m_autotuners),
-          m_scale(m_exec_conf, "spinvel_anneal", m_autotuners) {}
+        : Updater(sysdef, trigger), m_gauge(sysdef), m_scale(m_exec_conf) {}
 
     double zeta = 1;
     bool landed = false;

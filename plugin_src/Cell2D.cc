@@ -7,8 +7,7 @@ namespace spinvel {
 static constexpr auto host = access_location::host;
 
 Cell2D::Cell2D(System sysdef, double buffer)
-    : NeighborList(sysdef, buffer), m_last_box(m_pdata->getGlobalBox()),
-      m_run(m_exec_conf, "spinvel_distance_check", m_autotuners) {}
+    : NeighborList(sysdef, buffer), m_last_box(m_pdata->getGlobalBox()), m_run(m_exec_conf) {}
 
 void Cell2D::buildNlist(uint64_t) {
     require_two_dimensions(*m_sysdef);

@@ -4,6 +4,8 @@
 #include <numeric>
 #include <stdexcept>
 
+#include "physics/Vec2.h"
+
 namespace spinvel {
 
 void CellGrid::Axis::divide(double finest_width, double range) {
@@ -62,12 +64,16 @@ template <class F> inline void CellGrid::for_each_copy(const Scalar4& r, F visit
         if (m_x.periodic && column >= m_x.cells - m_x.border)
             visit(unsigned(cell - m_x.cells), x - m_x.length, y);
     };
-    const int row = m_y.cell(r.y);
-    along_x(r.x, r.y, row);
+    Vector at{r.x, r.y};
+    const Vector edge{m_shear, m_y.length};
+    if (m_y.periodic && (at.y < m_y.low || at.y >= m_y.low + m_y.length))
+        at = at - std::floor((at.y - m_y.low) / m_y.length) * edge;
+    const int row = m_y.cell(at.y);
+    along_x(at.x, at.y, row);
     if (m_y.periodic && row == 0)
-        along_x(r.x + m_shear, r.y + m_y.length, m_y.cells);
+        along_x(at.x + edge.x, at.y + edge.y, m_y.cells);
     if (m_y.periodic && row == m_y.cells - 1)
-        along_x(r.x - m_shear, r.y - m_y.length, -1);
+        along_x(at.x - edge.x, at.y - edge.y, -1);
 }
 
 SortedPoints CellGrid::sort(const Scalar4* position,

@@ -7,10 +7,8 @@ namespace spinvel {
 
 template <class Runner> class Gauge {
   public:
-    Gauge(System sysdef, Autotuners& autotuners)
-        : m_sysdef(sysdef), m_data(*sysdef->getParticleData()),
-          m_moments(m_data.getExecConf(), "spinvel_moments", autotuners),
-          m_energies(m_data.getExecConf(), "spinvel_energies", autotuners) {}
+    explicit Gauge(System sysdef)
+        : m_sysdef(sysdef), m_data(*sysdef->getParticleData()), m_run(m_data.getExecConf()) {}
 
     Sums<SumMoments> moments() { return moments(local_particles(m_data)); }
 
@@ -21,7 +19,7 @@ template <class Runner> class Gauge {
     /// The energy of a force, given its array and this rank's external energy.
     double potential_energy(const hoomd::GPUArray<Scalar4>& array, double external) {
         const ArrayHandle<Scalar4> force(array, where, access_mode::read);
-        Sums<SumEnergies> sums = m_energies(SumEnergies{force.data}, local_particles(m_data));
+        Sums<SumEnergies> sums = m_run(SumEnergies{force.data}, local_particles(m_data));
         sums[0] += external;
         return across_ranks(*m_sysdef, sums)[0];
     }
@@ -32,12 +30,12 @@ template <class Runner> class Gauge {
     Sums<SumMoments> moments(Members members) {
         const ParticleAccess particles(m_data, where, access_mode::read);
         const SumMoments kernel{particles.arrays(), Torus(m_data.getGlobalBox())};
-        return across_ranks(*m_sysdef, m_moments(kernel, members));
+        return across_ranks(*m_sysdef, m_run(kernel, members));
     }
 
     System m_sysdef;
     hoomd::ParticleData& m_data;
-    Runner m_moments, m_energies;
+    Runner m_run;
 };
 
 inline double kinetic_energy(const Sums<SumMoments>& sums) {

@@ -13,8 +13,8 @@ template <class Runner> class SetMomentum : public hoomd::Updater {
   public:
     /// `find_method` returns the method's present C++ object, which a new integrator replaces.
     SetMomentum(System sysdef, std::shared_ptr<hoomd::Trigger> trigger, py::function find_method)
-        : Updater(sysdef, trigger), m_find_method(find_method), m_gauge(sysdef, m_autotuners),
-          m_boost(m_exec_conf, "spinvel_boost", m_autotuners) {}
+        : Updater(sysdef, trigger), m_find_method(find_method), m_gauge(sysdef),
+          m_boost(m_exec_conf) {}
 
     Pair momentum_per_particle{};
 

@@ -20,6 +20,15 @@ template <class Runner> class SpinPair : public SpinForce {
           m_pack(m_exec_conf, "spinvel_pack", m_autotuners),
           m_sum(m_exec_conf, "spinvel_pairs", m_autotuners) {
         m_nlist->addRCutMatrix(m_r_cut);
+#ifdef ENABLE_MPI
+        // The integrator asks its own forces what ghosts must carry, but not a force that only
+        // measures.
+        if (m_sysdef->isDomainDecomposed()) {
+            m_communicator = m_sysdef->getCommunicator().lock();
+            m_communicator->getCommFlagsRequestSignal()
+                .template connect<SpinPair, &SpinPair::getRequestedCommFlags>(this);
+        }
+#endif
     }
 
     ~SpinPair() override { SpinPair::notifyDetach(); }
@@ -28,6 +37,11 @@ template <class Runner> class SpinPair : public SpinForce {
         if (std::exchange(m_attached, false)) {
             m_nlist->removeRCutMatrix(m_r_cut);
             m_nlist->notifyRCutMatrixChange();
+#ifdef ENABLE_MPI
+            if (m_communicator)
+                m_communicator->getCommFlagsRequestSignal()
+                    .template disconnect<SpinPair, &SpinPair::getRequestedCommFlags>(this);
+#endif
         }
     }
 
@@ -159,6 +173,9 @@ template <class Runner> class SpinPair : public SpinForce {
     std::vector<Scalar4> m_virial_sums;
     Runner m_pack, m_sum;
     bool m_attached = true, m_law_ready = false;
+#ifdef ENABLE_MPI
+    std::shared_ptr<hoomd::Communicator> m_communicator;
+#endif
 };
 
 template <class T> auto export_SpinPair(py::module& m, const std::string& name) {

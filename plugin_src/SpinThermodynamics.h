@@ -10,7 +10,7 @@ namespace spinvel {
 
 template <class Runner> class SpinThermodynamics : public hoomd::Compute {
   public:
-    explicit SpinThermodynamics(System sysdef) : Compute(sysdef), m_gauge(sysdef, m_autotuners) {}
+    explicit SpinThermodynamics(System sysdef) : Compute(sysdef), m_gauge(sysdef) {}
 
     /// Of the whole system. The forces are asked, since their sum lags behind parameter changes.
     double energy(const std::vector<std::shared_ptr<hoomd::ForceCompute>>& forces,

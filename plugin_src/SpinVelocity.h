@@ -3,9 +3,11 @@
 
 #include <optional>
 
+#include <hoomd/Integrator.h>
 #include <hoomd/md/IntegrationMethodTwoStep.h>
 
 #include "Diagnosis.h"
+#include "ForceWatch.h"
 #include "kernels/Step.h"
 
 namespace spinvel {
@@ -32,9 +34,9 @@ struct BathContact {
 
 template <class Runner> class SpinVelocity : public Coupling {
   public:
-    /// `check_integrator` is called at the start of every run, and throws if it objects.
-    SpinVelocity(System sysdef, Group group, py::function check_integrator)
-        : Coupling(sysdef, group), m_check_integrator(check_integrator),
+    /// `checked_integrator` returns the integrator, or throws if this method cannot work in it.
+    SpinVelocity(System sysdef, Group group, py::function checked_integrator)
+        : Coupling(sysdef, group), m_checked_integrator(checked_integrator), m_watch(sysdef),
           m_first_pass(m_exec_conf, "spinvel_first_pass", m_autotuners),
           m_later_pass(m_exec_conf, "spinvel_later_pass", m_autotuners),
           m_final_kick(m_exec_conf, "spinvel_final_kick", m_autotuners) {}
@@ -56,10 +58,11 @@ template <class Runner> class SpinVelocity : public Coupling {
     /// HOOMD calls this after every step, and at the start of every run. It is the only call that
     /// a method gets there, so the checks that even run(0) should make live here.
     void includeRATTLEForce(uint64_t timestep) override {
+        m_watch.forces_are_fresh();
         if (std::exchange(m_just_stepped, false))
             return;
         require_two_dimensions(*m_sysdef);
-        m_check_integrator();
+        m_checked_integrator();
         diagnose(*m_sysdef, *m_group, m_deltaT, timestep);
     }
 
@@ -70,6 +73,8 @@ template <class Runner> class SpinVelocity : public Coupling {
   protected:
     /// The half step before the forces. Returns the energy taken from the bath.
     double advance(uint64_t timestep, const std::optional<BathContact>& contact) {
+        if (m_watch.forces_are_lost())
+            m_checked_integrator().template cast<hoomd::Integrator*>()->prepRun(timestep);
         double heat = 0;
         if (!run_passes(timestep, contact, heat)) {
             diagnose(*m_sysdef, *m_group, m_deltaT, timestep);
@@ -141,7 +146,8 @@ template <class Runner> class SpinVelocity : public Coupling {
         return true;
     }
 
-    py::function m_check_integrator;
+    py::function m_checked_integrator;
+    ForceWatch m_watch;
     Runner m_first_pass, m_later_pass, m_final_kick;
     bool m_just_stepped = false;
 };

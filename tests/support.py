@@ -99,14 +99,13 @@ def exchange(nlist=None, **params):
     return pair
 
 
-def simulate(
-    start, methods, forces=(), dt=0.01, seed=1, communicator=None, run=True, **state_options
-):
+def simulate(start, methods, forces=(), dt=0.01, seed=1, communicator=None, run=True):
     """Return a started simulation. Its `thermo` observes the first method."""
     kind = hoomd.device.GPU if DEVICE == "gpu" else hoomd.device.CPU
     simulation = hoomd.Simulation(kind(communicator=communicator, notice_level=1), seed)
     snapshot = start.snapshot(communicator=communicator) if isinstance(start, Particles) else start
-    simulation.create_state_from_snapshot(snapshot, **state_options)
+    square = simulation.device.communicator.num_ranks == 4  # small boxes have no room for 4 x 1
+    simulation.create_state_from_snapshot(snapshot, (2, 2, 1) if square else (None, None, None))
     methods = methods if isinstance(methods, list) else [methods]
     simulation.operations.integrator = hoomd.md.Integrator(
         dt, methods=methods, forces=list(forces), integrate_rotational_dof=True

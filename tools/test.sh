@@ -9,7 +9,7 @@ elif [ $# -eq 0 ]; then
     for ranks in 2 4; do
         # Only rank 0 speaks, but a failure on any rank fails the run.
         mpirun -n "$ranks" bash -c '[ "${OMPI_COMM_WORLD_RANK:-${PMI_RANK:-0}}" = 0 ] || exec >/dev/null
-            exec python -m pytest -x -p no:cacheprovider tests/engine'
+            exec python -m pytest -x --color=no --tb=short -p no:cacheprovider tests/engine'
     done
 fi
 

@@ -26,6 +26,7 @@ class Request:
     frames: slice
     angle: str
     types: list[str] | None
+    periodic: bool
     assume_aligned: bool
     sigma: float | None
     symmetry: int
@@ -34,7 +35,11 @@ class Request:
     def open(self) -> Trajectory:
         """Return the chosen frames."""
         whole = analysis.read(
-            self.path, angle=self.angle, types=self.types, assume_aligned=self.assume_aligned
+            self.path,
+            angle=self.angle,
+            types=self.types,
+            periodic=self.periodic,
+            assume_aligned=self.assume_aligned,
         )
         if len(whole[self.frames]) == 0:
             whole.close()

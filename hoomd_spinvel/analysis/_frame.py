@@ -83,7 +83,11 @@ class Frame:
 
 
 def as_frame(
-    frame: Any, *, angle: str | ArrayLike = "orientation", types: Iterable[str] | None = None
+    frame: Any,
+    *,
+    angle: str | ArrayLike = "orientation",
+    types: Iterable[str] | None = None,
+    periodic: bool = True,
 ) -> Frame:
     """Return a `Frame` made from a `gsd.hoomd.Frame`, a `hoomd.Snapshot` or another `Frame`.
 
@@ -96,8 +100,12 @@ def as_frame(
             per-particle array, or such an array itself: (N,) angles, (N, 2) or (N, 3) vectors, or
             (N, 4) quaternions.
         types: The names of the types to keep, or None for all.
+        periodic: False for a system inside walls. Its box is doubled, so that a void lies between
+            it and its images.
     """
     if isinstance(frame, Frame):
+        if not periodic:
+            frame = replace(frame, box=_doubled(frame.box))
         if not (isinstance(angle, str) and angle == "orientation"):
             chunks = {"particles/velocity": frame.velocity}.get
             frame = replace(frame, angle=_angles(angle, chunks, frame.N, "The frame"))
@@ -116,11 +124,11 @@ def as_frame(
             return getattr(frame, "log", {}).get(key)
         return getattr(getattr(frame, group), key, None)
 
-    return assemble(chunk, angle, types, "The frame")
+    return assemble(chunk, angle, types, periodic, "The frame")
 
 
 def assemble(
-    chunks: Chunks, angle: str | ArrayLike, types: Iterable[str] | None, where: str
+    chunks: Chunks, angle: str | ArrayLike, types: Iterable[str] | None, periodic: bool, where: str
 ) -> Frame:
     """Check and convert the chunks of a frame. `where` begins the messages."""
     if chunks("particles/position") is None or len(chunks("particles/position")) == 0:
@@ -128,6 +136,7 @@ def assemble(
     position = _finite(chunks("particles/position"), "position", where)
     N = len(position)
     box = _plane(chunks, position, where)
+    box = box if periodic else _doubled(box)
 
     def per_particle(name: str, default: Any = None) -> Any:
         values = chunks(f"particles/{name}")
@@ -158,6 +167,10 @@ def assemble(
         step=0 if step is None else int(np.ravel(step)[0]),
     )
     return _select(frame, types, where)
+
+
+def _doubled(box: Box) -> Box:
+    return Box(2 * box.Lx, 2 * box.Ly, box.xy)
 
 
 def _finite(values: ArrayLike, name: str, where: str) -> NDArray:

@@ -31,6 +31,7 @@ def read(
     *,
     angle: str = "orientation",
     types: Iterable[str] | None = None,
+    periodic: bool = True,
     assume_aligned: bool = False,
 ) -> "Trajectory":
     """Open a 2D GSD file as a sequence of frames, each read and checked when it is asked for.
@@ -42,6 +43,7 @@ def read(
         angle: Where the directions come from: "orientation", "velocity", or the name of a logged
             per-particle array of angles, vectors or quaternions.
         types: The names of the types to keep, or None for all.
+        periodic: False for a system inside walls: see `as_frame`.
         assume_aligned: Take a file that stores no orientation to have theta = 0 throughout, as
             HOOMD does. Files with this plugin's logged quantities are taken so in any case.
 
@@ -52,16 +54,21 @@ def read(
         >>> with sv.analysis.read(trajectory_path) as trajectory:
         ...     counts = [len(sv.analysis.find_defects(frame)) for frame in trajectory[::2]]
     """
-    return Trajectory(Path(path), angle, types, assume_aligned)
+    return Trajectory(Path(path), angle, types, periodic, assume_aligned)
 
 
 class Trajectory(Sequence[Frame]):
     """The frames of a file, from `read`. A slice is a trajectory too, and shares the open file."""
 
     def __init__(
-        self, path: Path, angle: str, types: Iterable[str] | None, assume_aligned: bool
+        self,
+        path: Path,
+        angle: str,
+        types: Iterable[str] | None,
+        periodic: bool,
+        assume_aligned: bool,
     ) -> None:
-        self._path, self._angle = path, angle
+        self._path, self._angle, self._periodic = path, angle, periodic
         self._types = types if types is None or isinstance(types, str) else list(types)
         self._file = _open(path)
         self._indices = range(self._file.nframes)
@@ -114,7 +121,7 @@ class Trajectory(Sequence[Frame]):
         elif self._angle == "orientation" and not self._knows("particles/orientation"):
             # Being three-dimensional, say, is the graver fault: let it speak first.
             chunks = cache(lambda name: self._chunk(0, name))
-            assemble(chunks, np.zeros(self._count(0)), None, str(self._path))
+            assemble(chunks, np.zeros(self._count(0)), None, True, str(self._path))
             raise ValueError(
                 f"{self._path} stores no orientation in any frame. Take the angle from the "
                 "velocity or a logged array (--angle, angle=). If all spins truly stay at "
@@ -133,7 +140,7 @@ class Trajectory(Sequence[Frame]):
                 f"{where} has no {self._angle} of its own: that is stored for frame 0 only. "
                 'Write the file with dynamic=["property", "momentum"], or analyse frame 0 alone.'
             )
-        frame = assemble(chunks, self._angle, self._types, where)
+        frame = assemble(chunks, self._angle, self._types, self._periodic, where)
         return replace(frame, index=index, log=self._log(index))
 
     def _stored(self, index: int, name: str) -> Any:

@@ -1,5 +1,6 @@
 """Follows defects from frame to frame."""
 
+import os
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
@@ -60,6 +61,8 @@ def track_defects(
         ...     tracks = sv.analysis.track_defects(trajectory, sigma=1.0)
         >>> path = tracks.positions[tracks.track == 0]
     """
+    if isinstance(frames, str | os.PathLike):
+        raise TypeError("track_defects takes frames, not a file's name. Pass read(path).")
     tracker, rows, births, annihilations = Tracker(max_distance), [], [], []
     for index, item in enumerate(frames):
         found = item if isinstance(item, Defects) else find_defects(item, sigma, symmetry=symmetry)

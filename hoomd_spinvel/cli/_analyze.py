@@ -41,6 +41,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="LENGTH",
         help="farthest that a defect moves between frames (default: 5 spacings or 3 sigma)",
     )
+    add("--not-periodic", action="store_true", help="for a system inside walls")
     add("--movie", action="store_true", help="also write movie.gif, of at most 200 frames")
     add("--ovito", action="store_true", help="also write ovito.gsd, with arrows and defects")
     add_jobs(parser, default=1)
@@ -55,6 +56,7 @@ def run(options: argparse.Namespace) -> None:
         options.frames,
         options.angle,
         options.types,
+        not options.not_periodic,
         options.assume_aligned,
         None if options.sigma is None else Number("--sigma", above=0)(options.sigma),
         Count("--symmetry")(options.symmetry),

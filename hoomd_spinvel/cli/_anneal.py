@@ -71,7 +71,7 @@ def run(options: argparse.Namespace) -> None:
     fluid: dict[str, Any] = {"N": 500, **given(protocols.Fluid)}
     if start not in PATTERNS:
         start = _load(options)
-        fluid |= on_root(device, lambda: _describe(start, options))
+        fluid["N"] = on_root(device, lambda: start.particles.N)
     elif options.frame is not None:
         raise ValueError("--frame needs a GSD file as --start.")
     result = protocols.anneal(
@@ -89,6 +89,11 @@ def run(options: argparse.Namespace) -> None:
 def _load(options: argparse.Namespace) -> Any:
     from .. import state
 
+    if not Path(options.start).exists():
+        raise ValueError(
+            f"--start is random, polar, twist, vortices or a file. "
+            f"There is no file {options.start}."
+        )
     if options.N is not None or options.density is not None:
         raise ValueError("--N and --density come from the file given as --start. Leave them out.")
     return state.from_gsd(
@@ -98,18 +103,6 @@ def _load(options: argparse.Namespace) -> Any:
         momentum_per_particle=options.momentum_per_particle,
         eta=options.eta or 0.0,
     )
-
-
-def _describe(snapshot: Any, options: argparse.Namespace) -> dict[str, Any]:
-    """Return the settings of a fluid that a starting state decides."""
-    from .. import analysis, spin
-
-    frame = analysis.as_frame(snapshot)
-    p = spin.momentum(
-        snapshot.particles.velocity, frame.angle, options.K, frame.mass, options.eta or 0.0
-    )
-    momentum = (p.mean(axis=0).round(10) + 0.0).tolist()
-    return dict(N=frame.N, density=frame.N / frame.box.area, momentum_per_particle=momentum)
 
 
 def _summarize(result: Any, out: Path) -> None:
@@ -146,3 +139,5 @@ def _summarize(result: Any, out: Path) -> None:
         f"E/N = {result.energy_per_particle:.4f} and kT = {result.spin_temperature:.4f} after "
         f"{result.steps} steps. See {out / 'state.png'}"
     )
+    if not result.cooled:
+        print(f"It stopped above --final-kT. To go on, give {out / 'trajectory.gsd'} as --start.")

@@ -55,6 +55,7 @@ def run(options: argparse.Namespace) -> int:
         status: sum(row["status"] == status for row in rows)
         for status in ("done", "failed", "unfinished")
     }
+    count["of those done not converged"] = sum(row.get("converged") is False for row in rows)
     print(
         ", ".join(f"{n} {status}" for status, n in count.items() if n)
         + f". See {out / 'results.csv'}"

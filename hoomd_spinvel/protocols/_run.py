@@ -1,8 +1,10 @@
 """Drives a simulation in short stretches, between which it can save itself and stop."""
 
+import math
 import os
 import signal
 import time
+import warnings
 from collections.abc import Mapping
 from contextlib import ExitStack
 from pathlib import Path
@@ -10,9 +12,10 @@ from typing import Any, Self
 
 from tqdm import tqdm
 
+from .. import spin
 from .._checks import Number
 from .._extension import hoomd
-from ..analysis import Box
+from ..analysis import Box, as_frame
 from ..methods import SpinVelocity
 from ._folder import Folder, fingerprint, frame_chunks
 from ._ranks import default_device, on_any, on_root
@@ -67,10 +70,12 @@ class Run:
     ) -> None:
         """Set up the simulation, from the folder's checkpoint if there is one."""
         device, folder = self.device, self._folder
-        label = (
-            start if isinstance(start, str) else on_root(device, lambda: _identify(start, fluid))
+        origin = (
+            dict(start=start)
+            if isinstance(start, str)
+            else on_root(device, lambda: _identify(start, fluid))
         )
-        self.parameters = {**parameters, "start": label}
+        self.parameters = {**parameters, **origin}
         snapshot = hoomd.Snapshot(device.communicator)
         record = folder and on_root(device, lambda: folder.open(self.parameters, snapshot))
         if not record:
@@ -107,7 +112,8 @@ class Run:
         thermo, energy = self.thermo, self.thermo.energy
         per_particle = energy / self.simulation.state.N_particles
         values = dict(K=thermo.K, eta=thermo.eta, energy=energy, energy_per_particle=per_particle)
-        return values | thermo._measure()
+        values |= thermo._measure()
+        return values | dict(polar_order=math.hypot(*values["magnetization"]))
 
     def advance(self, period: int, limit: int | None = None) -> None:
         """Run to the next multiple of the period, or to the limit if that comes first."""
@@ -158,9 +164,23 @@ class Run:
             raise Interrupted(f"Stopped before the wall time, {advice}")
 
 
-def _identify(start: hoomd.Snapshot, fluid: Fluid) -> str:
+def _identify(start: hoomd.Snapshot, fluid: Fluid) -> dict[str, Any]:
+    """Return the parameters that a starting state decides."""
     if not isinstance(start, hoomd.Snapshot):
         raise TypeError("start must be a name or a hoomd.Snapshot. For a file, use state.from_gsd.")
     if start.particles.N != fluid.N:
         raise ValueError(f"The start has {start.particles.N} particles, but N is {fluid.N}.")
-    return f"snapshot {fingerprint(start)}"
+    frame = as_frame(start)
+    p = spin.momentum(start.particles.velocity, frame.angle, fluid.K, frame.mass, fluid.eta)
+    momentum = (p.mean(axis=0).round(10) + 0.0).tolist()
+    if any(fluid.momentum_per_particle) and math.dist(momentum, fluid.momentum_per_particle) > 1e-9:
+        raise ValueError(
+            f"The start has P/N = {momentum}, not the fluid's {fluid.momentum_per_particle}. "
+            "Set it with state.thermalize."
+        )
+    if len(set(frame.typeid)) > 1:
+        warnings.warn("The start has several types. All interact alike in this run.", stacklevel=2)
+    density = frame.N / frame.box.area
+    return dict(
+        start=f"snapshot {fingerprint(start)}", density=density, momentum_per_particle=momentum
+    )

@@ -129,7 +129,7 @@ def sample(
         if not run.record["equilibrated"]:
             warnings.warn(
                 "The spin and translational temperatures did not come to agree. Raise "
-                "Sampling.max_relaxations, or give a kT: the bath acts on both.",
+                "max_relaxations or relax_steps." + " A kT cools both at once." * (kT is None),
                 stacklevel=2,
             )
         return _averages(run, series)

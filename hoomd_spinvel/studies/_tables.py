@@ -76,7 +76,7 @@ def write_tables(out: Path, points: Sequence[Row], results: Sequence[Row]) -> li
 def over_replicas(replicas: Sequence[Row]) -> Row:
     """Average over seeds. The error is their scatter, or their own errors if those are larger."""
     n = len(replicas)
-    row: Row = dict(replicas=n)
+    row: Row = dict(replicas=n, fraction_converged=sum(r["converged"] for r in replicas) / n)
     for name in (name for name in _AVERAGED if name in replicas[0]):
         values = np.array([replica[name] for replica in replicas])
         own = np.linalg.norm([replica.get(f"{name}_error", np.nan) for replica in replicas]) / n

@@ -43,7 +43,7 @@ def finite_size(
         kT: The temperature.
         K: The coupling. At fixed P, the size of K (1 - eta) must be at most 1.
         alpha: The velocity of a reservoir.
-        momentum_per_particle: A fixed P/N. Give either this or `alpha`.
+        momentum_per_particle: A fixed P/N along the axis. Give either this or `alpha`.
         h: The external field.
         eta: From 0 to 1.
 

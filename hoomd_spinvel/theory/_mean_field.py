@@ -56,8 +56,8 @@ def in_reservoir(
     Args:
         kT: The reservoir's temperature.
         K: The coupling.
-        alpha: The reservoir's velocity.
-        h: The external field.
+        alpha: The reservoir's velocity along the axis: a number, not a vector.
+        h: The external field along the axis.
         eta: From 0 to 1.
         density: It only shifts the free energy.
 
@@ -78,7 +78,10 @@ def at_momentum(
     eta: ArrayLike = 0.0,
     density: ArrayLike = 3.55,
 ) -> Branches:
-    """Solve at given kT and P, as in the co-moving bath. The rest is as in `in_reservoir`."""
+    """Solve at given kT and P, as in the co-moving bath.
+
+    P/N is a number along the axis, not a vector. The rest is as in `in_reservoir`.
+    """
     ensemble = Ensemble.of(K, eta, h, momentum_per_particle, fixed_momentum=True)
     return _branches(ensemble, finite("kT", kT, positive=True), density, isolated=False)
 

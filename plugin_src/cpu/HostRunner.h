@@ -12,6 +12,7 @@
 
 namespace spinvel {
 
+using Device = std::shared_ptr<const hoomd::ExecutionConfiguration>;
 using Autotuners = std::vector<std::shared_ptr<hoomd::AutotunerBase>>;
 
 template <class Kernel> using Sums = std::array<double, Kernel::n_sums>;
@@ -20,7 +21,11 @@ struct HostRunner {
     static constexpr hoomd::access_location::Enum location = hoomd::access_location::host;
     static constexpr bool on_grid = false;
 
-    HostRunner(std::shared_ptr<const hoomd::ExecutionConfiguration>, const char*, Autotuners&) {}
+    /// For a kernel that runs now and then. It takes no autotuner, whose scan might never end.
+    explicit HostRunner(Device) {}
+
+    /// For a kernel that runs at every step.
+    HostRunner(Device, const char*, Autotuners&) {}
 
     /// Returns the kernel's sums over this rank.
     template <class Kernel> Sums<Kernel> operator()(const Kernel& kernel, Members members) const {

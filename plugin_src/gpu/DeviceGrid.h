@@ -10,16 +10,16 @@ class DeviceGrid {
   public:
     static constexpr hoomd::access_location::Enum location = hoomd::access_location::device;
 
-    DeviceGrid(std::shared_ptr<const hoomd::ExecutionConfiguration> exec_conf,
-               const char* name,
-               Autotuners& autotuners)
-        : m_exec_conf(exec_conf) {
+    explicit DeviceGrid(Device exec_conf) : m_exec_conf(exec_conf) {
         if (!exec_conf->isCUDAEnabled())
             throw std::runtime_error("A GPU class of hoomd_spinvel needs a hoomd.device.GPU.");
+    }
+
+    void tune(const char* name, Autotuners& autotuners) {
         // Optional: a kernel that never runs must not keep is_tuning_complete false.
         const bool optional = true;
-        m_tuner.reset(new hoomd::Autotuner<1>(
-            {hoomd::AutotunerBase::makeBlockSizeRange(exec_conf)}, exec_conf, name, 5, optional));
+        const auto sizes = hoomd::AutotunerBase::makeBlockSizeRange(m_exec_conf);
+        m_tuner.reset(new hoomd::Autotuner<1>({sizes}, m_exec_conf, name, 5, optional));
         autotuners.push_back(m_tuner);
     }
 
@@ -27,6 +27,8 @@ class DeviceGrid {
     template <class Kernel> unsigned block_size() {
         m_exec_conf->setDevice();
         static const unsigned most = most_device_threads<Kernel>();
+        if (!m_tuner)
+            return std::min(256u, most);
         m_tuner->begin();
         return std::min(m_tuner->getParam()[0], most);
     }
@@ -40,11 +42,12 @@ class DeviceGrid {
         run_on_device(kernel, members, shape, block_sums, totals);
         if (m_exec_conf->isCUDAErrorCheckingEnabled())
             CHECK_CUDA_ERROR();
-        m_tuner->end();
+        if (m_tuner)
+            m_tuner->end();
     }
 
   private:
-    std::shared_ptr<const hoomd::ExecutionConfiguration> m_exec_conf;
+    Device m_exec_conf;
     std::shared_ptr<hoomd::Autotuner<1>> m_tuner;
 };
 

@@ -14,10 +14,12 @@ template <class Grid> class GridRunner {
     static constexpr hoomd::access_location::Enum location = Grid::location;
     static constexpr bool on_grid = true;
 
-    GridRunner(std::shared_ptr<const hoomd::ExecutionConfiguration> exec_conf,
-               const char* name,
-               Autotuners& autotuners)
-        : m_grid(exec_conf, name, autotuners), m_block_sums(1, exec_conf), m_totals(1, exec_conf) {}
+    explicit GridRunner(Device device)
+        : m_grid(device), m_block_sums(1, device), m_totals(1, device) {}
+
+    GridRunner(Device device, const char* name, Autotuners& autotuners) : GridRunner(device) {
+        m_grid.tune(name, autotuners);
+    }
 
     /// Returns the kernel's sums over this rank.
     template <class Kernel> Sums<Kernel> operator()(const Kernel& kernel, Members members) {

@@ -11,7 +11,9 @@ class HostGrid {
   public:
     static constexpr hoomd::access_location::Enum location = hoomd::access_location::host;
 
-    HostGrid(std::shared_ptr<const hoomd::ExecutionConfiguration>, const char*, Autotuners&) {}
+    explicit HostGrid(Device) {}
+
+    void tune(const char*, Autotuners&) {}
 
     /// Changes from launch to launch, as during autotuning.
     template <class Kernel> unsigned block_size() {

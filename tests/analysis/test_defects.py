@@ -213,3 +213,13 @@ def test_tracks_keep_their_charge_and_do_not_depend_on_labels():
     np.testing.assert_array_equal(a.track, b.track)
     assert len(set(zip(a.track, a.charges, strict=True))) == a.track.max() + 1 < len(a.track) / 2
     assert len(set(zip(a.track, a.frame, strict=True))) == len(a.track)
+
+
+@pytest.mark.parametrize("sigma", [None, 1.0])
+@pytest.mark.parametrize("corner", [-10, 0])
+def test_a_system_inside_walls_does_not_meet_its_images(corner, sigma):
+    points = 20 * sites("random", 25, np.random.default_rng(0))
+    frame = make_frame(points + 10 + corner, np.arctan2(*points.T[::-1]), (20, 20, 0))
+    assert analysis.find_defects(frame, sigma).charges.sum() == 0
+    found = analysis.find_defects(analysis.as_frame(frame, periodic=False), sigma)
+    assert_found(found, [(10 + corner, 10 + corner)], [1], 1.0)

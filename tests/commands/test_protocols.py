@@ -84,3 +84,11 @@ def test_sampling_in_many_sittings(tmp_path, target):
     np.testing.assert_allclose(P, np.tile((0.1, 0), (300, 1)), atol=1e-12)
     assert len(np.unique(result.series["spin_temperature"])) == 300
     assert run(wall_time=0).magnetization == result.magnetization
+
+
+def test_a_snapshot_decides_density_and_momentum():
+    start = sv.state.polar(64, 0.2, density=2, momentum_per_particle=(0.1, 0))
+    used = anneal(Fluid(64, 0.2), Cooling(steps=10), start=start).parameters
+    assert (used["density"], *used["momentum_per_particle"]) == pytest.approx((2, 0.1, 0))
+    with pytest.raises(ValueError, match="thermalize"):
+        anneal(Fluid(64, 0.2, momentum_per_particle=(0.5, 0)), start=start)

@@ -4,7 +4,7 @@ import hoomd
 import numpy as np
 import pytest
 import reference
-from support import ALL, everywhere, exchange, mixture, simulate
+from support import ALL, everywhere, exchange, mixture, read, simulate
 
 import hoomd_spinvel as sv
 
@@ -164,3 +164,20 @@ def test_a_malformed_table_is_refused(params, message):
     with pytest.raises(ValueError, match=message):
         table.params.default = params
         attach(table)
+
+
+def test_a_pair_force_that_only_measures(device):
+    simulation = simulate(START, sv.methods.SpinVelocity(ALL, 0.5), run=False)
+    simulation.operations.computes.append(pair := exchange())
+    simulation.run(30)
+    now = read(simulation)
+    assert pair.energy == pytest.approx(reference.Model(START.box).energies(now.r, now.theta).sum())
+
+
+def test_a_table_that_is_shorter_than_the_default_stays_so():
+    table = sv.pair.SpinTable(sv.nlist.Cell2D(0.3), 1.0)
+    table.params.default = dict(j=[3, 2, 1, 0], U=[3, 2, 1, 0])
+    table.params[("A", "B")] = dict(j=[1, 0], U=[2, 0])
+    _simulation = attach(table)
+    assert np.array(table.params[("B", "A")]["U"]).tolist() == [2, 0]
+    assert list(table.params[("B", "B")]["j"]) == [3, 2, 1, 0]

@@ -115,3 +115,14 @@ def test_a_stock_force_shares_the_list(device):
 def test_a_box_that_is_too_small_is_refused(device):
     with pytest.raises(RuntimeError, match="too small"):
         simulate(mixture(N=9, box=(2.2, 5, 0)), sv.methods.SpinVelocity(ALL, 0), [exchange()])
+
+
+@pytest.mark.serial
+def test_particles_that_were_put_outside_the_box():
+    simulation = simulate(mixture(), sv.methods.SpinVelocity(ALL, 0), [pair := exchange()])
+    energy = pair.energy
+    with simulation.state.cpu_local_snapshot as local:
+        local.particles.position[::3] += (0.2 * 6.5 - 7, 6.5, 0)
+    pair.nlist.buffer = 0.31  # forces a new build
+    simulation.run(0)
+    assert pair.energy == pytest.approx(energy, rel=1e-12)

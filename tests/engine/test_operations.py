@@ -10,7 +10,7 @@ import hoomd
 import numpy as np
 import pytest
 import reference
-from support import ALL, everywhere, exchange, mixture, read, simulate
+from support import ALL, distance, everywhere, exchange, mixture, read, simulate
 
 import hoomd_spinvel as sv
 from hoomd_spinvel._extension import cpp
@@ -73,6 +73,7 @@ def test_observables(backend):
         energy=kinetic + model.energies(start.r, start.theta).sum(),
         momentum=(m * start.v + model.spin_momentum(start.theta)).sum(axis=0),
         magnetization=reference.spins(start.theta).mean(axis=0),
+        polar_order=np.abs(np.exp(1j * start.theta).mean()),
         center_of_mass_velocity=V,
         spin_temperature=np.mean(start.L**2 / start.inertia),
         translational_temperature=np.sum(m * (start.v - V) ** 2) / 300,
@@ -195,7 +196,7 @@ def test_logged_names_in_a_gsd_file(device, tmp_path):
     writer.flush()
 
     names = "K eta energy energy_per_particle momentum magnetization center_of_mass_velocity"
-    names += " angular_momentum spin_temperature translational_temperature"
+    names += " polar_order angular_momentum spin_temperature translational_temperature"
     expected = {f"compute/SpinThermodynamics/{name}" for name in names.split()}
     expected |= {"methods/SpinVelocityLangevin/reservoir_energy", "update/Anneal/landed"}
     with gsd.hoomd.open(tmp_path / "a.gsd") as file:
@@ -262,3 +263,18 @@ def test_reductions_per_step(kT, alpha, eta, expected):
     before = cpp.reduction_count()
     simulation.run(100)
     assert (cpp.reduction_count() - before) // 100 == expected
+
+
+def test_an_updater_that_sets_a_snapshot_loses_no_kick(device):
+    class Replace(hoomd.custom.Action):
+        def act(self, timestep):
+            self._state.set_snapshot(self._state.get_snapshot())
+
+    ends = []
+    for updaters in ([], [hoomd.update.CustomUpdater(7, Replace())]):
+        simulation = simulate(mixture(), SpinVelocity(ALL, 0.5), [exchange()])
+        simulation.operations.tuners[0].trigger = 3
+        simulation.operations.updaters.extend(updaters)
+        simulation.run(50)
+        ends.append(read(simulation).motion)
+    assert distance(*ends) < 1e-11
