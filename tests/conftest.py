@@ -1,5 +1,8 @@
 """One suite for every device, instruction set and number of ranks."""
 
+import itertools
+import types
+
 import hoomd
 import matplotlib
 import pytest
@@ -22,6 +25,13 @@ def pytest_collection_modifyitems(items):
     for item in items:
         if RANKS > 1 and item.get_closest_marker("serial"):
             item.add_marker(pytest.mark.skip(reason="runs on one rank only"))
+
+
+@pytest.fixture
+def ticking_clock(monkeypatch):
+    """Have a second pass whenever a run looks at the clock, however fast the machine is."""
+    clock = types.SimpleNamespace(monotonic=itertools.count().__next__)
+    monkeypatch.setattr("hoomd_spinvel.protocols._run.time", clock)
 
 
 @pytest.fixture(params=DEVICES)

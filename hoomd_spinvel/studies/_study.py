@@ -96,12 +96,12 @@ def load(path: str | os.PathLike) -> Study:
 
 
 def _decode(data: bytes) -> str:
-    """Accept what Windows editors write, too."""
+    """Accept what Windows editors write, and what is pasted from web pages."""
     if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         text = data.decode("utf-16")
     else:
         text = data.decode("utf-8-sig", errors="replace")  # only comments can be other than ASCII
-    return text.replace("\r\n", "\n").replace("\r", "\n")
+    return text.replace("\r\n", "\n").replace("\r", "\n").replace("\N{NO-BREAK SPACE}", " ")
 
 
 def _schedule_type(axes: Mapping[str, Any]) -> type[Cooling] | type[Sampling]:

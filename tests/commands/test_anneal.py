@@ -109,10 +109,10 @@ def test_a_disk_that_fills_up(tmp_path):
     assert_whole(tmp_path)
 
 
-def test_a_frame_written_after_the_checkpoint_is_dropped(tmp_path):
-    assert spinvel(*LONG, "--out", tmp_path, "--wall-time", "0.2s") == os.EX_TEMPFAIL
+def test_a_frame_written_after_the_checkpoint_is_dropped(tmp_path, ticking_clock):
+    assert spinvel(*LONG, "--out", tmp_path, "--wall-time", "1m") == os.EX_TEMPFAIL
     earlier = (tmp_path / "checkpoint.gsd").read_bytes()
-    assert spinvel(*LONG, "--out", tmp_path, "--wall-time", "0.3") == os.EX_TEMPFAIL
+    assert spinvel(*LONG, "--out", tmp_path, "--wall-time", "0:00:30") == os.EX_TEMPFAIL
     (tmp_path / "checkpoint.gsd").write_bytes(earlier)
     os.truncate(tmp_path / "trajectory.gsd", (tmp_path / "trajectory.gsd").stat().st_size - 5)
     assert spinvel(*LONG, "--out", tmp_path) == 0
@@ -167,9 +167,7 @@ def test_mpirun_without_mpi_is_refused(tmp_path):
 
 @pytest.mark.skipif(not hoomd.version.mpi_enabled, reason="needs a HOOMD with MPI")
 def test_ranks_write_one_set_of_outputs(tmp_path):
-    assert (
-        finish(launch(*LONG, "--out", tmp_path, "--wall-time", 0.5, ranks=2))[0] == os.EX_TEMPFAIL
-    )
+    assert finish(launch(*LONG, "--out", tmp_path, "--wall-time", 0, ranks=2))[0] == os.EX_TEMPFAIL
     assert finish(launch(*LONG, "--out", tmp_path, ranks=2))[0] == 0
     assert_whole(tmp_path)
     status, errors = finish(launch(*LONG, "--out", tmp_path, "--seed", 1, ranks=2))

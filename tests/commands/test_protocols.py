@@ -63,7 +63,7 @@ def test_an_energy_below_the_ground_state():
 
 
 @pytest.mark.parametrize("target", [dict(kT=0.1), dict(energy_per_particle=0.1)])
-def test_sampling_in_many_sittings(tmp_path, target):
+def test_sampling_in_many_sittings(tmp_path, ticking_clock, target):
     def run(**options):
         return sample(
             Fluid(64, 0.3, momentum_per_particle=(0.1, 0)),
@@ -73,13 +73,13 @@ def test_sampling_in_many_sittings(tmp_path, target):
             **options,
         )
 
-    for sitting in range(1000):
+    for _sitting in range(1000):
         try:
-            result = run(wall_time=0.05 + 0.005 * sitting)
+            result = run(wall_time=15)
             break
         except Interrupted:
             continue
-    assert sitting > 1
+    assert _sitting > 20
     P = result.series["center_of_mass_velocity"] + 0.3 * result.series["magnetization"]
     np.testing.assert_allclose(P, np.tile((0.1, 0), (300, 1)), atol=1e-12)
     assert len(np.unique(result.series["spin_temperature"])) == 300

@@ -94,7 +94,7 @@ def test_a_sweep_stops_and_carries_on(study, jobs):
     process.terminate()
     assert finish(process)[0] == 128 + signal.SIGTERM
     assert set(statuses(study)) <= {"unfinished", "done"}
-    assert spinvel("sweep", study, "--jobs", 1, "--wall-time", 0.2) == os.EX_TEMPFAIL
+    assert spinvel("sweep", study, "--jobs", 1, "--wall-time", 0) == os.EX_TEMPFAIL
     assert spinvel("sweep", study, "--jobs", 1) == 0
 
 

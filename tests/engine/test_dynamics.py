@@ -64,7 +64,9 @@ def test_energy_error(device, kT, dt, expected):
         simulation.operations.integrator.methods = [method]
     before = simulation.thermo.energy
     energies = series(simulation, 200, round(1 / dt), lambda: simulation.thermo.energy)
-    assert expected / 4 < np.abs(energies - before).max() / 1000 < expected * 3
+    error = np.abs(energies - before).max() / 1000
+    print(f"kT = {kT}, dt = {dt}: {error:.1e}")
+    assert expected / 4 < error < expected * 3
 
 
 @pytest.mark.parametrize("eta", [0, 0.6])
