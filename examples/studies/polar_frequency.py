@@ -32,7 +32,7 @@ def main() -> None:
     """Anneal, count and fit."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--N", type=int, nargs="+", default=[128, 256, 500, 1000])
-    parser.add_argument("--seeds", type=int, default=12)
+    parser.add_argument("--seeds", type=int, default=8)
     parser.add_argument("--jobs", type=int, default=2)
     parser.add_argument("--out", type=Path, default=Path("polar_frequency"))
     options = parser.parse_args()

@@ -1,5 +1,7 @@
 #include <hip/hip_runtime.h>
 
+#include <stdexcept>
+
 #include "Launch.cuh"
 #include "kernels/All.h"
 
@@ -39,7 +41,9 @@ struct DeviceLauncher {
 
 template <class Kernel> unsigned most_device_threads() {
     hipFuncAttributes attributes;
-    hipFuncGetAttributes(&attributes, reinterpret_cast<const void*>(&run_grid<Kernel>));
+    const void* const function = reinterpret_cast<const void*>(&run_grid<Kernel>);
+    if (hipFuncGetAttributes(&attributes, function) != hipSuccess)
+        throw std::runtime_error("hoomd_spinvel has no kernels for this GPU. Rebuild it here.");
     return unsigned(attributes.maxThreadsPerBlock);
 }
 

@@ -14,6 +14,10 @@ if(WITH_CUDA)
   set(HOOMD_DEVICE_LANGUAGE CUDA)
   set(CMAKE_CUDA_ARCHITECTURES 80)
   enable_language(CUDA)
+  # The package has none of the .cuh headers that its MPCD part would then include.
+  get_target_property(definitions HOOMD::_hoomd INTERFACE_COMPILE_DEFINITIONS)
+  list(REMOVE_ITEM definitions BUILD_MPCD)
+  set_target_properties(HOOMD::_hoomd PROPERTIES INTERFACE_COMPILE_DEFINITIONS "${definitions}")
   set(extern "${HOOMD_INSTALL_PREFIX}/${PYTHON_SITE_INSTALL_DIR}/include/hoomd/extern")
   target_compile_definitions(HOOMD::_hoomd INTERFACE ENABLE_HIP __HIP_PLATFORM_NVCC__ CUDA_ARCH=80)
   target_include_directories(HOOMD::_hoomd INTERFACE
