@@ -17,7 +17,7 @@ EXAMPLES = Path(__file__).parents[1] / "examples"
 def run(tmp_path, monkeypatch, capfd):
     def run(name, arguments=""):
         monkeypatch.chdir(tmp_path)
-        monkeypatch.setattr(sys, "argv", [name, *arguments.split()])
+        monkeypatch.setattr(sys, "argv", [str(name), *arguments.split()])
         runpy.run_path(str(EXAMPLES / name), run_name="__main__")
         return capfd.readouterr().out
 
@@ -63,6 +63,12 @@ def test_foreign_file(run):
     charges, moved, frames = numbers(run("foreign_file.py")).reshape(4, 3).T
     assert sorted(charges) == [-0.5, -0.5, 0.5, 0.5] and (frames == 10).all()
     np.testing.assert_allclose(moved, 9, atol=2)
+
+
+def test_the_readme_script(run, tmp_path):
+    (script,) = re.findall(r"```python\n(.*?)```", (EXAMPLES.parent / "README.md").read_text(), re.S)
+    (tmp_path / "script.py").write_text(script)
+    assert run(tmp_path / "script.py").split()[0] in ("twist", "vortex", "bent")
 
 
 def test_the_study_file():

@@ -38,7 +38,8 @@ def classify(frame: Any, *, symmetry: int = 1) -> str:
     ================  =========================================================================
     ``"disordered"``  Smoothed over two spacings, the order is below 1/2 and there are at
                       least a quarter as many defects as among random spins.
-    ``"vortex"``      Defects survive smoothing over 1/16 of the system, unlike thermal pairs.
+    ``"vortex"``      Defects survive smoothing over 1/16 of the system (up to 1/8 if it is
+                      hot), unlike thermal pairs.
     ``"twist"``       The spins wind round the box.
     ``"bent"``        The magnetization is less than 0.95 of the smoothed field's mean length.
                       The threshold falls with the local order, to allow for thermal waves.
@@ -57,7 +58,8 @@ def classify(frame: Any, *, symmetry: int = 1) -> str:
         if len(in_field(fine)[1]) >= 0.25 * occupied / (4 * np.pi * fine.sigma**2):
             return "disordered"
 
-    coarse = smooth_directions(frame, max(fine.sigma, _extent(frame) / 16), symmetry)
+    wide = _extent(frame) / (16 * max(local_order**2, 0.5))  # hotter pairs are wider
+    coarse = smooth_directions(frame, max(fine.sigma, wide), symmetry)
     if len(in_field(coarse)[1]):
         return "vortex"
     if any(_windings(coarse)):
