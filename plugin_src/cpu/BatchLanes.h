@@ -28,7 +28,7 @@ template <class Arch> struct Lanes<xsimd::batch<double, Arch>> {
     static_assert(width == 4 || width == 8);
 
     template <class F> static SPINVEL_INLINE Real from(F value) {
-        return from(value, std::make_integer_sequence<unsigned, width>());
+        return from<Real>(value, std::make_integer_sequence<unsigned, width>());
     }
 
     static SPINVEL_INLINE Real load(const double* in) { return Real::load_unaligned(in); }
@@ -50,6 +50,25 @@ template <class Arch> struct Lanes<xsimd::batch<double, Arch>> {
             const Real e = xsimd::fnma(a * y, y, Real(1.0));
             return y + y * e * (0.5 + e * (0.375 + e * 0.3125));
         }
+    }
+
+    using Word = xsimd::batch<uint64_t, Arch>;
+
+    template <class F> static SPINVEL_INLINE Word words(F value) {
+        return from<Word>(value, std::make_integer_sequence<unsigned, width>());
+    }
+
+    // xsimd has no product of 32 by 32 bits into 64.
+    static SPINVEL_INLINE Word wide_product(const Word& a, uint32_t b) {
+        if constexpr (width == 4)
+            return _mm256_mul_epu32(a, Word(b));
+        else
+            return _mm512_mul_epu32(a, Word(b));
+    }
+
+    /// The bits become the last of the mantissa of 2^52.
+    static SPINVEL_INLINE Real lower_half(const Word& a) {
+        return (xsimd::bitwise_cast<double>(a & Word(0xffffffff)) | Real(0x1p52)) - 0x1p52;
     }
 
     static SPINVEL_INLINE void compress(unsigned* out, const unsigned* in, unsigned chosen) {
@@ -98,9 +117,9 @@ template <class Arch> struct Lanes<xsimd::batch<double, Arch>> {
     /// One Scalar4 in a register.
     using Quad = xsimd::batch<double, xsimd::fma3<xsimd::avx2>>;
 
-    template <class F, unsigned... lane>
-    static SPINVEL_INLINE Real from(F value, std::integer_sequence<unsigned, lane...>) {
-        return Real(double(value(lane))...);
+    template <class Batch, class F, unsigned... lane>
+    static SPINVEL_INLINE Batch from(F value, std::integer_sequence<unsigned, lane...>) {
+        return Batch(typename Batch::value_type(value(lane))...);
     }
 
     /// Of two batches, in each block of 2 * span lanes: the lower (or upper) half of each.

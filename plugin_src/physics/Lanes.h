@@ -6,6 +6,7 @@
 #pragma once
 
 #include <cmath>
+#include <cstdint>
 
 #include <hoomd/HOOMDMath.h>
 
@@ -46,6 +47,19 @@ template <> struct Lanes<double> {
     static SPINVEL_INLINE double sum(double a) { return a; }
 
     static SPINVEL_INLINE double inverse_sqrt(double a) { return 1.0 / ::sqrt(a); }
+
+    /// 64 bits in each lane.
+    using Word = uint64_t;
+
+    template <class F> static SPINVEL_INLINE Word words(F value) { return value(0u); }
+
+    /// The lower 32 bits of a, times b.
+    static SPINVEL_INLINE constexpr Word wide_product(Word a, uint32_t b) {
+        return Word(uint32_t(a)) * b;
+    }
+
+    /// The lower 32 bits, as a number.
+    static SPINVEL_INLINE double lower_half(Word a) { return uint32_t(a); }
 
     /// Copies those of 2 * width indices whose bit is set. It may overwrite all 2 * width of `out`.
     static SPINVEL_INLINE void compress(unsigned* out, const unsigned* in, unsigned chosen) {
