@@ -52,9 +52,8 @@ def simulate(
     first, later = hoomd.trigger.On(0), hoomd.trigger.Periodic(sort_period)
     sorter = simulation.operations.tuners[0]
     sorter.trigger = hoomd.trigger.Or([first, later])
-    sorter.grid = int(
-        simulation.state.box.Lx
-    )  # cells of about the cutoff: a few percent for large N
+    # Cells of about the cutoff gain a few percent at large N.
+    sorter.grid = int(simulation.state.box.Lx)
     simulation.run(2)
     return simulation
 

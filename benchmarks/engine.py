@@ -85,7 +85,7 @@ def _tune(name: str, N: int, kT: float) -> tuple[float, int]:
 
     if name == "floor":
         return 0.0, _SORT_PERIODS[-1]
-    buffers = _BUFFERS[:5] if kT < 0.05 else _BUFFERS[2:]
+    buffers = _BUFFERS[:5] if kT < 0.05 else _BUFFERS[1:]
     buffer, _ = best([(b, _SORT_PERIODS[-1]) for b in buffers], max(60, 2**18 // N))
     if name == "rk4":  # it sorts at every build
         return buffer, 0

@@ -66,7 +66,9 @@ def test_foreign_file(run):
 
 
 def test_the_readme_script(run, tmp_path):
-    (script,) = re.findall(r"```python\n(.*?)```", (EXAMPLES.parent / "README.md").read_text(), re.S)
+    (script,) = re.findall(
+        r"```python\n(.*?)```", (EXAMPLES.parent / "README.md").read_text(), re.S
+    )
     (tmp_path / "script.py").write_text(script)
     assert run(tmp_path / "script.py").split()[0] in ("twist", "vortex", "bent")
 

@@ -1,7 +1,9 @@
 """The coupling at which half of all annealing runs end polar, and how it scales with N."""
 
 import argparse
+from collections import Counter
 from pathlib import Path
+from typing import Any
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -11,6 +13,7 @@ from scipy import optimize, special
 import hoomd_spinvel as sv
 
 SCALED_COUPLINGS = np.array([1.5, 2.25, 2.75, 3.25, 3.75, 4.5])  # K sqrt(N)
+STATES = ("polar", "bent", "twist", "vortex")
 
 
 def fit(log_N: NDArray, log_K: NDArray, polar: NDArray) -> tuple[NDArray, NDArray]:
@@ -26,6 +29,14 @@ def fit(log_N: NDArray, log_K: NDArray, polar: NDArray) -> tuple[NDArray, NDArra
     values = -weights[:2] / weights[2]
     jacobian = -np.column_stack([np.eye(2), values]) / weights[2]
     return values, jacobian @ covariance @ jacobian.T
+
+
+def write_counts(rows: list[dict[str, Any]], path: Path) -> None:
+    """Tabulate how many runs ended in each state."""
+    counts = Counter((row["N"], row["K"], row["state"]) for row in rows)
+    points = sorted({(N, K) for N, K, _ in counts})
+    table = [(N, K, *(counts[N, K, state] for state in STATES)) for N, K in points]
+    np.savetxt(path, table, "%g", ",", header=",".join(["N", "K", *STATES]), comments="")
 
 
 def main() -> None:
@@ -44,6 +55,7 @@ def main() -> None:
             seeds = range(1000 * k, 1000 * k + options.seeds)
             study += sv.studies.grid(cooling, N=N, K=K, seed=seeds)
     rows = sv.studies.sweep(study, options.out, jobs=options.jobs, progress=True)
+    write_counts(rows, options.out / "polar_frequency.csv")
     N, K, polar = np.array([(row["N"], row["K"], row["state"] == "polar") for row in rows]).T
 
     (a, b), covariance = fit(np.log(N / 500), np.log(K), polar)
