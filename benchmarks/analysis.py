@@ -43,9 +43,9 @@ def _times(N: int) -> dict[str, Any]:
         field_s=_seconds(lambda: sv.analysis.magnetization_field(source, SIGMA), 5),
         smoothed_defects_s=_seconds(lambda: sv.analysis.find_defects(source, SIGMA), 5),
         particle_defects_s=_seconds(lambda: sv.analysis.find_defects(source), 2),
-        freud_voronoi_s=_seconds(lambda: freud.locality.Voronoi().compute(system), 2),
     )
-    if N <= 100_000:
+    if N <= 100_000:  # a million points are too many for freud's Voronoi
+        row["freud_voronoi_s"] = _seconds(lambda: freud.locality.Voronoi().compute(system), 2)
         density = freud.density.GaussianDensity(field.density.shape, 4 * SIGMA, SIGMA)
         weights = np.ones(N), *sv.analysis.as_frame(source).spins.T
         row["freud_gaussian_s"] = _seconds(lambda: [density.compute(system, w) for w in weights], 2)

@@ -123,7 +123,7 @@ def _between_particles(frame: Frame, theta: NDArray) -> _Found:
         x, y = group_sums(groups, spin.vector(theta)).T
         theta = np.arctan2(y, x)
 
-    faces = find_faces(frame.box, points)
+    faces = find_faces(frame.box, points, frame.spacing)
     start = theta[faces.tail]
     charge = np.bincount(faces.face, turns(start, faces.reversed(start)))
     edge = np.empty(len(charge), dtype=np.intp)  # one of each face

@@ -6,12 +6,12 @@ lattice. Each side is a directed edge; an edge and its reverse belong to adjacen
 
 from dataclasses import dataclass
 
-import freud
 import numpy as np
 from numpy.typing import NDArray
 
-from ._box import Box, pairs_within, to_freud
+from ._box import Box, pairs_within
 from ._graphs import connected_groups
+from ._voronoi import voronoi_bonds
 
 
 @dataclass(frozen=True)
@@ -47,24 +47,25 @@ class Faces:
         return total / count
 
 
+def _resolution(box: Box, n: int) -> float:
+    """Return the distance below which single precision cannot tell two of n points apart."""
+    return max(1e-4 * np.sqrt(box.area / n), 2e-6 * np.abs(box.edges).max())
+
+
 def coincident_groups(box: Box, points: NDArray) -> NDArray:
-    """Label the points that single precision cannot tell apart: freud's Voronoi aborts on them."""
-    close = max(1e-4 * np.sqrt(box.area / len(points)), 2e-6 * np.abs(box.edges).max())
+    """Label the points that coincide, on which freud's Voronoi would abort."""
+    close = _resolution(box, len(points))
     return connected_groups(len(points), *pairs_within(box, points, points, close))
 
 
-def find_faces(box: Box, points: NDArray) -> Faces:
+def find_faces(box: Box, points: NDArray, spacing: float) -> Faces:
     """Tessellate distinct points."""
-    unit = np.sqrt(box.area / len(points))  # voro++ has absolute tolerances
-    scaled = Box(box.Lx / unit, box.Ly / unit, box.xy)
-    bonds = freud.locality.Voronoi().compute(to_freud(scaled, points / unit)).nlist
-    i, k = bonds.query_point_indices.astype(np.intp), bonds.point_indices.astype(np.intp)
-    vector = unit * (bonds.vectors[:, 0] + 1j * bonds.vectors[:, 1]).astype(complex)
+    i, k, vector, side = voronoi_bonds(box, points, spacing, _resolution(box, len(points)))
 
     # freud's list need not be symmetric where a Voronoi side shrinks to nothing. So take each bond
     # from one end only, and drop those whose side is within the round-off of the positions.
     forward = (i < k) | ((i == k) & ((vector * np.exp(0.1j)).real > 0))
-    keep = forward & (bonds.weights > 1e-6 * max(np.abs(scaled.edges).max(), 10))
+    keep = forward & (side > 1e-6 * max(np.abs(box.edges).max(), 10 * spacing))
     tail = np.concatenate([i[keep], k[keep]])
     vector = np.concatenate([vector[keep], -vector[keep]])
 
