@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ._extension import create, hoomd
-from .methods import SpinVelocity, _checked_method, _running
+from .methods import SpinVelocity, _checked_method, _running, _running_forces
 
 __all__ = ["SpinThermodynamics"]
 
@@ -17,7 +17,8 @@ class SpinThermodynamics(hoomd.operation.Compute):
     """The conserved quantities, the magnetization and the two temperatures.
 
     The energy is that of the whole system. All else is of the particles that the method moves.
-    Values are computed on every access, and under MPI all ranks must ask together.
+    Values are computed on every access, and under MPI all ranks must ask together. After editing
+    the state in place, as through ``cpu_local_snapshot``, call ``run(0)`` to renew the forces.
 
     Args:
         method: The integration method, which knows K and eta.
@@ -63,8 +64,7 @@ class SpinThermodynamics(hoomd.operation.Compute):
         """float: The kinetic energy, of translation and rotation, plus that of all forces."""
         simulation = self._simulation
         _running(self._method, simulation)
-        forces = [force._cpp_obj for force in simulation.operations.integrator.forces]
-        return self._cpp_obj.energy(forces, simulation.timestep)
+        return self._cpp_obj.energy(_running_forces(simulation), simulation.timestep)
 
     @log(requires_run=True)
     def energy_per_particle(self) -> float:

@@ -162,6 +162,11 @@ def _checked_integrator(simulation: weakref.ref) -> Any:
     return integrator._cpp_obj
 
 
+def _running_forces(simulation: hoomd.Simulation) -> list[Any]:
+    """Return the C++ objects of the integrator's forces."""
+    return [force._cpp_obj for force in getattr(simulation.operations.integrator, "forces", ())]
+
+
 def _checked_method(method: Any) -> SpinVelocity:
     if not isinstance(method, SpinVelocity):
         raise TypeError(f"method must be a SpinVelocity or SpinVelocityLangevin, not {method!r}.")

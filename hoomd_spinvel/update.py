@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from ._checks import Number
 from ._extension import create, hoomd
 from ._parameters import add_parameters, optional, vector
-from .methods import SpinVelocity, _checked_method, _running
+from .methods import SpinVelocity, _checked_method, _running, _running_forces
 
 __all__ = ["Anneal", "SetMomentum"]
 
@@ -51,7 +51,10 @@ class Anneal(hoomd.operation.Updater):
         )
 
     def _attach_hook(self) -> None:
-        self._cpp_obj = create("Anneal", self._simulation, self.trigger)
+        simulation = weakref.ref(self._simulation)
+        self._cpp_obj = create(
+            "Anneal", simulation(), self.trigger, lambda: _running_forces(simulation())
+        )
 
     @hoomd.logging.log(requires_run=True)
     def landed(self) -> bool:

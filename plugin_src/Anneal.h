@@ -12,8 +12,10 @@ namespace spinvel {
 
 template <class Runner> class Anneal : public hoomd::Updater {
   public:
-    Anneal(System sysdef, std::shared_ptr<hoomd::Trigger> trigger)
-        : Updater(sysdef, trigger), m_gauge(sysdef), m_scale(m_exec_conf) {}
+    /// `find_forces` returns those that the integrator now has.
+    Anneal(System sysdef, std::shared_ptr<hoomd::Trigger> trigger, py::function find_forces)
+        : Updater(sysdef, trigger), m_find_forces(find_forces), m_gauge(sysdef),
+          m_scale(m_exec_conf) {}
 
     double zeta = 1;
     bool landed = false;
@@ -26,10 +28,10 @@ template <class Runner> class Anneal : public hoomd::Updater {
         m_recent = {};
     }
 
-    void update(uint64_t) override {
+    void update(uint64_t timestep) override {
         if (landed)
             return;
-        const double factor = m_target ? approach_target() : zeta;
+        const double factor = m_target ? approach_target(timestep) : zeta;
         const ArrayHandle<Scalar4> angmom(
             m_pdata->getAngularMomentumArray(), Runner::location, access_mode::readwrite);
         m_scale(ScaleAngmom{angmom.data, factor}, local_particles(*m_pdata));
@@ -37,12 +39,12 @@ template <class Runner> class Anneal : public hoomd::Updater {
 
   private:
     /// Returns zeta, or the milder factor that lands on the target.
-    double approach_target() {
+    double approach_target(uint64_t timestep) {
         const double n = m_pdata->getNGlobal();
+        const double potential
+            = m_gauge.potential_energy(py::cast<Forces>(m_find_forces()), timestep);
         const Sums<SumMoments> sums = m_gauge.moments();
-        const double energy
-            = kinetic_energy(sums)
-              + m_gauge.potential_energy(m_pdata->getNetForce(), m_pdata->getExternalEnergy());
+        const double energy = potential + kinetic_energy(sums);
         const double excess = energy - n * *m_target;
         const double available = sums[SumMoments::rotational_energy];
         const double removed = (1 - zeta * zeta) * available;
@@ -77,6 +79,7 @@ template <class Runner> class Anneal : public hoomd::Updater {
         double removed = 0, available = 0;
     };
 
+    py::function m_find_forces;
     std::optional<double> m_target;
     Recent m_recent;
     Gauge<Runner> m_gauge;
@@ -86,7 +89,7 @@ template <class Runner> class Anneal : public hoomd::Updater {
 template <class Runner> void export_Anneal(py::module& m, const std::string& suffix) {
     using T = Anneal<Runner>;
     py::class_<T, hoomd::Updater, std::shared_ptr<T>>(m, ("Anneal" + suffix).c_str())
-        .def(py::init<System, std::shared_ptr<hoomd::Trigger>>())
+        .def(py::init<System, std::shared_ptr<hoomd::Trigger>, py::function>())
         .def_readwrite("zeta", &T::zeta)
         .def_readonly("landed", &T::landed)
         .def_property("target_energy_per_particle", &T::getTarget, &T::setTarget);

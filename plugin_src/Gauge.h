@@ -1,9 +1,13 @@
 // Measures sums over all ranks, for the compute and the updaters.
 #pragma once
 
+#include <hoomd/ForceCompute.h>
+
 #include "Access.h"
 
 namespace spinvel {
+
+using Forces = std::vector<std::shared_ptr<hoomd::ForceCompute>>;
 
 template <class Runner> class Gauge {
   public:
@@ -16,12 +20,21 @@ template <class Runner> class Gauge {
         return moments(GroupAccess(group, m_data, where).members());
     }
 
-    /// The energy of a force, given its array and this rank's external energy.
-    double potential_energy(const hoomd::GPUArray<Scalar4>& array, double external) {
-        const ArrayHandle<Scalar4> force(array, where, access_mode::read);
-        Sums<SumEnergies> sums = m_run(SumEnergies{force.data}, local_particles(m_data));
-        sums[0] += external;
-        return across_ranks(*m_sysdef, sums)[0];
+    /// Each force is asked. HOOMD's sum of them lags behind changes of parameters, and is lost
+    /// when a rank's arrays grow.
+    double potential_energy(const Forces& forces, uint64_t timestep) {
+#ifdef ENABLE_MPI
+        if (m_sysdef->isDomainDecomposed()) // a state that was just set has no ghosts yet
+            m_sysdef->getCommunicator().lock()->communicate(timestep);
+#endif
+        double total = 0;
+        for (const auto& force : forces) {
+            force->compute(timestep);
+            const ArrayHandle<Scalar4> array(force->getForceArray(), where, access_mode::read);
+            total += m_run(SumEnergies{array.data}, local_particles(m_data))[0];
+            total += force->getExternalEnergy();
+        }
+        return across_ranks(*m_sysdef, std::array{total})[0];
     }
 
   private:

@@ -66,6 +66,14 @@ template <class Runner> class SpinPair : public SpinForce {
         lawChanged();
     }
 
+    /// HOOMD does not check a list twice in one time step, even if the state was edited in place.
+    void resetStats() override {
+        SpinForce::resetStats();
+        m_nlist->resetStats();
+        if (movedSinceLastSum())
+            m_nlist->forceUpdate();
+    }
+
     void startAutotuning() override {
         SpinForce::startAutotuning();
         m_nlist->startAutotuning();
@@ -131,6 +139,7 @@ template <class Runner> class SpinPair : public SpinForce {
             with_virial ? virial.data : nullptr,
             m_virial.getPitch()};
 
+        m_last_box = m_pdata->getGlobalBox();
         m_pack(PackSites{position.data, q.data, sites.data}, {nullptr, n_all});
         if constexpr (Runner::on_grid) {
             if (half_list)
@@ -157,6 +166,18 @@ template <class Runner> class SpinPair : public SpinForce {
         applyLaw();
     }
 
+    bool movedSinceLastSum() const {
+        constexpr auto host = access_location::host;
+        const unsigned n = m_pdata->getN();
+        if (m_last_box != m_pdata->getGlobalBox() || m_sites.getNumElements() < n)
+            return true;
+        const ArrayHandle<Scalar4> position(m_pdata->getPositions(), host, access_mode::read);
+        const ArrayHandle<Scalar4> sites(m_sites, host, access_mode::read);
+        const auto same
+            = [](const Scalar4& a, const Scalar4& b) { return a.x == b.x && a.y == b.y; };
+        return !std::equal(position.data, position.data + n, sites.data, same);
+    }
+
     std::array<unsigned, 2> slots(const TypeNames& types) const {
         const unsigned a = m_pdata->getTypeByName(types.first);
         const unsigned b = m_pdata->getTypeByName(types.second);
@@ -170,6 +191,7 @@ template <class Runner> class SpinPair : public SpinForce {
 
     std::shared_ptr<NeighborList> m_nlist;
     hoomd::GPUArray<Scalar4> m_sites;
+    hoomd::BoxDim m_last_box;
     std::vector<Scalar4> m_virial_sums;
     Runner m_pack, m_sum;
     bool m_attached = true, m_law_ready = false;

@@ -1,8 +1,6 @@
 // Observables. Nothing is cached, so nothing goes stale.
 #pragma once
 
-#include <hoomd/ForceCompute.h>
-
 #include "Gauge.h"
 #include "SpinVelocity.h"
 
@@ -12,19 +10,10 @@ template <class Runner> class SpinThermodynamics : public hoomd::Compute {
   public:
     explicit SpinThermodynamics(System sysdef) : Compute(sysdef), m_gauge(sysdef) {}
 
-    /// Of the whole system. The forces are asked, since their sum lags behind parameter changes.
-    double energy(const std::vector<std::shared_ptr<hoomd::ForceCompute>>& forces,
-                  uint64_t timestep) {
-#ifdef ENABLE_MPI
-        if (m_sysdef->isDomainDecomposed()) // a state that was just set has no ghosts yet
-            m_sysdef->getCommunicator().lock()->communicate(timestep);
-#endif
-        double total = kinetic_energy(m_gauge.moments());
-        for (const auto& force : forces) {
-            force->compute(timestep);
-            total += m_gauge.potential_energy(force->getForceArray(), force->getExternalEnergy());
-        }
-        return total;
+    /// Of the whole system.
+    double energy(const Forces& forces, uint64_t timestep) {
+        const double potential = m_gauge.potential_energy(forces, timestep);
+        return potential + kinetic_energy(m_gauge.moments());
     }
 
     /// Of the particles that a method moves.

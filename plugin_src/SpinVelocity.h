@@ -38,7 +38,7 @@ template <class Runner> class SpinVelocity : public Coupling {
     SpinVelocity(System sysdef, Group group, py::function checked_integrator)
         : Coupling(sysdef, group), m_checked_integrator(checked_integrator), m_watch(sysdef),
           m_first_pass(m_exec_conf, "spinvel_first_pass", m_autotuners),
-          m_later_pass(m_exec_conf, "spinvel_later_pass", m_autotuners),
+          m_later_pass(m_exec_conf, "spinvel_later_pass", m_autotuners, Runs::perhaps),
           m_final_kick(m_exec_conf, "spinvel_final_kick", m_autotuners) {}
 
     void integrateStepOne(uint64_t timestep) override { advance(timestep, std::nullopt); }
@@ -121,10 +121,12 @@ template <class Runner> class SpinVelocity : public Coupling {
                 continue;
 
             const bool first = pass.stages & first_kick;
-            Sums<Advance> sums = (first ? m_first_pass : m_later_pass)(pass, group.members());
-            if (!first && stage == second_glide)
+            if (!first && stage == second_glide) {
+                m_later_pass.apply(pass, group.members());
                 break;
-            sums = across_ranks(*m_sysdef, sums);
+            }
+            Runner& run = first ? m_first_pass : m_later_pass;
+            const Sums<Advance> sums = across_ranks(*m_sysdef, run(pass, group.members()));
             if (sums[Advance::faults] > 0)
                 return false;
             heat += sums[Advance::heat];

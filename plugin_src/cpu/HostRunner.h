@@ -17,6 +17,9 @@ using Autotuners = std::vector<std::shared_ptr<hoomd::AutotunerBase>>;
 
 template <class Kernel> using Sums = std::array<double, Kernel::n_sums>;
 
+/// Whether a tuned kernel may never run, in which case its tuner must not hold up the others.
+enum class Runs { always, perhaps };
+
 struct HostRunner {
     static constexpr hoomd::access_location::Enum location = hoomd::access_location::host;
     static constexpr bool on_grid = false;
@@ -25,13 +28,18 @@ struct HostRunner {
     explicit HostRunner(Device) {}
 
     /// For a kernel that runs at every step.
-    HostRunner(Device, const char*, Autotuners&) {}
+    HostRunner(Device, const char*, Autotuners&, Runs = Runs::always) {}
 
     /// Returns the kernel's sums over this rank.
     template <class Kernel> Sums<Kernel> operator()(const Kernel& kernel, Members members) const {
         Sums<Kernel> sums{};
         dispatch(ForEach<Kernel>{kernel, members, sums.data()});
         return sums;
+    }
+
+    /// The same, for a caller that has no use for the sums.
+    template <class Kernel> void apply(const Kernel& kernel, Members members) const {
+        (*this)(kernel, members);
     }
 };
 

@@ -60,16 +60,16 @@ template <unsigned n> struct AddBlockSums {
     }
 };
 
-/// Launches a kernel and, if it has sums, their reduction into `totals`.
+/// Launches a kernel and, if it has sums, their reduction into `totals` unless that is null.
 template <class Launcher, class Kernel>
 void launch_and_reduce(
     const Kernel& kernel, Members members, GridShape shape, double* block_sums, double* totals) {
     Launcher::launch(kernel, members, shape, block_sums);
-    if constexpr (Kernel::n_sums > 0)
-        Launcher::launch(AddBlockSums<Kernel::n_sums>{block_sums},
-                         {nullptr, shape.blocks},
-                         {1, shape.threads},
-                         totals);
+    if constexpr (Kernel::n_sums > 0) {
+        const AddBlockSums<Kernel::n_sums> add{block_sums};
+        if (totals)
+            Launcher::launch(add, {nullptr, shape.blocks}, {1, shape.threads}, totals);
+    }
 }
 
 } // namespace spinvel

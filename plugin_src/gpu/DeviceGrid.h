@@ -15,9 +15,8 @@ class DeviceGrid {
             throw std::runtime_error("A GPU class of hoomd_spinvel needs a hoomd.device.GPU.");
     }
 
-    void tune(const char* name, Autotuners& autotuners) {
-        // Optional: a kernel that never runs must not keep is_tuning_complete false.
-        const bool optional = true;
+    void tune(const char* name, Autotuners& autotuners, Runs runs) {
+        const bool optional = runs == Runs::perhaps;
         const auto sizes = hoomd::AutotunerBase::makeBlockSizeRange(m_exec_conf);
         m_tuner.reset(new hoomd::Autotuner<1>({sizes}, m_exec_conf, name, 5, optional));
         autotuners.push_back(m_tuner);

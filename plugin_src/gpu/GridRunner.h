@@ -17,16 +17,32 @@ template <class Grid> class GridRunner {
     explicit GridRunner(Device device)
         : m_grid(device), m_block_sums(1, device), m_totals(1, device) {}
 
-    GridRunner(Device device, const char* name, Autotuners& autotuners) : GridRunner(device) {
-        m_grid.tune(name, autotuners);
+    GridRunner(Device device, const char* name, Autotuners& autotuners, Runs runs = Runs::always)
+        : GridRunner(device) {
+        m_grid.tune(name, autotuners, runs);
     }
 
     /// Returns the kernel's sums over this rank.
     template <class Kernel> Sums<Kernel> operator()(const Kernel& kernel, Members members) {
-        using hoomd::access_mode;
-        using hoomd::ArrayHandle;
-        constexpr unsigned n_sums = Kernel::n_sums;
+        launch(kernel, members, true);
+        Sums<Kernel> sums{};
+        if constexpr (Kernel::n_sums > 0) {
+            const Handle totals(m_totals, hoomd::access_location::host, hoomd::access_mode::read);
+            std::copy_n(totals.data, sums.size(), sums.begin());
+        }
+        return sums;
+    }
 
+    /// The same without the sums, so that the host need not wait.
+    template <class Kernel> void apply(const Kernel& kernel, Members members) {
+        launch(kernel, members, false);
+    }
+
+  private:
+    using Handle = hoomd::ArrayHandle<double>;
+
+    template <class Kernel> void launch(const Kernel& kernel, Members members, bool reduce) {
+        constexpr unsigned n_sums = Kernel::n_sums;
         unsigned threads = m_grid.template block_size<Kernel>();
         if (n_sums > 0)
             threads = std::min(threads, most_threads_with_sums);
@@ -34,21 +50,11 @@ template <class Grid> class GridRunner {
         const GridShape shape{std::max(1u, (members.size + threads - 1) / threads), threads};
         reserve(m_block_sums, size_t(shape.blocks) * n_sums);
         reserve(m_totals, n_sums);
-        {
-            ArrayHandle<double> block_sums(m_block_sums, location, access_mode::overwrite);
-            ArrayHandle<double> totals(m_totals, location, access_mode::overwrite);
-            m_grid.run(kernel, members, shape, block_sums.data, totals.data);
-        }
-
-        Sums<Kernel> sums{};
-        if constexpr (n_sums > 0) {
-            ArrayHandle<double> totals(m_totals, hoomd::access_location::host, access_mode::read);
-            std::copy_n(totals.data, n_sums, sums.begin());
-        }
-        return sums;
+        const Handle block_sums(m_block_sums, location, hoomd::access_mode::overwrite);
+        const Handle totals(m_totals, location, hoomd::access_mode::overwrite);
+        m_grid.run(kernel, members, shape, block_sums.data, reduce ? totals.data : nullptr);
     }
 
-  private:
     static void reserve(hoomd::GPUArray<double>& array, size_t size) {
         if (array.getNumElements() < size)
             array.resize(size);

@@ -13,7 +13,7 @@ class HostGrid {
 
     explicit HostGrid(Device) {}
 
-    void tune(const char*, Autotuners&) {}
+    void tune(const char*, Autotuners&, Runs) {}
 
     /// Changes from launch to launch, as during autotuning.
     template <class Kernel> unsigned block_size() {

@@ -123,6 +123,36 @@ def test_particles_that_were_put_outside_the_box():
     energy = pair.energy
     with simulation.state.cpu_local_snapshot as local:
         local.particles.position[::3] += (0.2 * 6.5 - 7, 6.5, 0)
-    pair.nlist.buffer = 0.31  # forces a new build
     simulation.run(0)
     assert pair.energy == pytest.approx(energy, rel=1e-12)
+
+
+def compress(state):
+    hoomd.update.BoxResize.update(state, hoomd.Box(Lx=0.6 * 12, Ly=0.6 * 11, xy=0.2))
+
+
+def gather(state):
+    with state.cpu_local_snapshot as local:
+        local.particles.position[:] *= 0.6
+
+
+@pytest.mark.parametrize("nlist", [sv.nlist.Cell2D, hoomd.md.nlist.Cell])
+@pytest.mark.parametrize("edit", [compress, pytest.param(gather, marks=pytest.mark.serial)])
+def test_a_state_that_is_edited_between_runs_gets_a_new_list(device, edit, nlist):
+    start, pair = mixture(box=(12, 11, 0.2)), exchange(nlist(0.3))
+    simulation = simulate(start, sv.methods.SpinVelocity(ALL, 0.3), [pair])
+    simulation.run(3)
+    edit(simulation.state)
+    simulation.run(0)
+    fresh = simulate(read(simulation), sv.methods.SpinVelocity(ALL, 0.3), [exchange()])
+    assert simulation.thermo.energy == pytest.approx(fresh.thermo.energy, rel=1e-12)
+
+
+@pytest.mark.serial
+def test_a_state_that_is_left_alone_keeps_its_list(device):
+    pair = exchange()
+    simulation = simulate(mixture(), sv.methods.SpinVelocity(ALL, 0.3), [pair])
+    simulation.run(50)
+    assert pair.nlist.num_builds > 0
+    simulation.run(0)
+    assert pair.nlist.num_builds == 0

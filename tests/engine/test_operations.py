@@ -230,6 +230,21 @@ def test_anneal_lands_on_its_target_and_rests(backend):
     np.testing.assert_allclose(thermo.momentum, momentum, atol=1e-11)
 
 
+def test_anneal_sees_the_energy_of_a_state_that_was_just_changed(device):
+    class Strengthen(hoomd.custom.Action):
+        def act(self, timestep):
+            pair.params[("A", "A")] = dict(epsilon=4.0)
+
+    start, pair = mixture(), exchange(epsilon=0.0)
+    strong = simulate(start, SpinVelocity(ALL, 0), [exchange()])
+    energy = strong.thermo.energy_per_particle
+    simulation = simulate(start, SpinVelocity(ALL, 0), [pair], dt=1e-6)
+    simulation.operations += hoomd.update.CustomUpdater(hoomd.trigger.On(0), Strengthen())
+    simulation.operations += sv.update.Anneal(1, 0.0, target_energy_per_particle=energy - 0.01)
+    simulation.run(1)
+    assert simulation.thermo.energy_per_particle == pytest.approx(energy - 0.01, abs=1e-6)
+
+
 def test_set_momentum(backend):
     start, method = mixture(types=2), SpinVelocity(hoomd.filter.Type(["B"]), 0.7, 0.4)
     simulation = simulate(start, method)
