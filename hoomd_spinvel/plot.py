@@ -58,23 +58,23 @@ def state(
         raise TypeError("plot.state needs two axes, as from subplots(1, 2).")
     left, right = _new_figure(figsize=(10, 5.3)).subplots(1, 2) if ax is None else ax
     found = analysis.find_defects(frame, _local_scale(frame) if sigma is None else sigma)
-    speed = np.sqrt(2 * np.mean(_velocities(frame) ** 2))
-    velocities(frame, left).set_title(f"velocities, rms {speed:.3f}")
+    if frame.velocity is None:
+        _draw_box(frame.box, left).set_title("this frame's velocities are not stored")
+    else:
+        speed = np.sqrt(2 * np.mean(frame.velocity**2))
+        velocities(frame, left).set_title(f"velocities, rms {speed:.3f}")
     defects(found, spins(frame, right))
     m = np.hypot(*frame.magnetization)
     right.set_title(f"spins, m = {m:.2f}; {len(found)} defects at sigma = {found.sigma:.2f}")
     return left, right
 
 
-def field(
-    result: Field, ax: Axes | None = None, *, symmetry: int = 1, colorbar: bool = True
-) -> Axes:
+def field(result: Field, ax: Axes | None = None, *, colorbar: bool = True) -> Axes:
     """Draw a density, or the direction of a vector field. Voids are pale green.
 
     Args:
         result: The field.
         ax: Where to draw.
-        symmetry: The one that the field was made with, for the colour bar's labels.
         colorbar: Whether to add one.
     """
     ax = _draw_box(_expect(result, Field, "magnetization_field").box, ax)
@@ -90,14 +90,20 @@ def field(
     (a, b), (c, d) = result.box.edges
     shear = Affine2D.from_values(a, b, c, d, 0, 0) + ax.transData
     limits = ax.axis()
-    ax.imshow(pixels, origin="lower", extent=(-0.5, 0.5, -0.5, 0.5), transform=shear)
+    ax.imshow(
+        pixels,
+        origin="lower",
+        extent=(-0.5, 0.5, -0.5, 0.5),
+        transform=shear,
+        interpolation="bilinear",
+    )
     ax.axis(limits)
     if colorbar:
         bar = ax.figure.colorbar(
             colors, ax=ax, shrink=0.8, label="angle" if directed else "density"
         )
         if directed:
-            degrees = [f"{value / symmetry:g}°" for value in (-180, -90, 0, 90, 180)]
+            degrees = [f"{value / result.symmetry:g}°" for value in (-180, -90, 0, 90, 180)]
             bar.set_ticks(np.linspace(-np.pi, np.pi, 5).tolist(), labels=degrees)
     return ax
 

@@ -21,7 +21,7 @@ Example:
 
 import os
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -155,6 +155,9 @@ def from_gsd(
     it never takes frame 0's momenta for a later frame's: it warns, and starts from rest at P = 0.
     Moments of inertia that are zero become 1, also with a warning.
 
+    A snapshot has no time step. To carry on the count, and not repeat a bath's noise, set
+    ``simulation.timestep`` before creating the state.
+
     Args:
         path: The file.
         K: That of the method.
@@ -198,9 +201,25 @@ def from_gsd(
                 'dynamic=["property", "momentum"].',
                 stacklevel=2,
             )
+    if target is None:
+        _warn_of_other_coupling(source.log, K, eta, path)
     if not (source.inertia > 0).all():
         warnings.warn(f"{path} has moments of inertia of zero. They are set to 1.", stacklevel=2)
     return snapshot
+
+
+def _warn_of_other_coupling(
+    log: Mapping[str, NDArray], K: float, eta: float, path: str | os.PathLike
+) -> None:
+    for name, now in dict(K=K, eta=eta).items():
+        before = log.get(f"hoomd_spinvel/compute/SpinThermodynamics/{name}", [now])[0]
+        if not np.isclose(before, now):
+            warnings.warn(
+                f"{path} was run with {name} = {before:g}. Its velocities are kept, so {name} = "
+                f"{now:g} shifts P. To set P, give momentum_per_particle "
+                "(--momentum-per-particle).",
+                stacklevel=3,
+            )
 
 
 def _generator(seed: int, stream: int) -> np.random.Generator:

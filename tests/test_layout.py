@@ -9,7 +9,7 @@ OPERATIONS = {"compute", "force", "methods", "nlist", "pair", "update"}
 
 # Each layer may import itself and those that it names, with theirs.
 LAYERS = {
-    "base": ({"_checks", "_files", "_launch", "spin", "__version__"}, []),
+    "base": ({"_checks", "_files", "_launch", "_progress", "spin", "__version__"}, []),
     "theory": ({"theory"}, ["base"]),
     "analysis": ({"analysis"}, ["base"]),
     "plot": ({"plot"}, ["analysis"]),

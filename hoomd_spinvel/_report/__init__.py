@@ -1,12 +1,12 @@
 """What `spinvel analyze` does: one pass over a file, into tables and a page. It needs no HOOMD."""
 
 import csv
+import warnings
 from contextlib import ExitStack
 from pathlib import Path
 
-from tqdm import tqdm
-
 from .._files import cell, open_gsd, replacing, write_frame
+from .._progress import progress_bar
 from ..analysis._tracks import Tracker
 from .digest import Digest
 from .frames import Request, examine_all
@@ -43,7 +43,7 @@ def analyze(request: Request, out: Path, jobs: int, movie: bool, ovito: bool) ->
             defects.writerow(["frame", "step", "x", "y", "charge", "track"])
             scene = files.enter_context(open_gsd(paths["ovito.gsd"], "w")) if ovito else None
             results = examine_all(request, trajectory, jobs)
-            for k, result in enumerate(tqdm(results, total=len(trajectory), unit="frame")):
+            for k, result in enumerate(progress_bar(results, total=len(trajectory), unit="frame")):
                 found = result.defects
                 tracks, born, gone = tracker.advance(found)
                 row = result.row | dict(births=len(born), annihilations=len(gone))
@@ -68,4 +68,7 @@ def analyze(request: Request, out: Path, jobs: int, movie: bool, ovito: bool) ->
         )
         if movie:
             write_movie(paths["movie.gif"], request, trajectory)
+    for name in ("movie.gif", "ovito.gsd"):
+        if name not in names and (out / name).exists():
+            warnings.warn(f"{out / name} is left from an earlier analysis.", stacklevel=2)
     return [out / name for name in names]

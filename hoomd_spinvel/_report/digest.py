@@ -38,7 +38,9 @@ class Digest:
                 count += np.isfinite(values)
         self._living = {track: self._living.get(track, 0) + 1 for track in tracks.tolist()}
         lengths = self._longest | self._living
-        self._longest = dict(sorted(lengths.items(), key=lambda item: -item[1])[:MOST_TRACKS])
+        # Tracks are numbered from left to right, so ties are broken by a scrambled number.
+        ranked = sorted(lengths, key=lambda track: (-lengths[track], track * 0.6180339887 % 1))
+        self._longest = {track: lengths[track] for track in ranked[:MOST_TRACKS]}
 
     def correlations(self) -> dict[str, Correlation]:
         """Return the means over frames. Their counts are numbers of frames."""

@@ -22,11 +22,11 @@ def write_page(
 ) -> None:
     """Draw the figures and fill in the template."""
     series, last = digest.series, trajectory[-1]
-    sigma = request.field_sigma(last)
+    sigma, scale = request.field_sigma(last), 1 if request.periodic else 0.5  # undoes the doubling
     facts = {
         "Frames": f"{len(trajectory)}, from step {series['step'][0]} to {last.step}",
         "Particles": f"{last.N}, of the types {', '.join(request.types or last.types)}",
-        "Box": f"{last.box.Lx:.5g} by {last.box.Ly:.5g}, tilt {last.box.xy:.3g}",
+        "Box": f"{scale * last.box.Lx:.5g} by {scale * last.box.Ly:.5g}, tilt {last.box.xy:.3g}",
         "Angle": f"from {request.angle}, with symmetry {request.symmetry}",
         "Defects found": "at particle scale" if request.sigma is None else f"at sigma = {sigma:g}",
         "Last state": series["state"][-1],
@@ -52,21 +52,30 @@ def write_page(
         ),
         series=_embed(_time_series(digest)),
         textures=_embed(_textures(request, trajectory)),
-        fields=_embed(_last_fields(last, sigma)),
-        tracks=_embed(_tracks_and_correlations(digest, tracks)),
+        fields=_embed(_last_fields(request, last)),
+        tracks=_embed(_tracks_and_correlations(request, last, digest, tracks)),
     )
     path.write_text(page, encoding="utf-8", errors="replace")
 
 
 def draw_texture(request: Request, frame: Frame, ax: Axes, colorbar: bool) -> None:
     """Draw a frame's magnetization field with its defects."""
-    plot.field(request.magnetization(frame), ax, symmetry=request.symmetry, colorbar=colorbar)
+    plot.field(request.magnetization(frame), ax, colorbar=colorbar)
     plot.defects(request.defects(frame), ax).set_title(f"frame {frame.index}, step {frame.step}")
+    _crop(request, frame, ax)
 
 
 def spread(count: int, most: int) -> list[int]:
     """Return at most so many indices, evenly from the first to the last."""
     return np.linspace(0, count - 1, min(count, most)).round().astype(int).tolist()
+
+
+def _crop(request: Request, frame: Frame, *axes: Axes) -> None:
+    """Show a system inside walls without the void that is put round it."""
+    if not request.periodic:
+        x, y = np.quantile(frame.position, [0, 1], axis=0).T + frame.spacing * np.array([-1, 1])
+        for ax in axes:
+            ax.set(xlim=x, ylim=y)
 
 
 def _panels(columns: int, height: float = 3.9) -> tuple[Figure, list[Axes]]:
@@ -84,7 +93,8 @@ def _time_series(digest: Digest) -> Figure:
     figure, axes = _panels(len(curves), height=3)
     for ax, (label, values) in zip(axes, curves.items(), strict=True):
         ax.plot(series[clock], values, ".-" if len(values) < 100 else "-")
-        ax.set(xlabel=clock, title=label, ylim=(0, 1.02 if label == "magnetization" else None))
+        top = 1.0 if label == "magnetization" else np.nanmax(values) or 1.0
+        ax.set(xlabel=clock, title=label, ylim=(-0.03 * top, 1.05 * top))
         ax.ticklabel_format(axis="x", scilimits=(-3, 4))
     return figure
 
@@ -97,23 +107,27 @@ def _textures(request: Request, trajectory: Trajectory) -> Figure:
     return figure
 
 
-def _last_fields(frame: Frame, sigma: float) -> Figure:
+def _last_fields(request: Request, frame: Frame) -> Figure:
+    sigma = request.field_sigma(frame)
     figure, axes = _panels(2 if frame.velocity is None else 3)
     plot.spins(frame, axes[0]).set_title("spins")
     plot.field(analysis.density_field(frame, sigma), axes[1]).set_title("density")
     if frame.velocity is not None:
         plot.field(analysis.velocity_field(frame, sigma), axes[2]).set_title("direction of flow")
+    _crop(request, frame, *axes)
     return figure
 
 
-def _tracks_and_correlations(digest: Digest, tracks: Tracks) -> Figure:
+def _tracks_and_correlations(
+    request: Request, last: Frame, digest: Digest, tracks: Tracks
+) -> Figure:
     figure, (left, right) = _panels(2, height=4.6)
     plot.tracks(tracks, left).set_title("tracks" if len(tracks.track) else "no defects to track")
+    _crop(request, last, left)
     for name, found in digest.correlations().items():
-        length = (
-            f"length {found.length:.3g}" if np.isfinite(found.length) else "longer than the box"
-        )
-        plot.correlation(found, right, label=f"{name}: {length}").legend()
+        length = f"{found.length:.3g}"
+        length = dict(inf="above half the box", nan="below a spacing").get(length, length)
+        plot.correlation(found, right, label=f"{name}: length {length}").legend()
     right.axhline(0, color="0.7", linewidth=0.8)
     right.set_title("correlations")
     return figure

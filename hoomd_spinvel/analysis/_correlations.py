@@ -28,11 +28,15 @@ class Correlation:
 
     @property
     def length(self) -> float:
-        """float: Where the correlation first falls to 1/e, or infinity if not within the box."""
+        """float: Where the correlation first falls to 1/e.
+
+        It is infinite if that is not within half the box, and NaN if even the nearest pairs are
+        less correlated.
+        """
         known = np.isfinite(self.values)
-        if not known.any():
+        r, values = self.r[known], self.values[known]
+        if len(values) == 0 or values[0] < 1 / np.e:
             return np.nan
-        r, values = np.append(0, self.r[known]), np.append(1, self.values[known])
         below = np.flatnonzero(values < 1 / np.e)
         if len(below) == 0:
             return np.inf

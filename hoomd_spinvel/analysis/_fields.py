@@ -27,6 +27,7 @@ class Field:
             `density_field`, the density.
         void: (nx, ny) True where there are too few particles near for a mean: the density,
             smoothed over at least 1.5 spacings, is below a fifth of that round a typical particle.
+        symmetry: The factor by which the angles were multiplied.
     """
 
     box: Box
@@ -34,6 +35,7 @@ class Field:
     density: NDArray
     values: NDArray
     void: NDArray
+    symmetry: int = 1
 
     @property
     def positions(self) -> NDArray:
@@ -67,7 +69,7 @@ def magnetization_field(
         (54, 54, 2)
     """
     frame = as_frame(frame)
-    return Smoothed(frame, sigma, shape, directions(frame, symmetry)).mean()
+    return Smoothed(frame, sigma, shape, directions(frame, symmetry)).mean(int(symmetry))
 
 
 def velocity_field(frame: Any, sigma: float, *, shape: tuple[int, int] | None = None) -> Field:
@@ -96,8 +98,8 @@ class Smoothed:
             (coarse,) = self.grid.smooth(frame.position, [1.0], wide)
         self.void = coarse < _VOID_DENSITY * np.sum(coarse**2) / np.sum(coarse)
 
-    def mean(self) -> Field:
+    def mean(self, symmetry: int = 1) -> Field:
         """Return the mean vector."""
         known = ~self.void & (self.density > 1e-7 * self.density.max())  # not the FFT's ripple
         values = np.stack(self.sums, axis=-1) / np.where(known, self.density, np.nan)[..., None]
-        return Field(self.grid.box, self.sigma, self.density, values, self.void)
+        return Field(self.grid.box, self.sigma, self.density, values, self.void, symmetry)

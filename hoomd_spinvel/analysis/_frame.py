@@ -149,9 +149,7 @@ def assemble(
     velocity, angmom = per_particle("velocity"), per_particle("angmom")
     theta = _angles(angle, chunks, N, where)
     orientation = None if angmom is None else per_particle("orientation")
-    with np.errstate(
-        invalid="ignore"
-    ):  # null quaternions are no fault if angles come from elsewhere
+    with np.errstate(invalid="ignore"):  # null quaternions, where angles come from elsewhere
         L = None if orientation is None else spin.omega(orientation, angmom)
     step = chunks("configuration/step")
     frame = Frame(

@@ -36,8 +36,8 @@ def classify(frame: Any, *, symmetry: int = 1) -> str:
     """Name the state of a configuration, hot or cold. The first that fits is returned.
 
     ================  =========================================================================
-    ``"disordered"``  Smoothed over two spacings, the order is below 1/2 and there are at
-                      least a quarter as many defects as among random spins.
+    ``"disordered"``  Smoothed over two spacings, the order is below 1/2, and either as low
+                      as that of random spins or with a quarter of their defects at least.
     ``"vortex"``      Defects survive smoothing over 1/16 of the system (up to 1/8 if it is
                       hot), unlike thermal pairs.
     ``"twist"``       The spins wind round the box.
@@ -55,7 +55,9 @@ def classify(frame: Any, *, symmetry: int = 1) -> str:
     local_order = _order(fine)
     if local_order < 0.5:
         occupied = frame.box.area * np.mean(~fine.void)
-        if len(in_field(fine)[1]) >= 0.25 * occupied / (4 * np.pi * fine.sigma**2):
+        patches = occupied / (4 * np.pi * fine.sigma**2)  # random spins have a defect in each
+        random_order = np.sqrt(np.pi / 4 * patches / frame.N)
+        if local_order < 1.2 * random_order or len(in_field(fine)[1]) >= 0.25 * patches:
             return "disordered"
 
     wide = _extent(frame) / (16 * max(local_order**2, 0.5))  # hotter pairs are wider

@@ -65,7 +65,9 @@ def binder_cumulant(magnetization: ArrayLike) -> Estimate:
 
 def _series(series: ArrayLike) -> NDArray:
     x = np.asarray(series, dtype=float)
-    if x.ndim != 1 or len(x) < 2 or not np.isfinite(x).all():
+    if x.ndim != 1:
+        raise ValueError(f"A time series has the shape (n,), not {x.shape}. Take one component.")
+    if len(x) < 2 or not np.isfinite(x).all():
         raise ValueError("A time series must be a list of two or more finite numbers.")
     return x
 

@@ -66,6 +66,11 @@ def track_defects(
     tracker, rows, births, annihilations = Tracker(max_distance), [], [], []
     for index, item in enumerate(frames):
         found = item if isinstance(item, Defects) else find_defects(item, sigma, symmetry=symmetry)
+        if sigma not in (None, found.sigma) or symmetry not in (1, found.symmetry):
+            raise ValueError(
+                f"These defects were found with sigma = {found.sigma} and symmetry = "
+                f"{found.symmetry}. To find them otherwise, pass the frames."
+            )
         track, born, gone = tracker.advance(found)
         when = [np.full(len(found), value) for value in (index, found.step)]
         rows.append((*when, found.positions, found.charges, track))

@@ -20,7 +20,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         type=_frame_range,
         default=slice(None),
         metavar="START:STOP:STRIDE",
-        help="as in Python: 100: or ::10, or --frames=-1 for the last (default: all)",
+        help="as in Python, such as 100: or ::10; a leading minus needs =, as in --frames=-5: "
+        "(default: all)",
     )
     add("--types", nargs="+", metavar="NAME", help="particle types to use (default: all)")
     add("--sigma", type=float, help="smooth over this length first (default: particle scale)")

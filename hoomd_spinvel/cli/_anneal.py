@@ -94,6 +94,8 @@ def _load(options: argparse.Namespace) -> Any:
             f"--start is random, polar, twist, vortices or a file. "
             f"There is no file {options.start}."
         )
+    if Path(options.start).is_dir():
+        raise ValueError(f"--start takes a file, such as {Path(options.start, 'trajectory.gsd')}.")
     if options.N is not None or options.density is not None:
         raise ValueError("--N and --density come from the file given as --start. Leave them out.")
     return state.from_gsd(
@@ -133,11 +135,13 @@ def _summarize(result: Any, out: Path) -> None:
         )
         versions = dict(format_version=FORMAT_VERSION, hoomd_spinvel_version=__version__)
         write_json(out / "summary.json", versions | texture | measured)
+    x, y = np.round(result.momentum / frame.N, 6) + 0.0
     print(
         f"{title}, with m = {np.hypot(*result.magnetization):.3f}, speed "
-        f"{np.hypot(*result.center_of_mass_velocity):.3f} and {len(found)} defects.\n"
-        f"E/N = {result.energy_per_particle:.4f} and kT = {result.spin_temperature:.4f} after "
-        f"{result.steps} steps. See {out / 'state.png'}"
+        f"{np.hypot(*result.center_of_mass_velocity):.3f} and {len(found)} defects at sigma = "
+        f"{found.sigma:.2f}.\nAfter {result.steps} steps, E/N = {result.energy_per_particle:.4f}, "
+        f"P/N = ({x:g}, {y:g}), and kT = {result.translational_temperature:.2g} (translation) and "
+        f"{result.spin_temperature:.2g} (spins).\nSee {out / 'state.png'}"
     )
-    if not result.cooled:
+    if not result.cooled and result.steps == result.parameters["steps"]:
         print(f"It stopped above --final-kT. To go on, give {out / 'trajectory.gsd'} as --start.")

@@ -42,7 +42,7 @@ def run(options: argparse.Namespace) -> int:
     study = studies.load(options.study)
     if options.check:
         if launched_rank() == 0:
-            print(f"{options.study} is valid, with {len(study.points)} points.")
+            print(f"{options.study} is valid. Points: {len(study.points)}.")
         return 0
     out = options.out or options.study.with_suffix("")
     workers = 1 if options.mpi else jobs(options)
@@ -55,9 +55,8 @@ def run(options: argparse.Namespace) -> int:
         status: sum(row["status"] == status for row in rows)
         for status in ("done", "failed", "unfinished")
     }
-    count["of those done not converged"] = sum(row.get("converged") is False for row in rows)
-    print(
-        ", ".join(f"{n} {status}" for status, n in count.items() if n)
-        + f". See {out / 'results.csv'}"
-    )
+    tally = ", ".join(f"{n} {status}" for status, n in count.items() if n)
+    print(f"{tally}. See {out / 'results.csv'}")
+    if doubtful := sum(row.get("converged") is False for row in rows):
+        print(f"Of those that are done, {doubtful} did not converge.")
     return 1 if count["failed"] else os.EX_TEMPFAIL if count["unfinished"] else 0

@@ -61,7 +61,7 @@ def anneal(
         fluid: What to simulate.
         cooling: The schedule. By default it is ``Cooling()``.
         start: "random", "polar", "twist", "vortices", or a snapshot. A snapshot's box and
-            velocities are taken as they are, in place of the fluid's density and momentum.
+            velocities are taken as they are: leave the fluid's density and momentum unset.
         folder: Where to keep checkpoint.gsd and trajectory.gsd, or None to write nothing.
         wall_time: The seconds before whose end the run saves itself and stops.
         progress: Whether to show a progress bar.
@@ -91,8 +91,10 @@ def anneal(
             final = run.record["final"] = run.measure()
             kT = max(final["spin_temperature"], final["translational_temperature"])
             # A start at rest is not cold: its potential energy has yet to become heat.
-            run.record["cooled"] = kT < cooling.final_kT and run.step >= min(decay_steps, last_step)
-            run.record["finished"] = run.record["cooled"] or run.step >= last_step
+            started = run.step >= min(decay_steps, last_step)
+            stalled = started and cooling.steps is None and _spins_are_at_rest(final)
+            run.record["cooled"] = started and kT < cooling.final_kT
+            run.record["finished"] = run.record["cooled"] or stalled or run.step >= last_step
             run.save(with_frame=True)
             done = (
                 1.0 if run.finished else max(run.step / last_step, _cooled_by(kT, cooling.final_kT))
@@ -101,9 +103,15 @@ def anneal(
 
         final = run.record["final"]
         if not run.record["cooled"] and cooling.steps is None:
+            advice = (
+                "The spins are at rest, and at so small a K they do not cool translation. Use a "
+                "bath: a kT in a study, or SpinVelocityLangevin."
+                if _spins_are_at_rest(final)
+                else "Start a new run from this state, with a smaller dt if the energy has stopped "
+                "falling."
+            )
             warnings.warn(
-                f"After {run.step} steps kT is still above {cooling.final_kT:g}. Allow more steps, "
-                "or reduce dt if the energy has stopped falling.",
+                f"After {run.step} steps kT is still above {cooling.final_kT:g}. {advice}",
                 stacklevel=2,
             )
         return Annealed(
@@ -118,6 +126,11 @@ def anneal(
             final["spin_temperature"],
             final["translational_temperature"],
         )
+
+
+def _spins_are_at_rest(measured: dict[str, Any]) -> bool:
+    """Tell whether scaling has nothing left to remove, though the particles still move."""
+    return measured["spin_temperature"] < 1e-6 * measured["translational_temperature"]
 
 
 def _cooled_by(kT: float, final_kT: float) -> float:

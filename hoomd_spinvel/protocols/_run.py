@@ -10,11 +10,10 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import Any, Self
 
-from tqdm import tqdm
-
 from .. import spin
 from .._checks import Number
 from .._extension import hoomd
+from .._progress import progress_bar
 from ..analysis import Box, as_frame
 from ..methods import SpinVelocity
 from ._folder import Folder, fingerprint, frame_chunks
@@ -95,7 +94,9 @@ class Run:
             on_root(device, lambda: folder.rewind(self.record["frames"]))
         layout = "{desc} {percentage:3.0f}%|{bar}| {elapsed}"
         hidden = self.finished or not self._show_progress
-        self._bar = self._cleanup.enter_context(tqdm(total=1.0, bar_format=layout, disable=hidden))
+        self._bar = self._cleanup.enter_context(
+            progress_bar(total=1.0, bar_format=layout, disable=hidden)
+        )
 
     @property
     def step(self) -> int:

@@ -16,6 +16,7 @@ from ..update import Anneal
 from ._run import Run
 from ._settings import Fluid, Sampling
 
+_MOST_DRIFT = 0.03  # of E/N, in units of kT: it shifts kT by 1 or 2%
 _SAMPLED = (
     "energy_per_particle",
     "magnetization",
@@ -132,7 +133,20 @@ def sample(
                 "max_relaxations or relax_steps." + " A kT cools both at once." * (kT is None),
                 stacklevel=2,
             )
-        return _averages(run, series)
+        averages = _averages(run, series)
+        if energy_per_particle is not None:
+            _warn_of_drift(averages, energy_per_particle, sampling)
+        return averages
+
+
+def _warn_of_drift(averages: Averages, target: float, sampling: Sampling) -> None:
+    energy = averages.energy_per_particle.value
+    if abs(energy - target) > _MOST_DRIFT * averages.spin_temperature.value:
+        warnings.warn(
+            f"The energy per particle has drifted from {target:g} to {energy:.4g}. Use a dt below "
+            f"{sampling.dt:g}.",
+            stacklevel=3,
+        )
 
 
 def _anneal_to(run: Run, target: float, sampling: Sampling) -> None:

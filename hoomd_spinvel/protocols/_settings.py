@@ -79,7 +79,8 @@ class Cooling:
         period: The steps between scalings.
         dt: The time step. Use 0.01 for a zeta above 0.999, or heating by the step wins.
         final_kT: Stop at the first frame in which both temperatures are below this.
-        steps: Stop here at the latest. By default it is 1000 `period` / (1 - `zeta`).
+        steps: Stop here at the latest. By default it is 1000 `period` / (1 - `zeta`), or sooner
+            if the spins come to rest while the particles still move, as at K = 0.
         frame_period: The steps between frames. By default it is `period` / (1 - `zeta`).
     """
 

@@ -23,6 +23,17 @@ FORMAT_VERSION = 1  # of study files, and of the projects that they make
 TARGETS = {"energy_per_particle": Number("energy_per_particle"), "kT": Number("kT", above=0)}
 VECTORS = ("momentum_per_particle", "h")
 _AXES = [*(field.name for field in fields(Fluid)), *TARGETS, "start"]
+_SCHEDULED = {field.name for kind in (Cooling, Sampling) for field in fields(kind)}
+_ALIASES = dict(
+    p="momentum_per_particle",
+    momentum="momentum_per_particle",
+    e="energy_per_particle",
+    energy="energy_per_particle",
+    t="kt",
+    temperature="kt",
+    rho="density",
+    steps="sample_steps",
+)
 _MOST_POINTS = 100_000
 
 
@@ -78,7 +89,7 @@ def load(path: str | os.PathLike) -> Study:
     """Read a study from a TOML file, with the tables ``[grid]`` and, optionally, ``[schedule]``."""
     try:
         content = tomllib.loads(_decode(Path(path).read_bytes()))
-        _check_keys(content, ["format_version", "grid", "schedule"], "the file", tables=_AXES)
+        _check_keys(content, ["format_version", "grid", "schedule"], "the file")
         if Count("format_version")(content.get("format_version", 1)) > FORMAT_VERSION:
             raise ValueError("Its format_version is for a newer hoomd_spinvel. Update this one.")
         axes, settings = content.get("grid"), content.get("schedule", {})
@@ -108,21 +119,17 @@ def _schedule_type(axes: Mapping[str, Any]) -> type[Cooling] | type[Sampling]:
     return Sampling if any(name in axes for name in TARGETS) else Cooling
 
 
-def _check_keys(
-    given: Iterable[str], known: list[str], where: str, tables: Iterable[str] = ()
-) -> None:
+def _check_keys(given: Iterable[str], known: list[str], where: str) -> None:
     for key in given:
         if key in known:
             continue
         by_lower = {name.lower(): name for name in known}
-        aliases = dict(
-            p="momentum_per_particle", momentum="momentum_per_particle", t="kt", rho="density"
-        )
-        aliases |= dict(e="energy_per_particle", energy="energy_per_particle", temperature="kt")
-        near = difflib.get_close_matches(aliases.get(key.lower(), key.lower()), by_lower, n=1)
+        near = difflib.get_close_matches(_ALIASES.get(key.lower(), key.lower()), by_lower, n=1)
         hint = f"Did you mean {by_lower[near[0]]!r}?" if near else f"It takes {', '.join(known)}."
-        if key in tables:
+        if key in _AXES:
             hint = "Put it below a line [grid]."
+        elif key in _SCHEDULED and known == _AXES:
+            hint = "It takes one value, in the schedule."
         raise ValueError(f"{where[0].upper() + where[1:]} has no key {key!r}. {hint}")
 
 
@@ -136,9 +143,7 @@ def _values(name: str, given: Any) -> list[Any]:
         spaced = np.linspace(
             start, stop, Count(f"The num of {name}", 1, _MOST_POINTS)(given["num"])
         )
-        given = [
-            float(f"{value:.12g}") for value in spaced.round(15)
-        ]  # equal to the same number typed
+        given = [float(f"{value:.12g}") for value in spaced.round(15)]  # as if they were typed
     values = list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
     if name in VECTORS:
         values = [
@@ -148,7 +153,10 @@ def _values(name: str, given: Any) -> list[Any]:
     if not values:
         raise ValueError(f"{name} has no values.")
     if repeated := [v for i, v in enumerate(values) if v in values[:i]]:
-        raise ValueError(f"{name} has the value {repeated[0]!r} twice.")
+        hint = " Each number is a point along x: for one vector, write [[x, y]]." * (
+            name in VECTORS
+        )
+        raise ValueError(f"{name} has the value {repeated[0]!r} twice.{hint}")
     return values
 
 

@@ -9,10 +9,10 @@ from pathlib import Path
 from typing import Any
 
 import signac
-from tqdm import tqdm
 
 from .._checks import Count, Number
 from .._launch import launched_copies
+from .._progress import progress_bar
 from ..protocols._signals import Interrupted, Signals
 from ._study import FORMAT_VERSION, Study
 from ._tables import columns_of, varying, write_tables
@@ -67,24 +67,24 @@ def sweep(
             for point, job in zip(study.points, by_folder.values(), strict=True)
             if job.doc.get("status") != "done"
         ]
-        tasks.sort(
-            key=lambda task: -task[0]["N"]
-        )  # the long ones first, so that workers end together
+        tasks.sort(key=lambda task: -task[0]["N"])  # long ones first, so that workers end together
         named = varying(list(map(columns_of, study.points))) or ["N", "K"]
 
         with Signals() as signals:
             total, done = len(study.points), len(study.points) - len(tasks)
             outcomes = distribute(tasks, workers, deadline, signals)
-            for (point, folder), outcome in tqdm(
+            bar = progress_bar(
                 outcomes, initial=done, total=total, unit="point", disable=not progress
-            ):
+            )
+            for (point, folder), outcome in bar:
                 outcome.pop("signal", None)
                 by_folder[folder].doc = outcome
                 if progress and outcome["status"] == "failed":
                     label = ", ".join(f"{name} = {columns_of(point).get(name)}" for name in named)
-                    tqdm.write(f"Failed at {label}: {outcome['message']}", file=sys.stderr)
+                    bar.write(f"Failed at {label}: {outcome['message']}", file=sys.stderr)
             results = [
-                {"status": "unfinished", **job.doc(), "job": job.id} for job in by_folder.values()
+                dict(status="unfinished", message="", job=job.id) | job.doc()
+                for job in by_folder.values()
             ]
             rows = write_tables(Path(out), study.points, results)
             if signals.received:

@@ -163,6 +163,20 @@ def test_random_spins_are_disordered(seed):
     )
 
 
+@pytest.mark.parametrize("seed", range(5))
+def test_random_spins_along_one_axis_are_disordered_without_a_defect(seed):
+    rng = np.random.default_rng(seed)
+    theta = 0.3 + np.pi * rng.integers(0, 2, 1600)
+    frame = make_frame(10 * sites("hexagonal", 40, rng), theta, (10, 10, 0))
+    assert analysis.classify(frame) == "disordered"
+
+
+def test_defects_are_not_tracked_at_another_scale():
+    found = analysis.find_defects(make_frame(sites("square", 8, None), np.ones(64), (1, 1, 0)))
+    with pytest.raises(ValueError, match="pass the frames"):
+        analysis.track_defects([found], sigma=0.2)
+
+
 def test_tracks_cross_the_boundary():
     box, fractions = BOXES[1], sites("hexagonal", 30, None)
     frames = [

@@ -112,6 +112,12 @@ def test_empty_bins_are_nan_and_the_mean_can_be_removed():
     assert np.isnan(analysis.spin_correlation(frame, connected=True).values).all()
 
 
+def test_random_spins_have_no_correlation_length():
+    theta = np.random.default_rng(0).uniform(-np.pi, np.pi, 900)
+    frame = make_frame(20 * sites("square", 30, None), theta, (20, 20, 0))
+    assert np.isnan(analysis.spin_correlation(frame).length)
+
+
 def test_droplets():
     patch = sites("square", 12, None) + 1 / 24
     long, small, band = (

@@ -53,6 +53,13 @@ def test_jobs_do_not_change_the_result(path, tmp_path):
     assert table(tmp_path / "1/frames.csv")[0]["sigma"] == "1.5"
 
 
+def test_a_second_analysis_names_what_is_left_of_the_first(path, tmp_path, capsys):
+    assert spinvel("analyze", path, "--out", tmp_path, "--frames", 0, "--ovito") == 0
+    assert spinvel("analyze", path, "--out", tmp_path, "--frames", 1, "--not-periodic") == 0
+    assert "ovito.gsd is left from an earlier" in capsys.readouterr().err
+    assert "20 by 20" in (tmp_path / "report.html").read_text()
+
+
 def test_names_stay_text(tmp_path):
     name = "=<script>$a^{</script>é"
     path = write(

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import resource
 import signal
 import time
@@ -156,6 +157,16 @@ def test_start_from_a_file(tmp_path, capsys, stale):
 
     assert spinvel(*SHORT, "--start", path, "--out", tmp_path / "out") == 0
     assert spinvel(*SHORT, "--start", path, "--frame", 0, "--out", tmp_path / "out") == 1
+
+
+def test_a_new_K_that_shifts_the_momentum_is_reported(tmp_path, capsys):
+    assert spinvel(*SHORT, "--start", "polar", "--out", tmp_path) == 0
+    again = ["anneal", "--K", 0.5, "--steps", 0, "--start", tmp_path / "trajectory.gsd", "--out"]
+    assert spinvel(*again, tmp_path / "a", "--momentum-per-particle", 0, 0) == 0
+    assert "shifts P" not in capsys.readouterr().err
+    assert spinvel(*again, tmp_path / "b") == 0
+    printed = capsys.readouterr()
+    assert "K = 0.5 shifts P" in printed.err and re.search(r"P/N = \(0.(2,|199)", printed.out)
 
 
 @pytest.mark.skipif(hoomd.version.mpi_enabled, reason="this HOOMD has MPI")

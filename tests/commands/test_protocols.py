@@ -49,6 +49,19 @@ def test_an_energy_above_that_of_a_random_start():
     ).energy_per_particle.value == pytest.approx(3, abs=0.01)
 
 
+def test_an_energy_that_drifts_is_reported():
+    sampling = Sampling(dt=0.02, zeta=0.8, relax_steps=2000, sample_steps=10_000, tolerance=0.5)
+    with pytest.warns(UserWarning, match="drifted from 3 to"):
+        sample(Fluid(200, 0.3), sampling, energy_per_particle=3)
+
+
+def test_annealing_ends_when_the_spins_cannot_cool_the_particles():
+    start = sv.state.polar(64, K=0, kT=0.05)
+    with pytest.warns(UserWarning, match="Use a bath"):
+        result = anneal(Fluid(64, K=0), Cooling(zeta=0.8), start=start)
+    assert not result.cooled and result.steps < 50_000
+
+
 def test_temperatures_that_never_agree_are_reported():
     sampling = Sampling(
         zeta=0.5, relax_steps=200, max_relaxations=1, tolerance=1e-9, sample_steps=200
