@@ -102,13 +102,16 @@ template <class Law> struct PairLoop {
         Real inverse_r[stretch];
         Record<Real> actions[stretch];
 
-        for (unsigned p = 0; p < n; ++p) {
-            bonds[p] = bond_between(arrays.box,
-                                    L::gather(arrays.sites, Index{own + p, n}),
-                                    L::gather(arrays.sites, Index{other + p, n}));
+        // The divider works beside the other units, on a bond that is ready.
+        constexpr unsigned lag = 3;
+        for (unsigned p = 0; p < n + lag; ++p) {
+            if (p >= lag)
+                inverse_r[p - lag] = bonds[p - lag].inverse_r();
+            if (p < n)
+                bonds[p] = bond_between(arrays.box,
+                                        L::gather(arrays.sites, Index{own + p, n}),
+                                        L::gather(arrays.sites, Index{other + p, n}));
         }
-        for (unsigned p = 0; p < n; ++p)
-            inverse_r[p] = bonds[p].inverse_r();
         for (unsigned p = 0; p < n; ++p) {
             unsigned types[L::width] = {};
             if constexpr (Law::per_type) {

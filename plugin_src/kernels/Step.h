@@ -118,7 +118,7 @@ struct Advance {
     template <class Real, class Index>
     SPINVEL_INLINE void touch_bath(Particle<Real>& p, Index index, Real* sums) const {
         const Particle<Real> before = p;
-        relax(p, bath, draw_noise<Real>(seed, tag, index));
+        relax(p, bath, draw_noise(p, seed, tag, index));
         sums[heat] += p.kinetic_energy() - before.kinetic_energy();
         add_to(sums + bath_impulse, p.mass * (p.v - before.v));
         add_to(sums + mass_flow, p.mass * p.v);

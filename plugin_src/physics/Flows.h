@@ -59,7 +59,7 @@ struct Bath {
     Vector velocity;
 };
 
-/// Three independent standard normal numbers.
+/// Independent normal numbers, with the variances of v and L at kT = 1.
 template <class Real> struct Noise {
     Vec2<Real> translation;
     Real rotation;
@@ -69,9 +69,9 @@ template <class Real> struct Noise {
 template <class Real>
 SPINVEL_INLINE void relax(Particle<Real>& p, const Bath& bath, const Noise<Real>& xi) {
     const Vec2<Real> drift = broadcast<Real>(bath.velocity);
-    const Real spread = bath.translation.spread * Lanes<Real>::inverse_sqrt(p.mass);
-    p.v = drift + Real(bath.translation.decay) * (p.v - drift) + spread * xi.translation;
-    p.L = bath.rotation.decay * p.L + bath.rotation.spread * sqrt(p.inertia) * xi.rotation;
+    p.v = drift + Real(bath.translation.decay) * (p.v - drift)
+          + Real(bath.translation.spread) * xi.translation;
+    p.L = bath.rotation.decay * p.L + bath.rotation.spread * xi.rotation;
 }
 
 } // namespace spinvel

@@ -33,19 +33,24 @@ static_assert(uint32_t(philox<double>({}, 0).a) == 0x6627e8d5
                   && uint32_t(philox<double>({}, 0).d) == 0x9b00dbd8,
               "its known answer");
 
-/// Two standard normal numbers from two uniform ones in (0, 1), by the Box-Muller transform.
-template <class Real> SPINVEL_INLINE Vec2<Real> normal_pair(const Real& a, const Real& b) {
-    return sqrt(-2.0 * log(a)) * unit_vector<Real>((2 * M_PI) * (b - 0.5));
+/// Two normal numbers from two uniform ones in (0, 1), by the Box-Muller transform. The angle is
+/// right to 1e-11, which is finer than the uniform numbers are.
+template <class Real>
+SPINVEL_INLINE Vec2<Real> normal_pair(const Real& variance, const Real& a, const Real& b) {
+    const Vec2<Real> eighth = small_unit_vector<Real>((M_PI / 4) * (b - 0.5));
+    return sqrt(-2.0 * variance * log(a)) * doubled(doubled(doubled(eighth)));
 }
 
 /// The uniform numbers have 32 bits, so the tails end at 6.8 standard deviations.
 template <class Real, class Index>
-SPINVEL_INLINE Noise<Real> draw_noise(const hoomd::Seed& seed, const unsigned* tag, Index index) {
+SPINVEL_INLINE Noise<Real>
+draw_noise(const Particle<Real>& p, const hoomd::Seed& seed, const unsigned* tag, Index index) {
     using L = Lanes<Real>;
     const typename L::Word tags = L::words([&](unsigned l) { return tag[index[l]]; }), zero(0);
     const auto [a, b, c, d] = philox<Real>({tags, zero, zero, zero}, seed.getKey());
     const auto uniform = [](const auto& word) { return (L::lower_half(word) + 0.5) * 0x1p-32; };
-    return {normal_pair<Real>(uniform(a), uniform(b)), normal_pair<Real>(uniform(c), uniform(d)).x};
+    return {normal_pair<Real>(p.inverse_mass, uniform(a), uniform(b)),
+            normal_pair<Real>(p.inertia, uniform(c), uniform(d)).x};
 }
 
 } // namespace spinvel

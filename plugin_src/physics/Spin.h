@@ -30,13 +30,20 @@ template <class Real> SPINVEL_INLINE Vec2<Real> unit_vector(const Real& a) {
     return Real(1.5 - 0.5 * dot(e, e)) * e;
 }
 
+/// 1 / sqrt(a). Next to 1, where a quaternion's norm is, the tangent is exact to round-off.
+template <class Real> SPINVEL_INLINE Real inverse_sqrt_near_one(const Real& a) {
+    const auto near = abs(a - 1.0) < 1e-9;
+    const Real tangent = 1.5 - 0.5 * a;
+    return all_lanes<Real>(near) ? tangent : select(near, tangent, Lanes<Real>::inverse_sqrt(a));
+}
+
 /// The orientation (q.x, 0, 0, q.y), proportional to (cos theta/2, 0, 0, sin theta/2).
 template <class Real> struct Rotor {
     Vec2<Real> q;
     Real inverse_norm;
 
     SPINVEL_INLINE explicit Rotor(const Vec2<Real>& components)
-        : q(components), inverse_norm(Lanes<Real>::inverse_sqrt(dot(q, q))) {}
+        : q(components), inverse_norm(inverse_sqrt_near_one<Real>(dot(q, q))) {}
 
     SPINVEL_INLINE explicit Rotor(const Record<Real>& orientation)
         : Rotor(Vec2<Real>{orientation.x, orientation.w}) {}
