@@ -11,11 +11,12 @@ from hoomd_spinvel._extension import cpp
 
 from . import contenders
 
-N, KT, STEPS = 65536, 0.15, 400
+N, KT, STEPS = 65536, 0.15, 200
+BUFFERS = (0.15, 0.25, 0.4)
 
 
 def measure(rounds: int) -> list[dict[str, Any]]:
-    """Run on one rank and on two, in turns."""
+    """Run on one rank and on two, in turns, each at its best buffer."""
     rows = []
     for name in ("spinvel", "spinvel_langevin"):
         results = np.array([[_launch(name, ranks) for ranks in (1, 2)] for _ in range(rounds)])
@@ -35,9 +36,12 @@ def _launch(name: str, ranks: int) -> list[float]:
 
 if __name__ == "__main__":
     simulation = contenders.in_hoomd(
-        sys.argv[1], contenders.fluid(N, KT, spins=True), KT, 0.4, 2000
+        sys.argv[1], contenders.fluid(N, KT, spins=True), KT, BUFFERS[0], 2000
     )
-    before = cpp.reduction_count()
-    seconds = min(contenders.timed(simulation.run)(STEPS) for _ in range(3))
+    before, seconds = cpp.reduction_count(), []
+    for buffer in 2 * BUFFERS:
+        simulation.operations.integrator.forces[0].nlist.buffer = buffer
+        seconds.append(contenders.timed(simulation.run)(STEPS))
     if hoomd.communicator.Communicator().rank == 0:
-        print(1e9 * seconds / (STEPS * N), (cpp.reduction_count() - before) / (3 * STEPS))
+        reductions = (cpp.reduction_count() - before) / (len(seconds) * STEPS)
+        print(1e9 * min(seconds) / (STEPS * N), reductions)
