@@ -21,9 +21,11 @@ def measure(rounds: int) -> list[dict[str, Any]]:
     for name in ("spinvel", "spinvel_langevin"):
         results = np.array([[_launch(name, ranks) for ranks in (1, 2)] for _ in range(rounds)])
         one, two = results[..., 0].min(axis=0)
+        median = np.median(results[:, 0, 0] / results[:, 1, 0])
         rows.append(
             dict(contender=name, N=N, one_rank_ns=round(one, 1), two_ranks_ns=round(two, 1))
-            | dict(speedup=round(one / two, 2), reductions_per_step=round(results[0, 1, 1], 1))
+            | dict(speedup=round(one / two, 2), median_speedup=round(median, 2))
+            | dict(reductions_per_step=round(results[0, 1, 1], 1))
         )
     return rows
 

@@ -41,7 +41,10 @@ class Cell2D(hoomd.md.nlist.NeighborList):
         add_parameters(self, buffer=(Number("buffer", 0), buffer))
 
     def _attach_hook(self) -> None:
-        on_cpu = isinstance(self._simulation.device, hoomd.device.CPU)
-        cpp_class = cpp.Cell2D if on_cpu else hoomd.md._md.NeighborListGPUBinned
+        device = self._simulation.device
+        if isinstance(device, hoomd.device.CPU):
+            cpp_class = cpp.SplitCell2D if device.communicator.num_ranks > 1 else cpp.Cell2D
+        else:
+            cpp_class = hoomd.md._md.NeighborListGPUBinned
         self._cpp_obj = cpp_class(self._simulation.state._cpp_sys_def, self.buffer)
         super()._attach_hook()

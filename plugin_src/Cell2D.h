@@ -20,6 +20,9 @@ class Cell2D : public hoomd::md::NeighborList {
     /// Rows have no fixed length here: buildNlist lays them end to end.
     void buildHeadList() override {}
 
+    /// Whether, on any rank, a pair that was `far` apart in an earlier state may now be `near`.
+    bool mayHaveClosed(const Scalar4* earlier, const Torus& earlier_box, double far, double near);
+
   private:
     /// Returns the capacity that the list needs.
     size_t search(const SortedPoints& points, double range);

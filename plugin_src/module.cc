@@ -8,6 +8,9 @@
 #include "SpinVelocityLangevin.h"
 #include "gpu/HostGrid.h"
 
+#ifdef ENABLE_MPI
+#include "SplitCell2D.h"
+#endif
 #ifdef ENABLE_HIP
 #include "gpu/DeviceGrid.h"
 #endif
@@ -28,6 +31,9 @@ template <class Runner> void export_operations(py::module& m, const std::string&
 PYBIND11_MODULE(_spinvel, m) {
     export_Coupling(m);
     export_Cell2D(m);
+#ifdef ENABLE_MPI
+    export_SplitCell2D(m);
+#endif
     export_operations<HostRunner>(m, "");
     export_operations<GridRunner<HostGrid>>(m, "HostGrid");
 #ifdef ENABLE_HIP

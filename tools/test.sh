@@ -1,7 +1,7 @@
 # ./run test: the suite, and its engine part again on 2 and 4 ranks if HOOMD has MPI.
 set -euo pipefail
 source tools/mpi.sh
-export OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1
+export OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 OMPI_MCA_mpi_yield_when_idle=1 # tests share the cores
 
 if ! python -c 'import hoomd; raise SystemExit(not hoomd.version.mpi_enabled)'; then
     echo "This HOOMD was built without MPI: the tests on several ranks are skipped."

@@ -17,9 +17,11 @@ METHODS = {
 }
 FILLED = mixture(N=500, box=(13, 11, 0.3), types=2)
 CLUMP = mixture(N=60, box=(4, 4, 0), types=2)
+WIDE = mixture(N=900, box=(27, 26, -0.2), types=2)
 STARTS = {
     "tilted": FILLED.but(v=FILLED.v + 1.0),
     "balanced": FILLED.but(r=FILLED.r - 2, box=(20, 18, 0.3)),
+    "wide": WIDE.but(v=WIDE.v + (2.5, -2.0)),
     "empty ranks": CLUMP.but(r=CLUMP.r + 7, box=(30, 30, 0)),
 }
 OBSERVABLES = (
@@ -64,3 +66,41 @@ def test_split_run_equals_the_whole(backend, method, eta, nlist, layout):
     assert all((other == values).all() for other in MPI.COMM_WORLD.allgather(values))
     assert distance(whole, split) < 1e-10
     np.testing.assert_allclose(values, expected, atol=1e-9, rtol=1e-11)
+
+
+@pytest.mark.parametrize("change", ["none", "box", "cutoff", "balance", "second list"])
+def test_particles_migrate_less_often_than_the_list_is_built(change):
+    from mpi4py import MPI
+
+    class Watch(hoomd.custom.Action):
+        def act(self, timestep):
+            with self._state.cpu_local_snapshot as local:
+                owned.append(local.particles.tag.tobytes())
+
+    class Lengthen(hoomd.custom.Action):
+        def act(self, timestep):
+            pair.r_cut[("A", "B")] = 1.45
+
+    ends, builds, start = [], [], WIDE.but(v=WIDE.v + (1.0, 0.5))
+    for communicator in (hoomd.communicator.Communicator(mpi_comm=MPI.COMM_SELF), None):
+        pair, owned = exchange(sv.nlist.Cell2D(0.08)), []
+        forces = [pair, exchange(hoomd.md.nlist.Cell(0.9))][: 1 + (change == "second list")]
+        simulation = simulate(start, SpinVelocity(ALL, 0.6), forces, communicator=communicator)
+        boxes = simulation.state.box, hoomd.Box(23, 29, 0, 0.1)
+        ramp = hoomd.variant.box.Interpolate(*boxes, hoomd.variant.Ramp(0, 1, 10, 60))
+        changes = {
+            "box": hoomd.update.BoxResize(1, ramp),
+            "cutoff": hoomd.update.CustomUpdater(hoomd.trigger.On(31), Lengthen()),
+            "balance": hoomd.tune.LoadBalancer(23, tolerance=1.0),
+        }
+        if change in changes:
+            simulation.operations += changes[change]
+        simulation.operations += hoomd.write.CustomWriter(1, Watch())
+        simulation.run(100)
+        ends.append(read(simulation).motion)
+        builds.append((pair.nlist.num_builds, pair.nlist.shortest_rebuild))
+    assert distance(*ends) < 1e-9
+    migrations = max(MPI.COMM_WORLD.allgather(len(set(owned))))
+    if change == "none":
+        assert builds[0] == pytest.approx(builds[1], abs=1)
+        assert 3 < migrations < builds[1][0] / 3
