@@ -1,5 +1,7 @@
 """Figure 1."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.figure import Figure
 from numpy.typing import NDArray
@@ -38,10 +40,9 @@ def draw(figure: Figure, task: Task) -> Findings:
         exact = theory.free_particle(_TIMES, 1.0, p0, 1.0).position.T
         ax, (x, y, vx, vy, theta, _) = axes[p0], (column[::3] for column in run.values())
         ax.plot(*exact, color="0.6")
-        ax.quiver(
-            x, y, np.cos(theta), np.sin(theta), color="#c62828", width=0.003, scale=30, label="spin"
-        )
-        ax.quiver(x, y, vx, vy, color="#1565c0", width=0.003, scale=30, label="velocity")
+        arrows: Any = dict(angles="xy", width=0.003, scale=30)
+        ax.quiver(x, y, np.cos(theta), np.sin(theta), color="#c62828", label="spin", **arrows)
+        ax.quiver(x, y, vx, vy, color="#1565c0", label="velocity", **arrows)
         ax.set(title=f"K = 1, $p_0$ = {p0:g}", xlabel="x", ylabel="y")
         ax.margins(0.06, 0.35)
         for name, curve in zip("xy", exact, strict=True):

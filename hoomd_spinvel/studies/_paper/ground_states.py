@@ -25,7 +25,7 @@ _COLUMNS = (
 
 
 def draw(figure: Figure, task: Task) -> Findings:
-    """Draw, for each K, the state of lowest energy that annealing found."""
+    """Draw, for each K, the lowest state that annealing found, of a new kind if there is one."""
     if task.full:
         cooling, seeds = Cooling(zeta=0.9999, dt=0.01), range(10)
         study = grid(cooling, N=500, K=[*_COUPLINGS, 0.7], seed=seeds[:5])
@@ -40,9 +40,13 @@ def draw(figure: Figure, task: Task) -> Findings:
             row["frame"] = trajectory[-1]
 
     figure.set_size_inches(14, 7.6)
+    shown = set()
     for K, panel in zip(_COUPLINGS, np.ravel(np.array(figure.subfigures(2, 2))), strict=True):
         found = [row for row in rows if (row["N"], row["K"]) == (500, K)]
-        best = min(found, key=lambda row: row["measured_energy_per_particle"])
+        best = min(
+            found, key=lambda row: (_kind(row) in shown, row["measured_energy_per_particle"])
+        )
+        shown.add(_kind(best))
         for ax in plot.state(best["frame"], panel.subplots(1, 2)):
             ax.set(xticks=[], yticks=[], xlabel="", ylabel="")
             ax.title.set_fontsize("medium")
@@ -50,10 +54,14 @@ def draw(figure: Figure, task: Task) -> Findings:
             f"K = {K:g}: {best['state']}, E/N = {best['measured_energy_per_particle']:.4f}"
         )
     choices = f"zeta = {cooling.zeta} every 100 steps of dt = {cooling.dt}; "
-    choices += "the lowest state of several seeds."
+    choices += "of several seeds, the lowest state of a kind not yet shown, or else the lowest."
     return Findings(
         choices, [{name: row[name] for name in _COLUMNS} for row in rows], _claims(rows)
     )
+
+
+def _kind(row: dict[str, Any]) -> tuple[str, int]:
+    return row["state"], row["defects"]
 
 
 def _tally(rows: list[dict[str, Any]]) -> str:

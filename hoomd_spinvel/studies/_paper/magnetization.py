@@ -1,5 +1,6 @@
 """Figures 4 and 5: the magnetization of the fluid, in microcanonical runs."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -12,11 +13,34 @@ from .task import Claim, Findings, Task
 
 _QUICK = Sampling(zeta=0.98, dt=0.02, relax_steps=10_000, max_relaxations=30, sample_steps=40_000)
 _P = "momentum_per_particle_x"
+_HOT, _HOT_DT = 0.7, 0.01  # above this energy per particle, a longer time step drifts
+
+
+def _study(task: Task, sampling: Sampling, p: float = 0.0, **axes: Any) -> Study:
+    """Span kT from 0.02 to 0.7. The energies are counted without that of the momentum."""
+    energies = np.array([-0.07, 0.1, 0.3, 0.45, 0.6, 0.8, 1.1, 1.6])
+    if task.full:
+        energies = np.interp(np.arange(22) / 3, np.arange(8), energies)
+    study, hot = Study(()), energies > _HOT
+    for schedule, part in ((sampling, ~hot), (replace(sampling, dt=_HOT_DT), hot)):
+        totals = (energies[part] + p**2 / 2).round(3)
+        study += grid(schedule, momentum_per_particle=p, energy_per_particle=totals, **axes)
+    return study
+
+
+def _cooling(sampling: Sampling) -> str:
+    hot = f" ({_HOT_DT} above E/N = {_HOT})" * (sampling.dt != _HOT_DT)
+    return f"zeta = {sampling.zeta} every 100 steps of dt = {sampling.dt}{hot}"
 
 
 def _table(rows: list[dict[str, Any]], *settings: str) -> list[dict[str, Any]]:
     measured = ("magnetization", "spin_temperature", "translational_temperature")
-    columns = [*settings, "converged", *(name + end for name in measured for end in ("", "_error"))]
+    columns = [
+        *settings,
+        "state",
+        "converged",
+        *(name + end for name in measured for end in ("", "_error")),
+    ]
     return [{name: row[name] for name in columns} for row in rows]
 
 
@@ -24,8 +48,7 @@ def draw_against_energy(figure: Figure, task: Task) -> Findings:
     """Draw m(E) at N = 256 and P = 0, for K from 0.01 to 0.5."""
     sampling = Sampling(zeta=0.999, sample_steps=1_000_000) if task.full else _QUICK
     couplings = dict(start=0.01, stop=0.5, num=8)
-    energies = dict(start=-0.08, stop=0.62, num=15 if task.full else 8)
-    rows = task.sweep(grid(sampling, N=256, K=couplings, energy_per_particle=energies))
+    rows = task.sweep(_study(task, sampling, N=256, K=couplings))
     draw_curves(figure.subplots(), rows, "energy_per_particle", "magnetization", ["K"])
 
     curves = {
@@ -40,7 +63,7 @@ def draw_against_energy(figure: Figure, task: Task) -> Findings:
         Claim(
             "For small K, the magnetization survives over a finite range of energy.",
             f"at K = 0.08, m > 1/2 up to E/N = {max(ordered, default=np.nan):g}",
-            len(ordered) > 1,
+            1 < len(ordered) < len(curves[0.08]),
         ),
         Claim(
             "For large K, it does not.",
@@ -48,7 +71,7 @@ def draw_against_energy(figure: Figure, task: Task) -> Findings:
             max(curves[0.5]) < 0.5,
         ),
     ]
-    choices = f"eight values of K; zeta = {sampling.zeta} every 100 steps of dt = {sampling.dt}."
+    choices = f"eight values of K; {_cooling(sampling)}."
     return Findings(choices, _table(rows, "K", "energy_per_particle"), claims)
 
 
@@ -56,28 +79,25 @@ def draw_against_temperature(figure: Figure, task: Task) -> Findings:
     """Draw m(kT) at K = 0.1, for three sizes and three momenta."""
     sampling = Sampling(zeta=0.99, sample_steps=1_000_000) if task.full else _QUICK
     sizes, momenta = {256: "s", 500: "o", 1000: "^"}, (0.0, 0.2, 0.5)
-    at_rest = np.linspace(-0.05, 0.7, 16 if task.full else 6)
-    study = Study(())
-    for p in momenta:
-        energies = (at_rest + p**2 / 2).round(6)
-        study += grid(
-            sampling, N=list(sizes), K=0.1, momentum_per_particle=p, energy_per_particle=energies
-        )
-    rows = task.sweep(study)
+    studies = (_study(task, sampling, p, N=list(sizes), K=0.1) for p in momenta)
+    rows = task.sweep(sum(studies, Study(())))
 
     ax, curves = figure.subplots(), {}
     for (p, N), curve in grouped(rows, [_P, "N"]).items():
         columns = ("spin_temperature", "magnetization", "magnetization_error")
-        kT, m, error = curves[p, N] = np.array([[row[name] for row in curve] for name in columns])
+        points = np.array([[row[name] for row in curve] for name in columns])
+        # A twist that forms by chance while cooling outlives the run.
+        caught = np.array([row["state"] == "twist" for row in curve]) & (points[0] < 0.2)
+        curves[p, N] = points[:, ~caught]
         style: Any = dict(color=f"C{momenta.index(p)}", marker=sizes[N], markersize=5, linewidth=1)
-        ax.errorbar(kT, m, error, label=f"P/N = {p:g}, N = {N}", **style)
+        ax.errorbar(*curves[p, N], label=f"P/N = {p:g}, N = {N}", **style)
+        ax.plot(*points[:2, caught], linestyle="", fillstyle="none", **style)
     ax.set(xlabel="kT, from the spins", ylabel="magnetization")
     ax.legend(fontsize="small")
 
     cold, hot = min(m[0] for _, m, _ in curves.values()), max(m[-1] for _, m, _ in curves.values())
-    halfway = [
-        np.interp(-0.5, -np.minimum.accumulate(curves[0, N][1]), curves[0, N][0]) for N in sizes
-    ]
+    cooling = (curves[0, N][:, ::-1] for N in sizes)
+    halfway = [np.interp(0.5, np.maximum.accumulate(m), kT) for kT, m, _ in cooling]
     warm = [np.interp(0.25, *curves[p, 1000][:2]) for p in momenta]
     mismatch = max(
         abs(row["spin_temperature"] / row["translational_temperature"] - 1) for row in rows
@@ -106,5 +126,6 @@ def draw_against_temperature(figure: Figure, task: Task) -> Findings:
             mismatch < 0.1,
         ),
     ]
-    choices = f"P/N = 0, 0.2 and 0.5; zeta = {sampling.zeta} every 100 steps of dt = {sampling.dt}."
+    choices = f"P/N = 0, 0.2 and 0.5; {_cooling(sampling)}. "
+    choices += "Open symbols: cold runs that were caught in a twist, which the claims leave out."
     return Findings(choices, _table(rows, "N", _P, "energy_per_particle"), claims)
