@@ -13,7 +13,7 @@ class Cell2D(hoomd.md.nlist.NeighborList):
     r"""A fast neighbour list for 2D boxes, which stock pair forces can share.
 
     It holds the same pairs as `hoomd.md.nlist.Cell`, and on a GPU it is that list. Building it is
-    cheap, so the best buffer is smaller than for HOOMD's lists: 0.15 to 0.3 of the cutoff.
+    cheap, so the best buffer is smaller than for HOOMD's lists: 0.05 to 0.2 of the cutoff.
 
     Args:
         buffer: The distance added to the cutoff :math:`[\mathrm{length}]`.
