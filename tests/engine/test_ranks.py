@@ -21,7 +21,7 @@ WIDE = mixture(N=900, box=(27, 26, -0.2), types=2)
 STARTS = {
     "tilted": FILLED.but(v=FILLED.v + 1.0),
     "balanced": FILLED.but(r=FILLED.r - 2, box=(20, 18, 0.3)),
-    "wide": WIDE.but(v=WIDE.v + (2.5, -2.0)),
+    "wide": WIDE.but(v=WIDE.v - 2.2),
     "empty ranks": CLUMP.but(r=CLUMP.r + 7, box=(30, 30, 0)),
 }
 OBSERVABLES = (
@@ -81,7 +81,7 @@ def test_particles_migrate_less_often_than_the_list_is_built(change):
         def act(self, timestep):
             pair.r_cut[("A", "B")] = 1.45
 
-    ends, builds, start = [], [], WIDE.but(v=WIDE.v + (1.0, 0.5))
+    ends, builds, start = [], [], WIDE.but(v=WIDE.v + 0.8)
     for communicator in (hoomd.communicator.Communicator(mpi_comm=MPI.COMM_SELF), None):
         pair, owned = exchange(sv.nlist.Cell2D(0.08)), []
         forces = [pair, exchange(hoomd.md.nlist.Cell(0.9))][: 1 + (change == "second list")]
