@@ -84,7 +84,7 @@ try_bare() {
     mkdir -p "$home/bin"
     git clone --quiet . "$home/a checkout"
     ln -s /usr/bin/* "$home/bin"
-    ln -sf "$(PATH=${PATH#*:} command -v python3)" "$home/bin/python3"
+    [ -e "$home/bin/python3" ] || ln -s "$(PATH=${PATH#*:} command -v python3)" "$home/bin"
     rm -f "$home"/bin/{micromamba,mamba,conda}
     if [ "$(id -u)" = 0 ]; then
         chmod a+rx "$scratch" && chown -Rh nobody "$home"
