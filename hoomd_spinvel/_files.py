@@ -15,6 +15,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from . import __version__
 
+THERMO_LOG = "hoomd_spinvel/compute/SpinThermodynamics/"  # begins its logged names
+
 
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:

@@ -30,6 +30,7 @@ from numpy.typing import NDArray
 from . import spin
 from ._checks import Count, check_density, check_eta, check_K, check_kT, check_momentum
 from ._extension import hoomd
+from ._files import THERMO_LOG
 
 __all__ = ["from_gsd", "polar", "random", "thermalize", "twist", "vortices"]
 
@@ -212,7 +213,7 @@ def _warn_of_other_coupling(
     log: Mapping[str, NDArray], K: float, eta: float, path: str | os.PathLike
 ) -> None:
     for name, now in dict(K=K, eta=eta).items():
-        before = log.get(f"hoomd_spinvel/compute/SpinThermodynamics/{name}", [now])[0]
+        before = log.get(THERMO_LOG + name, [now])[0]
         if not np.isclose(before, now):
             warnings.warn(
                 f"{path} was run with {name} = {before:g}. Its velocities are kept, so {name} = "

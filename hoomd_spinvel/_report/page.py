@@ -22,7 +22,8 @@ def write_page(
 ) -> None:
     """Draw the figures and fill in the template."""
     series, last = digest.series, trajectory[-1]
-    sigma, scale = request.field_sigma(last), 1 if request.periodic else 0.5  # undoes the doubling
+    sigma = request.field_sigma(last)
+    scale = 1 if request.periodic else 0.5  # a box with walls was doubled
     facts = {
         "Frames": f"{len(trajectory)}, from step {series['step'][0]} to {last.step}",
         "Particles": f"{last.N}, of the types {', '.join(request.types or last.types)}",

@@ -15,13 +15,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._extension import hoomd
-from .._files import frame_header, open_gsd, replacing, sync, texts_of, write_frame
+from .._files import THERMO_LOG, frame_header, open_gsd, replacing, sync, texts_of, write_frame
 from ..analysis._salvage import TruncatedFile
 
 FORMAT_VERSION = 1  # of checkpoints, trajectories and summaries
 
 _RECORD = "hoomd_spinvel/checkpoint"
-_LOGGED = "log/hoomd_spinvel/compute/SpinThermodynamics/"
+_LOGGED = f"log/{THERMO_LOG}"
 _OUTPUTS = ("trajectory.gsd", "summary.json", "state.png")
 _ARRAYS = (
     "position",

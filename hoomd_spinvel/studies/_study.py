@@ -153,10 +153,10 @@ def _values(name: str, given: Any) -> list[Any]:
     if not values:
         raise ValueError(f"{name} has no values.")
     if repeated := [v for i, v in enumerate(values) if v in values[:i]]:
-        hint = " Each number is a point along x: for one vector, write [[x, y]]." * (
-            name in VECTORS
-        )
-        raise ValueError(f"{name} has the value {repeated[0]!r} twice.{hint}")
+        message = f"{name} has the value {repeated[0]!r} twice."
+        if name in VECTORS:
+            message += " Each number is a point along x: for one vector, write [[x, y]]."
+        raise ValueError(message)
     return values
 
 
