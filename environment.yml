@@ -25,6 +25,7 @@ dependencies:
   - pip
   - pybind11=3.0
   - scikit-build-core
+  - tbb-devel
   - xsimd>=14
   # To test and check
   - clang-format

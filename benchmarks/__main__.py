@@ -6,7 +6,7 @@ from pathlib import Path
 import hoomd
 
 from hoomd_spinvel._extension import cpp
-from hoomd_spinvel._files import write_csv
+from hoomd_spinvel._io import write_csv
 
 from . import analysis, engine, memory, ranks
 

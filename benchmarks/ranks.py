@@ -40,10 +40,10 @@ if __name__ == "__main__":
     simulation = contenders.in_hoomd(
         sys.argv[1], contenders.fluid(N, KT, spins=True), KT, BUFFERS[0], 2000
     )
-    before, seconds = cpp.reduction_count(), []
+    before, seconds = cpp.counts()["reductions"], []
     for buffer in 2 * BUFFERS:
         simulation.operations.integrator.forces[0].nlist.buffer = buffer
         seconds.append(contenders.timed(simulation.run)(STEPS))
     if hoomd.communicator.Communicator().rank == 0:
-        reductions = (cpp.reduction_count() - before) / (len(seconds) * STEPS)
+        reductions = (cpp.counts()["reductions"] - before) / (len(seconds) * STEPS)
         print(1e9 * min(seconds) / (STEPS * N), reductions)

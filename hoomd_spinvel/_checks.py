@@ -69,6 +69,21 @@ class Vector:
         return x, y
 
 
+@dataclass(frozen=True)
+class Choice:
+    """One of some names."""
+
+    name: str
+    allowed: tuple[str, ...]
+
+    def __call__(self, value: Any) -> str:
+        if not (isinstance(value, str) and value in self.allowed):
+            raise ValueError(
+                f"{self.name} must be one of {', '.join(self.allowed)}, not {value!r}."
+            )
+        return value
+
+
 check_K = Number("K")
 check_eta = Number("eta", 0, 1)
 check_kT = Number("kT", 0)

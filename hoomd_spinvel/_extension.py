@@ -20,10 +20,10 @@ except ModuleNotFoundError as error:
     raise ImportError(
         "Simulations need HOOMD-blue, which is not installed and is not on PyPI. Get it with "
         "`conda install -c conda-forge hoomd`, then install hoomd_spinvel again in that "
-        "environment. hoomd_spinvel.analysis, .plot, .spin and .theory work without it."
+        "environment. hoomd_spinvel.analysis, .plot, .report, .spin and .theory work without it."
     ) from None
 
-__all__ = ["cpp", "create", "hoomd"]
+__all__ = ["cpp", "create", "hoomd", "watch"]
 
 
 def _describe(version: str, precision: tuple[int, int], mpi: bool, gpu: bool) -> str:
@@ -57,5 +57,17 @@ cpp = _load()
 
 def create(name: str, simulation: hoomd.Simulation, *arguments: Any) -> Any:
     """Construct the C++ class of that name, in its form for the simulation's device."""
-    suffix = "" if isinstance(simulation.device, hoomd.device.CPU) else "GPU"
-    return getattr(cpp, name + suffix)(simulation.state._cpp_sys_def, *arguments)
+    watch(simulation)
+    return _for_device(name, simulation)(simulation.state._cpp_sys_def, *arguments)
+
+
+def watch(simulation: hoomd.Simulation) -> None:
+    """Give a simulation the object that notices edits of its state, which all operations share."""
+    state = simulation.state
+    if not hasattr(state, "_spinvel_watch"):
+        make = _for_device("StateWatch", simulation)
+        state._spinvel_watch = make(state._cpp_sys_def, simulation._cpp_sys)
+
+
+def _for_device(name: str, simulation: hoomd.Simulation) -> Any:
+    return getattr(cpp, name + ("" if isinstance(simulation.device, hoomd.device.CPU) else "GPU"))

@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ._extension import create, hoomd
-from .methods import SpinVelocity, _checked_method, _running, _running_forces
+from ._log_record import record_cache
+from .methods import SpinVelocity, _checked_method, _running
 
 __all__ = ["SpinThermodynamics"]
 
@@ -17,8 +18,8 @@ class SpinThermodynamics(hoomd.operation.Compute):
     """The conserved quantities, the magnetization and the two temperatures.
 
     The energy is that of the whole system. All else is of the particles that the method moves.
-    Values are computed on every access, and under MPI all ranks must ask together. After editing
-    the state in place, as through ``cpu_local_snapshot``, call ``run(0)`` to renew the forces.
+    Values always belong to the present state, and under MPI all ranks must ask together. Each
+    access takes a pass over the particles, except that a logger's record takes one for all.
 
     Args:
         method: The integration method, which knows K and eta.
@@ -40,9 +41,14 @@ class SpinThermodynamics(hoomd.operation.Compute):
     def _attach_hook(self) -> None:
         self._cpp_obj = create("SpinThermodynamics", self._simulation)
 
-    def _measure(self) -> dict[str, Any]:
-        """Return all observables but the energy, from one pass over the particles."""
-        return self._cpp_obj.measure(_running(self._method, self._simulation))
+    def _measure(self, with_energy: bool = False) -> dict[str, Any]:
+        """Return all observables, from one pass over the particles."""
+        method = _running(self._method, self._simulation)
+        if (cache := record_cache()) is None:
+            return self._cpp_obj.measure(method, with_energy)
+        if id(self) not in cache:
+            cache[id(self)] = self._cpp_obj.measure(method, True)
+        return cache[id(self)]
 
     @property
     def method(self) -> SpinVelocity:
@@ -62,9 +68,7 @@ class SpinThermodynamics(hoomd.operation.Compute):
     @log(requires_run=True)
     def energy(self) -> float:
         """float: The kinetic energy, of translation and rotation, plus that of all forces."""
-        simulation = self._simulation
-        _running(self._method, simulation)
-        return self._cpp_obj.energy(_running_forces(simulation), simulation.timestep)
+        return self._measure(with_energy=True)["energy"]
 
     @log(requires_run=True)
     def energy_per_particle(self) -> float:

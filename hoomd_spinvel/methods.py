@@ -1,4 +1,4 @@
-"""Integration methods for `hoomd.md.Integrator`."""
+"""Integration methods for `Integrator` or `hoomd.md.Integrator`."""
 
 import weakref
 from collections.abc import Sequence
@@ -56,7 +56,7 @@ class SpinVelocity(hoomd.md.methods.Method):
             self._cpp_class_name,
             simulation,
             simulation.state._get_group(self.filter),
-            partial(_checked_integrator, weakref.ref(simulation)),
+            partial(_check_integrator, weakref.ref(simulation)),
         )
         super()._attach_hook()
 
@@ -142,13 +142,13 @@ def _temperature(kT: Any) -> hoomd.variant.Variant:
     return kT if isinstance(kT, hoomd.variant.Variant) else hoomd.variant.Constant(check_kT(kT))
 
 
-def _checked_integrator(simulation: weakref.ref) -> Any:
-    """Return the C++ integrator, unless it holds what this method cannot work beside."""
+def _check_integrator(simulation: weakref.ref) -> None:
+    """Refuse an integrator that holds what this method cannot work beside."""
     integrator = simulation().operations.integrator  # type: ignore[union-attr]
     Number("The integrator's dt")(integrator.dt)
     if not integrator.integrate_rotational_dof:
         raise RuntimeError(
-            "SpinVelocity turns spins: pass integrate_rotational_dof=True to hoomd.md.Integrator."
+            "SpinVelocity turns spins: pass integrate_rotational_dof=True to the integrator."
         )
     for name, what in (
         ("rigid", "rigid bodies"),
@@ -159,12 +159,6 @@ def _checked_integrator(simulation: weakref.ref) -> Any:
             raise RuntimeError(
                 f"SpinVelocity cannot be used with {what}. Remove `{name}` from the integrator."
             )
-    return integrator._cpp_obj
-
-
-def _running_forces(simulation: hoomd.Simulation) -> list[Any]:
-    """Return the C++ objects of the integrator's forces."""
-    return [force._cpp_obj for force in getattr(simulation.operations.integrator, "forces", ())]
 
 
 def _checked_method(method: Any) -> SpinVelocity:

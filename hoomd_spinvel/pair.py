@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ._checks import Number
-from ._extension import cpp, hoomd
+from ._extension import cpp, hoomd, watch
 
 __all__ = ["SpinExchange", "SpinTable"]
 
@@ -25,6 +25,10 @@ class _SpinPair(hoomd.md.pair.Pair):
         self._add_pair_parameter("r_cut", Number("r_cut", 0))
         if default_r_cut is not None:
             self.r_cut.default = default_r_cut
+
+    def _attach_hook(self) -> None:
+        watch(self._simulation)
+        super()._attach_hook()
 
     def _add_pair_parameter(self, name: str, validator: Any) -> None:
         values = hoomd.data.parameterdicts.TypeParameterDict(validator, len_keys=2)

@@ -22,8 +22,6 @@ from numpy.typing import NDArray
 
 from . import analysis
 from .analysis import Box, Correlation, Defects, Field, Frame, Tracks
-from .analysis._frame import velocities as _velocities
-from .analysis._states import local_scale as _local_scale
 
 __all__ = ["correlation", "defects", "field", "spins", "state", "tracks", "velocities"]
 
@@ -40,7 +38,9 @@ def spins(frame: Any, ax: Axes | None = None) -> Axes:
 def velocities(frame: Any, ax: Axes | None = None) -> Axes:
     """Draw the velocities as blue arrows, scaled by their root mean square."""
     frame = analysis.as_frame(frame)
-    return _arrows(frame, _velocities(frame), "#1565c0", ax)
+    if frame.velocity is None:
+        raise ValueError(f"Frame {frame.index} has no velocities of its own to draw.")
+    return _arrows(frame, frame.velocity, "#1565c0", ax)
 
 
 def state(
@@ -57,7 +57,9 @@ def state(
     if isinstance(ax, Axes):
         raise TypeError("plot.state needs two axes, as from subplots(1, 2).")
     left, right = _new_figure(figsize=(10, 5.3)).subplots(1, 2) if ax is None else ax
-    found = analysis.find_defects(frame, _local_scale(frame) if sigma is None else sigma)
+    found = analysis.find_defects(
+        frame, analysis.smoothing_length(frame) if sigma is None else sigma
+    )
     if frame.velocity is None:
         _draw_box(frame.box, left).set_title("this frame's velocities are not stored")
     else:

@@ -9,7 +9,7 @@ mass and inertia in a square box. They take the same arguments:
 ``density``                N over the area.
 ``momentum_per_particle``  P/N, which is met to round-off.
 ``kT``                     The temperature of velocities and angular velocities.
-``seed``                   Of the random numbers.
+``seed``                   Seed of the random number generator.
 ``communicator``           That of the simulation's device, if it is not HOOMD's default.
 =========================  =====================================================================
 
@@ -21,7 +21,7 @@ Example:
 
 import os
 import warnings
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -30,67 +30,78 @@ from numpy.typing import NDArray
 from . import spin
 from ._checks import Count, check_density, check_eta, check_K, check_kT, check_momentum
 from ._extension import hoomd
-from ._files import THERMO_LOG
+from ._io import THERMO_LOG
 
 __all__ = ["from_gsd", "polar", "random", "thermalize", "twist", "vortices"]
 
-# Returns positions, as fractions of the box from -1/2 to 1/2, and angles.
-_Pattern = Callable[[int, np.random.Generator], tuple[NDArray, NDArray]]
 
-
-def _state_from(pattern: _Pattern) -> Callable[..., hoomd.Snapshot]:
-    """Make a public function, with the arguments that all states share, out of a pattern."""
-
-    def make(
-        N: int,
-        K: float,
-        *,
-        density: float = 3.55,
-        momentum_per_particle: Sequence[float] = (0, 0),
-        kT: float = 0.0,
-        eta: float = 0.0,
-        seed: int = 0,
-        communicator: hoomd.communicator.Communicator | None = None,
-    ) -> hoomd.Snapshot:
-        N = Count("N")(N)
-        L = np.sqrt(N / check_density(density))
-        snapshot = hoomd.Snapshot(communicator)
-        fractions, theta = pattern(N, _generator(seed, stream=0))
-        if snapshot.communicator.rank == 0:
-            _fill(snapshot, (L, L, 0.0), L * fractions, theta)
-        thermalize(snapshot, K, kT, momentum_per_particle=momentum_per_particle, eta=eta, seed=seed)
-        return snapshot
-
-    make.__name__ = make.__qualname__ = pattern.__name__
-    make.__doc__ = pattern.__doc__
-    return make
-
-
-@_state_from
-def random(N: int, rng: np.random.Generator) -> tuple[NDArray, NDArray]:
+def random(
+    N: int,
+    K: float,
+    *,
+    density: float = 3.55,
+    momentum_per_particle: Sequence[float] = (0, 0),
+    kT: float = 0.0,
+    eta: float = 0.0,
+    seed: int = 0,
+    communicator: hoomd.communicator.Communicator | None = None,
+) -> hoomd.Snapshot:
     """Return the paper's starting state: random positions and random spins."""
-    return rng.uniform(-0.5, 0.5, (N, 2)), rng.uniform(-np.pi, np.pi, N)
+    N, rng = Count("N")(N), _generator(seed, stream=0)
+    sites, theta = rng.uniform(-0.5, 0.5, (N, 2)), rng.uniform(-np.pi, np.pi, N)
+    return _square(sites, theta, K, density, momentum_per_particle, kT, eta, seed, communicator)
 
 
-@_state_from
-def polar(N: int, rng: np.random.Generator) -> tuple[NDArray, NDArray]:
+def polar(
+    N: int,
+    K: float,
+    *,
+    density: float = 3.55,
+    momentum_per_particle: Sequence[float] = (0, 0),
+    kT: float = 0.0,
+    eta: float = 0.0,
+    seed: int = 0,
+    communicator: hoomd.communicator.Communicator | None = None,
+) -> hoomd.Snapshot:
     """Return a nearly hexagonal lattice with all spins along x."""
-    return _lattice(N), np.zeros(N)
+    sites = _lattice(N)
+    theta = np.zeros(len(sites))
+    return _square(sites, theta, K, density, momentum_per_particle, kT, eta, seed, communicator)
 
 
-@_state_from
-def twist(N: int, rng: np.random.Generator) -> tuple[NDArray, NDArray]:
+def twist(
+    N: int,
+    K: float,
+    *,
+    density: float = 3.55,
+    momentum_per_particle: Sequence[float] = (0, 0),
+    kT: float = 0.0,
+    eta: float = 0.0,
+    seed: int = 0,
+    communicator: hoomd.communicator.Communicator | None = None,
+) -> hoomd.Snapshot:
     """Return a nearly hexagonal lattice whose spins wind once along x, with no defect."""
     sites = _lattice(N)
-    return sites, 2 * np.pi * sites[:, 0]
+    theta = 2 * np.pi * sites[:, 0]
+    return _square(sites, theta, K, density, momentum_per_particle, kT, eta, seed, communicator)
 
 
-@_state_from
-def vortices(N: int, rng: np.random.Generator) -> tuple[NDArray, NDArray]:
+def vortices(
+    N: int,
+    K: float,
+    *,
+    density: float = 3.55,
+    momentum_per_particle: Sequence[float] = (0, 0),
+    kT: float = 0.0,
+    eta: float = 0.0,
+    seed: int = 0,
+    communicator: hoomd.communicator.Communicator | None = None,
+) -> hoomd.Snapshot:
     """Return a nearly hexagonal lattice with two vortices and two antivortices at (±L/4, ±L/4)."""
     sites = _lattice(N)
     x, y = np.cos(2 * np.pi * sites.T)
-    return sites, np.arctan2(y, x)
+    theta = np.arctan2(y, x)
+    return _square(sites, theta, K, density, momentum_per_particle, kT, eta, seed, communicator)
 
 
 def thermalize(
@@ -112,7 +123,7 @@ def thermalize(
         kT: The temperature.
         momentum_per_particle: P/N.
         eta: That of the method.
-        seed: Of the random numbers.
+        seed: Seed of the random number generator.
 
     Example:
         >>> sv.state.thermalize(simulation.state, K=0.3, kT=0.1, seed=7)
@@ -227,6 +238,25 @@ def _generator(seed: int, stream: int) -> np.random.Generator:
     return np.random.default_rng([Count("seed", 0)(seed), stream])
 
 
+def _square(
+    sites: NDArray,
+    theta: NDArray,
+    K: float,
+    density: float,
+    momentum_per_particle: Sequence[float],
+    kT: float,
+    eta: float,
+    seed: int,
+    communicator: hoomd.communicator.Communicator | None,
+) -> hoomd.Snapshot:
+    """Return a state in a square box. The sites are fractions of it, from -1/2 to 1/2."""
+    L, snapshot = np.sqrt(len(sites) / check_density(density)), hoomd.Snapshot(communicator)
+    if snapshot.communicator.rank == 0:
+        _fill(snapshot, (L, L, 0.0), L * sites, theta)
+    thermalize(snapshot, K, kT, momentum_per_particle=momentum_per_particle, eta=eta, seed=seed)
+    return snapshot
+
+
 def _fill(
     snapshot: hoomd.Snapshot, box: tuple[float, float, float], position: NDArray, theta: NDArray
 ) -> None:
@@ -251,6 +281,7 @@ def _lattice(N: int) -> NDArray:
 
     Unlike rows and columns, such a lattice exists for every N.
     """
+    N = Count("N")(N)
     g = np.arange(1, min(N // 2, 20_000) + 2)
     short, long = 1 + 1j * g, np.full(len(g), 1j * N)
     while True:  # Gauss's reduction of each basis

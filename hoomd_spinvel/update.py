@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from ._checks import Number
 from ._extension import create, hoomd
 from ._parameters import add_parameters, optional, vector
-from .methods import SpinVelocity, _checked_method, _running, _running_forces
+from .methods import SpinVelocity, _checked_method, _running
 
 __all__ = ["Anneal", "SetMomentum"]
 
@@ -51,10 +51,7 @@ class Anneal(hoomd.operation.Updater):
         )
 
     def _attach_hook(self) -> None:
-        simulation = weakref.ref(self._simulation)
-        self._cpp_obj = create(
-            "Anneal", simulation(), self.trigger, lambda: _running_forces(simulation())
-        )
+        self._cpp_obj = create("Anneal", self._simulation, self.trigger)
 
     @hoomd.logging.log(requires_run=True)
     def landed(self) -> bool:

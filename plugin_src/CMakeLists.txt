@@ -1,43 +1,10 @@
-add_library(spinvel_settings INTERFACE)
-target_include_directories(spinvel_settings INTERFACE "${CMAKE_CURRENT_SOURCE_DIR}")
-target_link_libraries(spinvel_settings INTERFACE HOOMD::_md pybind11::module)
-set(warnings -Wall -Wextra -Wshadow $<$<BOOL:${SPINVEL_WERROR}>:-Werror>)
-target_compile_options(spinvel_settings INTERFACE
-  "$<$<COMPILE_LANGUAGE:CXX>:${warnings};-fno-math-errno>"
-  "$<$<COMPILE_LANGUAGE:CUDA>:--expt-relaxed-constexpr>"
-  "$<$<AND:$<COMPILE_LANGUAGE:CUDA>,$<BOOL:${SPINVEL_WERROR}>>:--Werror=all-warnings>")
-if(SPINVEL_SANITIZE)
-  set(sanitize -fsanitize=${SPINVEL_SANITIZE} -fno-sanitize-recover=all)
-  target_compile_options(spinvel_settings INTERFACE ${sanitize} -O1 -g1)
-  target_link_options(spinvel_settings INTERFACE ${sanitize})
-endif()
+add_subdirectory(engine)
 
-hoomd_add_module(_spinvel module.cc Cell2D.cc CellGrid.cc Diagnosis.cc cpu/Dispatch.cc)
-target_link_libraries(_spinvel PRIVATE spinvel_settings)
-
-# The CPU loops, once for each instruction set. cpu/Dispatch.cc chooses among them at run time.
-function(spinvel_add_loops isa lanes)
-  add_library(loops_${isa} OBJECT cpu/Loops.cc)
-  set_target_properties(loops_${isa} PROPERTIES
-    POSITION_INDEPENDENT_CODE ON CXX_VISIBILITY_PRESET hidden)
-  target_compile_definitions(loops_${isa} PRIVATE SPINVEL_ISA=${isa} SPINVEL_LANES=${lanes})
-  target_compile_options(loops_${isa} PRIVATE ${ARGN})
-  target_link_libraries(loops_${isa} PRIVATE spinvel_settings $<TARGET_NAME_IF_EXISTS:xsimd>)
-  target_link_libraries(_spinvel PRIVATE loops_${isa})
-endfunction()
-
-spinvel_add_loops(portable 1)
-if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
-  find_package(xsimd CONFIG)
-  if(NOT xsimd_FOUND OR xsimd_VERSION VERSION_LESS 14)
-    message(FATAL_ERROR
-      "hoomd_spinvel needs the header-only library xsimd, version 14 or newer. Install it with "
-      "`conda install -c conda-forge xsimd`, or add its prefix to CMAKE_PREFIX_PATH.")
-  endif()
-  target_compile_definitions(spinvel_settings INTERFACE SPINVEL_X86)
-  spinvel_add_loops(avx2 4 -mavx2 -mfma)
-  spinvel_add_loops(avx512 8 -mavx2 -mfma -mavx512f -mavx512cd -mavx512dq -mavx512vl)
-endif()
+hoomd_add_module(_spinvel
+  operations/module.cc operations/Cell2D.cc operations/Integrator.cc
+  bridge/Diagnosis.cc bridge/Schedule.cc bridge/StateWatch.cc bridge/Transfer.cc)
+target_link_libraries(_spinvel PRIVATE spinvel_engine HOOMD::_md)
+spinvel_add_loops(_spinvel cpu/Loops.cc HOOMD::_md pybind11::module)
 
 if(ENABLE_HIP)
   target_sources(_spinvel PRIVATE gpu/Launch.cu)

@@ -18,9 +18,9 @@ from ._fields import Field, density_field, magnetization_field, velocity_field
 from ._frame import Frame, as_frame
 from ._neighbors import Droplets, find_droplets, local_magnetization
 from ._reader import Trajectory, read
-from ._states import classify, winding_numbers
+from ._states import classify, smoothing_length, winding_numbers
 from ._statistics import Estimate, binder_cumulant, mean, susceptibility
-from ._tracks import Tracks, track_defects
+from ._tracks import Tracker, Tracks, track_defects
 
 __all__ = [
     "Box",
@@ -30,6 +30,7 @@ __all__ = [
     "Estimate",
     "Field",
     "Frame",
+    "Tracker",
     "Tracks",
     "Trajectory",
     "as_frame",
@@ -42,6 +43,7 @@ __all__ = [
     "magnetization_field",
     "mean",
     "read",
+    "smoothing_length",
     "spin_correlation",
     "susceptibility",
     "track_defects",

@@ -1,6 +1,6 @@
 """One checked configuration, from whatever holds it."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -10,10 +10,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from .. import spin
 from .._checks import Count
+from .._io import RawFrame, raw_frame_of
 from ._box import Box
-
-# Returns a chunk by its name in HOOMD's GSD schema, or None if the frame does not have it.
-Chunks = Callable[[str], Any]
 
 
 @dataclass(frozen=True, eq=False)
@@ -107,8 +105,8 @@ def as_frame(
         if not periodic:
             frame = replace(frame, box=_doubled(frame.box))
         if not (isinstance(angle, str) and angle == "orientation"):
-            chunks = {"particles/velocity": frame.velocity}.get
-            frame = replace(frame, angle=_angles(angle, chunks, frame.N, "The frame"))
+            raw = RawFrame(dict(velocity=frame.velocity))
+            frame = replace(frame, angle=_angles(angle, raw, frame.N, "The frame"))
         return _select(frame, types, "The frame")
     if not (hasattr(frame, "particles") and hasattr(frame, "configuration")):
         raise TypeError(
@@ -118,28 +116,22 @@ def as_frame(
     if hasattr(frame, "communicator") and frame.communicator.rank != 0:
         raise ValueError("A snapshot holds its particles on MPI rank 0. Analyse it there alone.")
 
-    def chunk(name: str) -> Any:
-        group, _, key = name.partition("/")
-        if group == "log":
-            return getattr(frame, "log", {}).get(key)
-        return getattr(getattr(frame, group), key, None)
-
-    return assemble(chunk, angle, types, periodic, "The frame")
+    return checked_frame(raw_frame_of(frame), angle, types, periodic, "The frame")
 
 
-def assemble(
-    chunks: Chunks, angle: str | ArrayLike, types: Iterable[str] | None, periodic: bool, where: str
+def checked_frame(
+    raw: RawFrame, angle: str | ArrayLike, types: Iterable[str] | None, periodic: bool, where: str
 ) -> Frame:
-    """Check and convert the chunks of a frame. `where` begins the messages."""
-    if chunks("particles/position") is None or len(chunks("particles/position")) == 0:
+    """Check and convert a frame. `where` begins the messages."""
+    if raw.particles["position"] is None or len(raw.particles["position"]) == 0:
         raise ValueError(f"{where} has no particle positions.")
-    position = _finite(chunks("particles/position"), "position", where)
+    position = _finite(raw.particles["position"], "position", where)
     N = len(position)
-    box = _plane(chunks, position, where)
+    box = _plane(raw, position, where)
     box = box if periodic else _doubled(box)
 
     def per_particle(name: str, default: Any = None) -> Any:
-        values = chunks(f"particles/{name}")
+        values = raw.particles[name]
         if values is None:
             return None if default is None else np.broadcast_to(default, (N, *np.shape(default)))
         if len(values) != N:
@@ -147,11 +139,10 @@ def assemble(
         return _finite(values, name, where)
 
     velocity, angmom = per_particle("velocity"), per_particle("angmom")
-    theta = _angles(angle, chunks, N, where)
+    theta = _angles(angle, raw, N, where)
     orientation = None if angmom is None else per_particle("orientation")
     with np.errstate(invalid="ignore"):  # null quaternions, where angles come from elsewhere
         L = None if orientation is None else spin.omega(orientation, angmom)
-    step = chunks("configuration/step")
     frame = Frame(
         box=box,
         position=box.wrap(position[:, :2]),
@@ -161,8 +152,8 @@ def assemble(
         mass=per_particle("mass", 1.0),
         inertia=per_particle("moment_inertia", (0.0, 0.0, 0.0))[:, 2],
         typeid=per_particle("typeid", 0).astype(int),
-        types=tuple(chunks("particles/types") or ["A"]),
-        step=0 if step is None else int(np.ravel(step)[0]),
+        types=tuple(raw.types or ["A"]),
+        step=raw.step or 0,
     )
     return _select(frame, types, where)
 
@@ -181,16 +172,15 @@ def _finite(values: ArrayLike, name: str, where: str) -> NDArray:
     return array
 
 
-def _plane(chunks: Chunks, position: NDArray, where: str) -> Box:
+def _plane(raw: RawFrame, position: NDArray, where: str) -> Box:
     """Return the box of a frame that is two-dimensional, in any of the ways that files have it."""
-    stored, dimensions = chunks("configuration/box"), chunks("configuration/dimensions")
     Lx, Ly, Lz, xy, _, _ = values = np.array(
-        (1, 1, 1, 0, 0, 0) if stored is None else stored, float
+        (1, 1, 1, 0, 0, 0) if raw.box is None else raw.box, float
     )
     if not (np.isfinite(values).all() and Lx > 0 and Ly > 0):
         raise ValueError(f"{where} has a box with NaN or without area: {values.tolist()}.")
     flat = np.ptp(position[:, 2:], axis=0).sum() <= 1e-4 * max(Lx, Ly)
-    if not (flat and (Lz in (0, 1) or (dimensions is not None and np.ravel(dimensions)[0] == 2))):
+    if not (flat and (Lz in (0, 1) or raw.dimensions == 2)):
         reason = f"its box has Lz = {Lz:g}" if flat else "its particles differ in z"
         raise ValueError(
             f"{where} is three-dimensional ({reason}). This analysis is for 2D, not 3D."
@@ -198,12 +188,12 @@ def _plane(chunks: Chunks, position: NDArray, where: str) -> Box:
     return Box(float(Lx), float(Ly), float(xy))
 
 
-def _angles(source: str | ArrayLike, chunks: Chunks, N: int, where: str) -> NDArray:
+def _angles(source: str | ArrayLike, raw: RawFrame, N: int, where: str) -> NDArray:
     name, values = "angle", source
     if isinstance(source, str):
         name = source
         stock = name in ("orientation", "velocity")
-        values = chunks(f"particles/{name}" if stock else f"log/{name.removeprefix('log/')}")
+        values = raw.particles.get(name) if stock else raw.logged(name)
     if values is None:
         raise ValueError(f"{where} has no {name} to take the angles from.")
     values = _finite(values, name, where)

@@ -1,29 +1,16 @@
-"""Reads GSD files without mistaking defaults, or frame 0, for a frame's own data."""
+"""A file as a sequence of checked frames."""
 
 import copy
 import os
-import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
-from functools import cache
 from pathlib import Path
-from typing import Any, Self, overload
+from typing import Self, overload
 
-import gsd.fl
 import numpy as np
-from numpy.typing import NDArray
 
-from .._files import texts_of
-from ._frame import Frame, assemble
-from ._salvage import TruncatedFile, is_gsd
-
-# The chunks that change as a run goes on, and the value of those that a writer leaves out.
-_DYNAMIC = {
-    "particles/orientation": (1.0, 0.0, 0.0, 0.0),
-    "particles/velocity": (0.0, 0.0, 0.0),
-    "particles/angmom": (0.0, 0.0, 0.0, 0.0),
-}
-_LONGEST_LOG = 16
+from .._io import GSDReader
+from ._frame import Frame, checked_frame
 
 
 def read(
@@ -70,11 +57,8 @@ class Trajectory(Sequence[Frame]):
     ) -> None:
         self._path, self._angle, self._periodic = path, angle, periodic
         self._types = types if types is None or isinstance(types, str) else list(types)
-        self._file = _open(path)
-        self._indices = range(self._file.nframes)
-        self._recurring: dict[str, bool] = {}
-        self._names = set(self._file.find_matching_chunk_names(""))
-        self._aligned = assume_aligned or any("/hoomd_spinvel/" in name for name in self._names)
+        self._file = GSDReader(path, assume_aligned)
+        self._indices = range(len(self._file))
         try:
             self._check_file()
         except ValueError:
@@ -112,108 +96,29 @@ class Trajectory(Sequence[Frame]):
 
     def _check_file(self) -> None:
         if self._angle not in ("orientation", "velocity"):
-            if f"log/{self._angle.removeprefix('log/')}" not in self._names:
-                logged = sorted(name[4:] for name in self._names if name.startswith("log/"))
+            if not self._file.has_logged(self._angle):
                 raise ValueError(
                     f"{self._path} has no logged array {self._angle!r}. The angle can be "
-                    f"'orientation', 'velocity' or one of its logged names: {logged}."
+                    f"'orientation', 'velocity' or one of its logged names: "
+                    f"{self._file.logged_names}."
                 )
-        elif self._angle == "orientation" and not self._knows("particles/orientation"):
+        elif self._angle == "orientation" and not self._file.knows("orientation"):
             # Being three-dimensional, say, is the graver fault: let it speak first.
-            chunks = cache(lambda name: self._chunk(0, name))
-            assemble(chunks, np.zeros(self._count(0)), None, True, str(self._path))
+            raw = self._file.frame(0)
+            anything = np.zeros(np.shape(raw.particles["position"])[:1])
+            checked_frame(raw, anything, None, True, str(self._path))
             raise ValueError(
                 f"{self._path} stores no orientation in any frame. Take the angle from the "
                 "velocity or a logged array (--angle, angle=). If all spins truly stay at "
                 "theta = 0, say so (--assume-aligned, assume_aligned=True)."
             )
 
-    def _knows(self, name: str) -> bool:
-        """Tell whether a chunk that is left out means its default, and not that it is unknown."""
-        return name in self._names or (self._aligned and name == "particles/orientation")
-
     def _frame(self, index: int) -> Frame:
-        chunks = cache(lambda name: self._chunk(index, name))
-        where, source = f"Frame {index} of {self._path}", f"particles/{self._angle}"
-        if source in _DYNAMIC and self._knows(source) and chunks(source) is None:
+        raw, where, angle = self._file.frame(index), f"Frame {index} of {self._path}", self._angle
+        if angle in raw.particles and raw.particles[angle] is None and self._file.knows(angle):
             raise ValueError(
-                f"{where} has no {self._angle} of its own: that is stored for frame 0 only. "
+                f"{where} has no {angle} of its own: that is stored for frame 0 only. "
                 'Write the file with dynamic=["property", "momentum"], or analyse frame 0 alone.'
             )
-        frame = assemble(chunks, self._angle, self._types, self._periodic, where)
-        return replace(frame, index=index, log=self._log(index))
-
-    def _stored(self, index: int, name: str) -> Any:
-        return self._file.read_chunk(index, name) if self._file.chunk_exists(index, name) else None
-
-    def _inherited(self, index: int, name: str) -> Any:
-        own = self._stored(index, name)
-        return self._stored(0, name) if own is None else own
-
-    def _count(self, index: int) -> int:
-        N = self._inherited(index, "particles/N")
-        return 0 if N is None else int(N[0])
-
-    def _chunk(self, index: int, name: str) -> Any:
-        if name == "particles/types":
-            rows = self._inherited(index, name)
-            return None if rows is None else texts_of(rows)
-        if name.startswith("configuration/"):
-            return self._inherited(index, name)
-        own = self._stored(index, name)
-        if own is not None or name.startswith("log/"):
-            return own
-        same_particles = self._count(index) == self._count(0)
-        if name not in _DYNAMIC:
-            return self._stored(0, name) if same_particles else None
-        if self._file.chunk_exists(0, name):
-            return self._stored(0, name) if same_particles and self._repeats(index, name) else None
-        # HOOMD writes positions and orientations together: without the one, it skipped the other.
-        skipped = name not in self._names and not self._file.chunk_exists(
-            index, "particles/position"
-        )
-        if skipped or not self._knows(name):
-            return None
-        return np.tile(_DYNAMIC[name], (self._count(index), 1))
-
-    def _repeats(self, index: int, name: str) -> bool:
-        """Tell whether a chunk was left out because it equals frame 0's, as gsd.hoomd does."""
-        if not self._file.application.startswith("gsd.hoomd"):
-            return False
-        if name not in self._recurring:
-            later = range(1, self._file.nframes)
-            self._recurring[name] = any(self._file.chunk_exists(i, name) for i in later)
-        return self._recurring[name]
-
-    def _log(self, index: int) -> dict[str, NDArray]:
-        names = (n for n in self._names if n.startswith("log/") and "/particles/" not in n)
-        values = {name[4:]: self._stored(index, name) for name in sorted(names)}
-        return {
-            name: value
-            for name, value in values.items()
-            if isinstance(value, np.ndarray) and value.size <= _LONGEST_LOG
-        }
-
-
-def _open(path: Path) -> Any:
-    if not is_gsd(path):
-        raise ValueError(f"{path} is not a GSD file.")
-    file: Any
-    try:
-        file, truncated = gsd.fl.open(str(path), "r"), False
-    except (RuntimeError, OSError):
-        file, truncated = TruncatedFile(path), True
-    if truncated and file.nframes == 0:
-        problem = "is truncated or corrupt, and no whole frame can be found in it"
-    elif file.schema != "hoomd" or file.schema_version >= (3, 0):
-        version = ".".join(map(str, file.schema_version))
-        problem = f"has the schema {file.schema!r} {version}, not HOOMD's schema 1.x or 2.x"
-    elif file.nframes == 0:
-        problem = "has zero frames. A writer that is killed before it flushes leaves such a file"
-    else:
-        if truncated:
-            message = f"{path} is truncated. Reading its {file.nframes} whole frames."
-            warnings.warn(message, stacklevel=4)
-        return file
-    file.close()
-    raise ValueError(f"{path} {problem}.")
+        frame = checked_frame(raw, angle, self._types, self._periodic, where)
+        return replace(frame, index=index, log=raw.log)

@@ -27,7 +27,9 @@ def winding_numbers(
         (1.0, 0.0)
     """
     frame = as_frame(frame)
-    smoothed = smooth_directions(frame, local_scale(frame) if sigma is None else sigma, symmetry)
+    smoothed = smooth_directions(
+        frame, smoothing_length(frame) if sigma is None else sigma, symmetry
+    )
     across, up = _windings(smoothed)
     return across / symmetry, up / symmetry
 
@@ -51,7 +53,7 @@ def classify(frame: Any, *, symmetry: int = 1) -> str:
         symmetry: As in `find_defects`.
     """
     frame = as_frame(frame)
-    fine = smooth_directions(frame, local_scale(frame), symmetry)
+    fine = smooth_directions(frame, smoothing_length(frame), symmetry)
     local_order = _order(fine)
     if local_order < 0.5:
         occupied = frame.box.area * np.mean(~fine.void)
@@ -70,8 +72,12 @@ def classify(frame: Any, *, symmetry: int = 1) -> str:
     return "bent" if overall < 0.95 * np.sqrt(local_order) * _order(coarse) else "polar"
 
 
-def local_scale(frame: Frame) -> float:
-    """Return a sigma that averages thermal noise away, and yet resolves four vortices."""
+def smoothing_length(frame: Any) -> float:
+    """Return a sigma that averages thermal noise away, and yet resolves four vortices.
+
+    It is two particle spacings, or less in a small box. Pictures, summaries and sweeps use it.
+    """
+    frame = as_frame(frame)
     sigma = min(2 * frame.spacing, _extent(frame) / 12)
     return max(sigma, float(np.linalg.norm(frame.box.edges, axis=1).prod() ** 0.5) / 1200)
 

@@ -84,15 +84,19 @@ def track_defects(
 
 
 class Tracker:
-    """Links frames one at a time, and remembers the last one alone."""
+    """Links defects as `track_defects` does, a frame at a time, and remembers the last one alone.
 
-    def __init__(self, max_distance: float | None) -> None:
+    Args:
+        max_distance: As in `track_defects`.
+    """
+
+    def __init__(self, max_distance: float | None = None) -> None:
         self._reach = (
             None if max_distance is None else Number("max_distance", above=0)(max_distance)
         )
         self._last: Defects | None = None
         self._tracks = np.zeros(0, dtype=int)
-        self.count = 0
+        self._count = 0
 
     def advance(self, now: Defects) -> tuple[NDArray, NDArray, NDArray]:
         """Return the track of each defect, and the pairs of tracks just born and annihilated."""
@@ -107,10 +111,10 @@ class Tracker:
             ended = np.setdiff1d(np.arange(len(last)), i)
             gone = old[ended][_opposites(now.box, before[ended], last.charges[ended], 2 * reach)]
         new = np.flatnonzero(tracks < 0)
-        tracks[new] = self.count + np.arange(len(new))
+        tracks[new] = self._count + np.arange(len(new))
         if last is not None:
             born = tracks[new][_opposites(now.box, now.positions[new], now.charges[new], 2 * reach)]
-        self._last, self._tracks, self.count = now, tracks, self.count + len(new)
+        self._last, self._tracks, self._count = now, tracks, self._count + len(new)
         return tracks, born, gone
 
 

@@ -9,7 +9,8 @@ from collections.abc import Sequence
 from typing import Any
 
 from .. import __version__
-from .._launch import launched_rank
+from .._errors import in_words
+from .._launch import launch
 from . import _analyze, _anneal, _reproduce, _sweep
 
 __all__ = ["main"]
@@ -34,8 +35,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
         command.set_defaults(run=module.run)
     options = parser.parse_args(arguments)
 
+    speaks = True
+
     def tell(text: str) -> None:
-        if launched_rank() == 0:
+        if speaks:
             print(f"spinvel {options.command}: {text}", file=sys.stderr)
 
     def show_warning(message: Any, *_: Any) -> None:
@@ -44,6 +47,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     with warnings.catch_warnings():
         warnings.showwarning = show_warning  # type: ignore[assignment]
         try:
+            speaks = launch().speaks
             return options.run(options) or 0
         except KeyboardInterrupt:
             tell("interrupted.")
@@ -54,8 +58,5 @@ def main(arguments: Sequence[str] | None = None) -> int:
             if hasattr(error, "signal"):  # protocols.Interrupted, which needs HOOMD to import
                 tell(str(error))
                 return os.EX_TEMPFAIL if error.signal is None else 128 + error.signal
-            if isinstance(error, OSError) and error.filename:
-                tell(f"error: {error.filename}: {error.strerror}.")
-            else:
-                tell(f"error: {error or 'out of memory.'}")
+            tell(f"error: {in_words(error)}")
             return 1

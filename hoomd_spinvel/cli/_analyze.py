@@ -50,20 +50,25 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> None:
     """Analyse the file."""
-    from .._report import Request, analyze
+    from .. import report
 
-    request = Request(
+    written = report.analyze(
         options.file,
-        options.frames,
-        options.angle,
-        options.types,
-        not options.not_periodic,
-        options.assume_aligned,
-        None if options.sigma is None else Number("--sigma", above=0)(options.sigma),
-        Count("--symmetry")(options.symmetry),
-        options.max_distance,
+        options.out,
+        frames=options.frames,
+        angle=options.angle,
+        types=options.types,
+        periodic=not options.not_periodic,
+        assume_aligned=options.assume_aligned,
+        sigma=None if options.sigma is None else Number("--sigma", above=0)(options.sigma),
+        symmetry=Count("--symmetry")(options.symmetry),
+        max_distance=options.max_distance,
+        movie=options.movie,
+        ovito=options.ovito,
+        jobs=jobs(options),
+        progress=True,
     )
-    for path in analyze(request, options.out, jobs(options), options.movie, options.ovito):
+    for path in written:
         print(f"Wrote {path}")
 
 

@@ -5,23 +5,31 @@ the same command carries on. It runs under mpirun if HOOMD has MPI.
 """
 
 import argparse
+import math
 from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
-from ._options import add_wall_time, whole_number
+from .._definitions import PATTERNS
+from ._options import add_device, add_wall_time, whole_number
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Define the options. Those that are not given keep the defaults of `Fluid` and `Cooling`."""
     parser.add_argument("--out", type=Path, required=True, metavar="DIR", help="folder of the run")
     add_wall_time(parser)
+    add_device(parser, "auto takes a GPU if there is one and N is at least 10000 for each rank")
+    parser.add_argument(
+        "--threads",
+        type=whole_number,
+        help="threads on the CPU (default: the usable cores, but at most one for 2000 particles)",
+    )
     parser.add_argument("--quiet", action="store_true", help="show no progress bar")
 
     add = parser.add_argument_group("the fluid").add_argument
     add("--N", type=whole_number, help="number of particles (default: 500)")
     add("--K", type=float, required=True, help="spin-velocity coupling; try 0.1 and 0.3")
-    add("--seed", type=whole_number, help="of the random start, 0 to 65535 (default: 0)")
+    add("--seed", type=whole_number, help="seed of the random start, 0 to 65535 (default: 0)")
     add("--density", type=float, help="particles per area (default: 3.55)")
     add(
         "--momentum-per-particle",
@@ -59,19 +67,19 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> None:
     """Anneal, then summarize on rank 0."""
-    from .. import protocols
-    from ..protocols._ranks import default_device, on_root
-    from ..protocols._simulation import PATTERNS
+    from .. import protocols, report
+    from .._run import choose_device, on_root, refuse_copies
 
     def given(settings: type) -> dict[str, Any]:
         values = {field.name: getattr(options, field.name, None) for field in fields(settings)}
         return {name: value for name, value in values.items() if value is not None}
 
-    device, start = default_device(), options.start
+    refuse_copies()
+    cpu, start = choose_device("cpu", 0), options.start
     fluid: dict[str, Any] = {"N": 500, **given(protocols.Fluid)}
     if start not in PATTERNS:
         start = _load(options)
-        fluid["N"] = on_root(device, lambda: start.particles.N)
+        fluid["N"] = on_root(cpu, lambda: start.particles.N)
     elif options.frame is not None:
         raise ValueError("--frame needs a GSD file as --start.")
     result = protocols.anneal(
@@ -81,9 +89,10 @@ def run(options: argparse.Namespace) -> None:
         folder=options.out,
         wall_time=options.wall_time,
         progress=not options.quiet,
-        device=device,
+        device=options.device,
+        threads=options.threads,
     )
-    on_root(device, lambda: _summarize(result, options.out))
+    on_root(cpu, lambda: _print(report.summarize(result, options.out), options.out))
 
 
 def _load(options: argparse.Namespace) -> Any:
@@ -107,41 +116,17 @@ def _load(options: argparse.Namespace) -> Any:
     )
 
 
-def _summarize(result: Any, out: Path) -> None:
-    import numpy as np
-    from matplotlib.figure import Figure
-
-    from .. import __version__, analysis, plot
-    from .._files import replacing, write_json
-    from ..analysis._states import local_scale
-    from ..protocols._folder import FORMAT_VERSION
-
-    frame = analysis.as_frame(result.snapshot)
-    state, found = analysis.classify(frame), analysis.find_defects(frame, local_scale(frame))
-    title = f"N = {frame.N}, K = {result.parameters['K']:g}: {state}"
-    if not (out / "state.png").exists():
-        figure = Figure(figsize=(10, 5.5), layout="constrained")
-        plot.state(frame, figure.subplots(1, 2))
-        figure.suptitle(title)
-        with replacing(out / "state.png") as partial:
-            figure.savefig(partial, dpi=110)
-    if not (out / "summary.json").exists():
-        measured = {k: np.asarray(v).tolist() for k, v in vars(result).items() if k != "snapshot"}
-        defects = dict(
-            sigma=found.sigma, charges=found.charges.tolist(), positions=found.positions.tolist()
-        )
-        texture = dict(
-            state=state, winding_numbers=analysis.winding_numbers(frame), defects=defects
-        )
-        versions = dict(format_version=FORMAT_VERSION, hoomd_spinvel_version=__version__)
-        write_json(out / "summary.json", versions | texture | measured)
-    x, y = np.round(result.momentum / frame.N, 6) + 0.0
+def _print(summary: dict[str, Any], out: Path) -> None:
+    parameters, defects = summary["parameters"], summary["defects"]
+    x, y = (round(component / parameters["N"], 6) + 0.0 for component in summary["momentum"])
     print(
-        f"{title}, with m = {np.hypot(*result.magnetization):.3f}, speed "
-        f"{np.hypot(*result.center_of_mass_velocity):.3f} and {len(found)} defects at sigma = "
-        f"{found.sigma:.2f}.\nAfter {result.steps} steps, E/N = {result.energy_per_particle:.4f}, "
-        f"P/N = ({x:g}, {y:g}), and kT = {result.translational_temperature:.2g} (translation) and "
-        f"{result.spin_temperature:.2g} (spins).\nSee {out / 'state.png'}"
+        f"N = {parameters['N']}, K = {parameters['K']:g}: {summary['state']}, with m = "
+        f"{math.hypot(*summary['magnetization']):.3f}, speed "
+        f"{math.hypot(*summary['center_of_mass_velocity']):.3f} and {len(defects['charges'])} "
+        f"defects at sigma = {defects['sigma']:.2f}.\nAfter {summary['steps']} steps, E/N = "
+        f"{summary['energy_per_particle']:.4f}, P/N = ({x:g}, {y:g}), and kT = "
+        f"{summary['translational_temperature']:.2g} (translation) and "
+        f"{summary['spin_temperature']:.2g} (spins).\nSee {out / 'state.png'}"
     )
-    if not result.cooled and result.steps == result.parameters["steps"]:
+    if not summary["cooled"] and summary["steps"] == parameters["steps"]:
         print(f"It stopped above --final-kT. To go on, give {out / 'trajectory.gsd'} as --start.")

@@ -4,7 +4,7 @@ import argparse
 import re
 
 from .._checks import Count
-from .._launch import launched_copies, usable_cores
+from .._launch import OVERRIDE_HINT, launch, usable_cores
 
 
 def add_jobs(parser: argparse.ArgumentParser, default: int | None) -> None:
@@ -19,12 +19,29 @@ def add_jobs(parser: argparse.ArgumentParser, default: int | None) -> None:
 
 def jobs(options: argparse.Namespace) -> int:
     """Return --jobs, for a command that is one process and starts its own workers."""
-    if launched_copies() > 1:
+    if launch().has_copies:
         raise RuntimeError(
             "under mpirun or srun, every rank would write the same files. Start one copy, and use "
-            f"--jobs{' or --mpi' if options.command == 'sweep' else ''} to work in parallel."
+            f"--jobs{' or --mpi' if options.command == 'sweep' else ''} to work in parallel. "
+            + OVERRIDE_HINT
         )
     return Count("--jobs")(options.jobs)
+
+
+def add_device(parser: argparse.ArgumentParser, meaning: str) -> None:
+    """Add --device."""
+    parser.add_argument(
+        "--device",
+        choices=["auto", "cpu", "gpu"],
+        default="auto",
+        help=f"{meaning} (default: auto)",
+    )
+
+
+def add_workers(parser: argparse.ArgumentParser) -> None:
+    """Add --jobs and --device, for a command that runs many simulations."""
+    add_jobs(parser, default=None)
+    add_device(parser, "gpu runs one worker for each card; auto keeps parallel workers on the CPU")
 
 
 def add_wall_time(parser: argparse.ArgumentParser) -> None:

@@ -6,7 +6,7 @@ Writes a picture, a table and the claims of each figure. Run it again to carry o
 import argparse
 from pathlib import Path
 
-from ._options import add_jobs, jobs
+from ._options import add_workers, jobs
 
 _FIGURES = "1 free particle, 2 mean field, 3 ground states, 4 m(E), 5 m(kT), 6 constant P"
 
@@ -31,7 +31,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "about a day of one core (default: quick)",
     )
     add("--out", type=Path, default=Path("paper"), metavar="DIR", help="folder (default: paper)")
-    add_jobs(parser, default=None)
+    add_workers(parser)
 
 
 def run(options: argparse.Namespace) -> None:
@@ -41,7 +41,12 @@ def run(options: argparse.Namespace) -> None:
     workers = jobs(options)
     for number in options.figure:
         result = studies.reproduce(
-            number, options.out, preset=options.preset, jobs=workers, progress=True
+            number,
+            options.out,
+            preset=options.preset,
+            jobs=workers,
+            progress=True,
+            device=options.device,
         )
         print(f"\nFigure {number}: {result.picture}\n  Chosen here: {result.choices}")
         for claim in result.claims:

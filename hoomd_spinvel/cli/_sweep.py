@@ -9,8 +9,8 @@ import importlib
 import os
 from pathlib import Path
 
-from .._launch import launched_rank
-from ._options import add_jobs, add_wall_time, jobs
+from .._launch import launch
+from ._options import add_wall_time, add_workers, jobs
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -29,7 +29,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         action="store_true",
         help="under mpirun: rank 0 hands out points to the other ranks",
     )
-    add_jobs(parser, default=None)
+    add_workers(parser)
     add_wall_time(parser)
 
 
@@ -41,13 +41,19 @@ def run(options: argparse.Namespace) -> int:
 
     study = studies.load(options.study)
     if options.check:
-        if launched_rank() == 0:
+        if launch().rank == 0:
             print(f"{options.study} is valid. Points: {len(study.points)}.")
         return 0
     out = options.out or options.study.with_suffix("")
     workers = 1 if options.mpi else jobs(options)
     rows = studies.sweep(
-        study, out, jobs=workers, mpi=options.mpi, wall_time=options.wall_time, progress=True
+        study,
+        out,
+        jobs=workers,
+        mpi=options.mpi,
+        wall_time=options.wall_time,
+        progress=True,
+        device=options.device,
     )
     if not rows:  # a worker rank
         return 0

@@ -4,10 +4,10 @@ Given a `folder`, a run keeps a checkpoint there. After a signal, a kill, a full
 its `wall_time`, the same call carries on; once it has finished, the call returns at once.
 """
 
+from .._run import Interrupted
 from ._anneal import Annealed, anneal
 from ._sample import Averages, sample
 from ._settings import Cooling, Fluid, Sampling
-from ._signals import Interrupted
 
 __all__ = [
     "Annealed",

@@ -3,17 +3,19 @@
 import math
 import os
 import warnings
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from .._definitions import parameters_of
 from .._extension import hoomd
+from .._run import Run
 from ..methods import SpinVelocity
 from ..update import Anneal
-from ._run import Run
 from ._settings import Cooling, Fluid
+from ._simulation import begin
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,7 +55,8 @@ def anneal(
     folder: str | os.PathLike | None = None,
     wall_time: float | None = None,
     progress: bool = False,
-    device: hoomd.device.Device | None = None,
+    device: hoomd.device.Device | str | None = None,
+    threads: int | None = 1,
 ) -> Annealed:
     """Cool a fluid at constant P, by scaling the angular velocities of its spins.
 
@@ -65,7 +68,10 @@ def anneal(
         folder: Where to keep checkpoint.gsd and trajectory.gsd, or None to write nothing.
         wall_time: The seconds before whose end the run saves itself and stops.
         progress: Whether to show a progress bar.
-        device: By default, a GPU if there is one, else the CPU.
+        device: A `hoomd.device.Device`, "cpu", "gpu" or "auto". The last is the default, and takes
+            a GPU if there is one and each rank has at least 10 000 particles.
+        threads: The threads of `Integrator`. None takes as many of the usable cores as N gains
+            from. The result does not depend on it, and it may change when a run is continued.
 
     Raises:
         Interrupted: The run was stopped, and the same call continues it.
@@ -81,9 +87,10 @@ def anneal(
     frame_period = cooling.frame_period or decay_steps
     last_step = 1000 * decay_steps if cooling.steps is None else cooling.steps
 
-    with Run(folder, wall_time, progress, device) as run:
+    with Run(folder, wall_time, progress, device, fluid.N) as run:
         method = SpinVelocity(hoomd.filter.All(), fluid.K, fluid.eta)
-        run.begin(fluid, method, start, dict(protocol="anneal", **asdict(fluid), **asdict(cooling)))
+        parameters = dict(protocol="anneal") | parameters_of(fluid) | parameters_of(cooling)
+        begin(run, fluid, method, start, parameters, threads)
         run.simulation.operations += Anneal(hoomd.trigger.Periodic(cooling.period), cooling.zeta)
         while not run.finished:
             if run.record["frames"]:

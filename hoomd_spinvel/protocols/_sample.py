@@ -2,19 +2,21 @@
 
 import os
 import warnings
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .._checks import Number
+from .._definitions import parameters_of
 from .._extension import hoomd
+from .._run import Run
 from ..analysis import Estimate, binder_cumulant, mean, susceptibility
 from ..methods import SpinVelocity, SpinVelocityLangevin
 from ..update import Anneal
-from ._run import Run
 from ._settings import Fluid, Sampling
+from ._simulation import begin
 
 _MOST_DRIFT = 0.03  # of E/N, in units of kT: it shifts kT by 1 or 2%
 _SAMPLED = (
@@ -70,7 +72,8 @@ def sample(
     folder: str | os.PathLike | None = None,
     wall_time: float | None = None,
     progress: bool = False,
-    device: hoomd.device.Device | None = None,
+    device: hoomd.device.Device | str | None = None,
+    threads: int | None = 1,
 ) -> Averages:
     """Cool a fluid, let it relax until its two temperatures agree, and take averages.
 
@@ -88,6 +91,7 @@ def sample(
         wall_time: As in `anneal`.
         progress: As in `anneal`.
         device: As in `anneal`.
+        threads: As in `anneal`.
 
     Example:
         >>> fluid = sv.protocols.Fluid(N=128, K=0.1)
@@ -112,8 +116,9 @@ def sample(
         method = SpinVelocityLangevin(everyone, fluid.K, ramp, rate, rate, eta=fluid.eta)
 
     target = dict(protocol="sample", energy_per_particle=energy_per_particle, kT=kT)
-    with Run(folder, wall_time, progress, device) as run:
-        run.begin(fluid, method, start, target | asdict(fluid) | asdict(sampling), start_kT)
+    with Run(folder, wall_time, progress, device, fluid.N) as run:
+        parameters = target | parameters_of(fluid) | parameters_of(sampling)
+        begin(run, fluid, method, start, parameters, threads, start_kT)
         if run.record.setdefault("stage", "cool") == "cool":
             if energy_per_particle is not None:
                 _anneal_to(run, energy_per_particle, sampling)
@@ -150,7 +155,7 @@ def _warn_of_drift(averages: Averages, target: float, sampling: Sampling) -> Non
 
 
 def _anneal_to(run: Run, target: float, sampling: Sampling) -> None:
-    if run.step == 0 and (energy := run.thermo.energy_per_particle) < target:
+    if run.step == 0 and (energy := run.measure()["energy_per_particle"]) < target:
         raise ValueError(
             f"The start has an energy per particle of {energy:g}, below the target {target:g}, and "
             "annealing cannot heat. Start from a hotter state, made with state.thermalize."
@@ -158,14 +163,14 @@ def _anneal_to(run: Run, target: float, sampling: Sampling) -> None:
     updater = Anneal(hoomd.trigger.Periodic(sampling.period), sampling.zeta, target)
     run.simulation.operations += updater
     while not updater.landed:
-        excess = run.thermo.energy_per_particle - target
+        excess = run.measure()["energy_per_particle"] - target
         run.show("annealing", 1 - excess / max(run.record.setdefault("excess", excess), 1e-300))
         run.advance(10 * sampling.period)
     run.simulation.operations -= updater
 
 
 def _relax(run: Run, sampling: Sampling) -> None:
-    """Run one stretch, and go on to sampling if the temperatures agreed in it."""
+    """Run one block of steps, and go on to sampling if the temperatures agreed in it."""
     series = _collect(run, sampling.relax_steps, sampling.period, "relaxing")
     spins, particles = series["spin_temperature"].mean(), series["translational_temperature"].mean()
     agree = bool(abs(spins - particles) <= sampling.tolerance * (spins + particles) / 2)

@@ -39,7 +39,7 @@ class Fluid:
         momentum_per_particle: P/N.
         h: The external field.
         eta: From 0 to 1.
-        seed: Of the starting state and the bath: from 0 to 65535, since HOOMD keeps 16 bits.
+        seed: Seed of the starting state and the bath: from 0 to 65535, since HOOMD keeps 16 bits.
         J: The strength of the exchange.
         epsilon: That of the repulsion.
         exchange_power: The power of 1 - r in the exchange.
@@ -60,14 +60,9 @@ class Fluid:
     repulsion_power: float = 4.0
 
     def __post_init__(self) -> None:
-        _convert(self, Count("N", 2, 2**31), check_K, check_density, check_momentum, Vector("h"))
+        _convert(self, Count("N", 1, 2**31), check_K, check_density, check_momentum, Vector("h"))
         _convert(self, check_eta, Count("seed", 0, 65535), Number("J"), Number("epsilon"))
         _convert(self, Number("exchange_power", 1), Number("repulsion_power", 1))
-        if self.N / self.density < 2.1**2:
-            raise ValueError(
-                f"N = {self.N} at density {self.density:g} gives a box that is not wider than "
-                "twice the cutoff. Raise N or lower the density."
-            )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -106,9 +101,9 @@ class Sampling:
         period: The steps between scalings, and between samples.
         dt: The time step.
         damping: Both rates of the co-moving bath, when a kT is given.
-        relax_steps: The length of each stretch in which the two temperatures are compared.
+        relax_steps: The length of each block of steps in which the two temperatures are compared.
         tolerance: The relative difference at which they agree.
-        max_relaxations: After so many stretches, sample anyway and warn.
+        max_relaxations: After so many blocks, sample anyway and warn.
         sample_steps: The length of the sampling.
     """
 

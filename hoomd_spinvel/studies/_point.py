@@ -1,6 +1,5 @@
 """Runs one state point. This is what a worker process does."""
 
-import sys
 import time
 import warnings
 from dataclasses import fields
@@ -9,39 +8,42 @@ from typing import Any
 import numpy as np
 
 from .. import analysis, protocols
+from .._errors import in_words
 from .._extension import hoomd
-from ..analysis._states import local_scale
+from .._io import InUse
+from .._launch import local_rank
+from .._run import available_cards, choose_device, single_rank
 from ._study import TARGETS
 
 
-def run_point(point: dict[str, Any], folder: str, deadline: float | None) -> dict[str, Any]:
+def run_point(
+    point: dict[str, Any], folder: str, deadline: float | None, device: str, card: int | None
+) -> dict[str, Any]:
     """Return the point's status and results. It raises nothing, so that the other points go on."""
     wall_time = None if deadline is None else max(0.0, deadline - time.time())
     try:
+        if device == "gpu" and card is None:  # a rank of an MPI sweep
+            cards = available_cards()
+            card = cards[local_rank() % len(cards)]
+        chosen = choose_device(device, point["N"], single_rank(), card)
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always", UserWarning)
-            results = _measure(
-                point, folder=folder, wall_time=wall_time, device=single_rank_device()
-            )
+            results = _measure(point, folder=folder, wall_time=wall_time, device=chosen)
     except protocols.Interrupted as stop:
         return dict(status="unfinished", signal=stop.signal)
+    except InUse:
+        return dict(status="busy")
     except Exception as error:
-        return dict(status="failed", message=str(error) or type(error).__name__)
+        return dict(status="failed", message=in_words(error))
     notes = (str(warning.message) for warning in caught if warning.category is UserWarning)
     return dict(status="done", **results, message=" ".join(notes))
 
 
-def single_rank_device() -> hoomd.device.Device:
-    """Return a device that this process has to itself, even under mpirun."""
-    communicator = None
-    if hoomd.version.mpi_enabled and (MPI := sys.modules.get("mpi4py.MPI")):
-        communicator = hoomd.communicator.Communicator(mpi_comm=MPI.COMM_SELF)
-    return hoomd.device.auto_select(communicator, notice_level=1)
-
-
 def _measure(point: dict[str, Any], **options: Any) -> dict[str, Any]:
     def settings(kind: type) -> Any:
-        return kind(**{field.name: point[field.name] for field in fields(kind)})
+        return kind(
+            **{field.name: point[field.name] for field in fields(kind) if field.name in point}
+        )
 
     fluid, options["start"] = settings(protocols.Fluid), point["start"]
     if point["protocol"] == "anneal":
@@ -71,5 +73,5 @@ def _measure(point: dict[str, Any], **options: Any) -> dict[str, Any]:
 
 def _texture(snapshot: hoomd.Snapshot) -> dict[str, Any]:
     frame = analysis.as_frame(snapshot)
-    found = analysis.find_defects(frame, local_scale(frame))
+    found = analysis.find_defects(frame, analysis.smoothing_length(frame))
     return dict(state=analysis.classify(frame), defects=len(found), defects_sigma=found.sigma)

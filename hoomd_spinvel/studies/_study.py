@@ -5,18 +5,20 @@ import difflib
 import itertools
 import json
 import math
+import numbers
 import os
 import tomllib
-from collections.abc import Iterable, Mapping
-from dataclasses import asdict, dataclass, fields
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping, Sized
+from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from .._checks import Count, Number
+from .._checks import Count, Number, Vector
+from .._definitions import check_start, parameters_of
 from ..protocols import Cooling, Fluid, Sampling
-from ..protocols._simulation import check_pattern
 
 FORMAT_VERSION = 1  # of study files, and of the projects that they make
 
@@ -78,9 +80,10 @@ def grid(schedule: Cooling | Sampling | None = None, **axes: Any) -> Study:
     if not isinstance(schedule := schedule or kind(), kind):
         raise TypeError(f"This grid needs a {kind.__name__} as its schedule.")
 
-    values = {name: _values(name, given) for name, given in axes.items()}
-    if (count := math.prod(map(len, values.values()))) > _MOST_POINTS:
+    listed = {name: _listed(name, given) for name, given in axes.items()}
+    if (count := math.prod(map(len, listed.values()))) > _MOST_POINTS:
         raise ValueError(f"The grid has {count} points, and the limit is {_MOST_POINTS}.")
+    values = {name: _values(name, given) for name, given in listed.items()}
     combinations = itertools.product(*values.values())
     return Study(tuple(_point(dict(zip(values, c, strict=True)), schedule) for c in combinations))
 
@@ -133,26 +136,52 @@ def _check_keys(given: Iterable[str], known: list[str], where: str) -> None:
         raise ValueError(f"{where[0].upper() + where[1:]} has no key {key!r}. {hint}")
 
 
-def _values(name: str, given: Any) -> list[Any]:
+@dataclass(frozen=True)
+class _Range:
+    """Evenly spaced values, which are made only once the grid is known to be small enough."""
+
+    start: float
+    stop: float
+    num: int
+
+    def __len__(self) -> int:
+        return self.num
+
+    def __iter__(self) -> Iterator[float]:
+        spaced = np.linspace(self.start, self.stop, self.num).round(15)
+        return (float(f"{value:.12g}") for value in spaced)  # as if they were typed
+
+
+def _listed(name: str, given: Any) -> Any:
+    """Return the values of an axis as something that has a length."""
     if isinstance(given, Mapping):
         if sorted(given) != ["num", "start", "stop"]:
             raise ValueError(
                 f"A range for {name} has the keys start, stop and num, not {list(given)}."
             )
         start, stop = (Number(f"The {key} of {name}")(given[key]) for key in ("start", "stop"))
-        spaced = np.linspace(
-            start, stop, Count(f"The num of {name}", 1, _MOST_POINTS)(given["num"])
-        )
-        given = [float(f"{value:.12g}") for value in spaced.round(15)]  # as if they were typed
-    values = list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+        given = _Range(start, stop, Count(f"The num of {name}", 1, _MOST_POINTS)(given["num"]))
+    elif isinstance(given, str) or not np.iterable(given):
+        given = [given]
+    elif not isinstance(given, Sized):
+        given = list(itertools.islice(given, _MOST_POINTS + 1))
+        if len(given) > _MOST_POINTS:
+            raise ValueError(f"{name} has more values than the limit of {_MOST_POINTS} points.")
+    if len(given) == 0:
+        raise ValueError(f"{name} has no values.")
+    return given
+
+
+def _values(name: str, given: Iterable[Any]) -> list[Any]:
+    values = list(given)
     if name in VECTORS:
         values = [
-            tuple(v) if isinstance(v, list | tuple | np.ndarray) else (Number(name)(v), 0)
+            Vector(name)(v) if isinstance(v, list | tuple | np.ndarray) else (Number(name)(v), 0.0)
             for v in values
         ]
-    if not values:
-        raise ValueError(f"{name} has no values.")
-    if repeated := [v for i, v in enumerate(values) if v in values[:i]]:
+    # Whatever is neither a number, a name nor a vector is refused with its point.
+    counts = Counter(v for v in values if name in VECTORS or isinstance(v, str | numbers.Number))
+    if repeated := [value for value, count in counts.items() if count > 1]:
         message = f"{name} has the value {repeated[0]!r} twice."
         if name in VECTORS:
             message += " Each number is a point along x: for one vector, write [[x, y]]."
@@ -161,7 +190,8 @@ def _values(name: str, given: Any) -> list[Any]:
 
 
 def _point(values: dict[str, Any], schedule: Cooling | Sampling) -> dict[str, Any]:
-    start = check_pattern(values.pop("start", "random"))
+    start = values.pop("start", "random")
     target = {name: check(values.pop(name)) for name, check in TARGETS.items() if name in values}
-    point = dict(protocol="sample" if target else "anneal", start=start)
-    return json.loads(json.dumps(point | asdict(Fluid(**values)) | target | asdict(schedule)))
+    fluid = Fluid(**values)
+    point = dict(protocol="sample" if target else "anneal", start=check_start(fluid, start))
+    return json.loads(json.dumps(point | parameters_of(fluid) | target | parameters_of(schedule)))

@@ -3,20 +3,19 @@
 import os
 import sys
 import time
-from concurrent.futures import Executor
+from collections.abc import Sequence
 from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
-import signac
-
-from .._checks import Count, Number
-from .._launch import launched_copies
+from .._checks import Choice, Count, Number
+from .._launch import OVERRIDE_HINT, launch
 from .._progress import progress_bar
-from ..protocols._signals import Interrupted, Signals
-from ._study import FORMAT_VERSION, Study
+from .._run import DEVICES, Interrupted, Signals, available_cards
+from ._project import Project
+from ._study import Study
 from ._tables import columns_of, varying, write_tables
-from ._workers import InProcess, Process, distribute
+from ._workers import InProcess, Process, Worker, distribute
 
 _SECONDS_FOR_TABLES = 5
 
@@ -29,10 +28,12 @@ def sweep(
     mpi: bool = False,
     wall_time: float | None = None,
     progress: bool = False,
+    device: str = "auto",
 ) -> list[dict[str, Any]]:
     """Run the points that are not done yet, then write results.csv, averages.csv and plots.
 
-    A point that fails does not stop the others, and is tried again by the next call.
+    A point that fails does not stop the others, and is tried again by the next call. Sweeps that
+    run in one folder at the same time share the work. Each worker takes one thread.
 
     Args:
         study: The points.
@@ -43,6 +44,9 @@ def sweep(
             and call this on all ranks.
         wall_time: The seconds before whose end all runs save themselves and stop.
         progress: Whether to show a progress bar, and failures as they happen.
+        device: "cpu", "gpu" or "auto". With "gpu" there is one worker for each card, whatever
+            `jobs` is; under MPI, the ranks of a node take its cards in turn. With "auto", parallel
+            workers stay on the CPU, and a single one chooses as `protocols.anneal` does.
 
     Returns:
         The rows of results.csv, whose "status" is "done", "failed" or "unfinished". MPI workers
@@ -56,16 +60,16 @@ def sweep(
         limit = Number("wall_time", 0)(wall_time)
         deadline = time.time() + limit - min(_SECONDS_FOR_TABLES, limit / 5)
 
+    jobs, device = Count("jobs")(jobs), Choice("device", DEVICES)(device)
     with ExitStack() as stack:
-        workers = _mpi_workers(stack) if mpi else _local_workers(stack, Count("jobs")(jobs))
+        workers = _mpi_workers(stack, device) if mpi else _local_workers(stack, jobs, device)
         if not workers:
             return []
-        project = _open_project(Path(out))
-        by_folder = {job.path: job for job in (project.open_job(p).init() for p in study.points)}
+        project = Project(Path(out), study.points)
         tasks = [
-            (point, job.path)
-            for point, job in zip(study.points, by_folder.values(), strict=True)
-            if job.doc.get("status") != "done"
+            (point, str(folder))
+            for point, folder in zip(study.points, project.folders, strict=True)
+            if project.outcome(folder)["status"] != "done"
         ]
         tasks.sort(key=lambda task: -task[0]["N"])  # long ones first, so that workers end together
         named = varying(list(map(columns_of, study.points))) or ["N", "K"]
@@ -78,15 +82,13 @@ def sweep(
             )
             for (point, folder), outcome in bar:
                 outcome.pop("signal", None)
-                by_folder[folder].doc = outcome
+                project.record(Path(folder), outcome)
                 if progress and outcome["status"] == "failed":
                     label = ", ".join(f"{name} = {columns_of(point).get(name)}" for name in named)
                     bar.write(f"Failed at {label}: {outcome['message']}", file=sys.stderr)
-            results = [
-                dict(status="unfinished", message="", job=job.id) | job.doc()
-                for job in by_folder.values()
-            ]
-            rows = write_tables(Path(out), study.points, results)
+            with project.writing():
+                outcomes_so_far = list(map(project.outcome, project.folders))
+                rows = write_tables(project.out, study.points, outcomes_so_far)
             if signals.received:
                 raise Interrupted(
                     "Stopped by a signal. Run it again to carry on.", signals.received
@@ -94,24 +96,23 @@ def sweep(
         return rows
 
 
-def _open_project(out: Path) -> signac.Project:
-    ours = ("results.csv", "averages.csv")
-    if not (out / ".signac").exists() and (found := [n for n in ours if (out / n).exists()]):
-        raise FileExistsError(f"{out} holds {found[0]}, but no study. Choose another folder.")
-    out.mkdir(parents=True, exist_ok=True)
-    project = signac.init_project(out)
-    if project.doc.setdefault("hoomd_spinvel_format_version", FORMAT_VERSION) > FORMAT_VERSION:
-        raise ValueError(f"{out} was made by a newer hoomd_spinvel. Update this one.")
-    return project
+def _local_workers(stack: ExitStack, jobs: int, device: str) -> list[Worker]:
+    if launch().has_copies:
+        raise RuntimeError(
+            f"Under mpirun, every rank would run the whole sweep. Pass mpi=True. {OVERRIDE_HINT}"
+        )
+    cards: Sequence[int | None] = available_cards() if device == "gpu" else [None] * jobs
+    if len(cards) == 1:
+        return [Worker(InProcess(), device, cards[0])]
+    return [Worker(stack.enter_context(Process()), _side_by_side(device), card) for card in cards]
 
 
-def _local_workers(stack: ExitStack, jobs: int) -> list[Executor]:
-    if launched_copies() > 1:
-        raise RuntimeError("Under mpirun, every rank would run the whole sweep. Pass mpi=True.")
-    return [InProcess()] if jobs == 1 else [stack.enter_context(Process()) for _ in range(jobs)]
+def _side_by_side(device: str) -> str:
+    """Return the device of parallel workers, which must not all take the same card."""
+    return "cpu" if device == "auto" else device
 
 
-def _mpi_workers(stack: ExitStack) -> list[Executor]:
+def _mpi_workers(stack: ExitStack, device: str) -> list[Worker]:
     """Return an MPIPoolExecutor, once for each of its workers. On those, work and return none."""
     from mpi4py import MPI
     from mpi4py.futures import MPICommExecutor
@@ -122,4 +123,4 @@ def _mpi_workers(stack: ExitStack) -> list[Executor]:
             "Start it with `mpirun -n 3` or more, using the MPI that mpi4py was built for."
         )
     pool: Any = stack.enter_context(MPICommExecutor())
-    return [] if pool is None else [pool] * (MPI.COMM_WORLD.size - 1)
+    return [] if pool is None else [Worker(pool, _side_by_side(device))] * (MPI.COMM_WORLD.size - 1)

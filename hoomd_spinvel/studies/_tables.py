@@ -9,7 +9,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from .._files import replacing, write_csv
+from .._io import replacing, write_csv
 from ._study import VECTORS
 
 Row = dict[str, Any]

@@ -9,12 +9,22 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, ProcessPoolExecutor, wait
 from concurrent.futures.process import BrokenProcessPool
-from typing import Any
+from typing import Any, NamedTuple
 
-from ..protocols._signals import Signals
+from .._run import Signals
 from ._point import run_point
 
 Task = tuple[dict[str, Any], str]  # a state point and its folder
+
+_SECONDS_BEFORE_RETRY = 0.5  # of a point that another sweep is running
+
+
+class Worker(NamedTuple):
+    """Where points are run."""
+
+    executor: Executor
+    device: str
+    card: int | None = None
 
 
 class InProcess(Executor):
@@ -61,20 +71,28 @@ def _follow_parent() -> None:
 
 
 def distribute(
-    tasks: Iterable[Task], workers: list[Executor], deadline: float | None, signals: Signals
+    tasks: Iterable[Task], workers: list[Worker], deadline: float | None, signals: Signals
 ) -> Iterator[tuple[Task, dict[str, Any]]]:
-    """Yield each task with its outcome as it ends. A signal or the deadline ends the queue."""
-    waiting, idle, strangers = deque(tasks), list(workers), multiprocessing.active_children()
-    busy: dict[Future, tuple[Task, Executor]] = {}
+    """Yield each task with its outcome as it ends. A signal or the deadline ends the queue.
+
+    A task that another sweep is running goes to the back of the queue. When its turn comes again,
+    it is either finished or free to be continued.
+    """
+    waiting = deque((task, 0.0) for task in tasks)  # each with the time of its earliest start
+    idle, strangers, stopping = list(workers), multiprocessing.active_children(), False
+    busy: dict[Future, tuple[Task, Worker]] = {}
     while waiting or busy:
-        if signals.received or (deadline is not None and time.time() > deadline):
+        if stopping or signals.received or (deadline is not None and time.time() > deadline):
             waiting.clear()
         if signals.received:
             for child in set(multiprocessing.active_children()) - set(strangers):
                 child.terminate()  # it saves its run first
-        while waiting and idle:
-            task, worker = waiting.popleft(), idle.pop()
-            busy[worker.submit(run_point, *task, deadline)] = task, worker
+        while waiting and idle and waiting[0][1] <= time.monotonic():
+            (task, _), worker = waiting.popleft(), idle.pop()
+            future = worker.executor.submit(run_point, *task, deadline, worker.device, worker.card)
+            busy[future] = task, worker
+        if waiting and not busy:
+            time.sleep(_SECONDS_BEFORE_RETRY / 5)
         for future in wait(busy, timeout=0.5, return_when=FIRST_COMPLETED).done:
             task, worker = busy.pop(future)
             idle.append(worker)
@@ -83,7 +101,9 @@ def distribute(
             except BrokenProcessPool:
                 outcome = dict(status="failed", message="Its process died. Is there enough memory?")
                 outcome = dict(status="unfinished") if signals.received else outcome
+            if outcome["status"] == "busy":
+                waiting.append((task, time.monotonic() + _SECONDS_BEFORE_RETRY))
+                continue
             if outcome["status"] == "unfinished":
-                signals.received = signals.received or outcome.get("signal")
-                waiting.clear()
+                signals.received, stopping = signals.received or outcome.get("signal"), True
             yield task, outcome

@@ -2,23 +2,28 @@
 // arrays are needed and applies a kernel to them; gpu/GridRunner.h is the other one.
 #pragma once
 
-#include <array>
-
 #include <hoomd/Autotuner.h>
 #include <hoomd/GPUArray.h>
 
-#include "Dispatch.h"
 #include "ForEach.h"
+#include "simd/Dispatch.h"
 
 namespace spinvel {
 
 using Device = std::shared_ptr<const hoomd::ExecutionConfiguration>;
 using Autotuners = std::vector<std::shared_ptr<hoomd::AutotunerBase>>;
 
-template <class Kernel> using Sums = std::array<double, Kernel::n_sums>;
+/// What the autotuner of a kernel does. One that may never run must not hold up the others.
+enum class Tuning { block_size, block_size_if_run, threads_per_particle };
 
-/// Whether a tuned kernel may never run, in which case its tuner must not hold up the others.
-enum class Runs { always, perhaps };
+/// The costly things that the plugin has done in this process, for tests and benchmarks.
+struct Counts {
+    uint64_t reductions = 0;  ///< over the ranks
+    uint64_t waits = 0;       ///< of the host for a grid
+    uint64_t sums = 0;        ///< that were reduced on a grid
+    uint64_t host_passes = 0; ///< over particle arrays that may have to be copied from a grid
+};
+inline Counts counts;
 
 struct HostRunner {
     static constexpr hoomd::access_location::Enum location = hoomd::access_location::host;
@@ -28,7 +33,7 @@ struct HostRunner {
     explicit HostRunner(Device) {}
 
     /// For a kernel that runs at every step.
-    HostRunner(Device, const char*, Autotuners&, Runs = Runs::always) {}
+    HostRunner(Device, const char*, Autotuners&, Tuning = Tuning::block_size) {}
 
     /// Returns the kernel's sums over this rank.
     template <class Kernel> Sums<Kernel> operator()(const Kernel& kernel, Members members) const {
@@ -40,6 +45,18 @@ struct HostRunner {
     /// The same, for a caller that has no use for the sums.
     template <class Kernel> void apply(const Kernel& kernel, Members members) const {
         (*this)(kernel, members);
+    }
+
+    /// The same, and hands the sums to a conclusion.
+    template <class Kernel, class Conclusion>
+    void conclude(const Kernel& kernel, Members members, const Conclusion& conclusion) const {
+        conclusion((*this)(kernel, members).data());
+    }
+
+    /// Hands sums that the caller has to a conclusion.
+    template <class Kernel, class Conclusion>
+    void deliver(const Sums<Kernel>& totals, const Conclusion& conclusion) const {
+        conclusion(totals.data());
     }
 };
 

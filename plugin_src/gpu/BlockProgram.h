@@ -2,52 +2,113 @@
 //
 // The program is written against a `Block`, whose `each(f)` has every thread call f(thread) and
 // then wait for the others. On the device that is a CUDA block (Launch.cu); in tests it is a loop
-// (HostGrid.h). Both run this same code.
+// (HostLauncher.h). Both run this same code.
 #pragma once
 
-#include "physics/Lanes.h"
+#include <type_traits>
+
+#include "kernels/Kernel.h"
 
 namespace spinvel {
 
 struct GridShape {
     unsigned blocks, threads;
+    unsigned per_particle = 1; ///< threads, for a kernel with sums of its own for each particle
 };
 
-/// With this many threads, the sums of every kernel fit in a block's shared memory.
-constexpr unsigned most_threads_with_sums = 256;
+template <class Kernel, class = void> constexpr unsigned own_sums = 0;
+template <class Kernel>
+constexpr unsigned own_sums<Kernel, std::void_t<decltype(Kernel::n_own_sums)>> = Kernel::n_own_sums;
 
-/// Applies the kernel, and writes this block's sums to block_sums[block.index * n_sums + s].
-/// `shared` holds n_sums doubles for each thread.
-template <class Kernel, class Block>
-SPINVEL_INLINE void run_block(
-    const Kernel& kernel, Members members, const Block& block, double* shared, double* block_sums) {
-    constexpr unsigned n_sums = Kernel::n_sums;
+/// The doubles of shared memory that each thread needs.
+template <class Kernel> constexpr unsigned shared_doubles = Kernel::n_sums + own_sums<Kernel>;
+
+/// Returns the grid for some particles. The wishes are multiples of 32 and powers of two up to 32.
+template <class Kernel>
+GridShape grid_for(Members members, unsigned threads, unsigned per_particle) {
+    constexpr unsigned most_threads_with_sums = 256; // so that they fit in shared memory
+    static_assert(sizeof(double) * shared_doubles<Kernel> * most_threads_with_sums <= 48 * 1024);
+    if (shared_doubles<Kernel> > 0 && threads > most_threads_with_sums)
+        threads = most_threads_with_sums;
+    per_particle = own_sums<Kernel> > 0 ? per_particle : 1;
+    const size_t blocks = (size_t(members.size) * per_particle + threads - 1) / threads;
+    // A rank without particles launches one idle block: an empty grid is an error.
+    return {blocks > 0 ? unsigned(blocks) : 1, threads, per_particle};
+}
+
+/// Adds up the n sums in `shared` over each run of `length` threads, into the first of the run.
+template <unsigned n, class Block>
+SPINVEL_INLINE void fold(const Block& block, unsigned length, double* shared) {
     const unsigned threads = block.shape.threads;
-
-    block.each([&](unsigned thread) {
-        double sums[n_sums + 1] = {};
-        for (size_t k = size_t(block.index) * threads + thread; k < members.size;
-             k += size_t(block.shape.blocks) * threads)
-            kernel(Consecutive{members.index ? members.index[k] : unsigned(k)}, sums);
-        for (unsigned s = 0; s != n_sums; ++s)
-            shared[s * threads + thread] = sums[s];
-    });
-
-    if constexpr (n_sums > 0) {
-        // Fold the upper half onto the lower. The autotuner's block sizes are not powers of two.
-        for (unsigned size = threads; size > 1; size = (size + 1) / 2) {
-            block.each([&](unsigned thread) {
-                const unsigned partner = thread + (size + 1) / 2;
-                for (unsigned s = 0; partner < size && s < n_sums; ++s)
-                    shared[s * threads + thread] += shared[s * threads + partner];
-            });
-        }
+    // The upper half goes onto the lower. The autotuner's block sizes are not powers of two.
+    for (unsigned size = length; size > 1; size = (size + 1) / 2) {
         block.each([&](unsigned thread) {
-            for (unsigned s = thread; s < n_sums; s += threads)
-                block_sums[block.index * n_sums + s] = shared[s * threads];
+            const unsigned half = (size + 1) / 2;
+            for (unsigned s = 0; thread % length + half < size && s < n; ++s)
+                shared[s * threads + thread] += shared[s * threads + thread + half];
         });
     }
 }
+
+/// Calls visit(sums) with the n sums that one thread has in `shared`.
+template <unsigned n, class F>
+SPINVEL_INLINE void with_sums(const double* shared, unsigned threads, unsigned thread, F visit) {
+    double sums[n];
+    for (unsigned s = 0; s < n; ++s)
+        sums[s] = shared[s * threads + thread];
+    visit(sums);
+}
+
+/// Applies the kernel, and calls finish(block's index, block's sums) if it has any.
+template <class Kernel, class Finish, class Block>
+SPINVEL_INLINE void run_block(const Kernel& kernel,
+                              Members members,
+                              const Finish& finish,
+                              const Block& block,
+                              double* shared) {
+    constexpr unsigned n = shared_doubles<Kernel>;
+    const unsigned threads = block.shape.threads, parts = block.shape.per_particle;
+    const size_t first = size_t(block.index) * threads;
+
+    block.each([&](unsigned thread) {
+        double sums[n + 1] = {};
+        if constexpr (own_sums<Kernel> > 0) {
+            if (const size_t i = (first + thread) / parts; i < members.size)
+                kernel.add_part(unsigned(i), thread % parts, parts, sums);
+        } else {
+            for (size_t k = first + thread; k < members.size;
+                 k += size_t(block.shape.blocks) * threads)
+                kernel(Consecutive{members.index ? members.index[k] : k}, sums);
+        }
+        for (unsigned s = 0; s != n; ++s)
+            shared[s * threads + thread] = sums[s];
+    });
+
+    if constexpr (own_sums<Kernel> > 0) {
+        fold<n>(block, parts, shared);
+        block.each([&](unsigned thread) {
+            if (const size_t i = (first + thread) / parts; i < members.size && thread % parts == 0)
+                with_sums<n>(
+                    shared, threads, thread, [&](auto sums) { kernel.store(unsigned(i), sums); });
+        });
+    } else if constexpr (n > 0) {
+        fold<n>(block, threads, shared);
+        block.each([&](unsigned thread) {
+            if (thread == 0)
+                with_sums<n>(shared, threads, 0, [&](auto sums) { finish(block.index, sums); });
+        });
+    }
+}
+
+/// Keeps the sums of each block.
+template <unsigned n> struct StoreBlockSums {
+    double* block_sums;
+
+    SPINVEL_INLINE void operator()(unsigned block, const double* sums) const {
+        for (unsigned s = 0; s != n; ++s)
+            block_sums[size_t(block) * n + s] = sums[s];
+    }
+};
 
 /// The kernel of the second launch, in which a single block adds up the sums of all blocks.
 template <unsigned n> struct AddBlockSums {
@@ -60,16 +121,33 @@ template <unsigned n> struct AddBlockSums {
     }
 };
 
-/// Launches a kernel and, if it has sums, their reduction into `totals` unless that is null.
-template <class Launcher, class Kernel>
-void launch_and_reduce(
-    const Kernel& kernel, Members members, GridShape shape, double* block_sums, double* totals) {
-    Launcher::launch(kernel, members, shape, block_sums);
-    if constexpr (Kernel::n_sums > 0) {
-        const AddBlockSums<Kernel::n_sums> add{block_sums};
-        if (totals)
-            Launcher::launch(add, {nullptr, shape.blocks}, {1, shape.threads}, totals);
+/// The conclusion that keeps the totals for the host.
+template <unsigned n> struct StoreTotals {
+    double* totals;
+
+    SPINVEL_INLINE void operator()(const double* sums) const { StoreBlockSums<n>{totals}(0, sums); }
+};
+
+template <class Conclusion> struct Conclude {
+    Conclusion conclusion;
+
+    SPINVEL_INLINE void operator()(unsigned, const double* totals) const { conclusion(totals); }
+};
+
+/// The two launches of a kernel with sums. A `Launcher` has launch(kernel, members, shape, finish).
+template <class Launcher> struct Launches {
+    template <class Kernel>
+    static void apply(const Kernel& kernel, Members members, GridShape shape, double* block_sums) {
+        Launcher::launch(kernel, members, shape, StoreBlockSums<Kernel::n_sums>{block_sums});
     }
-}
+
+    template <unsigned n, class Conclusion>
+    static void conclude(const double* block_sums, GridShape shape, const Conclusion& conclusion) {
+        Launcher::launch(AddBlockSums<n>{block_sums},
+                         {nullptr, shape.blocks},
+                         {1, shape.threads},
+                         Conclude<Conclusion>{conclusion});
+    }
+};
 
 } // namespace spinvel

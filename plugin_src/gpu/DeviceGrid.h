@@ -1,4 +1,4 @@
-// The grid of a GPU, with its block size chosen by HOOMD's autotuner.
+// The grid of a GPU, with its shape chosen by HOOMD's autotuner.
 #pragma once
 
 #include "GridRunner.h"
@@ -9,36 +9,35 @@ namespace spinvel {
 class DeviceGrid {
   public:
     static constexpr hoomd::access_location::Enum location = hoomd::access_location::device;
+    using Launcher = DeviceLauncher;
 
     explicit DeviceGrid(Device exec_conf) : m_exec_conf(exec_conf) {
         if (!exec_conf->isCUDAEnabled())
             throw std::runtime_error("A GPU class of hoomd_spinvel needs a hoomd.device.GPU.");
     }
 
-    void tune(const char* name, Autotuners& autotuners, Runs runs) {
-        const bool optional = runs == Runs::perhaps;
+    void tune(const char* name, Autotuners& autotuners, Tuning tuning) {
         const auto sizes = hoomd::AutotunerBase::makeBlockSizeRange(m_exec_conf);
-        m_tuner.reset(new hoomd::Autotuner<1>({sizes}, m_exec_conf, name, 5, optional));
+        const auto shares = tuning == Tuning::threads_per_particle
+                                ? hoomd::AutotunerBase::getTppListPow2(m_exec_conf, 32)
+                                : std::vector<unsigned>{1};
+        const bool optional = tuning == Tuning::block_size_if_run;
+        m_tuner.reset(new hoomd::Autotuner<2>({sizes, shares}, m_exec_conf, name, 5, optional));
         autotuners.push_back(m_tuner);
     }
 
-    /// Starts the timing that `run` ends.
-    template <class Kernel> unsigned block_size() {
+    /// Starts the timing that `end` stops.
+    template <class Kernel> GridShape begin(Members members) {
         m_exec_conf->setDevice();
-        static const unsigned most = most_device_threads<Kernel>();
+        static const unsigned most = Launcher::most_threads<Kernel>();
         if (!m_tuner)
-            return std::min(256u, most);
+            return grid_for<Kernel>(members, std::min(256u, most), 1);
         m_tuner->begin();
-        return std::min(m_tuner->getParam()[0], most);
+        const auto [threads, per_particle] = m_tuner->getParam();
+        return grid_for<Kernel>(members, std::min(threads, most), per_particle);
     }
 
-    template <class Kernel>
-    void run(const Kernel& kernel,
-             Members members,
-             GridShape shape,
-             double* block_sums,
-             double* totals) {
-        run_on_device(kernel, members, shape, block_sums, totals);
+    void end() {
         if (m_exec_conf->isCUDAErrorCheckingEnabled())
             CHECK_CUDA_ERROR();
         if (m_tuner)
@@ -47,7 +46,7 @@ class DeviceGrid {
 
   private:
     Device m_exec_conf;
-    std::shared_ptr<hoomd::Autotuner<1>> m_tuner;
+    std::shared_ptr<hoomd::Autotuner<2>> m_tuner;
 };
 
 } // namespace spinvel

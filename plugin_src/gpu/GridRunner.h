@@ -1,5 +1,5 @@
 // Runs kernels on a grid of blocks of threads: that of a GPU (DeviceGrid.h), or its stand-in on
-// the host (HostGrid.h). Only the totals of a kernel's sums are copied back.
+// the host (HostGrid.h). cpu/HostRunner.h says what each function does.
 #pragma once
 
 #include <algorithm>
@@ -17,42 +17,59 @@ template <class Grid> class GridRunner {
     explicit GridRunner(Device device)
         : m_grid(device), m_block_sums(1, device), m_totals(1, device) {}
 
-    GridRunner(Device device, const char* name, Autotuners& autotuners, Runs runs = Runs::always)
+    GridRunner(Device device, const char* name, Autotuners& tuners, Tuning how = Tuning::block_size)
         : GridRunner(device) {
-        m_grid.tune(name, autotuners, runs);
+        m_grid.tune(name, tuners, how);
     }
 
-    /// Returns the kernel's sums over this rank.
+    /// Returns the kernel's sums over this rank, and so waits for them.
     template <class Kernel> Sums<Kernel> operator()(const Kernel& kernel, Members members) {
-        launch(kernel, members, true);
-        Sums<Kernel> sums{};
-        if constexpr (Kernel::n_sums > 0) {
-            const Handle totals(m_totals, hoomd::access_location::host, hoomd::access_mode::read);
-            std::copy_n(totals.data, sums.size(), sums.begin());
+        reserve(m_totals, Kernel::n_sums);
+        {
+            const Handle totals(m_totals, location, hoomd::access_mode::overwrite);
+            conclude(kernel, members, StoreTotals<Kernel::n_sums>{totals.data});
         }
+        ++counts.waits;
+        Sums<Kernel> sums{};
+        const Handle totals(m_totals, hoomd::access_location::host, hoomd::access_mode::read);
+        std::copy_n(totals.data, sums.size(), sums.begin());
         return sums;
     }
 
-    /// The same without the sums, so that the host need not wait.
     template <class Kernel> void apply(const Kernel& kernel, Members members) {
-        launch(kernel, members, false);
+        launch(kernel, members, [](const double*, GridShape) {});
+    }
+
+    template <class Kernel, class Conclusion>
+    void conclude(const Kernel& kernel, Members members, const Conclusion& conclusion) {
+        counts.sums += Kernel::n_sums;
+        launch(kernel, members, [&](const double* block_sums, GridShape shape) {
+            Run::template conclude<Kernel::n_sums>(block_sums, shape, conclusion);
+        });
+    }
+
+    template <class Kernel, class Conclusion>
+    void deliver(const Sums<Kernel>& totals, const Conclusion& conclusion) {
+        reserve(m_totals, Kernel::n_sums);
+        {
+            const Handle out(m_totals, hoomd::access_location::host, hoomd::access_mode::overwrite);
+            std::copy(totals.begin(), totals.end(), out.data);
+        }
+        const Handle in(m_totals, location, hoomd::access_mode::read);
+        Run::template conclude<Kernel::n_sums>(in.data, {1, 32}, conclusion);
     }
 
   private:
     using Handle = hoomd::ArrayHandle<double>;
+    using Run = Launches<typename Grid::Launcher>;
 
-    template <class Kernel> void launch(const Kernel& kernel, Members members, bool reduce) {
-        constexpr unsigned n_sums = Kernel::n_sums;
-        unsigned threads = m_grid.template block_size<Kernel>();
-        if (n_sums > 0)
-            threads = std::min(threads, most_threads_with_sums);
-        // A rank without particles launches one idle block: an empty grid is an error.
-        const GridShape shape{std::max(1u, (members.size + threads - 1) / threads), threads};
-        reserve(m_block_sums, size_t(shape.blocks) * n_sums);
-        reserve(m_totals, n_sums);
+    template <class Kernel, class F> void launch(const Kernel& kernel, Members members, F then) {
+        const GridShape shape = m_grid.template begin<Kernel>(members);
+        reserve(m_block_sums, size_t(shape.blocks) * Kernel::n_sums);
         const Handle block_sums(m_block_sums, location, hoomd::access_mode::overwrite);
-        const Handle totals(m_totals, location, hoomd::access_mode::overwrite);
-        m_grid.run(kernel, members, shape, block_sums.data, reduce ? totals.data : nullptr);
+        Run::apply(kernel, members, shape, block_sums.data);
+        then(block_sums.data, shape);
+        m_grid.end();
     }
 
     static void reserve(hoomd::GPUArray<double>& array, size_t size) {

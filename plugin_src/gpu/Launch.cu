@@ -17,48 +17,57 @@ struct DeviceBlock {
     }
 };
 
-template <class Kernel>
-__global__ void run_grid(const Kernel kernel, const Members members, double* block_sums) {
+template <class Kernel, class Finish>
+__global__ void
+run_grid(const Kernel kernel, Members members, GridShape shape, const Finish finish) {
     HIP_DYNAMIC_SHARED(double, shared)
-    run_block(
-        kernel, members, DeviceBlock{{gridDim.x, blockDim.x}, blockIdx.x}, shared, block_sums);
+    run_block(kernel, members, finish, DeviceBlock{shape, blockIdx.x}, shared);
 }
 
-struct DeviceLauncher {
-    template <class Kernel>
-    static void launch(const Kernel& kernel, Members members, GridShape shape, double* block_sums) {
-        const size_t shared_bytes = sizeof(double) * Kernel::n_sums * shape.threads;
-        hipLaunchKernelGGL((run_grid<Kernel>),
-                           dim3(shape.blocks),
-                           dim3(shape.threads),
-                           shared_bytes,
-                           0,
-                           kernel,
-                           members,
-                           block_sums);
-    }
-};
+template <class Kernel, class Finish>
+void DeviceLauncher::launch(const Kernel& kernel,
+                            Members members,
+                            GridShape shape,
+                            const Finish& finish) {
+    const size_t shared_bytes = sizeof(double) * shared_doubles<Kernel> * shape.threads;
+    hipLaunchKernelGGL((run_grid<Kernel, Finish>),
+                       dim3(shape.blocks),
+                       dim3(shape.threads),
+                       shared_bytes,
+                       0,
+                       kernel,
+                       members,
+                       shape,
+                       finish);
+}
 
-template <class Kernel> unsigned most_device_threads() {
+template <class Kernel> unsigned DeviceLauncher::most_threads() {
     hipFuncAttributes attributes;
-    const void* const function = reinterpret_cast<const void*>(&run_grid<Kernel>);
-    if (hipFuncGetAttributes(&attributes, function) != hipSuccess)
+    const auto function = &run_grid<Kernel, StoreBlockSums<Kernel::n_sums>>;
+    if (hipFuncGetAttributes(&attributes, reinterpret_cast<const void*>(function)) != hipSuccess)
         throw std::runtime_error("hoomd_spinvel has no kernels for this GPU. Rebuild it here.");
     return unsigned(attributes.maxThreadsPerBlock);
 }
 
-template <class Kernel>
-void run_on_device(
-    const Kernel& kernel, Members members, GridShape shape, double* block_sums, double* totals) {
-    launch_and_reduce<DeviceLauncher>(kernel, members, shape, block_sums, totals);
-}
+#define COMPILE_KERNEL(Kernel) \
+    template unsigned DeviceLauncher::most_threads<Kernel>(); \
+    template void DeviceLauncher::launch( \
+        const Kernel&, Members, GridShape, const StoreBlockSums<Kernel::n_sums>&);
+#define COMPILE_LAW(Law) COMPILE_KERNEL(SumOwnPairs<Law>)
+#define COMPILE_CONCLUSION(Kernel, Conclusion) \
+    template void DeviceLauncher::launch( \
+        const AddBlockSums<Kernel::n_sums>&, Members, GridShape, const Conclude<Conclusion>&);
+#define COMPILE_TOTALS(Kernel) COMPILE_CONCLUSION(Kernel, StoreTotals<Kernel::n_sums>)
 
-#define INSTANTIATE(Kernel) \
-    template unsigned most_device_threads<Kernel>(); \
-    template void run_on_device(const Kernel&, Members, GridShape, double*, double*);
-#define INSTANTIATE_LAW(Law) INSTANTIATE(SumOwnPairs<Law>)
+SPINVEL_FOR_EACH_KERNEL(COMPILE_KERNEL)
+SPINVEL_FOR_EACH_LAW(COMPILE_LAW)
+SPINVEL_FOR_EACH_CONCLUSION(COMPILE_CONCLUSION)
 
-SPINVEL_FOR_EACH_KERNEL(INSTANTIATE)
-SPINVEL_FOR_EACH_LAW(INSTANTIATE_LAW)
+// One kernel for each number of sums that the host reads.
+COMPILE_TOTALS(Advance<false>)
+COMPILE_TOTALS(Advance<true>)
+COMPILE_TOTALS(SumSpins)
+COMPILE_TOTALS(Fingerprint)
+COMPILE_TOTALS(SumMoments)
 
 } // namespace spinvel

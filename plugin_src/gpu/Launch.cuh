@@ -5,11 +5,13 @@
 
 namespace spinvel {
 
-/// The most threads that a block of this kernel can have, given the registers it needs.
-template <class Kernel> unsigned most_device_threads();
+struct DeviceLauncher {
+    /// The most threads that a block of this kernel can have, given the registers it needs.
+    template <class Kernel> static unsigned most_threads();
 
-template <class Kernel>
-void run_on_device(
-    const Kernel& kernel, Members members, GridShape shape, double* block_sums, double* totals);
+    template <class Kernel, class Finish>
+    static void
+    launch(const Kernel& kernel, Members members, GridShape shape, const Finish& finish);
+};
 
 } // namespace spinvel

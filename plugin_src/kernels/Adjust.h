@@ -1,7 +1,7 @@
 // What the updaters do to each particle.
 #pragma once
 
-#include "physics/Vec2.h"
+#include "Kernel.h"
 
 namespace spinvel {
 

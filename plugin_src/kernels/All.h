@@ -1,16 +1,21 @@
-// The kernels and laws that are compiled for every instruction set and for the GPU.
+// The kernels that are compiled for every instruction set and for the GPU.
 #pragma once
 
 #include "Adjust.h"
+#include "Advance.h"
 #include "Displacement.h"
 #include "Field.h"
+#include "Fingerprint.h"
 #include "Measure.h"
 #include "Pairs.h"
-#include "Step.h"
 
 #define SPINVEL_FOR_EACH_KERNEL(DO) \
-    DO(Advance) \
+    DO(Advance<false>) \
+    DO(Advance<true>) \
     DO(FinalKick) \
+    DO(Accelerate) \
+    DO(CountFaults) \
+    DO(Fingerprint) \
     DO(SumMoments) \
     DO(SumEnergies) \
     DO(SumSpins) \
@@ -19,7 +24,8 @@
     DO(FieldTorque) \
     DO(PackSites)
 
-#define SPINVEL_FOR_EACH_LAW(DO) \
-    DO(PaperLaw) \
-    DO(PowerLaw) \
-    DO(TableLaw)
+/// The kernels whose totals may stay on a GPU, each with its conclusion.
+#define SPINVEL_FOR_EACH_CONCLUSION(DO) \
+    DO(Advance<false>, UpdateLedger<false>) \
+    DO(Advance<true>, UpdateLedger<true>) \
+    DO(SumSpins, SetMeanField)

@@ -16,9 +16,9 @@ template <class Real> struct Soundness {
     /// `speed_limit` is the speed that crosses half the box in one step.
     SPINVEL_INLINE Soundness(const Loaded<Real>& state, double speed_limit) {
         constexpr double huge = 1e150, tolerance = 1e-7;
-        const Particle<Real>& p = state.particle;
+        const Particle<Real, Rotor>& p = state.particle;
         const Record<Real>&q = state.orientation, &a = state.angmom;
-        const Real norm = dot(p.rotor.q, p.rotor.q);
+        const Real norm = dot(p.orientation.q, p.orientation.q);
         const Real total = dot(p.r, p.r) + p.L * p.L + dot(p.v, p.v) + norm + q.y * q.y + q.z * q.z;
         const Real off_plane = abs(state.position.z) + abs(state.velocity.z) + abs(a.y) + abs(a.z);
         const auto tilted = q.y * q.y + q.z * q.z >= (tolerance * tolerance) * norm;
@@ -36,6 +36,26 @@ template <class Real> struct Soundness {
         for (unsigned k = 1; k < unsigned(Fault::none); ++k)
             all = all && holds[k];
         return one_unless<Real>(all);
+    }
+};
+
+/// Counts the particles that cannot take a step, and those that belong to a rigid body.
+struct CountFaults {
+    static constexpr unsigned n_sums = 1;
+
+    ParticleArrays arrays;
+    NetForces net;
+    const unsigned* body;
+    unsigned first_free_body; ///< lower numbers are rigid bodies
+    double dt, speed_limit;
+
+    template <class Real, class Index>
+    SPINVEL_INLINE void operator()(Index index, Real* sums) const {
+        Loaded<Real> state(arrays, index);
+        kick(state.particle, dt / 2, net.on<Real>(index));
+        sums[0] += Soundness<Real>(state, speed_limit).count() + Lanes<Real>::from([&](unsigned l) {
+                       return body[index[l]] < first_free_body;
+                   });
     }
 };
 

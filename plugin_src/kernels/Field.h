@@ -1,7 +1,8 @@
 // Spins in a uniform field.
 #pragma once
 
-#include "physics/Spin.h"
+#include "Kernel.h"
+#include "physics/Flows.h"
 
 namespace spinvel {
 
@@ -11,15 +12,26 @@ struct FieldTorque {
     const Scalar4* orientation;
     Scalar4* force;
     Scalar4* torque;
-    Vector field;
+    const Vector* field;
     double share, offset;
 
     template <class Real, class Index> SPINVEL_INLINE void operator()(Index index, Real*) const {
         const Vec2<Real> s = Rotor<Real>(Lanes<Real>::gather(orientation, index)).spin();
-        const Vec2<Real> h = broadcast<Real>(field);
+        const Vector h = *field;
         const Real zero(0.0);
-        Lanes<Real>::scatter(force, index, {zero, zero, zero, offset - share * dot(s, h)});
-        Lanes<Real>::scatter(torque, index, {zero, zero, cross(s, h), zero});
+        Lanes<Real>::scatter(
+            force, index, {zero, zero, zero, offset - share * dot(s, broadcast<Real>(h))});
+        Lanes<Real>::scatter(torque, index, {zero, zero, field_torque(s, h), zero});
+    }
+};
+
+/// The conclusion of SumSpins.
+struct SetMeanField {
+    double j;
+    Vector* field;
+
+    SPINVEL_INLINE void operator()(const double* totals) const {
+        *field = j * vector_at(totals, 0);
     }
 };
 

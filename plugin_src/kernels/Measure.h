@@ -23,7 +23,7 @@ struct SumMoments {
 
     template <class Real, class Index>
     SPINVEL_INLINE void operator()(Index index, Real* sums) const {
-        const Particle<Real> p = Loaded<Real>(arrays, index).particle;
+        const Particle<Real, Rotor> p = Loaded<Real>(arrays, index).particle;
         const Real across = Lanes<Real>::from([&](unsigned l) { return arrays.image[index[l]].x; });
         const Real up = Lanes<Real>::from([&](unsigned l) { return arrays.image[index[l]].y; });
         const Vec2<Real> r = p.r + Vec2<Real>{across * box.Lx + up * box.shear, up * box.Ly};
@@ -32,10 +32,10 @@ struct SumMoments {
         sums[translational_energy] += p.translational_energy();
         sums[rotational_energy] += p.rotational_energy();
         sums[angular_momentum] += p.mass * cross(r, p.v) + p.L;
-        sums[spin_moment] += cross(r, p.rotor.spin());
+        sums[spin_moment] += cross(r, p.orientation.spin());
         add_to(sums + position, r);
         add_to(sums + mass_flow, p.mass * p.v);
-        add_to(sums + spin, p.rotor.spin());
+        add_to(sums + spin, p.orientation.spin());
     }
 };
 

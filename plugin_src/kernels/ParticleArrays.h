@@ -1,10 +1,7 @@
 // HOOMD's per-particle arrays, as kernels see them.
-//
-// A kernel is a struct of pointers and parameters with `operator()(index, sums)`, which handles
-// the particles index[0 .. width) and adds to its `n_sums` sums. A runner (cpu/HostRunner.h or
-// gpu/GridRunner.h) applies it to all members of a group.
 #pragma once
 
+#include "Kernel.h"
 #include "physics/Flows.h"
 
 namespace spinvel {
@@ -18,10 +15,20 @@ struct ParticleArrays {
     int3* image;
 };
 
+struct NetForces {
+    const Scalar4* force;
+    const Scalar4* torque;
+
+    template <class Real, class Index> SPINVEL_INLINE Push<Real> on(Index index) const {
+        const Record<Real> f = Lanes<Real>::gather(force, index);
+        return {{f.x, f.y}, Lanes<Real>::gather(torque, index).z};
+    }
+};
+
 /// The stored numbers of some particles, and their meaning.
 template <class Real> struct Loaded {
     Record<Real> position, velocity, orientation, angmom;
-    Particle<Real> particle;
+    Particle<Real, Rotor> particle;
 
     template <class Index>
     SPINVEL_INLINE Loaded(const ParticleArrays& arrays, Index index)
@@ -34,20 +41,20 @@ template <class Real> struct Loaded {
 
     template <class Index>
     SPINVEL_INLINE void store_momenta(const ParticleArrays& arrays, Index index) const {
-        const Particle<Real>& p = particle;
+        const Particle<Real, Rotor>& p = particle;
         Lanes<Real>::scatter(arrays.velocity, index, {p.v.x, p.v.y, velocity.z, velocity.w});
-        Lanes<Real>::scatter(arrays.angmom, index, p.rotor.angmom(p.L));
+        Lanes<Real>::scatter(arrays.angmom, index, p.orientation.angmom(p.L));
     }
 
     template <class Index>
     SPINVEL_INLINE void store_coordinates(const ParticleArrays& arrays, Index index) const {
-        const Particle<Real>& p = particle;
+        const Particle<Real, Rotor>& p = particle;
         Lanes<Real>::scatter(arrays.position, index, {p.r.x, p.r.y, position.z, position.w});
-        Lanes<Real>::scatter(arrays.orientation, index, p.rotor.orientation());
+        Lanes<Real>::scatter(arrays.orientation, index, p.orientation.orientation());
     }
 
   private:
-    SPINVEL_INLINE Particle<Real> interpret(const Real& inertia) const {
+    SPINVEL_INLINE Particle<Real, Rotor> interpret(const Real& inertia) const {
         const Rotor<Real> rotor(orientation);
         return {{position.x, position.y},
                 {velocity.x, velocity.y},
@@ -59,9 +66,5 @@ template <class Real> struct Loaded {
                 select(inertia > 0.0, 1.0 / inertia, Real(0.0))};
     }
 };
-
-template <class Real, class Mask> SPINVEL_INLINE Real one_unless(const Mask& mask) {
-    return select(mask, Real(0.0), Real(1.0));
-}
 
 } // namespace spinvel

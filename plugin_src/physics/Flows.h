@@ -8,9 +8,9 @@
 
 namespace spinvel {
 
-template <class Real> struct Particle {
+template <class Real, template <class> class Spin> struct Particle {
     Vec2<Real> r, v;
-    Rotor<Real> rotor;
+    Spin<Real> orientation;
     Real L;
     Real mass, inertia, inverse_mass, inverse_inertia;
 
@@ -21,26 +21,37 @@ template <class Real> struct Particle {
     }
 };
 
+template <class Real> struct Push {
+    Vec2<Real> force;
+    Real torque;
+};
+
+/// The torque of a uniform field on a spin.
+template <class Real> SPINVEL_INLINE Real field_torque(const Vec2<Real>& s, const Vector& field) {
+    return cross(s, broadcast<Real>(field));
+}
+
 /// Potential energy, at fixed r and theta.
-template <class Real>
-SPINVEL_INLINE void kick(Particle<Real>& p, double t, const Vec2<Real>& force, const Real& torque) {
-    p.v = p.v + t * p.inverse_mass * force;
-    p.L += t * torque;
+template <class Real, template <class> class Spin>
+SPINVEL_INLINE void kick(Particle<Real, Spin>& p, double t, const Push<Real>& push) {
+    p.v = p.v + t * p.inverse_mass * push.force;
+    p.L += t * push.torque;
 }
 
 /// Translational energy, at fixed theta and momentum. `frame` is eta times the mean velocity.
-template <class Real>
-SPINVEL_INLINE void glide(Particle<Real>& p, double t, double K, const Vector& frame) {
+template <class Real, template <class> class Spin>
+SPINVEL_INLINE void glide(Particle<Real, Spin>& p, double t, double K, const Vector& frame) {
     p.r = p.r + Real(t) * p.v;
-    p.L += t * K * cross(p.rotor.spin(), p.v - broadcast<Real>(frame));
+    p.L += t * K * cross(p.orientation.spin(), p.v - broadcast<Real>(frame));
 }
 
 /// Rotational energy, at fixed momentum. Returns the change of the spin: for eta > 0, every
 /// particle is still owed K eta times its mean as an impulse.
-template <class Real> SPINVEL_INLINE Vec2<Real> turn(Particle<Real>& p, double t, double K) {
-    const Vec2<Real> before = p.rotor.spin();
-    p.rotor = p.rotor.turned(t * p.inverse_inertia * p.L);
-    const Vec2<Real> change = p.rotor.spin() - before;
+template <class Real, template <class> class Spin>
+SPINVEL_INLINE Vec2<Real> turn(Particle<Real, Spin>& p, double t, double K) {
+    const Vec2<Real> before = p.orientation.spin();
+    p.orientation = p.orientation.turned(t * p.inverse_inertia * p.L);
+    const Vec2<Real> change = p.orientation.spin() - before;
     p.v = p.v - K * p.inverse_mass * change;
     return change;
 }
@@ -57,6 +68,8 @@ struct Relaxation {
 struct Bath {
     Relaxation translation, rotation;
     Vector velocity;
+    bool co_moving;     ///< whether the net impulse is handed back, so that P is kept
+    uint64_t noise_key; ///< of this seed and time step
 };
 
 /// Independent normal numbers, with the variances of v and L at kT = 1.
@@ -66,8 +79,8 @@ template <class Real> struct Noise {
 };
 
 /// The bath, at fixed r and theta.
-template <class Real>
-SPINVEL_INLINE void relax(Particle<Real>& p, const Bath& bath, const Noise<Real>& xi) {
+template <class Real, template <class> class Spin>
+SPINVEL_INLINE void relax(Particle<Real, Spin>& p, const Bath& bath, const Noise<Real>& xi) {
     const Vec2<Real> drift = broadcast<Real>(bath.velocity);
     p.v = drift + Real(bath.translation.decay) * (p.v - drift)
           + Real(bath.translation.spread) * xi.translation;

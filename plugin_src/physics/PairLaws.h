@@ -1,30 +1,35 @@
-// The pair energy U(r) - j(r) cos(theta_k - theta_i), and the forms that j and U take.
+// The forms that j and U take in the pair energy U(r) - j(r) cos(theta_k - theta_i).
 //
 // A law is a struct with `profile(r, type_pair)`, which is zero beyond the cutoff, and with
 // `per_type`, which says whether it reads `type_pair` (one index for each lane).
 #pragma once
 
+#include <variant>
+
 #include "Vec2.h"
 
 namespace spinvel {
 
-/// j and U at some distance, and their derivatives with respect to it.
+/// j and U at some distance. Their derivatives with respect to it are common * dj and common * dU.
 template <class Real> struct Profile {
-    Real j, dj, U, dU;
+    Real j, dj, U, dU, common;
 };
 
-/// j = J u^a and U = epsilon u^b with u = 1 - r / r_cut, given u^(a-1) and u^(b-1).
+/// j = J u^a and U = epsilon u^b with u = 1 - r / r_cut, given u^(a-1) and u^(b-1) as multiples of
+/// a common factor.
 template <class Real>
 SPINVEL_INLINE Profile<Real> power_profile(const Real& u,
                                            const Real& inverse_r_cut,
                                            const Record<Real>& J_epsilon_a_b,
+                                           const Real& common,
                                            const Real& u_a_minus_1,
                                            const Real& u_b_minus_1) {
     const auto& [J, epsilon, a, b] = J_epsilon_a_b;
-    return {J * u_a_minus_1 * u,
+    return {J * u_a_minus_1 * (common * u),
             -(a * J * inverse_r_cut) * u_a_minus_1,
-            epsilon * u_b_minus_1 * u,
-            -(b * epsilon * inverse_r_cut) * u_b_minus_1};
+            epsilon * u_b_minus_1 * (common * u),
+            -(b * epsilon * inverse_r_cut) * u_b_minus_1,
+            common};
 }
 
 /// The powers 2 and 4, with the same coefficients for all types: the common case, and the fastest.
@@ -34,15 +39,15 @@ struct PaperLaw {
 
     template <class Real>
     SPINVEL_INLINE Profile<Real> profile(const Real& r, const unsigned*) const {
-        const Real u = max(1.0 - r * inverse_r_cut, Real(0.0));
-        return power_profile<Real>(u, inverse_r_cut, {J, epsilon, 2.0, 4.0}, u, u * u * u);
+        const Real u = max(Real(1.0 - r * inverse_r_cut), Real(0.0));
+        return power_profile<Real>(u, inverse_r_cut, {J, epsilon, 2.0, 4.0}, u, 1.0, u * u);
     }
 };
 
 /// Any powers of at least 1, for each pair of types.
 struct PowerLaw {
     static constexpr bool per_type = true;
-    const Scalar4* coefficients; ///< J, epsilon and the two powers
+    const Record<double>* coefficients; ///< J, epsilon and the two powers
     const double* r_cut;
     int largest_whole_power; ///< 0 when some power is not a small whole number
 
@@ -55,7 +60,7 @@ struct PowerLaw {
         const Real u = max(1.0 - r * inverse_r_cut, Real(1e-30));
         const Real on = select(within, Real(1.0), Real(0.0));
         return power_profile<Real>(
-            u, inverse_r_cut, c, on * raise<Real>(u, c.z - 1.0), on * raise<Real>(u, c.w - 1.0));
+            u, inverse_r_cut, c, on, raise<Real>(u, c.z - 1.0), raise<Real>(u, c.w - 1.0));
     }
 
     template <class Real> SPINVEL_INLINE Real raise(const Real& u, const Real& power) const {
@@ -71,9 +76,10 @@ struct PowerLaw {
 /// Piecewise cubic j and U, for each pair of types. They continue as straight lines below r_min.
 struct TableLaw {
     static constexpr bool per_type = true;
-    const Scalar4* grids;     ///< r_min, 1 / spacing, number of intervals, index of the first cubic
-    const Scalar4* exchange;  ///< cubics in the fraction of an interval, highest power first
-    const Scalar4* repulsion; ///< the same for U
+    const Record<double>*
+        grids; ///< r_min, 1 / spacing, number of intervals, index of the first cubic
+    const Record<double>* exchange;  ///< cubics in the fraction of an interval, highest power first
+    const Record<double>* repulsion; ///< the same for U
     const double* r_cut;
 
     template <class Real>
@@ -85,7 +91,7 @@ struct TableLaw {
         const Real x = select(within, (r - grid.x) * grid.y, Real(0.0));
         const Real interval = min(max(floor(x), Real(0.0)), grid.z - 1.0);
 
-        double rows[L::width];
+        typename L::Scalar rows[L::width];
         unsigned row[L::width];
         L::store(rows, grid.w + interval);
         for (unsigned lane = 0; lane < L::width; ++lane)
@@ -96,48 +102,21 @@ struct TableLaw {
         const auto evaluate = [&](const Record<Real>& c, Real& value, Real& slope) {
             const Real rise = (3.0 * c.x * t + 2.0 * c.y) * t + c.z;
             value = on * (((c.x * t + c.y) * t + c.z) * t + c.w + rise * below);
-            slope = on * rise * grid.y;
+            slope = rise * grid.y;
         };
         Profile<Real> result;
+        result.common = on;
         evaluate(L::gather(exchange, row), result.j, result.dj);
         evaluate(L::gather(repulsion, row), result.U, result.dU);
         return result;
     }
 };
 
-/// How particle k lies as seen from particle i.
-template <class Real> struct Bond {
-    Vec2<Real> d;      ///< r_i - r_k
-    Real cosine, sine; ///< of theta_k - theta_i
+#define SPINVEL_FOR_EACH_LAW(DO) \
+    DO(PaperLaw) \
+    DO(PowerLaw) \
+    DO(TableLaw)
 
-    /// The offset keeps 1 / r finite for two particles at one point, where d makes the force zero.
-    SPINVEL_INLINE Real r_squared() const { return d.x * d.x + (d.y * d.y + 1e-200); }
-
-    SPINVEL_INLINE Real inverse_r() const { return Lanes<Real>::inverse_sqrt(r_squared()); }
-};
-
-/// `i` and `k` are sites: (x, y, cos theta, sin theta).
-template <class Real>
-SPINVEL_INLINE Bond<Real>
-bond_between(const Torus& box, const Record<Real>& i, const Record<Real>& k) {
-    const Vec2<Real> s_i{i.z, i.w}, s_k{k.z, k.w};
-    return {box.minimum_image(Vec2<Real>{i.x - k.x, i.y - k.y}), dot(s_i, s_k), cross(s_i, s_k)};
-}
-
-/// What k does to i: force x, force y, torque, and the energy of the pair. The reaction on k has
-/// the opposite force and torque.
-template <class Law, class Real>
-SPINVEL_INLINE Record<Real>
-action(const Law& law, const Bond<Real>& bond, const Real& inverse_r, const unsigned* type_pair) {
-    const Profile<Real> f = law.template profile<Real>(bond.r_squared() * inverse_r, type_pair);
-    const Vec2<Real> force = (f.dj * bond.cosine - f.dU) * inverse_r * bond.d;
-    return {force.x, force.y, f.j * bond.sine, f.U - f.j * bond.cosine};
-}
-
-/// xx, xy and yy of the pair's virial.
-template <class Real>
-SPINVEL_INLINE Record<Real> virial(const Bond<Real>& bond, const Record<Real>& force) {
-    return {bond.d.x * force.x, bond.d.x * force.y, bond.d.y * force.y, Real(0.0)};
-}
+using AnyLaw = std::variant<PaperLaw, PowerLaw, TableLaw>;
 
 } // namespace spinvel

@@ -1,9 +1,7 @@
 // Vectors in the plane, and the periodic box they live in.
 #pragma once
 
-#include <hoomd/BoxDim.h>
-
-#include "Lanes.h"
+#include "simd/Lanes.h"
 
 namespace spinvel {
 
@@ -44,9 +42,11 @@ struct Torus {
     double Lx, Ly, shear;
     double inverse_Lx, inverse_Ly;
 
-    explicit Torus(const hoomd::BoxDim& box)
-        : Lx(box.getL().x), Ly(box.getL().y), shear(Ly * box.getTiltFactorXY()), inverse_Lx(1 / Lx),
-          inverse_Ly(1 / Ly) {}
+    Torus(double width, double height, double xy)
+        : Lx(width), Ly(height), shear(Ly * xy), inverse_Lx(1 / Lx), inverse_Ly(1 / Ly) {}
+
+    /// The least distance between opposite sides.
+    double width() const { return min(Lx * Ly / std::hypot(Ly, shear), Ly); }
 
     template <class Real> SPINVEL_INLINE Vec2<Real> minimum_image(Vec2<Real> d) const {
         const Real rows = rint(d.y * inverse_Ly);

@@ -177,8 +177,8 @@ def test_analysis_and_theory_do_not_import_hoomd():
     script = """
 import sys
 sys.modules["hoomd"] = None
-import hoomd_spinvel as sv, hoomd_spinvel._report, hoomd_spinvel.cli
-sv.analysis, sv.plot, sv.spin, sv.theory
+import hoomd_spinvel as sv, hoomd_spinvel.cli
+sv.analysis, sv.plot, sv.report, sv.spin, sv.theory
 try:
     sv.methods
 except ImportError as error:

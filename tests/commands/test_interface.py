@@ -46,7 +46,9 @@ def test_the_comparison_of_signatures(new, accepted):
 def test_signatures(released):
     now = interface.signatures()
     assert set(released["signatures"]) <= set(now)
-    assert [n for n, old in released["signatures"].items() if not accepts_all_calls(now[n], old)] == []
+    assert [
+        n for n, old in released["signatures"].items() if not accepts_all_calls(now[n], old)
+    ] == []
 
 
 def test_flags(released):

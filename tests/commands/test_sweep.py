@@ -11,7 +11,7 @@ import signac
 from command import contents, finish, launch, spinvel, table
 
 import hoomd_spinvel as sv
-from hoomd_spinvel._files import write_csv
+from hoomd_spinvel._io import write_csv
 
 STUDY = """# Ångström
 [grid]

@@ -268,16 +268,17 @@ def test_set_momentum(backend):
         (1, None, 0.5, 4),
     ],
 )
-def test_reductions_per_step(kT, alpha, eta, expected):
+def test_reductions_per_step(monkeypatch, kT, alpha, eta, expected):
+    monkeypatch.setattr("support.INTEGRATOR", "hoomd")
     method = (
         SpinVelocityLangevin(ALL, 1, kT, bath_velocity=alpha, eta=eta)
         if kT
         else SpinVelocity(ALL, 1, eta)
     )
     simulation = simulate(mixture(), method)
-    before = cpp.reduction_count()
+    before = cpp.counts()["reductions"]
     simulation.run(100)
-    assert (cpp.reduction_count() - before) // 100 == expected
+    assert (cpp.counts()["reductions"] - before) // 100 == expected
 
 
 def test_an_updater_that_sets_a_snapshot_loses_no_kick(device):

@@ -7,7 +7,7 @@ from pathlib import Path
 from matplotlib.figure import Figure
 
 from ..._checks import Count
-from ..._files import replacing, write_csv
+from ..._io import locked, replacing, write_csv, writing_to
 from . import free_particle, fully_connected, ground_states, magnetization
 from .task import Claim, Task
 
@@ -45,6 +45,7 @@ def reproduce(
     preset: str = "quick",
     jobs: int = 1,
     progress: bool = False,
+    device: str = "auto",
 ) -> Reproduction:
     """Redraw one figure of the paper.
 
@@ -55,17 +56,18 @@ def reproduce(
         preset: "quick", or "full" for the paper's sizes and cooling factors.
         jobs: As in `sweep`.
         progress: As in `sweep`.
+        device: As in `sweep`.
     """
     figure = Count("figure", 1, len(_FIGURES))(figure)
     if preset not in ("quick", "full"):
         raise ValueError(f"preset must be 'quick' or 'full', not {preset!r}.")
-    Path(out).mkdir(parents=True, exist_ok=True)
     name = Path(out) / f"figure{figure}"
     canvas = Figure(figsize=(7, 4.4), layout="constrained")
-    findings = _FIGURES[figure - 1](canvas, Task(name, preset == "full", jobs, progress))
+    findings = _FIGURES[figure - 1](canvas, Task(name, preset == "full", jobs, progress, device))
 
-    with replacing(name.with_suffix(".png")) as partial:
-        canvas.savefig(partial, dpi=100)
-    write_csv(name.with_suffix(".csv"), findings.table)
-    write_csv(name.with_name(f"{name.name}_claims.csv"), [asdict(c) for c in findings.claims])
+    with locked(Path(out), wait=True), writing_to(Path(out)):
+        with replacing(name.with_suffix(".png")) as partial:
+            canvas.savefig(partial, dpi=100)
+        write_csv(name.with_suffix(".csv"), findings.table)
+        write_csv(name.with_name(f"{name.name}_claims.csv"), [asdict(c) for c in findings.claims])
     return Reproduction(name.with_suffix(".png"), findings.choices, tuple(findings.claims))

@@ -7,9 +7,9 @@ from typing import Any
 
 from ... import compute
 from ..._extension import hoomd
+from ..._run import choose_device, single_rank
+from ...integrate import Integrator
 from ...methods import SpinVelocity
-from ...protocols._simulation import assemble
-from .._point import single_rank_device
 from .._study import Study
 from .._sweep import sweep
 
@@ -46,10 +46,11 @@ class Task:
     full: bool
     jobs: int
     progress: bool
+    device: str
 
     def sweep(self, study: Study) -> list[dict[str, Any]]:
         """Return the results of all points."""
-        rows = sweep(study, self.folder, jobs=self.jobs, progress=self.progress)
+        rows = sweep(study, self.folder, jobs=self.jobs, progress=self.progress, device=self.device)
         if failed := [row for row in rows if row["status"] != "done"]:
             raise RuntimeError(f"A run in {self.folder} failed: {failed[0].get('message')}")
         return rows
@@ -59,4 +60,9 @@ def start(
     snapshot: hoomd.Snapshot, method: SpinVelocity, forces: list[hoomd.md.force.Force], dt: float
 ) -> tuple[hoomd.Simulation, compute.SpinThermodynamics]:
     """Set up a short simulation in this process."""
-    return assemble(snapshot, method, forces, dt, single_rank_device(), seed=1)
+    simulation = hoomd.Simulation(choose_device("cpu", snapshot.particles.N, single_rank()), seed=1)
+    simulation.create_state_from_snapshot(snapshot)
+    simulation.operations.integrator = Integrator(dt, methods=[method], forces=forces)
+    simulation.operations += (thermo := compute.SpinThermodynamics(method))
+    simulation.run(0)
+    return simulation, thermo

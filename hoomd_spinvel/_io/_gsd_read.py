@@ -1,0 +1,166 @@
+"""Reads GSD files without mistaking defaults, or frame 0, for a frame's own data."""
+
+import warnings
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import gsd.fl
+import numpy as np
+from numpy.typing import NDArray
+
+from ._gsd_salvage import TruncatedFile, is_gsd
+from ._gsd_schema import texts_of
+
+_ARRAYS = ("position", "orientation", "velocity", "angmom", "mass", "moment_inertia", "typeid")
+# The chunks that change as a run goes on, and the value of those that a writer leaves out.
+_DYNAMIC = {
+    "particles/orientation": (1.0, 0.0, 0.0, 0.0),
+    "particles/velocity": (0.0, 0.0, 0.0),
+    "particles/angmom": (0.0, 0.0, 0.0, 0.0),
+}
+_LONGEST_LOG = 16
+
+
+@dataclass(frozen=True)
+class RawFrame:
+    """A frame as it was found, unchecked and in three dimensions. What it lacks is None.
+
+    Attributes:
+        particles: The arrays, by their names in `hoomd.Snapshot`.
+        box: Lx, Ly, Lz, xy, xz and yz.
+        dimensions: 2 or 3.
+        step: The time step.
+        types: The names of the types.
+        logged: Returns anything that was logged with it, by its name.
+        log: Those that are numbers or short lists.
+    """
+
+    particles: Mapping[str, Any]
+    box: Any = None
+    dimensions: int | None = None
+    step: int | None = None
+    types: Sequence[str] | None = None
+    logged: Callable[[str], Any] = lambda name: None
+    log: Mapping[str, NDArray] = field(default_factory=dict)
+
+
+def raw_frame_of(frame: Any) -> RawFrame:
+    """Take a `gsd.hoomd.Frame` or a `hoomd.Snapshot`."""
+    particles, configuration = frame.particles, frame.configuration
+    return RawFrame(
+        {name: getattr(particles, name, None) for name in _ARRAYS},
+        getattr(configuration, "box", None),
+        _number(getattr(configuration, "dimensions", None)),
+        _number(getattr(configuration, "step", None)),
+        getattr(particles, "types", None),
+        lambda name: getattr(frame, "log", {}).get(name.removeprefix("log/")),
+    )
+
+
+class GSDReader:
+    """The frames of a file. One that is truncated yields its whole frames and a warning."""
+
+    def __init__(self, path: Path, assume_aligned: bool) -> None:
+        self._file = _open(path)
+        self._recurring: dict[str, bool] = {}
+        self._names = set(self._file.find_matching_chunk_names(""))
+        self._aligned = assume_aligned or any("/hoomd_spinvel/" in name for name in self._names)
+        self.logged_names = sorted(name[4:] for name in self._names if name.startswith("log/"))
+
+    def __len__(self) -> int:
+        return self._file.nframes
+
+    def close(self) -> None:
+        """Close the file."""
+        self._file.close()
+
+    def has_logged(self, name: str) -> bool:
+        """Tell whether any frame has a logged quantity."""
+        return name.removeprefix("log/") in self.logged_names
+
+    def knows(self, array: str) -> bool:
+        """Tell whether an array that is left out means its default, and not that it is unknown."""
+        return f"particles/{array}" in self._names or (self._aligned and array == "orientation")
+
+    def frame(self, index: int) -> RawFrame:
+        """Read a frame. An array that is only a stale copy of frame 0's is left out."""
+        types = self._inherited(index, "particles/types")
+        short = (name for name in self.logged_names if "/particles/" not in f"/{name}")
+        values = {name: self._stored(index, f"log/{name}") for name in short}
+        return RawFrame(
+            {name: self._array(index, name) for name in _ARRAYS},
+            self._inherited(index, "configuration/box"),
+            _number(self._inherited(index, "configuration/dimensions")),
+            _number(self._inherited(index, "configuration/step")),
+            None if types is None else texts_of(types),
+            lambda name: self._stored(index, f"log/{name.removeprefix('log/')}"),
+            {
+                n: v
+                for n, v in values.items()
+                if isinstance(v, np.ndarray) and v.size <= _LONGEST_LOG
+            },
+        )
+
+    def _stored(self, index: int, name: str) -> Any:
+        return self._file.read_chunk(index, name) if self._file.chunk_exists(index, name) else None
+
+    def _inherited(self, index: int, name: str) -> Any:
+        own = self._stored(index, name)
+        return self._stored(0, name) if own is None else own
+
+    def _count(self, index: int) -> int:
+        return _number(self._inherited(index, "particles/N")) or 0
+
+    def _array(self, index: int, array: str) -> Any:
+        name, exists = f"particles/{array}", self._file.chunk_exists
+        if exists(index, name):
+            return self._stored(index, name)
+        same_particles = self._count(index) == self._count(0)
+        if name not in _DYNAMIC:
+            return self._stored(0, name) if same_particles else None
+        if exists(0, name):
+            return self._stored(0, name) if same_particles and self._repeats(name) else None
+        # HOOMD writes positions and orientations together: without the one, it skipped the other.
+        skipped = name not in self._names and not exists(index, "particles/position")
+        if skipped or not self.knows(array):
+            return None
+        return np.tile(_DYNAMIC[name], (self._count(index), 1))
+
+    def _repeats(self, name: str) -> bool:
+        """Tell whether a chunk was left out because it equals frame 0's, as gsd.hoomd does."""
+        if not self._file.application.startswith("gsd.hoomd"):
+            return False
+        if name not in self._recurring:
+            later = range(1, len(self))
+            self._recurring[name] = any(self._file.chunk_exists(i, name) for i in later)
+        return self._recurring[name]
+
+
+def _number(value: Any) -> int | None:
+    return None if value is None else int(np.ravel(value)[0])
+
+
+def _open(path: Path) -> Any:
+    if not is_gsd(path):
+        raise ValueError(f"{path} is not a GSD file.")
+    file: Any
+    try:
+        file, truncated = gsd.fl.open(str(path), "r"), False
+    except (RuntimeError, OSError):
+        file, truncated = TruncatedFile(path), True
+    if truncated and file.nframes == 0:
+        problem = "is truncated or corrupt, and no whole frame can be found in it"
+    elif file.schema != "hoomd" or file.schema_version >= (3, 0):
+        version = ".".join(map(str, file.schema_version))
+        problem = f"has the schema {file.schema!r} {version}, not HOOMD's schema 1.x or 2.x"
+    elif file.nframes == 0:
+        problem = "has zero frames. A writer that is killed before it flushes leaves such a file"
+    else:
+        if truncated:
+            message = f"{path} is truncated. Reading its {file.nframes} whole frames."
+            warnings.warn(message, stacklevel=5)
+        return file
+    file.close()
+    raise ValueError(f"{path} {problem}.")

@@ -1,0 +1,19 @@
+"""A run that survives signals, kills and a full disk, on any device. It knows no model."""
+
+from ._devices import DEVICES, available_cards, choose_device, single_rank
+from ._ranks import on_root, refuse_copies
+from ._run import Run, Started
+from ._signals import Interrupted, Signals
+
+__all__ = [
+    "DEVICES",
+    "Interrupted",
+    "Run",
+    "Signals",
+    "Started",
+    "available_cards",
+    "choose_device",
+    "on_root",
+    "refuse_copies",
+    "single_rank",
+]

@@ -1,0 +1,42 @@
+"""Keeps MPI ranks in agreement, with HOOMD's own communicator."""
+
+import builtins
+import json
+from collections.abc import Callable
+from typing import Any
+
+from .._extension import hoomd
+from .._launch import OVERRIDE_HINT, launch
+
+
+def refuse_copies() -> None:
+    """Refuse to run as one of several copies that know nothing of each other."""
+    if not hoomd.version.mpi_enabled and launch().has_copies:
+        raise RuntimeError(
+            "This HOOMD was built without MPI, so every rank would run its own copy into the same "
+            f"files. Run without mpirun, or build HOOMD with MPI. {OVERRIDE_HINT}"
+        )
+
+
+def on_root(device: hoomd.device.Device, action: Callable[[], Any]) -> Any:
+    """Call on rank 0. All ranks get the result, which must fit into JSON, or raise the error."""
+    if device.communicator.num_ranks == 1:
+        return action()
+    outcome: dict[str, Any] = {}
+    failure = None
+    if device.communicator.rank == 0:
+        try:
+            outcome = {"result": action()}
+        except Exception as error:
+            failure, outcome = error, {"kind": type(error).__name__, "message": str(error)}
+    outcome = json.loads(hoomd._hoomd.mpi_bcast_str(json.dumps(outcome), device._cpp_exec_conf))
+    if "kind" in outcome:
+        raise failure or getattr(builtins, outcome["kind"], RuntimeError)(outcome["message"])
+    return outcome["result"]
+
+
+def on_any(device: hoomd.device.Device, flag: bool) -> bool:
+    """Tell all ranks whether any has the flag set."""
+    if device.communicator.num_ranks == 1:
+        return flag
+    return not hoomd._hoomd.mpi_allreduce_bcast_and(not flag, device._cpp_exec_conf)

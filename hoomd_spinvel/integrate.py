@@ -1,0 +1,91 @@
+"""The integrator that fuses the time step."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from ._checks import Choice, Count
+from ._extension import cpp, hoomd, watch
+from ._parameters import add_parameters
+
+__all__ = ["Integrator"]
+
+
+@hoomd.logging.modify_namespace(("hoomd_spinvel", "Integrator"))
+class Integrator(hoomd.md.Integrator):
+    """A `hoomd.md.Integrator` that is faster for spins, and can use several cores.
+
+    It fuses the step when one `SpinVelocity` or `SpinVelocityLangevin` moves all particles under
+    this plugin's forces, on the CPU and in one process. It then keeps the state in arrays of its
+    own, and writes it back whenever anything can look at it. Any other simulation runs through
+    HOOMD's loop, with the same physics, on one thread and in double precision. So do steps at which
+    the next writer, updater or end of the run is fewer than six steps away.
+
+    Args:
+        dt: The time step.
+        integrate_rotational_dof: Whether to turn the spins. Unlike in HOOMD, it is on by default.
+        forces: The forces.
+        constraints: As in `hoomd.md.Integrator`.
+        methods: The integration methods.
+        rigid: As in `hoomd.md.Integrator`.
+        half_step_hook: As in `hoomd.md.Integrator`.
+        threads: The most threads to use. The result is the same to the bit for any number.
+        precision: "double", or "mixed" to compute the pair terms in single precision. The state
+            stays in double precision, and so do the energies and forces that are read.
+        **others: Further arguments of `hoomd.md.Integrator`.
+
+    Example:
+        >>> pair = sv.pair.SpinExchange(sv.nlist.Cell2D(buffer=0.2))
+        >>> pair.params[("A", "A")] = dict(J=1.0, epsilon=4.0)
+        >>> method = sv.methods.SpinVelocity(hoomd.filter.All(), K=0.3)
+        >>> simulation.operations.integrator = sv.Integrator(0.01, methods=[method], forces=[pair])
+        >>> simulation.run(100)
+        >>> simulation.operations.integrator.fused
+        True
+    """
+
+    def __init__(
+        self,
+        dt: float,
+        integrate_rotational_dof: bool = True,
+        forces: Iterable[hoomd.md.force.Force] | None = None,
+        constraints: Iterable[hoomd.md.constrain.Constraint] | None = None,
+        methods: Iterable[hoomd.md.methods.Method] | None = None,
+        rigid: hoomd.md.constrain.Rigid | None = None,
+        half_step_hook: hoomd.md.HalfStepHook | None = None,
+        *,
+        threads: int = 1,
+        precision: str = "double",
+        **others: Any,
+    ) -> None:
+        super().__init__(
+            dt,
+            integrate_rotational_dof,
+            forces,
+            constraints,
+            methods,
+            rigid,
+            half_step_hook,
+            **others,
+        )
+        add_parameters(
+            self,
+            threads=(Count("threads", 1, 4096), threads),
+            precision=(Choice("precision", ("double", "mixed")), precision),
+        )
+
+    def _attach_hook(self) -> None:
+        watch(self._simulation)
+        self._cpp_obj = cpp.Integrator(self._simulation.state._cpp_sys_def, self.dt)
+        super(hoomd.md.Integrator, self)._attach_hook()  # which would make HOOMD's C++ object
+
+    @hoomd.logging.log(requires_run=True)
+    def fused(self) -> bool:
+        """bool: Whether the step is fused, as things now stand. Call ``run(0)`` first."""
+        return self.why_not_fused is None
+
+    @property
+    def why_not_fused(self) -> str | None:
+        """Str | None: A sentence that says what keeps the step from being fused, if anything."""
+        if not self._attached:
+            raise hoomd.error.DataAccessError("why_not_fused")
+        return self._cpp_obj.why_not_fused() or None

@@ -1,0 +1,46 @@
+"""The little that the page needs to remember of the frames as they pass."""
+
+from collections import defaultdict
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..analysis import Correlation, Frame
+from ._frames import Result
+from ._paths import LongestPaths
+
+
+class Digest:
+    """Time series, mean correlations, the longest tracks, and the frames that are pictured."""
+
+    def __init__(self) -> None:
+        self.series: dict[str, list[Any]] = defaultdict(list)
+        self.pictured: list[tuple[Frame, Result]] = []
+        self.paths = LongestPaths()
+        self._sums: dict[str, NDArray] = {}
+
+    def add(
+        self, frame: Frame, row: dict[str, Any], result: Result, tracks: NDArray, pictured: bool
+    ) -> None:
+        """Take in the next frame."""
+        if pictured:
+            self.pictured.append((frame, result))
+        self.paths.add(result.defects, tracks)
+        for name, value in row.items():
+            self.series[name].append(value)
+        for name, found in result.correlations.items():
+            known = np.isfinite(found.values)
+            if known.any():
+                # Bins follow the box, which may change: use those of the first frame.
+                r, total, count = self._sums.setdefault(name, np.outer([1.0, 0, 0], found.r))
+                values = np.interp(r, found.r[known], found.values[known], np.nan, np.nan)
+                total += np.nan_to_num(values)
+                count += np.isfinite(values)
+
+    def correlations(self) -> dict[str, Correlation]:
+        """Return the means over frames. Their counts are numbers of frames."""
+        return {
+            name: Correlation(r, total / np.where(count > 0, count, np.nan), count)
+            for name, (r, total, count) in self._sums.items()
+        }

@@ -1,0 +1,43 @@
+// Reductions over MPI ranks. All ranks must call them, those without particles too.
+#pragma once
+
+#include <hoomd/SystemDefinition.h>
+
+#include "cpu/HostRunner.h"
+
+namespace spinvel {
+
+enum class Combine { sum, minimum };
+
+template <size_t n>
+std::array<double, n> across_ranks([[maybe_unused]] hoomd::SystemDefinition& sysdef,
+                                   std::array<double, n> values,
+                                   [[maybe_unused]] Combine how = Combine::sum) {
+    ++counts.reductions;
+#ifdef ENABLE_MPI
+    if (sysdef.isDomainDecomposed())
+        MPI_Allreduce(MPI_IN_PLACE,
+                      values.data(),
+                      int(n),
+                      MPI_DOUBLE,
+                      how == Combine::sum ? MPI_SUM : MPI_MIN,
+                      sysdef.getParticleData()->getExecConf()->getMPICommunicator());
+#endif
+    return values;
+}
+
+/// Runs a kernel, and hands its totals over all ranks to a conclusion. A GPU that has the system to
+/// itself is not waited for.
+template <class Runner, class Kernel, class Conclusion>
+void conclude_across_ranks(hoomd::SystemDefinition& sysdef,
+                           Runner& run,
+                           const Kernel& kernel,
+                           Members members,
+                           const Conclusion& conclusion) {
+    if (Runner::on_grid && !sysdef.isDomainDecomposed())
+        run.conclude(kernel, members, conclusion);
+    else
+        run.template deliver<Kernel>(across_ranks(sysdef, run(kernel, members)), conclusion);
+}
+
+} // namespace spinvel

@@ -1,0 +1,77 @@
+#include "Schedule.h"
+
+#include <hoomd/SFCPackTuner.h>
+#include <hoomd/System.h>
+#include <hoomd/Variant.h>
+#include <hoomd/md/IntegratorTwoStep.h>
+
+namespace spinvel {
+
+namespace {
+
+template <class... Kinds, class Base> bool is_exactly_one_of(const Base& object) {
+    return ((typeid(object) == typeid(Kinds)) || ...);
+}
+
+bool is_python_trigger(const std::shared_ptr<hoomd::Trigger>& trigger) {
+    using namespace hoomd;
+    const auto any_of = [](const auto& parts) {
+        return std::any_of(parts.begin(), parts.end(), is_python_trigger);
+    };
+    if (is_exactly_one_of<PeriodicTrigger, OnTrigger, BeforeTrigger, AfterTrigger>(*trigger))
+        return false;
+    if (is_exactly_one_of<NotTrigger>(*trigger))
+        return is_python_trigger(static_cast<const NotTrigger&>(*trigger).getTrigger());
+    if (is_exactly_one_of<AndTrigger>(*trigger))
+        return any_of(static_cast<const AndTrigger&>(*trigger).getTriggers());
+    if (is_exactly_one_of<OrTrigger>(*trigger))
+        return any_of(static_cast<const OrTrigger&>(*trigger).getTriggers());
+    return true;
+}
+
+template <class F> bool any_operation(hoomd::System& system, F holds) {
+    const auto any_of = [&](const auto& all) { return std::any_of(all.begin(), all.end(), holds); };
+    return any_of(system.getAnalyzers()) || any_of(system.getUpdaters())
+           || any_of(system.getTuners());
+}
+
+} // namespace
+
+std::shared_ptr<hoomd::System> Schedule::system() const {
+    if (const auto alive = m_system.lock())
+        return alive;
+    throw std::runtime_error("This operation's simulation no longer exists.");
+}
+
+uint64_t Schedule::now() const { return system()->getCurrentTimeStep(); }
+
+bool Schedule::is_at_start() const { return system()->getStartStep() == now(); }
+
+std::shared_ptr<hoomd::md::IntegratorTwoStep> Schedule::integrator() const {
+    return std::dynamic_pointer_cast<hoomd::md::IntegratorTwoStep>(system()->getIntegrator());
+}
+
+bool Schedule::anyone_looks_at(uint64_t step) const {
+    const auto owner = system();
+    // On one rank, the sorter only changes the order of the particles and of their net forces.
+    const auto only_sorts = [&](hoomd::Action* operation) {
+        return dynamic_cast<hoomd::SFCPackTuner*>(operation)
+               && !owner->getSystemDefinition()->isDomainDecomposed();
+    };
+    return step == owner->getEndStep() || any_operation(*owner, [&](const auto& operation) {
+               return (*operation->getTrigger())(step) && !only_sorts(operation.get());
+           });
+}
+
+bool Schedule::has_python_trigger() const {
+    return any_operation(*system(), [](const auto& operation) {
+        return is_python_trigger(operation->getTrigger());
+    });
+}
+
+bool is_python_variant(const hoomd::Variant& variant) {
+    using namespace hoomd;
+    return !is_exactly_one_of<VariantConstant, VariantRamp, VariantCycle, VariantPower>(variant);
+}
+
+} // namespace spinvel

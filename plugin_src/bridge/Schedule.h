@@ -1,0 +1,47 @@
+// When a simulation's writers, updaters and tuners will run.
+#pragma once
+
+#include <cstdint>
+#include <memory>
+
+namespace hoomd {
+class System;
+class Variant;
+namespace md {
+class IntegratorTwoStep;
+}
+} // namespace hoomd
+
+namespace spinvel {
+
+class Schedule {
+  public:
+    explicit Schedule(std::shared_ptr<hoomd::System> system) : m_system(system) {}
+
+    /// `sim.timestep`. During a step, it is the one at the step's beginning.
+    uint64_t now() const;
+
+    /// Whether the last call of `run` began at the present step.
+    bool is_at_start() const;
+
+    /// Null if there is none of that kind.
+    std::shared_ptr<hoomd::md::IntegratorTwoStep> integrator() const;
+
+    /// Whether the run ends at a step, or anything then runs that may read or edit the state. HOOMD
+    /// has asked all triggers about the next step already, so asking again has no side effect.
+    /// Other steps may be asked about only if there is no Python trigger.
+    bool anyone_looks_at(uint64_t step) const;
+
+    /// Such a trigger runs the user's code at every step.
+    bool has_python_trigger() const;
+
+  private:
+    std::shared_ptr<hoomd::System> system() const;
+
+    std::weak_ptr<hoomd::System> m_system;
+};
+
+/// Whether it may run the user's code.
+bool is_python_variant(const hoomd::Variant& variant);
+
+} // namespace spinvel

@@ -1,0 +1,56 @@
+#include "PairList.h"
+
+#include <algorithm>
+#include <numeric>
+
+#include "simd/Dispatch.h"
+
+namespace spinvel {
+
+static unsigned lanes(bool mixed) {
+    unsigned width = 0;
+    dispatch(CountLanes{mixed, &width});
+    return width;
+}
+
+/// Sorts rows by their length, within windows whose particles fit into the fastest cache. Returns
+/// how many there are without the empty ones.
+static unsigned order_by_length(const unsigned* count, unsigned n, unsigned* order) {
+    constexpr unsigned window = 256, longest = 63;
+    unsigned kept = 0;
+    for (unsigned begin = 0; begin < n; begin += window) {
+        const unsigned end = std::min(n, begin + window);
+        unsigned next[longest + 2] = {};
+        for (unsigned row = begin; row < end; ++row)
+            ++next[std::min(count[row], longest) + 1];
+        next[1] = kept;
+        std::partial_sum(next + 1, std::end(next), next + 1);
+        kept = next[0] = next[longest + 1]; // the next window overwrites the empty rows
+        for (unsigned row = begin; row < end; ++row)
+            order[next[std::min(count[row], longest)]++] = row;
+    }
+    return kept;
+}
+
+void PairList::assign(const NeighborRows& rows, unsigned first, unsigned n, bool mixed) {
+    static thread_local Buffer<unsigned> order;
+    renew(order, n);
+    n = order_by_length(rows.count, n, order.data());
+
+    m_width = lanes(mixed);
+    renew(m_lengths, (n + m_width - 1) / m_width);
+    size_t slots = FillBlocks::overrun;
+    for (unsigned block = 0, k = 0; k < n; ++block) {
+        unsigned length = 0;
+        for (const unsigned end = std::min(n, k + m_width); k < end; ++k)
+            length = std::max(length, rows.count[order[k]]);
+        m_lengths[block] = length;
+        slots += length + 1;
+    }
+    renew(m_indices, slots * m_width);
+    dispatch(FillBlocks{rows, first, order.data(), n, m_lengths.data(), m_indices.data(), mixed});
+}
+
+bool PairList::is_outdated(bool mixed) const { return m_width != lanes(mixed); }
+
+} // namespace spinvel

@@ -1,0 +1,144 @@
+#include "Cell2D.h"
+
+#include "kernels/Displacement.h"
+
+namespace spinvel {
+
+static constexpr auto host = access_location::host;
+
+Cell2D::Cell2D(Definition sysdef, double buffer)
+    : NeighborList(sysdef, buffer), m_last_box(torus_of(m_pdata->getGlobalBox())),
+      m_run(m_exec_conf) {}
+
+void Cell2D::count_builds(uint64_t timestep, uint64_t builds, uint64_t shortest_rebuild) {
+    if (std::exchange(m_counted_at, timestep) != timestep)
+        m_other_builds += builds;
+    m_shortest = std::min(m_shortest, shortest_rebuild);
+}
+
+void Cell2D::resetStats() {
+    NeighborList::resetStats();
+    m_other_builds = 0;
+    m_shortest = m_counted_at = UINT64_MAX;
+}
+
+void Cell2D::buildNlist(uint64_t) {
+    require_two_dimensions(*m_sysdef);
+    if (getMaxRCut() <= 0) {
+        const ArrayHandle<size_t> head(m_head_list, host, access_mode::overwrite);
+        const ArrayHandle<unsigned> count(m_n_neigh, host, access_mode::overwrite);
+        std::fill_n(head.data, m_pdata->getN(), 0);
+        std::fill_n(count.data, m_pdata->getN(), 0);
+        return;
+    }
+
+    const double range = getMaxRList();
+    const ArrayHandle<Scalar4> position(m_pdata->getPositions(), host, access_mode::read);
+    const unsigned n = m_pdata->getN(), n_ghosts = m_pdata->getNGhosts();
+    const auto is_finite = [](const Scalar4& r) { return std::isfinite(r.x + r.y); };
+    if (!std::all_of(position.data, position.data + n + n_ghosts, is_finite))
+        throw std::runtime_error("Cell2D: a particle's position is NaN or infinite.");
+
+    const hoomd::BoxDim box = m_pdata->getBox();
+    m_grid.sort({as_records(position.data), n, n_ghosts, m_storage_mode == half},
+                {{box.getLo().x, box.getLo().y},
+                 {box.getL().x, box.getL().y},
+                 torus_of(box).shear,
+                 bool(box.getPeriodic().x),
+                 bool(box.getPeriodic().y)},
+                range,
+                m_alone);
+    const SortedPoints points = m_grid.sorted();
+    resizeNlist(SortedPoints::padding);
+    if (const size_t needed = search(points, range); needed > m_nlist.getNumElements()) {
+        resizeNlist(needed);
+        search(points, range);
+    }
+    prune(position.data, range);
+}
+
+size_t Cell2D::search(const SortedPoints& points, double range) {
+    const ArrayHandle<size_t> head(m_head_list, host, access_mode::overwrite);
+    const ArrayHandle<unsigned> count(m_n_neigh, host, access_mode::overwrite);
+    const ArrayHandle<unsigned> list(m_nlist, host, access_mode::overwrite);
+    size_t needed = 0;
+    dispatch(CellSearch{points,
+                        m_pdata->getN(),
+                        range * range,
+                        m_storage_mode == half,
+                        head.data,
+                        count.data,
+                        list.data,
+                        m_nlist.getNumElements(),
+                        &needed});
+    return needed;
+}
+
+void Cell2D::prune(const Scalar4* position, double range) {
+    const ArrayHandle<double> r_list_squared(m_r_listsq, host, access_mode::read);
+    const auto is_full_range = [&](double squared) { return squared == range * range; };
+    if (!m_filter_body
+        && std::all_of(
+            r_list_squared.data, r_list_squared.data + m_r_listsq.getNumElements(), is_full_range))
+        return;
+
+    const ArrayHandle<unsigned> body(m_pdata->getBodies(), host, access_mode::read);
+    const ArrayHandle<size_t> head(m_head_list, host, access_mode::read);
+    const ArrayHandle<unsigned> count(m_n_neigh, host, access_mode::readwrite);
+    const ArrayHandle<unsigned> list(m_nlist, host, access_mode::readwrite);
+    const Torus box = torus_of(m_pdata->getGlobalBox());
+    const auto type = [&](unsigned i) { return unsigned(hoomd::__scalar_as_int(position[i].w)); };
+
+    for (unsigned i = 0; i < m_pdata->getN(); ++i) {
+        const bool in_body = m_filter_body && body.data[i] != hoomd::NO_BODY;
+        unsigned* const row = list.data + head.data[i];
+        unsigned kept = 0;
+        for (unsigned n = 0; n < count.data[i]; ++n) {
+            const unsigned k = row[n];
+            const Vector d = box.minimum_image(
+                Vector{position[i].x - position[k].x, position[i].y - position[k].y});
+            const double limit = r_list_squared.data[m_typpair_idx(type(i), type(k))];
+            row[kept] = k;
+            kept += limit > 0 && dot(d, d) <= limit && !(in_body && body.data[k] == body.data[i]);
+        }
+        count.data[i] = kept;
+    }
+}
+
+bool Cell2D::distanceCheck(uint64_t) {
+    const double far = getMaxRList(), near = getMaxRCut();
+    const ArrayHandle<Scalar4> last(m_last_pos, host, access_mode::read);
+    return mayHaveClosed(last.data, m_last_box, far, near);
+}
+
+bool Cell2D::mayHaveClosed(const Scalar4* earlier,
+                           const Torus& earlier_box,
+                           double far,
+                           double near) {
+    const Torus box = torus_of(m_pdata->getGlobalBox());
+    const double xx = box.Lx / earlier_box.Lx, yy = box.Ly / earlier_box.Ly;
+    const double xy = (box.shear - xx * earlier_box.shear) / earlier_box.Ly;
+    // A changing box shrinks distances by at most the smaller singular value of its map.
+    const double shrink = (std::hypot(xx + yy, xy) - std::hypot(xx - yy, xy)) / 2;
+    const double limit = std::max(0.0, std::min(shrink, 1.0) * far - near) / 2;
+
+    const ArrayHandle<Scalar4> position(m_pdata->getPositions(), host, access_mode::read);
+    const CountDisplaced kernel{position.data, earlier, box, xx, xy, yy, limit * limit};
+    const auto sums = across_ranks(*m_sysdef, m_run(kernel, local_particles(*m_pdata)));
+    if (sums[CountDisplaced::not_finite] > 0)
+        throw std::runtime_error("Cell2D: a particle's position is NaN or infinite. Reduce dt.");
+    return sums[CountDisplaced::displaced] > 0;
+}
+
+void Cell2D::setLastUpdatedPos() {
+    NeighborList::setLastUpdatedPos();
+    m_last_box = torus_of(m_pdata->getGlobalBox());
+}
+
+void export_Cell2D(py::module& m) {
+    py::class_<Cell2D, hoomd::md::NeighborList, std::shared_ptr<Cell2D>>(m, "Cell2D")
+        .def(py::init<Definition, double>())
+        .def("getSmallestRebuild", &Cell2D::shortestRebuild);
+}
+
+} // namespace spinvel

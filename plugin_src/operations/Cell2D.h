@@ -1,0 +1,47 @@
+// A neighbour list for two dimensions, on the CPU.
+#pragma once
+
+#include "bridge/Lists.h"
+#include "engine/CellGrid.h"
+
+namespace spinvel {
+
+class Cell2D : public NeighborList {
+  public:
+    Cell2D(Definition sysdef, double buffer);
+
+    /// Counts builds that HOOMD's statistics miss. Several forces may tell of the same ones.
+    void count_builds(uint64_t timestep, uint64_t builds, uint64_t shortest_rebuild);
+
+    uint64_t getNumUpdates() override { return NeighborList::getNumUpdates() + m_other_builds; }
+    uint64_t shortestRebuild() { return std::min<uint64_t>(getSmallestRebuild(), m_shortest); }
+    void resetStats() override;
+
+  protected:
+    void buildNlist(uint64_t timestep) override;
+    bool distanceCheck(uint64_t timestep) override;
+    void setLastUpdatedPos() override;
+
+    /// Rows have no fixed length here: buildNlist lays them end to end.
+    void buildHeadList() override {}
+
+    /// Whether, on any rank, a pair that was `far` apart in an earlier state may now be `near`.
+    bool mayHaveClosed(const Scalar4* earlier, const Torus& earlier_box, double far, double near);
+
+  private:
+    /// Returns the capacity that the list needs.
+    size_t search(const SortedPoints& points, double range);
+
+    /// Removes the pairs beyond the range of their own types, and those within one body.
+    void prune(const Scalar4* position, double range);
+
+    CellGrid m_grid;
+    Team m_alone;
+    Torus m_last_box;
+    HostRunner m_run;
+    uint64_t m_other_builds = 0, m_shortest = UINT64_MAX, m_counted_at = UINT64_MAX;
+};
+
+void export_Cell2D(py::module& m);
+
+} // namespace spinvel

@@ -1,0 +1,35 @@
+// What the forces that act through a uniform field share.
+#pragma once
+
+#include "SpinForce.h"
+#include "kernels/Field.h"
+
+namespace spinvel {
+
+template <class Runner> class FieldForce : public SpinForce {
+  public:
+    explicit FieldForce(Definition sysdef)
+        : SpinForce(sysdef), m_field(1, m_exec_conf),
+          m_run(m_exec_conf, "spinvel_field", m_autotuners) {}
+
+  protected:
+    static constexpr access_location::Enum where = Runner::location;
+
+    /// Gives each spin the energy offset - share s . field.
+    void apply_field(double share, double offset) {
+        require_two_dimensions(*m_sysdef);
+        const ArrayHandle<Vector> field(m_field, where, access_mode::read);
+        const ArrayHandle<Scalar4> q(m_pdata->getOrientationArray(), where, access_mode::read);
+        const ArrayHandle<Scalar4> force(m_force, where, access_mode::overwrite);
+        const ArrayHandle<Scalar4> torque(m_torque, where, access_mode::overwrite);
+        m_run.apply(FieldTorque{q.data, force.data, torque.data, field.data, share, offset},
+                    local_particles(*m_pdata));
+    }
+
+    hoomd::GPUArray<Vector> m_field;
+
+  private:
+    Runner m_run;
+};
+
+} // namespace spinvel

@@ -1,0 +1,57 @@
+// The fully connected model: a field that is proportional to the sum of all spins.
+#pragma once
+
+#include "FieldForce.h"
+
+namespace spinvel {
+
+template <class Runner> class MeanField : public FieldForce<Runner> {
+  public:
+    explicit MeanField(Definition sysdef)
+        : FieldForce<Runner>(sysdef),
+          m_sum(this->m_exec_conf, "spinvel_sum_spins", this->m_autotuners) {}
+
+    double getJ() const { return m_J; }
+
+    void setJ(double J) {
+        m_J = J;
+        this->parameter_was_changed();
+    }
+
+    const char* fuse_into(Setup& setup) override {
+        setup.mean_field += j();
+        return nullptr;
+    }
+
+  private:
+    double j() const { return m_J / std::max(1u, this->m_pdata->getNGlobal()); }
+
+    /// Each particle owns half of the energy of its pairs, and makes none with itself.
+    void computeForces(uint64_t) override {
+        sum_spins();
+        this->apply_field(0.5, 0.5 * j());
+    }
+
+    void sum_spins() {
+        hoomd::ParticleData& data = *this->m_pdata;
+        const ArrayHandle<Scalar4> q(data.getOrientationArray(), this->where, access_mode::read);
+        const ArrayHandle<Vector> field(this->m_field, this->where, access_mode::overwrite);
+        conclude_across_ranks(*this->m_sysdef,
+                              m_sum,
+                              SumSpins{q.data},
+                              local_particles(data),
+                              SetMeanField{j(), field.data});
+    }
+
+    double m_J = 0;
+    Runner m_sum;
+};
+
+template <class Runner> void export_MeanField(py::module& m, const std::string& suffix) {
+    using T = MeanField<Runner>;
+    py::class_<T, SpinForce, std::shared_ptr<T>>(m, ("MeanField" + suffix).c_str())
+        .def(py::init<Definition>())
+        .def_property("J", &T::getJ, &T::setJ);
+}
+
+} // namespace spinvel

@@ -1,0 +1,67 @@
+#include <hoomd/System.h>
+
+#include "Anneal.h"
+#include "Cell2D.h"
+#include "ExternalField.h"
+#include "Integrator.h"
+#include "MeanField.h"
+#include "SetMomentum.h"
+#include "SpinExchange.h"
+#include "SpinTable.h"
+#include "SpinThermodynamics.h"
+#include "SpinVelocityLangevin.h"
+#include "gpu/HostGrid.h"
+
+#ifdef ENABLE_MPI
+#include "SplitCell2D.h"
+#endif
+#ifdef ENABLE_HIP
+#include "gpu/DeviceGrid.h"
+#endif
+
+namespace spinvel {
+
+template <class Runner> void export_operations(py::module& m, const std::string& suffix) {
+    m.def(("StateWatch" + suffix).c_str(),
+          [](Definition sysdef, std::shared_ptr<hoomd::System> system) {
+              return StateWatch::enroll(std::make_shared<StateWatchOn<Runner>>(sysdef, system));
+          });
+    export_SpinVelocity<Runner>(m, suffix);
+    export_SpinVelocityLangevin<Runner>(m, suffix);
+    export_SpinExchange<Runner>(m, suffix);
+    export_SpinTable<Runner>(m, suffix);
+    export_ExternalField<Runner>(m, suffix);
+    export_MeanField<Runner>(m, suffix);
+    export_SpinThermodynamics<Runner>(m, suffix);
+    export_Anneal<Runner>(m, suffix);
+    export_SetMomentum<Runner>(m, suffix);
+}
+
+PYBIND11_MODULE(_spinvel, m) {
+    py::class_<StateWatch, std::shared_ptr<StateWatch>>(m, "Watch");
+    export_SpinMethod(m);
+    export_SpinForce(m);
+    export_Integrator(m);
+    export_Cell2D(m);
+#ifdef ENABLE_MPI
+    export_SplitCell2D(m);
+#endif
+    export_operations<HostRunner>(m, "");
+    export_operations<GridRunner<HostGrid>>(m, "HostGrid");
+#ifdef ENABLE_HIP
+    export_operations<GridRunner<DeviceGrid>>(m, "GPU");
+#endif
+
+    m.def("available_isas", &available_isas);
+    m.def("select_isa", &select_isa);
+    m.def("selected_isa", [] { return available_isas()[size_t(selected_isa())]; });
+    m.def("counts", [] {
+        using namespace py::literals;
+        return py::dict("reductions"_a = counts.reductions,
+                        "waits"_a = counts.waits,
+                        "sums"_a = counts.sums,
+                        "host_passes"_a = counts.host_passes);
+    });
+}
+
+} // namespace spinvel

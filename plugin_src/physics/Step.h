@@ -1,0 +1,148 @@
+// A time step up to the new forces: kick, glide, turn, bath, turn, glide.
+//
+// Some flows need a sum over all particles of what the flow before them did. The step is then cut
+// into several passes over the particles. At eta = 0 and without the co-moving bath, one will do.
+#pragma once
+
+#include <initializer_list>
+
+#include "Flows.h"
+
+namespace spinvel {
+
+enum class Flow { kick, first_glide, first_turn, bath, second_turn, second_glide };
+
+/// What a pass needs to know of the passes before it.
+struct Carry {
+    Vector frame;          ///< eta times the mean velocity
+    Vector impulse, boost; ///< still owed to every particle: v += impulse / m + boost
+    double heat;           ///< the energy taken from the bath so far
+};
+
+struct Step {
+    /// The slots of the sums over particles.
+    enum Sum : unsigned {
+        heat = 0,
+        bath_impulse = 1,
+        mass_flow = 3, ///< m v after the bath
+        mass = 5,
+        velocity = 6, ///< v after the pass
+        spin_change = 8,
+        inverse_mass = 10,
+        n_sums = 11,
+    };
+
+    double dt, K, eta;
+    double n;           ///< the number of particles
+    double speed_limit; ///< the speed that crosses half the box in one step
+    bool has_bath = false;
+    Bath bath{};
+    double kick_time = dt / 2; ///< dt if the kick also ends the step before
+    Flow first = Flow::kick, last = Flow::second_glide; ///< of this pass
+
+    /// Whether it is one pass without sums, for which kernels have a leaner form.
+    bool is_plain() const {
+        return !has_bath && eta == 0 && first == Flow::kick && last == Flow::second_glide;
+    }
+
+    template <bool plain = false> SPINVEL_INLINE bool runs(Flow flow) const {
+        if (flow == Flow::bath || flow == Flow::second_turn) // without a bath, the turn is whole
+            return !plain && has_bath && first <= flow && flow <= last;
+        return plain || (first <= flow && flow <= last);
+    }
+
+    /// Takes particles through this pass. It stops short, and returns false, if the kick leaves one
+    /// of them other than `sound()`.
+    template <bool plain, class Real, template <class> class Spin, class Draw, class Check>
+    SPINVEL_INLINE bool advance(Particle<Real, Spin>& p,
+                                const Push<Real>& push,
+                                const Carry& carry,
+                                Draw noise,
+                                Check sound,
+                                Real* sums) const {
+        const double turn_time = !plain && has_bath ? dt / 2 : dt;
+        const Vector frame = plain || eta == 0 ? Vector{0, 0} : carry.frame;
+        Vec2<Real> turned = broadcast<Real>({0, 0});
+
+        if (runs<plain>(Flow::kick)) {
+            kick(p, kick_time, push);
+            if (!sound())
+                return false;
+        } else {
+            p.v = p.v + p.inverse_mass * broadcast<Real>(carry.impulse)
+                  + broadcast<Real>(carry.boost);
+        }
+        if (runs<plain>(Flow::first_glide))
+            glide(p, dt / 2, K, frame);
+        if (runs<plain>(Flow::first_turn))
+            turned = turn(p, turn_time, K);
+        if (runs<plain>(Flow::bath))
+            touch_bath(p, noise(), sums);
+        if (runs<plain>(Flow::second_turn))
+            turned = turn(p, turn_time, K);
+        if (runs<plain>(Flow::second_glide))
+            glide(p, dt / 2, K, frame);
+
+        if (!plain && eta != 0) {
+            add_to(sums + velocity, p.v);
+            add_to(sums + spin_change, turned);
+            sums[inverse_mass] += p.inverse_mass;
+        }
+        return true;
+    }
+
+    /// Calls take(pass) for each pass in turn, until that returns false.
+    template <class F> bool for_each_pass(F take) const {
+        Step pass = *this;
+        for (const Flow flow :
+             {Flow::kick, Flow::first_turn, Flow::bath, Flow::second_turn, Flow::second_glide}) {
+            if (runs(flow) && (flow == last || is_followed_by_sum(flow))) {
+                pass.last = flow;
+                if (!take(pass))
+                    return false;
+                pass.first = Flow(int(flow) + 1);
+            }
+        }
+        return true;
+    }
+
+    /// Whether anything depends on the sums of this pass.
+    bool has_sums() const { return runs(Flow::bath) || last != Flow::second_glide; }
+
+    /// Prepares the next pass from the sums of this one.
+    SPINVEL_INLINE void carry_over(const double* sums, Carry& carry) const {
+        carry.heat += sums[heat];
+        carry.boost = {0, 0};
+        if (runs(Flow::bath) && bath.co_moving && sums[mass] > 0) {
+            carry.boost = (-1 / sums[mass]) * vector_at(sums, bath_impulse);
+            carry.heat
+                += dot(carry.boost, vector_at(sums, mass_flow) + 0.5 * sums[mass] * carry.boost);
+        }
+        carry.impulse = (K * eta / n) * vector_at(sums, spin_change);
+        carry.frame = (eta / n) * (vector_at(sums, velocity) + sums[inverse_mass] * carry.impulse);
+    }
+
+    /// Whether a particle that has been kicked can take this step. NaN cannot.
+    template <class Real, template <class> class Spin>
+    SPINVEL_INLINE auto can_move(const Particle<Real, Spin>& p) const {
+        return (dot(p.v, p.v) < speed_limit * speed_limit) && (abs(p.L) < 1e75);
+    }
+
+  private:
+    bool is_followed_by_sum(Flow flow) const {
+        return flow == Flow::bath ? bath.co_moving : eta != 0;
+    }
+
+    template <class Real, template <class> class Spin>
+    SPINVEL_INLINE void
+    touch_bath(Particle<Real, Spin>& p, const Noise<Real>& noise, Real* sums) const {
+        const Particle<Real, Spin> before = p;
+        relax(p, bath, noise);
+        sums[heat] += p.kinetic_energy() - before.kinetic_energy();
+        add_to(sums + bath_impulse, p.mass * (p.v - before.v));
+        add_to(sums + mass_flow, p.mass * p.v);
+        sums[mass] += p.mass;
+    }
+};
+
+} // namespace spinvel

@@ -1,0 +1,138 @@
+"""`spinvel analyze`."""
+
+import re
+
+import gsd.hoomd
+import numpy as np
+import pytest
+from command import contents, spinvel, table
+from frames import four_vortices, vortex_chunks, write
+from PIL import Image
+
+from hoomd_spinvel._io._gsd_schema import text_rows
+
+
+@pytest.fixture
+def path(tmp_path):
+    return write(tmp_path / "run.gsd", map(vortex_chunks, range(5)))
+
+
+def test_all_outputs(path, tmp_path):
+    before, out = path.read_bytes(), tmp_path / "out"
+    assert spinvel("analyze", path, "--out", out, "--movie", "--ovito", "--frames", "1::2") == 0
+    assert path.read_bytes() == before
+    frames, defects = table(out / "frames.csv"), table(out / "defects.csv")
+    assert [(row["frame"], row["state"], row["defects"], row["sigma"]) for row in frames] == [
+        ("1", "vortex", "4", ""),
+        ("3", "vortex", "4", ""),
+    ]
+    assert list(defects[0]) == ["frame", "step", "x", "y", "charge", "track"]
+    assert sorted(row["track"] for row in defects) == list("00112233")
+    for row in defects:
+        _, cores, charges = four_vortices(np.zeros((1, 2)), (0.13 + 0.02 * int(row["step"]), 0.21))
+        offsets = (20 * cores - (float(row["x"]), float(row["y"])) + 10) % 20 - 10
+        assert np.hypot(*offsets.T)[charges == float(row["charge"])].min() < 1
+
+    links = re.findall(r'(?:src|href)="([^"]*)"', (out / "report.html").read_text())
+    assert len(links) > 3 and all(link.startswith("data:") for link in links)
+    assert Image.open(out / "movie.gif").n_frames == 2
+    with gsd.hoomd.open(out / "ovito.gsd") as scene:
+        particles = scene[1].particles
+        assert np.bincount(particles.typeid).tolist() == [400, 2, 2]
+        assert [shape["type"] for shape in particles.type_shapes] == ["Polygon", "Sphere", "Sphere"]
+
+
+def test_jobs_do_not_change_the_result(path, tmp_path):
+    for jobs in (1, 2):
+        assert (
+            spinvel("analyze", path, "--out", tmp_path / str(jobs), "--sigma", 1.5, "--jobs", jobs)
+            == 0
+        )
+    for name in ("frames.csv", "defects.csv"):
+        assert table(tmp_path / "1" / name) == table(tmp_path / "2" / name)
+    assert table(tmp_path / "1/frames.csv")[0]["sigma"] == "1.5"
+
+
+def test_a_second_analysis_names_what_is_left_of_the_first(path, tmp_path, capsys):
+    assert spinvel("analyze", path, "--out", tmp_path, "--frames", 0, "--ovito") == 0
+    assert spinvel("analyze", path, "--out", tmp_path, "--frames", 1, "--not-periodic") == 0
+    assert "ovito.gsd is left from an earlier" in capsys.readouterr().err
+    assert "20 by 20" in (tmp_path / "report.html").read_text()
+
+
+def test_names_stay_text(tmp_path):
+    name = "=<script>$a^{</script>é"
+    path = write(
+        tmp_path / "<img src=x>$_^$.gsd", [vortex_chunks() | {"particles/types": text_rows([name])}]
+    )
+    assert spinvel("analyze", path, "--out", tmp_path, "--types", name) == 0
+    page = (tmp_path / "report.html").read_text()
+    assert "<script>" not in page and "<img src=x>" not in page
+    assert "=&lt;script&gt;$a^{&lt;/script&gt;é" in page
+
+
+def spoiled(name, value):
+    def make(path):
+        frames = list(map(vortex_chunks, range(3)))
+        frames[2][name][7] = value
+        write(path, frames)
+
+    return make
+
+
+BAD_FILES = {
+    "no orientation": lambda path: write(path, [vortex_chunks() | {"particles/orientation": None}]),
+    "three-dimensional": lambda path: write(
+        path,
+        [
+            vortex_chunks()
+            | {
+                "configuration/box": np.array([20.0, 20, 20, 0, 0, 0]),
+                "configuration/dimensions": None,
+            }
+        ],
+    ),
+    "Frame 2 .* differ in z": spoiled("particles/position", (0, 0, 1)),
+    "Frame 2 .* NaN .* position of particle 7": spoiled("particles/position", np.nan),
+    "Frame 2 .* NaN .* orientation": spoiled("particles/orientation", np.nan),
+    "Frame 2 .* not a rotation about z": spoiled("particles/orientation", 0.5),
+    "zero frames": lambda path: write(path, []),
+    "not a GSD file": lambda path: path.write_text("x,y\n1,2\n"),
+    "is not a GSD": lambda path: path.touch(),
+    "schema 'other'": lambda path: write(path, [vortex_chunks()], schema="other"),
+    "truncated": lambda path: path.write_bytes(write(path, [vortex_chunks()]).read_bytes()[:100]),
+    "No such file": lambda path: None,
+    "Is a directory": lambda path: path.mkdir(),
+}
+
+
+@pytest.mark.parametrize("message", BAD_FILES)
+def test_a_bad_file_is_named_and_earlier_outputs_stay(tmp_path, capsys, message):
+    BAD_FILES[message](tmp_path / "bad.gsd")
+    (out := tmp_path / "out").mkdir()
+    (out / "frames.csv").write_text("earlier")
+    before = contents(out)
+    assert spinvel("analyze", tmp_path / "bad.gsd", "--out", out) == 1
+    assert re.search(f"error: .*{message}", capsys.readouterr().err)
+    assert contents(out) == before
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        (["--sigma", 1e-4], "limit is 4096"),
+        (["--sigma", -1], "--sigma must be"),
+        (["--frames", "9:"], "none of the 5 frames"),
+        (["--angle", "theta"], "no logged array 'theta'"),
+        (["--jobs", 0], "--jobs must be"),
+    ],
+)
+def test_bad_options(path, tmp_path, capsys, options, message):
+    assert spinvel("analyze", path, "--out", tmp_path / "out", *options) == 1
+    assert message in capsys.readouterr().err
+
+
+def test_the_input_is_never_an_output(tmp_path, capsys):
+    path = write(tmp_path / "ovito.gsd", [vortex_chunks()])
+    assert spinvel("analyze", path, "--out", tmp_path, "--ovito") == 1
+    assert "would replace the input" in capsys.readouterr().err

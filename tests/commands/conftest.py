@@ -1,0 +1,11 @@
+import itertools
+import types
+
+import pytest
+
+
+@pytest.fixture
+def ticking_clock(monkeypatch):
+    """Have a second pass whenever a run looks at the clock, however fast the machine is."""
+    clock = types.SimpleNamespace(monotonic=itertools.count().__next__)
+    monkeypatch.setattr("hoomd_spinvel._run._run.time", clock)

@@ -1,0 +1,92 @@
+"""Each example runs, and prints what it promises."""
+
+import re
+import runpy
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import hoomd_spinvel as sv
+
+EXAMPLES = Path(__file__).parents[2] / "examples"
+
+
+@pytest.fixture
+def run(tmp_path, monkeypatch, capfd):
+    def run(name, arguments=""):
+        monkeypatch.chdir(tmp_path)
+        monkeypatch.setattr(sys, "argv", [str(name), *arguments.split()])
+        runpy.run_path(str(EXAMPLES / name), run_name="__main__")
+        return capfd.readouterr().out
+
+    return run
+
+
+def numbers(text):
+    return np.array(re.findall(r"-?\d+\.?\d*(?:e-\d+)?", text), dtype=float)
+
+
+def test_demo(run):
+    assert re.search(r"K = 0.1: \w+.*state.png.*K = 0.3: (twist|vortex)", run("demo.py"), re.DOTALL)
+
+
+def test_free_particle(run):
+    *_, x, error = numbers(run("free_particle.py"))
+    assert x < 0 and error < 1e-5
+
+
+def test_flock(run):
+    m, velocity = numbers(run("flock.py").splitlines()[-1])
+    assert m > 0.98 and velocity == -0.1
+
+
+def test_vortices(run):
+    assert "vortex state, with the charges [-1.0, -1.0, 1.0, 1.0]" in run("vortices.py")
+
+
+def test_droplet(run):
+    sizes, x, _, speed = numbers(run("droplet.py")).reshape(5, 4).T
+    assert sizes.min() > 190 and np.ptp(x) > 5
+    np.testing.assert_allclose(speed, 0.1, atol=0.011)
+
+
+def test_bath_and_theory(run):
+    _, value, error, exact, _ = (
+        numbers(run("bath_and_theory.py").partition("\n")[2]).reshape(4, 5).T
+    )
+    assert (np.abs(value - exact) < 4 * error).all()
+
+
+def test_foreign_file(run):
+    charges, moved, frames = numbers(run("foreign_file.py")).reshape(4, 3).T
+    assert sorted(charges) == [-0.5, -0.5, 0.5, 0.5] and (frames == 10).all()
+    np.testing.assert_allclose(moved, 9, atol=2)
+
+
+def test_the_readme_script(run, tmp_path):
+    (script,) = re.findall(
+        r"```python\n(.*?)```", (EXAMPLES.parent / "README.md").read_text(), re.S
+    )
+    (tmp_path / "script.py").write_text(script)
+    assert run(tmp_path / "script.py").split()[0] in ("twist", "vortex", "bent")
+
+
+def test_the_study_file():
+    assert len(sv.studies.load(EXAMPLES / "study.toml").points) == 12
+
+
+def test_critical_coupling(run):
+    twist = run("studies/critical_coupling.py", "--N 128 512 --seeds 2").splitlines()[0]
+    assert numbers(twist)[0] == pytest.approx(-0.5, abs=0.05)  # of a twist's elastic energy
+
+
+def test_polar_frequency(run):
+    half = numbers(run("studies/polar_frequency.py", "--N 64 100 --seeds 1 --jobs 1"))[2]
+    assert 0 < half < 10
+
+
+def test_bkt(run):
+    crossing = numbers(run("studies/bkt.py", "--N 64 256 --kT 0.08 0.3 --steps 10000 --jobs 1"))[2]
+    assert 0.08 < crossing < 0.3

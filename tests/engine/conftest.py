@@ -1,0 +1,49 @@
+"""One suite for both integrators, and for every device, instruction set and number of ranks."""
+
+import pytest
+import support
+from support import BACKENDS, DEVICES, RANKS
+
+from hoomd_spinvel._extension import cpp
+
+
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if RANKS > 1 and item.get_closest_marker("serial"):
+            item.add_marker(pytest.mark.skip(reason="runs on one rank only"))
+
+
+@pytest.fixture(params=["hoomd", "fused"][: 1 + (RANKS == 1)])
+def integrator(request, monkeypatch):
+    """Have support.simulate use each integrator. Ours fuses nothing on several ranks."""
+    monkeypatch.setattr(support, "INTEGRATOR", request.param)
+    return request.param
+
+
+@pytest.fixture(params=DEVICES)
+def device(request, monkeypatch, integrator):
+    """The same, on each device that HOOMD offers."""
+    monkeypatch.setattr(support, "DEVICE", request.param)
+
+
+@pytest.fixture(params=cpp.available_isas())
+def isa(request):
+    """Select each instruction set."""
+    best = cpp.selected_isa()
+    cpp.select_isa(request.param)
+    yield
+    cpp.select_isa(best)
+
+
+@pytest.fixture(params=BACKENDS)
+def backend(request, monkeypatch, integrator):
+    """Each integrator with each instruction set, each device, and the GPU's classes on the host."""
+    best = cpp.selected_isa()
+    if request.param == "gpu":
+        monkeypatch.setattr(support, "DEVICE", "gpu")
+    elif request.param == "host_grid":
+        support.use_host_grid(monkeypatch)
+    else:
+        cpp.select_isa(request.param)
+    yield request.param
+    cpp.select_isa(best)

@@ -1,0 +1,159 @@
+"""Builds simulations from arrays, and reads arrays back, on every rank alike."""
+
+from dataclasses import dataclass, replace
+
+import hoomd
+import numpy as np
+
+import hoomd_spinvel as sv
+from hoomd_spinvel._extension import cpp
+
+DEVICES = ["cpu", *(["gpu"] if hoomd.device.GPU.is_available() else [])]
+BACKENDS = [*cpp.available_isas(), "host_grid", *DEVICES[1:]]
+DEVICE, INTEGRATOR = "cpu", "fused"  # unless a fixture chooses
+ALL = hoomd.filter.All()
+RANKS = hoomd.communicator.Communicator().num_ranks
+
+
+def everywhere(value):
+    """Return rank 0's value on all ranks, so that all pass or fail together."""
+    if RANKS == 1:
+        return value
+    from mpi4py import MPI
+
+    return MPI.COMM_WORLD.bcast(value)
+
+
+def on_rank_0(read):
+    return everywhere(read() if hoomd.communicator.Communicator().rank == 0 else None)
+
+
+@dataclass
+class Particles:
+    box: tuple  # Lx, Ly, xy
+    r: np.ndarray  # unwrapped
+    theta: np.ndarray
+    v: np.ndarray = 0.0
+    L: np.ndarray = 0.0
+    mass: np.ndarray = 1.0
+    inertia: np.ndarray = 1.0
+    typeid: np.ndarray = 0
+
+    def but(self, **changes):
+        return replace(self, **changes)
+
+    @property
+    def motion(self):
+        return self.r, self.theta, self.v, self.L
+
+    def snapshot(self, edit=None, communicator=None):
+        snapshot = hoomd.Snapshot(communicator)
+        if snapshot.communicator.rank == 0:
+            (Lx, Ly, xy), p = self.box, snapshot.particles
+            snapshot.configuration.box = [Lx, Ly, 0, xy, 0, 0]
+            p.N, p.types = len(self.r), ["A", "B"][: np.max(self.typeid) + 1]
+            p.position[:, :2], p.velocity[:, :2] = self.r, self.v
+            p.orientation[:] = sv.spin.quaternion(self.theta)
+            p.angmom[:] = sv.spin.angmom(p.orientation, self.L)
+            p.mass[:], p.moment_inertia[:, 2], p.typeid[:] = self.mass, self.inertia, self.typeid
+            snapshot.wrap()
+            if edit:
+                edit(snapshot)
+        return snapshot
+
+
+def mixture(N=151, box=(7.0, 6.5, 0.2), kT=0.2, seed=0, types=1):
+    """Return a fluid with nothing special about it: tilted, with unequal masses and inertias."""
+    rng, (Lx, Ly, xy) = np.random.default_rng(seed), box
+    side = int(np.ceil(N**0.5))
+    cells = np.column_stack(np.divmod(rng.permutation(side**2)[:N], side))
+    r = ((cells + rng.uniform(0.2, 0.8, (N, 2))) / side - 0.5) @ [[Lx, 0], [xy * Ly, Ly]]
+    mass, inertia = rng.uniform(0.5, 2, (2, N))
+    v = rng.normal(size=(N, 2)) * np.sqrt(kT / mass)[:, None]
+    L = rng.normal(size=N) * np.sqrt(kT * inertia)
+    return Particles(
+        box, r, rng.uniform(-np.pi, np.pi, N), v, L, mass, inertia, np.arange(N) % types
+    )
+
+
+def read(simulation):
+    snapshot = simulation.state.get_snapshot()
+    if snapshot.communicator.rank != 0:
+        return everywhere(None)
+    (Lx, Ly, _, xy, _, _), p = snapshot.configuration.box, snapshot.particles
+    r = p.position[:, :2] + p.image[:, :2] @ [[Lx, 0], [xy * Ly, Ly]]
+    theta, L = sv.spin.angle(p.orientation), sv.spin.omega(p.orientation, p.angmom)
+    arrays = p.velocity[:, :2], L, p.mass, p.moment_inertia[:, 2], p.typeid
+    particles = Particles((Lx, Ly, xy), r, theta, *map(np.array, arrays))
+    return everywhere(particles) if snapshot.communicator.num_ranks > 1 else particles
+
+
+def distance(a, b):
+    """The largest difference between two tuples (r, theta, v, L)."""
+    differences = [x - y for x, y in zip(a, b, strict=True)]
+    differences[1] = np.angle(np.exp(1j * differences[1]))
+    return max(np.abs(difference).max() for difference in differences)
+
+
+def exchange(nlist=None, **params):
+    pair = sv.pair.SpinExchange(nlist or sv.nlist.Cell2D(0.3))
+    pair.params.default = dict(J=1.0, epsilon=4.0) | params
+    return pair
+
+
+class EagerIntegrator(sv.Integrator):
+    def _attach_hook(self):
+        super()._attach_hook()
+        self._cpp_obj.fewest_fused_steps = 1
+
+
+def simulate(start, methods, forces=(), dt=0.01, seed=1, communicator=None, run=True, **options):
+    """Return a started simulation. Its `thermo` observes the first method.
+
+    `options` go to our integrator, which here fuses even a single step.
+    """
+    kind = hoomd.device.GPU if DEVICE == "gpu" else hoomd.device.CPU
+    simulation = hoomd.Simulation(kind(communicator=communicator, notice_level=1), seed)
+    snapshot = start.snapshot(communicator=communicator) if isinstance(start, Particles) else start
+    square = simulation.device.communicator.num_ranks == 4  # small boxes have no room for 4 x 1
+    simulation.create_state_from_snapshot(snapshot, (2, 2, 1) if square else (None, None, None))
+    methods = methods if isinstance(methods, list) else [methods]
+    kind = EagerIntegrator if INTEGRATOR == "fused" else hoomd.md.Integrator
+    simulation.operations.integrator = kind(
+        dt, methods=methods, forces=list(forces), integrate_rotational_dof=True, **options
+    )
+    if isinstance(methods[0], sv.methods.SpinVelocity):
+        simulation.thermo = sv.compute.SpinThermodynamics(methods[0])
+        simulation.operations += simulation.thermo
+    if run:
+        simulation.run(0)
+    return simulation
+
+
+def series(simulation, samples, period, measure):
+    values = []
+    for _ in range(samples):
+        simulation.run(period)
+        values.append(measure())
+    return np.array(values)
+
+
+def assert_mean(values, expected, sigmas=4.0):
+    estimate = sv.analysis.mean(values)
+    assert estimate.independent_samples > 15, "too short to have an error bar"
+    assert abs(estimate.value - expected) < sigmas * estimate.error, f"{estimate} is not {expected}"
+
+
+def use_host_grid(monkeypatch):
+    """Put the GPU's classes, with their kernels run on the host, in the place of the CPU's."""
+
+    def with_full_list(cls):
+        def make(sysdef, nlist):
+            nlist.setStorageMode(hoomd.md._md.NeighborList.storageMode.full)
+            return cls(sysdef, nlist)
+
+        return make
+
+    for name in (name for name in dir(cpp) if name.endswith("HostGrid")):
+        cls, plain = getattr(cpp, name), name.removesuffix("HostGrid")
+        monkeypatch.setattr(cpp, plain, with_full_list(cls) if hasattr(cls, "setRCut") else cls)
