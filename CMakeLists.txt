@@ -12,6 +12,7 @@ endif()
 
 # From here on, whatever fails stops the installation.
 enable_language(C CXX)
+include(cmake/CheckCUDA.cmake)
 find_package(HOOMD 7.0 REQUIRED HINTS ${SPINVEL_HOOMD_HINTS})
 include(cmake/CheckHOOMD.cmake)
 add_subdirectory(plugin_src)

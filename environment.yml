@@ -5,7 +5,7 @@ channels:
 dependencies:
   # To run
   - python=3.12
-  - hoomd=7.2
+  - hoomd=7.2=*cpu*
   - freud
   - gsd
   - matplotlib-base
@@ -13,6 +13,10 @@ dependencies:
   - scipy
   - signac
   - tqdm
+  # To reweight, and to convert results
+  - pandas
+  - pymbar-core
+  - xarray
   # To spread sweeps over nodes
   - mpi4py
   - openmpi

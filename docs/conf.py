@@ -35,9 +35,7 @@ simulation.create_state_from_snapshot(sv.state.random(N=100, K=0.3))
 _pair = sv.pair.SpinExchange(sv.nlist.Cell2D(buffer=0.3))
 _pair.params.default = dict(J=1.0, epsilon=4.0)
 method = sv.methods.SpinVelocity(hoomd.filter.All(), K=0.3)
-simulation.operations.integrator = hoomd.md.Integrator(
-    0.01, methods=[method], forces=[_pair], integrate_rotational_dof=True
-)
+simulation.operations.integrator = sv.Integrator(0.01, methods=[method], forces=[_pair])
 sv.protocols.anneal(sv.protocols.Fluid(100, 0.5), sv.protocols.Cooling(steps=20_000), folder="run")
 trajectory_path = "run/trajectory.gsd"
 """

@@ -10,9 +10,7 @@ N, K = 256, 0.5
 sim = hoomd.Simulation(hoomd.device.CPU(), seed=1)
 sim.create_state_from_snapshot(sv.state.polar(N, K))
 bath = sv.methods.SpinVelocityLangevin(hoomd.filter.All(), K, kT=0.2)
-sim.operations.integrator = hoomd.md.Integrator(
-    dt=0.05, methods=[bath], forces=[sv.force.MeanField()], integrate_rotational_dof=True
-)
+sim.operations.integrator = sv.Integrator(dt=0.05, methods=[bath], forces=[sv.force.MeanField()])
 thermo = sv.compute.SpinThermodynamics(bath)
 sim.operations += thermo
 

@@ -15,9 +15,7 @@ sim.create_state_from_snapshot(snapshot)
 pair = sv.pair.SpinExchange(sv.nlist.Cell2D(buffer=0.3))
 pair.params[("A", "A")] = dict(J=1.0, epsilon=4.0)
 bath = sv.methods.SpinVelocityLangevin(hoomd.filter.All(), K, kT=0.01, damping=0.2)
-sim.operations.integrator = hoomd.md.Integrator(
-    dt=0.02, methods=[bath], forces=[pair], integrate_rotational_dof=True
-)
+sim.operations.integrator = sv.Integrator(dt=0.02, methods=[bath], forces=[pair])
 
 for _ in range(5):
     sim.run(2000)

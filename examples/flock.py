@@ -13,9 +13,7 @@ sim.create_state_from_snapshot(sv.state.random(N=256, K=K, seed=1))
 pair = sv.pair.SpinExchange(sv.nlist.Cell2D(buffer=0.3))
 pair.params[("A", "A")] = dict(J=1.0, epsilon=4.0)
 method = sv.methods.SpinVelocity(hoomd.filter.All(), K)
-sim.operations.integrator = hoomd.md.Integrator(
-    dt=0.02, methods=[method], forces=[pair], integrate_rotational_dof=True
-)
+sim.operations.integrator = sv.Integrator(dt=0.02, methods=[method], forces=[pair])
 thermo = sv.compute.SpinThermodynamics(method)
 sim.operations += thermo
 sim.operations += sv.update.Anneal(hoomd.trigger.Periodic(100), zeta=0.98)

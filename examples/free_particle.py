@@ -17,9 +17,7 @@ snapshot.particles.velocity[:, :2] = sv.spin.velocity((p0, 0), theta0, K)
 sim = hoomd.Simulation(hoomd.device.CPU())
 sim.create_state_from_snapshot(snapshot)
 method = sv.methods.SpinVelocity(hoomd.filter.All(), K)
-sim.operations.integrator = hoomd.md.Integrator(
-    dt=0.001, methods=[method], integrate_rotational_dof=True
-)
+sim.operations.integrator = sv.Integrator(dt=0.001, methods=[method])
 sim.run(20_000)
 
 position = sim.state.get_snapshot().particles.position[0, :2]

@@ -1,6 +1,7 @@
 """What the environment tells of how this process was started."""
 
 import os
+import sys
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -43,8 +44,14 @@ class Launch:
 
     @property
     def speaks(self) -> bool:
-        """Whether this copy prints errors. Without a number of copies, rank 0 may see none."""
-        return self.rank == 0 or self.copies is None
+        """Whether this copy prints errors.
+
+        Ranks that MPI has joined end together. Other copies all speak, because the launcher kills
+        the rest as soon as one has failed.
+        """
+        version = getattr(sys.modules.get("hoomd"), "version", None)
+        joined = "mpi4py.MPI" in sys.modules or (version is not None and version.mpi_enabled)
+        return self.rank == 0 or not joined
 
 
 def launch() -> Launch:

@@ -22,6 +22,8 @@ class Cell2D(hoomd.md.nlist.NeighborList):
         check_dist: Whether to build only when some particle has moved half the buffer.
         mesh: The mesh whose bonds may be excluded.
         default_r_cut: A cutoff in addition to those of the forces :math:`[\mathrm{length}]`.
+        deterministic: On a GPU, whether to sort the neighbours, so that forces are added in a
+            fixed order. On the CPU they always are.
 
     Example:
         >>> nlist = sv.nlist.Cell2D(buffer=0.3)
@@ -36,9 +38,12 @@ class Cell2D(hoomd.md.nlist.NeighborList):
         check_dist: bool = True,
         mesh: hoomd.mesh.Mesh | None = None,
         default_r_cut: float = 0.0,
+        deterministic: bool = False,
     ) -> None:
         super().__init__(0.0, exclusions, rebuild_check_delay, check_dist, mesh, default_r_cut)
-        add_parameters(self, buffer=(Number("buffer", 0), buffer))
+        add_parameters(
+            self, buffer=(Number("buffer", 0), buffer), deterministic=(bool, deterministic)
+        )
 
     def _attach_hook(self) -> None:
         device = self._simulation.device

@@ -1,25 +1,44 @@
-"""Imports run one way."""
+"""Imports run one way, and each concern has one owner."""
 
 import ast
 import importlib.util
+import re
 from pathlib import Path
 
-PACKAGE = Path(__file__).parents[1] / "hoomd_spinvel"
-OPERATIONS = {"compute", "force", "methods", "nlist", "pair", "update"}
+import pytest
+
+ROOT = Path(__file__).parents[1]
+PACKAGE, CPP = ROOT / "hoomd_spinvel", ROOT / "plugin_src"
+MODULES = sorted(set(PACKAGE.rglob("*.py")) - {PACKAGE / "__init__.py"})
+HELPERS = {"_checks", "_definitions", "_errors", "_launch", "_progress", "__version__"}
+OPERATIONS = {"compute", "force", "integrate", "methods", "nlist", "pair", "update"}
 
 # Each layer may import itself and those that it names, with theirs.
 LAYERS = {
-    "base": ({"_checks", "_files", "_launch", "_progress", "spin", "__version__"}, []),
+    "base": ({*HELPERS, "spin"}, []),
     "theory": ({"theory"}, ["base"]),
-    "analysis": ({"analysis"}, ["base"]),
+    "io": ({"_io"}, ["base"]),
+    "analysis": ({"analysis"}, ["io"]),
     "plot": ({"plot"}, ["analysis"]),
-    "report": ({"_report"}, ["plot"]),
+    "report": ({"report"}, ["plot"]),
     "extension": ({"_extension", "hoomd"}, []),
-    "operations": ({*OPERATIONS, "_parameters"}, ["extension", "base"]),
+    "operations": ({*OPERATIONS, "_parameters", "_log_record"}, ["extension", "base"]),
     "state": ({"state"}, ["extension", "analysis"]),
-    "protocols": ({"protocols"}, ["operations", "state"]),
+    "run": ({"_run"}, ["extension", "io"]),
+    "protocols": ({"protocols"}, ["operations", "state", "run"]),
     "studies": ({"studies"}, ["protocols", "theory", "plot"]),
     "cli": ({"cli", "__main__"}, ["studies", "report"]),
+}
+
+# Each folder of C++ may include itself and these.
+FOLDERS = {
+    "simd": set(),
+    "physics": {"simd"},
+    "engine": {"simd", "physics"},
+    "kernels": {"simd", "physics", "engine", "hoomd"},
+    "cpu": {"simd", "physics", "engine", "kernels", "hoomd"},
+    "gpu": {"simd", "physics", "engine", "kernels", "cpu", "hoomd"},
+    "bridge": {"simd", "physics", "engine", "kernels", "cpu", "hoomd", "pybind11"},
 }
 
 
@@ -29,20 +48,55 @@ def allowed(layer):
 
 
 def imported(path):
-    package = ".".join(path.relative_to(PACKAGE.parent).parts[:-1])
+    """Yield each name that a module imports, as a list of its parts."""
+    package = ".".join(path.relative_to(ROOT).parts[:-1])
     for node in ast.walk(ast.parse(path.read_text())):
         if isinstance(node, ast.Import):
-            yield from (alias.name for alias in node.names)
+            yield from (alias.name.split(".") for alias in node.names)
         elif isinstance(node, ast.ImportFrom):
             module = importlib.util.resolve_name("." * node.level + (node.module or ""), package)
-            yield from (f"{module}.{alias.name}" for alias in node.names)
+            yield from (f"{module}.{alias.name}".split(".") for alias in node.names)
+
+
+def owner(path):
+    return path.relative_to(PACKAGE).parts[0].removesuffix(".py")
 
 
 def test_imports_run_one_way():
-    for path in set(PACKAGE.rglob("*.py")) - {PACKAGE / "__init__.py"}:
-        own = path.relative_to(PACKAGE).parts[0].removesuffix(".py")
-        (layer,) = (name for name, (modules, _) in LAYERS.items() if own in modules)
-        ours = (name for name in imported(path) if name.split(".")[0] in ("hoomd", "hoomd_spinvel"))
-        assert {name.removeprefix("hoomd_spinvel.").split(".")[0] for name in ours} <= allowed(
-            layer
-        ), path
+    for path in MODULES:
+        (layer,) = (name for name, (modules, _) in LAYERS.items() if owner(path) in modules)
+        ours = {name[name[0] != "hoomd"] for name in imported(path) if name[0].startswith("hoomd")}
+        assert ours <= allowed(layer), path
+
+
+def test_no_package_imports_the_private_module_of_another():
+    for path in MODULES:
+        for root, package, *rest in (name for name in imported(path) if len(name) > 2):
+            if root == PACKAGE.name and package != owner(path) and (PACKAGE / package).is_dir():
+                assert not rest[0].startswith("_"), f"{path} imports {package}.{rest[0]}"
+
+
+def test_one_package_knows_the_gsd_format():
+    chunk = re.compile(r"""["'](particles|configuration|log)/""")
+    knowing = {
+        owner(path)
+        for path in MODULES
+        if chunk.search(path.read_text()) or any(name[0] == "gsd" for name in imported(path))
+    }
+    assert knowing == {"_io"}
+
+
+def test_the_run_knows_no_model():
+    for path in (PACKAGE / "_run").glob("*.py"):
+        assert not re.search(r"\b([Ss]pins?|Spin[A-Z]\w+|Fluid|kT|eta)\b", path.read_text()), path
+
+
+@pytest.mark.parametrize("folder", FOLDERS)
+def test_includes_run_one_way(folder):
+    text = "".join(path.read_text() for path in (CPP / folder).iterdir())
+    included = set(re.findall(r'#include [<"](\w+)/', text)) - {"xsimd", "oneapi", "hip"}
+    assert included <= {folder, *FOLDERS[folder]}
+
+
+def test_no_source_lies_at_the_top():
+    assert [path.name for path in CPP.iterdir() if path.is_file()] == ["CMakeLists.txt"]

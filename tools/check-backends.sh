@@ -3,14 +3,8 @@ set -euo pipefail
 root=$PWD
 source tools/environment.sh
 
-# CUDA 13 does not compile HOOMD's HIP headers, and CUDA 12 needs GCC 14 or older.
 toolchain=$(place_for .env-cuda)
-mkdir -p "$(dirname "$toolchain")"
-{
-    cat environment.yml
-    printf '  - %s\n' cuda-nvcc=12.9 cuda-cudart-dev=12.9 cuda-profiler-api=12.9 gxx=14
-} >"$toolchain.yml"
-require_environment "$toolchain" "$toolchain.yml"
+require_cuda_environment "$toolchain" cpu
 activate "$toolchain"
 # Without optimization the host code compiles three times as fast. Device code always has it.
 export CXXFLAGS="$CXXFLAGS -O0 -U_FORTIFY_SOURCE"
@@ -26,3 +20,16 @@ check() {
 check mpi -DWITH_MPI=ON
 check cuda -DWITH_CUDA=ON
 check mpi-cuda -DWITH_MPI=ON -DWITH_CUDA=ON
+
+# refused MESSAGE NVCC: a GPU build of HOOMD beside that compiler must get an error with the fix.
+refused() {
+    local build=$toolchain/spinvel-build/refused output
+    output=$(cmake --fresh -S . -B "$build" -GNinja -DHOOMD_DIR="$root/tools/backends" \
+        -DWITH_CUDA=ON -DCMAKE_CUDA_COMPILER="$2" 2>&1 | tr -s ' \n' ' ') || true
+    [[ $output == *"$1"*"conda install"* ]] || { echo "$output" >&2 && return 1; }
+    echo "$1: refused with the fix"
+}
+refused "no nvcc" "$toolchain/missing"
+printf '#!/bin/sh\necho "Cuda compilation tools, release 13.0"\n' >"$toolchain/nvcc-13"
+chmod +x "$toolchain/nvcc-13"
+refused "CUDA 13" "$toolchain/nvcc-13"

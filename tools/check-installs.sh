@@ -8,6 +8,7 @@ if [[ "${1:-}" == -* ]]; then
 usage: ./run check-installs [TRY ...]      (default: all)
 
   wheel, sdist, git   into a conda environment with HOOMD, and anneal
+  analysis            into a virtual environment without HOOMD, and run the tests that need none
   venv                a git URL into a virtual environment without HOOMD, and analyse
   broken              beside a HOOMD that cannot be built against, which must be an error
   bare                ./run demo with no conda tool, not as root, in a folder with a space
@@ -70,6 +71,12 @@ try_venv() {
     { python -c 'import hoomd_spinvel as sv; sv.methods' 2>&1 || true; } | grep 'conda install'
 }
 
+try_analysis() {
+    plain_venv
+    quietly pip install "$root" pytest
+    python -m pytest -q -p no:cacheprovider "$root/tests"
+}
+
 try_broken() {
     plain_venv
     mkdir "$(python -c 'import sysconfig; print(sysconfig.get_path("purelib"))')/hoomd"
@@ -95,7 +102,7 @@ try_bare() {
         ${become[@]+"${become[@]}"} ./run demo
 }
 
-[ $# -gt 0 ] || set -- wheel sdist git venv broken bare
+[ $# -gt 0 ] || set -- wheel sdist git analysis venv broken bare
 for try in "$@"; do
     echo "== $try"
     ("try_$try")

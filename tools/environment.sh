@@ -54,6 +54,18 @@ require_environment() {
     unless_done "$1.stamp" "$1 $(cksum <"$2")" create_environment "$1" "$2"
 }
 
+# require_cuda_environment PREFIX cpu|gpu: the same with CUDA, and with that build of HOOMD.
+# CUDA 13 does not compile HOOMD's HIP headers, and CUDA 12 needs GCC 14 or older.
+require_cuda_environment() {
+    local toolchain=(cuda-version=12.9 cuda-nvcc cuda-cudart-dev cuda-profiler-api cuda-nvrtc-dev
+        libcufft-dev libcusolver-dev libcusparse-dev gxx=14)
+    mkdir -p "$(dirname "$1")"
+    { sed "s/=\*cpu\*/=*$2*/" "$root/environment.yml" && printf '  - %s\n' "${toolchain[@]}"; } >"$1.$$"
+    mv "$1.$$" "$1.yml"
+    # A cluster's login node has no driver, from which conda would learn the version.
+    CONDA_OVERRIDE_CUDA=${CONDA_OVERRIDE_CUDA:-12.9} require_environment "$1" "$1.yml"
+}
+
 # Sets the variables that the environment's compilers need.
 activate() {
     export PATH="$1/bin:$PATH" CONDA_PREFIX="$1"

@@ -57,7 +57,7 @@ class Run:
         self._now = self._saved = time.monotonic()
         limit = float("inf") if wall_time is None else Number("wall_time", 0)(wall_time)
         self._deadline, self._longest_block = self._now + limit, 0.0
-        if not isinstance(device, hoomd.device.Device):
+        if isinstance(device, str | None):
             refuse_copies()
             device = choose_device(device or "auto", N)
         self.device: hoomd.device.Device = device

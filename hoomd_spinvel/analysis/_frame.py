@@ -189,7 +189,8 @@ def _plane(raw: RawFrame, position: NDArray, where: str) -> Box:
 
 
 def _angles(source: str | ArrayLike, raw: RawFrame, N: int, where: str) -> NDArray:
-    name, values = "angle", source
+    name = "angle"
+    values: Any = source
     if isinstance(source, str):
         name = source
         stock = name in ("orientation", "velocity")

@@ -10,7 +10,7 @@ from typing import Any
 
 from .. import __version__
 from .._errors import in_words
-from .._launch import launch
+from .._launch import Launch, launch
 from . import _analyze, _anneal, _reproduce, _sweep
 
 __all__ = ["main"]
@@ -35,10 +35,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
         command.set_defaults(run=module.run)
     options = parser.parse_args(arguments)
 
-    speaks = True
+    place = Launch()
 
     def tell(text: str) -> None:
-        if speaks:
+        if place.speaks:
             print(f"spinvel {options.command}: {text}", file=sys.stderr)
 
     def show_warning(message: Any, *_: Any) -> None:
@@ -47,7 +47,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     with warnings.catch_warnings():
         warnings.showwarning = show_warning  # type: ignore[assignment]
         try:
-            speaks = launch().speaks
+            place = launch()
             return options.run(options) or 0
         except KeyboardInterrupt:
             tell("interrupted.")

@@ -138,6 +138,7 @@ void Cell2D::setLastUpdatedPos() {
 void export_Cell2D(py::module& m) {
     py::class_<Cell2D, hoomd::md::NeighborList, std::shared_ptr<Cell2D>>(m, "Cell2D")
         .def(py::init<Definition, double>())
+        .def_readwrite("deterministic", &Cell2D::deterministic)
         .def("getSmallestRebuild", &Cell2D::shortestRebuild);
 }
 

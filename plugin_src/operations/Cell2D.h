@@ -10,6 +10,9 @@ class Cell2D : public NeighborList {
   public:
     Cell2D(Definition sysdef, double buffer);
 
+    bool deterministic
+        = false; ///< matters on a GPU alone, where HOOMD's list takes this one's place
+
     /// Counts builds that HOOMD's statistics miss. Several forces may tell of the same ones.
     void count_builds(uint64_t timestep, uint64_t builds, uint64_t shortest_rebuild);
 

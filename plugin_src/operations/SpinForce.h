@@ -24,6 +24,9 @@ class SpinForce : public hoomd::ForceCompute, public StateWatch::Client {
 
     void compute(uint64_t timestep) override {
         m_watch->step_was_taken(timestep);
+        // After a sort, HOOMD does not note that it has computed, and would do it all again.
+        if (std::exchange(m_particles_sorted, false))
+            invalidate();
         ForceCompute::compute(timestep);
     }
 

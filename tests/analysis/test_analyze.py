@@ -6,8 +6,9 @@ import gsd.hoomd
 import numpy as np
 import pytest
 from command import contents, spinvel, table
-from frames import four_vortices, vortex_chunks, write
+from frames import dipole, four_vortices, make_frame, sites, vortex_chunks, write
 from PIL import Image
+from scipy import optimize, special
 
 from hoomd_spinvel._io._gsd_schema import text_rows
 
@@ -40,6 +41,54 @@ def test_all_outputs(path, tmp_path):
         particles = scene[1].particles
         assert np.bincount(particles.typeid).tolist() == [400, 2, 2]
         assert [shape["type"] for shape in particles.type_shapes] == ["Polygon", "Sphere", "Sphere"]
+
+
+def test_every_column_of_frames_csv(tmp_path):
+    """A flock, a twist and a pair that is born and dies, against sums over all particles."""
+    rng, L, n = np.random.default_rng(0), 30.0, 40
+    r = L * (sites("hexagonal", n, rng) + rng.uniform(0, 0.2 / n, (n * n, 2)))
+    velocity, mass = rng.normal(0.3, 1, (n * n, 2)), rng.uniform(0.5, 2, n * n)
+    flock = 0.7 + rng.normal(0, 0.1, n * n)
+    textures = [flock, dipole(r, (-2, 0.2), (2, 0.2), 9), flock, -4 * np.pi * r[:, 1] / L]
+    with gsd.hoomd.open(tmp_path / "run.gsd", "w") as file:
+        for k, theta in enumerate(textures):
+            frame = make_frame(r, theta, (L, L, 0), (k + 1) * velocity, step=100 + 7 * k)
+            frame.particles.mass = mass
+            file.append(frame)
+    assert spinvel("analyze", tmp_path / "run.gsd", "--out", tmp_path) == 0
+
+    rows = table(tmp_path / "frames.csv")
+    columns = {name: [row[name] for row in rows] for name in rows[0]}
+    assert columns.pop("sigma") == [""] * 4
+    assert columns.pop("state") == ["polar", "polar", "polar", "twist"]  # the pair is bound
+    m = np.exp(1j * np.array(textures)).mean(axis=1)
+    drift = np.outer([1, 2, 3, 4], mass @ velocity / mass.sum())
+    # Over all directions, a plane wave has the correlation J0(k r).
+    length = optimize.brentq(lambda x: special.j0(x) - 1 / np.e, 1, 2) * L / (4 * np.pi)
+    lengths = np.array(columns.pop("correlation_length"), float)
+    np.testing.assert_allclose(lengths, [np.inf, np.inf, np.inf, length], rtol=0.02)
+    expected = dict(
+        frame=[0, 1, 2, 3],
+        step=[100, 107, 114, 121],
+        N=n * n,
+        magnetization=abs(m),
+        magnetization_x=m.real,
+        magnetization_y=m.imag,
+        velocity_x=drift[:, 0],
+        velocity_y=drift[:, 1],
+        winding_x=0,
+        winding_y=[0, 0, 0, -2],
+        defects=[0, 2, 0, 0],
+        positive=[0, 1, 0, 0],
+        negative=[0, 1, 0, 0],
+        total_charge=0,
+        voids=0,
+        births=[0, 1, 0, 0],
+        annihilations=[0, 0, 1, 0],
+    )
+    assert set(columns) == set(expected)
+    for name, values in expected.items():
+        np.testing.assert_allclose(np.array(columns[name], float), values, atol=1e-6, err_msg=name)
 
 
 def test_jobs_do_not_change_the_result(path, tmp_path):

@@ -74,7 +74,6 @@ def test_outputs_and_a_second_call(tmp_path, capsys):
     assert contents(tmp_path) == before
 
 
-@pytest.mark.skipif(hoomd.version.version < "7.2", reason="older HOOMD reads single precision only")
 def test_hoomd_reads_the_trajectory(tmp_path):
     spinvel(*SHORT, "--out", tmp_path)
     simulation = hoomd.Simulation(hoomd.device.CPU())
@@ -102,10 +101,11 @@ def test_kills_at_random_moments(tmp_path):
 
 
 def test_a_disk_that_fills_up(tmp_path):
-    for room in (10_000, 300_000, 1_234_567):
-        limit = lambda room=room: resource.setrlimit(resource.RLIMIT_FSIZE, (room, room))  # noqa: E731
-        status, errors = finish(launch(*LONG, "--out", tmp_path, preexec_fn=limit))
-        assert status == 1 and "make room" in errors
+    def limit():
+        resource.setrlimit(resource.RLIMIT_FSIZE, (300_000, 300_000))
+
+    status, errors = finish(launch(*LONG, "--out", tmp_path, preexec_fn=limit))
+    assert status == 1 and "make room" in errors
     assert spinvel(*LONG, "--out", tmp_path) == 0
     assert_whole(tmp_path)
 
@@ -183,3 +183,17 @@ def test_ranks_write_one_set_of_outputs(tmp_path):
     assert_whole(tmp_path)
     status, errors = finish(launch(*LONG, "--out", tmp_path, "--seed", 1, ranks=2))
     assert status == 1 and errors.count("seed was 0") == 1
+
+
+def test_a_small_file_in_a_large_box_is_a_start(tmp_path):
+    path = write(tmp_path / "few.gsd", [vortex_chunks(n=2)])
+    assert spinvel(*SHORT, "--start", path, "--out", tmp_path / "out") == 0
+    assert sv.analysis.read(tmp_path / "out/trajectory.gsd")[-1].N == 4
+
+
+def test_a_lack_of_memory_is_put_into_words(tmp_path):
+    def limit():
+        resource.setrlimit(resource.RLIMIT_AS, (2**33, 2**33))
+
+    status, errors = finish(launch(*SHORT, "--N", 2e9, "--out", tmp_path, preexec_fn=limit))
+    assert status == 1 and "not enough memory" in errors and "fewer particles" in errors

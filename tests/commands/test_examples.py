@@ -29,7 +29,10 @@ def numbers(text):
 
 
 def test_demo(run):
-    assert re.search(r"K = 0.1: \w+.*state.png.*K = 0.3: (twist|vortex)", run("demo.py"), re.DOTALL)
+    weak, strong = re.findall(r"K = \S+: (\w+), with m = (\S+), speed (\S+)", run("demo.py"))
+    assert weak[0] == "polar" and float(weak[1]) > 0.99
+    assert float(weak[2]) == pytest.approx(0.1, abs=0.002)
+    assert strong[0] in ("twist", "vortex") and float(strong[1]) < 0.2
 
 
 def test_free_particle(run):

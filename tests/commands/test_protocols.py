@@ -1,5 +1,7 @@
 """The paper's recipes."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -26,10 +28,11 @@ def test_the_papers_ground_states(K, seeds):
 
 def test_the_two_ensembles_agree():
     fluid = Fluid(100, 0.1, momentum_per_particle=(0.3, 0))
-    canonical = sample(fluid, QUICK, kT=0.1)
+    sampling = replace(QUICK, sample_steps=150_000)
+    canonical = sample(fluid, sampling, kT=0.1)
     assert abs(canonical.spin_temperature.value - 0.1) < 4 * canonical.spin_temperature.error
     energy = canonical.energy_per_particle
-    isolated = sample(fluid, QUICK, energy_per_particle=energy.value)
+    isolated = sample(fluid, sampling, energy_per_particle=energy.value)
     assert isolated.equilibrated
     assert isolated.energy_per_particle.value == pytest.approx(energy.value, abs=2e-4)
     # The heat capacity is about 3, so that is how an error in the energy becomes one in kT.
@@ -105,3 +108,25 @@ def test_a_snapshot_decides_density_and_momentum():
     assert (used["density"], *used["momentum_per_particle"]) == pytest.approx((2, 0.1, 0))
     with pytest.raises(ValueError, match="thermalize"):
         anneal(Fluid(64, 0.2, momentum_per_particle=(0.5, 0)), start=start)
+
+
+def test_a_checkpoint_holds_the_whole_state(tmp_path):
+    start = sv.state.polar(30, 0.3, kT=0.1)
+    start.particles.body[:2], start.particles.charge[3], start.particles.diameter[4] = -2, 1.5, 0.7
+    sizes = dict(bonds=2, angles=3, dihedrals=4, impropers=4, pairs=2)
+    for name, size in sizes.items():
+        group = getattr(start, name)
+        group.N, group.types = 2, ["first", name]
+        group.group[:], group.typeid[:] = np.arange(2 * size).reshape(2, size), (1, 0)
+
+    with pytest.raises(Interrupted):
+        anneal(Fluid(30, 0.3), Cooling(steps=50), start=start, folder=tmp_path, wall_time=0)
+    end = anneal(Fluid(30, 0.3), Cooling(steps=50), start=start, folder=tmp_path).snapshot
+    kept = dict.fromkeys(sizes, ("types", "group", "typeid"))
+    for owner, names in (kept | dict(particles=("body", "charge", "diameter"))).items():
+        for name in names:
+            np.testing.assert_array_equal(*(getattr(getattr(s, owner), name) for s in (start, end)))
+
+    start.bonds.group[0] = (0, 9)
+    with pytest.raises(ValueError, match="start_topology was"):
+        anneal(Fluid(30, 0.3), Cooling(steps=50), start=start, folder=tmp_path)

@@ -1,17 +1,19 @@
 """`spinvel sweep` and `spinvel reproduce`."""
 
+import itertools
 import multiprocessing
 import os
 import signal
 import threading
 import time
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 import signac
 from command import contents, finish, launch, spinvel, table
 
 import hoomd_spinvel as sv
-from hoomd_spinvel._io import write_csv
+from hoomd_spinvel._io import locked, write_csv
 
 STUDY = """# Ångström
 [grid]
@@ -96,6 +98,33 @@ def test_a_sweep_stops_and_carries_on(study, jobs):
     assert set(statuses(study)) <= {"unfinished", "done"}
     assert spinvel("sweep", study, "--jobs", 1, "--wall-time", 0) == os.EX_TEMPFAIL
     assert spinvel("sweep", study, "--jobs", 1) == 0
+
+
+def test_two_sweeps_share_a_folder(study):
+    study.write_text(SLOW)
+    for status, errors in map(finish, [launch("sweep", study, "--jobs", 1) for _ in range(2)]):
+        assert status == 0 and "Failed" not in errors
+    assert statuses(study) == ["done"] * 8
+
+
+def test_a_point_that_another_sweep_holds_is_waited_for(tmp_path):
+    study = sv.studies.grid(sv.protocols.Cooling(steps=10), N=20, K=[0.1, 0.2])
+    first, second = (tmp_path / "workspace" / signac.job.calc_id(point) for point in study.points)
+    with ThreadPoolExecutor() as other:
+        with locked(first):
+            sweep = other.submit(sv.studies.sweep, study, tmp_path)
+            while not (second / "signac_job_document.json").exists():
+                assert not sweep.done()
+                time.sleep(0.01)
+            assert not (first / "checkpoint.gsd").exists()
+        assert [row["status"] for row in sweep.result()] == ["done", "done"]
+
+
+def test_a_grid_past_the_limit_is_refused_before_it_is_made():
+    with pytest.raises(ValueError, match="has 1000000000000000000 points"):
+        sv.studies.grid(N=range(10**9), K=range(10**9))
+    with pytest.raises(ValueError, match="more values than the limit"):
+        sv.studies.grid(N=32, K=itertools.count())
 
 
 def test_two_mpi_workers(study):

@@ -4,7 +4,7 @@ import hoomd
 import numpy as np
 import pytest
 import reference
-from support import ALL, everywhere, exchange, mixture, read, simulate
+from support import ALL, RANKS, everywhere, exchange, mixture, read, simulate
 
 import hoomd_spinvel as sv
 
@@ -87,9 +87,16 @@ def test_any_list_with_exclusions(device, nlist):
 
 def test_a_full_list_on_the_cpu():
     simulation = attach(pair := spin_exchange("paper"))
-    virials = everywhere(pair.virials)
+
+    def listed():
+        with pair.nlist.cpu_local_nlist_arrays as arrays:
+            return np.sum(arrays.n_neigh)
+
+    virials, half = everywhere(pair.virials), listed()
     pair.nlist._cpp_obj.setStorageMode(hoomd.md._md.NeighborList.storageMode.full)
+    pair.r_cut[("A", "A")] = pair.r_cut[("A", "A")]  # or the old forces would be kept
     simulation.run(0)
+    assert RANKS > 1 or listed() == 2 * half
     assert_matches(pair, model_of("paper"))
     np.testing.assert_allclose(everywhere(pair.virials), virials, atol=1e-12)
 

@@ -1,0 +1,97 @@
+// The CPU's loops and a grid, behind one interface and without HOOMD's classes.
+#pragma once
+
+#include <numeric>
+
+#include "Arrays.h"
+#include "cpu/ForEach.h"
+#include "cpu/HostPairs.h"
+#include "gpu/BlockProgram.h"
+
+namespace spinvel {
+
+struct OnCpu {
+    std::vector<double> totals; ///< of the last kernel
+
+    template <class Kernel> void apply(const Kernel& kernel, Members members) {
+        totals.assign(Kernel::n_sums, 0);
+        dispatch(ForEach<Kernel>{kernel, members, totals.data()});
+    }
+
+    template <class Law> void apply(const SumOwnPairs<Law>& kernel, Members members) {
+        totals.clear();
+        HostPairs().sum(kernel, {members.size, members.size, false, 1});
+    }
+
+    template <class Kernel, class Conclusion>
+    void conclude(const Kernel& kernel, Members members, const Conclusion& conclusion) {
+        apply(kernel, members);
+        conclusion(totals.data());
+        totals.clear();
+    }
+
+    void wait() {}
+};
+
+template <class Launcher> struct OnGrid {
+    unsigned threads = 256, per_particle = 4;
+    Array<double> totals = {}, block_sums = {};
+
+    template <class Kernel> void apply(const Kernel& kernel, Members members) {
+        if constexpr (Kernel::n_sums > 0) {
+            totals.resize(Kernel::n_sums);
+            launch(kernel, members, StoreTotals<Kernel::n_sums>{totals.data()});
+        } else {
+            totals.clear();
+            Launches<Launcher>::apply(kernel, members, shape<Kernel>(members), nullptr);
+        }
+    }
+
+    template <class Kernel, class Conclusion>
+    void conclude(const Kernel& kernel, Members members, const Conclusion& conclusion) {
+        totals.clear();
+        launch(kernel, members, conclusion);
+    }
+
+    /// The host may touch the arrays only after this.
+    void wait() {
+        if (has_gpu())
+            check(cudaGetLastError()), check(cudaDeviceSynchronize());
+    }
+
+  private:
+    template <class Kernel> GridShape shape(Members members) const {
+        static const unsigned most = Launcher::template most_threads<Kernel>();
+        return grid_for<Kernel>(members, std::min(threads, most), per_particle);
+    }
+
+    template <class Kernel, class Conclusion>
+    void launch(const Kernel& kernel, Members members, const Conclusion& conclusion) {
+        const GridShape grid = shape<Kernel>(members);
+        if (const size_t size = size_t(grid.blocks) * Kernel::n_sums; block_sums.size() < size)
+            wait(), block_sums.resize(size);
+        Launches<Launcher>::apply(kernel, members, grid, block_sums.data());
+        Launches<Launcher>::template conclude<Kernel::n_sums>(block_sums.data(), grid, conclusion);
+    }
+};
+
+/// The first half of a step, with its conclusions left where the kernels run.
+template <class Runner> void advance(Runner& run, Arrays& a, Members members, const Step& step) {
+    step.for_each_pass([&](const Step& pass) {
+        if (pass.is_plain())
+            run.conclude(
+                a.advance<true>(pass), members, UpdateLedger<true>{pass, 0, a.ledger.data()});
+        else
+            run.conclude(
+                a.advance<false>(pass), members, UpdateLedger<false>{pass, 0, a.ledger.data()});
+        return true;
+    });
+}
+
+template <class Runner, class Law>
+void sum_pairs(Runner& run, Arrays& a, const Law& law, bool with_virial) {
+    run.apply(a.pack(), {nullptr, a.n});
+    run.apply(a.pairs(law, with_virial), {nullptr, a.n});
+}
+
+} // namespace spinvel
