@@ -6,6 +6,7 @@ dependencies:
   # To run
   - python=3.12
   - hoomd=7.2=*cpu*
+  - cloudpickle
   - freud
   - gsd
   - matplotlib-base

@@ -8,18 +8,21 @@ import hoomd
 from hoomd_spinvel._extension import cpp
 from hoomd_spinvel._io import write_csv
 
-from . import analysis, engine, memory, ranks
+from . import analysis, drift, engine, memory, ranks
 
 parser = argparse.ArgumentParser(prog="./run bench", description="Measure speed and memory.")
 parser.add_argument(
     "suite",
     nargs="?",
     default="engine",
-    choices=["engine", "memory", "analysis", "streaming", "mpi"],
-    help="what to measure (default: engine, which takes about 17 minutes at all sizes)",
+    choices=["engine", "drift", "memory", "analysis", "streaming", "mpi"],
+    help="what to measure (default: engine, which takes about 10 minutes at all sizes)",
 )
 parser.add_argument("--N", type=int, nargs="+", default=engine.SIZES, choices=engine.SIZES)
 parser.add_argument("--kT", type=float, nargs="+", default=engine.TEMPERATURES)
+parser.add_argument(
+    "--only", nargs="+", choices=[*engine.LABELS, *engine.VARIANTS], help="contenders beside ours"
+)
 parser.add_argument("--rounds", type=int, default=7, help="turns for each contender (default: 7)")
 parser.add_argument(
     "--isa", choices=cpp.available_isas(), help="instruction set (default: the best)"
@@ -34,13 +37,16 @@ options.out.mkdir(parents=True, exist_ok=True)
 
 print(f"HOOMD {hoomd.version.version}, {cpp.selected_isa()} loops")
 if options.suite == "engine":
-    rows = engine.measure(options.N, options.kT, options.rounds)
+    rows = engine.measure(options.N, options.kT, options.rounds, options.only)
     engine.draw(rows, options.out / "speed.png")
 elif options.suite == "mpi":
     rows = ranks.measure(options.rounds)
 else:
     others = dict(
-        memory=memory.measure, analysis=analysis.measure, streaming=analysis.measure_streaming
+        drift=drift.measure,
+        memory=memory.measure,
+        analysis=analysis.measure,
+        streaming=analysis.measure_streaming,
     )
     rows = others[options.suite]()
 

@@ -14,6 +14,7 @@ import hoomd
 import numpy as np
 
 import hoomd_spinvel as sv
+from hoomd_spinvel._extension import cpp
 
 K, DT = 0.3, 0.01
 
@@ -38,15 +39,18 @@ def simulate(
     force: hoomd.md.force.Force,
     method: hoomd.md.methods.Method,
     sort_period: int = 200,
+    kind: type = hoomd.md.Integrator,
+    **options: Any,
 ) -> hoomd.Simulation:
     """Return a simulation that has been started."""
     simulation = hoomd.Simulation(hoomd.device.CPU(notice_level=1), seed=1)
     simulation.create_state_from_snapshot(snapshot)
-    simulation.operations.integrator = hoomd.md.Integrator(
+    simulation.operations.integrator = kind(
         DT,
         methods=[method],
         forces=[force],
         integrate_rotational_dof=isinstance(method, sv.methods.SpinVelocity),
+        **options,
     )
     # A sort at the first step too, so that a short run is like the middle of a long one.
     first, later = hoomd.trigger.On(0), hoomd.trigger.Periodic(sort_period)
@@ -106,26 +110,54 @@ def fluid(N: int, kT: float, spins: bool) -> hoomd.Snapshot:
 def in_hoomd(
     name: str, snapshot: hoomd.Snapshot, kT: float, buffer: float, sort_period: int
 ) -> hoomd.Simulation:
-    """Set up one of the contenders that run in HOOMD."""
-    everyone = hoomd.filter.All()
-    plain = sv.methods.SpinVelocity(everyone, K)
-    setups = {
-        "spinvel": lambda: (spin_force(sv.nlist.Cell2D(buffer)), plain),
-        "spinvel_langevin": lambda: (
-            spin_force(sv.nlist.Cell2D(buffer)),
-            sv.methods.SpinVelocityLangevin(everyone, K, kT),
-        ),
-        "spinvel_stock_list": lambda: (spin_force(hoomd.md.nlist.Cell(buffer)), plain),
-        "generic": lambda: (generic_force(buffer), plain),
-        "stock": lambda: (spinless_force(buffer), hoomd.md.methods.ConstantVolume(everyone)),
-        "floor": lambda: (_idle_force(), hoomd.md.methods.ConstantVolume(hoomd.filter.Tags([0]))),
-    }
-    return simulate(snapshot, *setups[name](), sort_period)
+    """Set up a contender that runs in HOOMD. The words of its name choose its parts."""
+    words, everyone = name.split("_"), hoomd.filter.All()
+    if name == "stock":
+        method = hoomd.md.methods.ConstantVolume(everyone)
+        return simulate(snapshot, spinless_force(buffer), method, sort_period)
+
+    nlist = hoomd.md.nlist.Cell(buffer) if "cell" in words else sv.nlist.Cell2D(buffer)
+    force = generic_force(buffer) if name == "generic" else spin_force(nlist)
+    method = sv.methods.SpinVelocity(everyone, K)
+    if "bath" in words:
+        method = sv.methods.SpinVelocityLangevin(everyone, K, kT)
+    if "fused" not in words:
+        return simulate(snapshot, force, method, sort_period)
+
+    precision, threads = "mixed" if "mixed" in words else "double", 1 + ("threads" in words)
+    simulation = simulate(
+        snapshot, force, method, sort_period, sv.Integrator, precision=precision, threads=threads
+    )
+    if "logged" in words:
+        simulation.operations += (thermo := sv.compute.SpinThermodynamics(method))
+        logger = hoomd.logging.Logger()
+        logger.add(thermo)
+        simulation.operations += hoomd.write.CustomWriter(100, _Log(logger))
+    return simulation
 
 
-def _idle_force() -> hoomd.md.force.Force:
-    """Return a force that is computed once, so that only HOOMD's summing of it takes time."""
-    return hoomd.md.force.Constant(hoomd.filter.Null())
+class _Log(hoomd.custom.Action):
+    def __init__(self, logger: hoomd.logging.Logger) -> None:
+        self._logger = logger
+
+    def act(self, timestep: int) -> None:
+        self._logger.log()
+
+
+def stepper(name: str, simulation: hoomd.Simulation) -> Stepper:
+    """Return the clocked run of such a contender."""
+    words = name.split("_")
+    isa = next((word for word in words if word in cpp.available_isas()), cpp.selected_isa())
+
+    def run(steps: int) -> None:
+        before = cpp.selected_isa()
+        cpp.select_isa(isa)
+        piece = 100 if "calls" in words else steps
+        for _ in range(steps // piece):
+            simulation.run(piece)
+        cpp.select_isa(before)
+
+    return timed(run)
 
 
 def timed(run: Callable[[int], object]) -> Stepper:

@@ -1,5 +1,6 @@
 """The cost of a whole time step, in nanoseconds for each particle."""
 
+import itertools
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -8,71 +9,92 @@ import numpy as np
 from matplotlib.figure import Figure
 
 import hoomd_spinvel as sv
+from hoomd_spinvel._extension import cpp
 
 from . import contenders, lammps
 from .contenders import DT, Stepper
 
 SIZES = (256, 1024, 4096, 16384, 65536, 262144, 1048576)
 TEMPERATURES = (0.005, 0.15)
+# At every size.
 LABELS = {
-    "spinvel": "hoomd_spinvel",
-    "spinvel_langevin": "hoomd_spinvel, co-moving bath",
-    "spinvel_stock_list": "hoomd_spinvel, stock list",
-    "generic": "AnisoPotentialPair",
-    "rk4": "RK4 at equal energy error",
+    "fused": "hoomd_spinvel",
+    "fused_avx2": "hoomd_spinvel, AVX2 alone",
+    "fused_mixed": "hoomd_spinvel, mixed precision",
+    "fused_threads": "hoomd_spinvel, two threads",
+    "loop": "hoomd_spinvel in HOOMD's loop",
     "stock": "HOOMD without spins",
     "lammps": "LAMMPS without spins",
-    "floor": "HOOMD's fixed cost",
 }
-_BUFFERS = (0.05, 0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.6, 0.8)
+# At two sizes, and hot.
+VARIANTS = (
+    *("fused_mixed_avx2", "fused_sse2", "fused_portable", "fused_threads_avx2"),
+    *(
+        "fused_bath",
+        "fused_bath_avx2",
+        "fused_logged",
+        "fused_calls",
+        "loop_cell",
+        "generic",
+        "rk4",
+    ),
+)
+_BUFFERS = (0.05, 0.1, 0.15, 0.2, 0.25, 0.3, 0.4, 0.5, 0.6, 0.8)
 _SORT_PERIODS = (200, 2000)
 _LARGEST_TUNED = 16384
 
 
-def measure(sizes: list[int], temperatures: list[float], rounds: int) -> list[dict[str, Any]]:
+def measure(
+    sizes: list[int], temperatures: list[float], rounds: int, only: list[str] | None
+) -> list[dict[str, Any]]:
     """Return a row for each contender, size and temperature."""
-    names = [name for name in LABELS if name != "lammps" or lammps.executable()]
     rows = []
-    for kT in temperatures:
-        print(f"\nkT = {kT}; RK4 takes dt = {equal_error_dt(kT):.3f}. ns per particle and step:")
-        print(f"{'N':>8}", *(f"{name.removeprefix('spinvel_'):>10}" for name in names))
-        for N in sizes:
-            tuned = {name: _tune(name, min(N, _LARGEST_TUNED), kT) for name in names}
-            steppers = [_stepper(name, N, kT, *tuned[name]) for name in names]
-            # The cost of RK4 is that of covering the same time.
-            scale = [DT / equal_error_dt(kT) if name == "rk4" else 1 for name in names]
-            costs = _in_turns(steppers, N, max(50, 2**21 // N), rounds if N < 2**18 else 2) * scale
-            print(f"{N:>8}", *(f"{cost:10.1f}" for cost in costs.min(axis=0)), flush=True)
-            for name, column in zip(names, costs.T, strict=True):
-                row = dict(
-                    contender=name, N=N, kT=kT, buffer=tuned[name][0], sort_period=tuned[name][1]
-                )
-                ratios = column / costs[:, 0]
-                best, median, ratio = column.min(), np.median(column), np.median(ratios)
-                rows.append(
-                    row
-                    | dict(
-                        best_ns=round(best, 1),
-                        median_ns=round(median, 1),
-                        times_spinvel=round(ratio, 2),
-                    )
-                )
+    for kT, N in itertools.product(temperatures, sizes):
+        usual = [*LABELS, *(VARIANTS if N in (1024, 16384) and kT > 0.05 else ())]
+        names = [name for name in dict.fromkeys(["fused", *(only or usual)]) if _can_run(name)]
+        tuned = {name: _tune(name, min(N, _LARGEST_TUNED), kT) for name in names}
+        entries = [(name, *tuned[name]) for name in names]
+        costs = _in_turns(entries, N, kT, 2**21 // N, rounds if N < 2**18 else 2)
+        print(f"\nN = {N}, kT = {kT}: best ns per particle and step, and time relative to ours")
+        for (name, buffer, sort_period), column in zip(entries, costs.T, strict=True):
+            best, ratio = round(column.min(), 1), round(np.median(column / costs[:, 0]), 2)
+            print(f"{name:>20} {best:7.1f} {ratio:6.2f}   buffer {buffer}", flush=True)
+            rows.append(
+                dict(contender=name, N=N, kT=kT, buffer=buffer, sort_period=sort_period)
+                | dict(best_ns=best, median_ns=round(np.median(column), 1), times_fused=ratio)
+            )
     return rows
 
 
-def _in_turns(steppers: list[Stepper], N: int, steps: int, rounds: int) -> np.ndarray:
+def _can_run(name: str) -> bool:
+    needed = {"sse2", "avx2"} & set(name.split("_"))
+    return needed <= set(cpp.available_isas()) and (name != "lammps" or bool(lammps.executable()))
+
+
+def _in_turns(
+    entries: list[tuple[str, float, int]], N: int, kT: float, steps: int, rounds: int
+) -> np.ndarray:
     """Time each in turn, again and again, so that a busy spell of the machine hits them alike."""
-    return np.array([[run(steps) for run in steppers] for _ in range(rounds)]) * 1e9 / (steps * N)
+    steppers = [_stepper(name, N, kT, *choice) for name, *choice in entries]
+    # The faster ones take more steps, so that each turn lasts about as long.
+    lengths = [
+        100 * max(2, steps // 25) if name.startswith("fused") else max(50, steps)
+        for name, *_ in entries
+    ]
+    seconds = [
+        [run(n) / n for run, n in zip(steppers, lengths, strict=True)] for _ in range(rounds)
+    ]
+    return np.array(seconds) * 1e9 / N
 
 
-def _stepper(name: str, N: int, kT: float, buffer: float, sort_period: int) -> Stepper:
+def _stepper(name: str, N: int, kT: float, buffer: Any, sort_period: Any) -> Stepper:
     snapshot = contenders.fluid(N, kT, spins=name not in ("stock", "lammps"))
     if name == "lammps":
         return lammps.stepper(snapshot, buffer, sort_period)
-    if name == "rk4":
-        program = contenders.runge_kutta(snapshot, buffer)
-        return contenders.timed(lambda steps: program.run(steps, equal_error_dt(kT)))
-    return contenders.timed(contenders.in_hoomd(name, snapshot, kT, buffer, sort_period).run)
+    if name == "rk4":  # its cost is that of covering the same time
+        program, dt = contenders.runge_kutta(snapshot, buffer), equal_error_dt(kT)
+        return contenders.timed(lambda steps: program.run(round(steps * DT / dt), dt))
+    return contenders.stepper(name, contenders.in_hoomd(name, snapshot, kT, buffer, sort_period))
 
 
 @cache
@@ -80,23 +102,21 @@ def _tune(name: str, N: int, kT: float) -> tuple[float, int]:
     """Return the best buffer, and then the best sort period."""
 
     def best(choices: list[tuple[float, int]], steps: int) -> tuple[float, int]:
-        steppers = [_stepper(name, N, kT, *choice) for choice in choices]
-        return choices[_in_turns(steppers, N, steps, rounds=3).min(axis=0).argmin()]
+        costs = _in_turns([(name, *choice) for choice in choices], N, kT, steps, rounds=3)
+        return choices[costs.min(axis=0).argmin()]
 
-    if name == "floor":
-        return 0.0, _SORT_PERIODS[-1]
-    buffers = _BUFFERS[:5] if kT < 0.05 else _BUFFERS[1:]
-    buffer, _ = best([(b, _SORT_PERIODS[-1]) for b in buffers], max(60, 2**18 // N))
-    if name == "rk4":  # it sorts at every build
-        return buffer, 0
-    return best([(buffer, period) for period in _SORT_PERIODS], max(200, 2**19 // N))
+    buffers = _BUFFERS[:6] if kT < 0.05 else _BUFFERS[1:7] if "fused" in name else _BUFFERS[1:]
+    choice = best([(buffer, _SORT_PERIODS[-1]) for buffer in buffers], 2**18 // N)
+    if name == "rk4" or "fused" in name:  # they sort at every build
+        return choice
+    return best([(choice[0], period) for period in _SORT_PERIODS], max(200, 2**19 // N))
 
 
 @cache
 def equal_error_dt(kT: float) -> float:
     """Return the dt at which RK4's largest energy error over 200 time units is the plugin's."""
     snapshot = contenders.fluid(1024, kT, spins=True)
-    simulation = contenders.in_hoomd("spinvel", snapshot, kT, 0.3, 200)
+    simulation = contenders.in_hoomd("fused", snapshot, kT, 0.3, 200)
     thermo = sv.compute.SpinThermodynamics(simulation.operations.integrator.methods[0])
     simulation.operations += thermo
 
@@ -131,7 +151,7 @@ def draw(rows: list[dict[str, Any]], path: Path) -> None:
                 (r["N"], r["best_ns"]) for r in rows if (r["contender"], r["kT"]) == (name, kT)
             ]
             if points:
-                style = "o-" if name.startswith("spinvel") else "s--"
+                style = "o-" if name.startswith(("fused", "loop")) else "s--"
                 ax.loglog(*zip(*points, strict=True), style, label=label, markersize=4)
         ax.set(xlabel="N", title=f"kT = {kT}")
         ax.grid(alpha=0.3, which="both")

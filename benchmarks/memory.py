@@ -21,7 +21,7 @@ def measure() -> list[dict[str, Any]]:
     """Compare a run with spins and one without."""
     return [
         dict(contender=name, N=N, bytes_per_particle=round(peak_bytes("-m", __name__, name) / N))
-        for name in ("stock", "spinvel")
+        for name in ("stock", "loop", "fused", "fused_mixed")
     ]
 
 
@@ -30,4 +30,4 @@ if __name__ == "__main__":
 
     name = sys.argv[1]
     snapshot = contenders.fluid(N, 0.15, spins=name != "stock")
-    contenders.in_hoomd(name, snapshot, 0.15, 0.3 if name == "spinvel" else 0.4, 200).run(30)
+    contenders.in_hoomd(name, snapshot, 0.15, 0.4 if name == "stock" else 0.2, 200).run(30)

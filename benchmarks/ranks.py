@@ -18,7 +18,7 @@ BUFFERS = (0.15, 0.25, 0.4)
 def measure(rounds: int) -> list[dict[str, Any]]:
     """Run on one rank and on two, in turns, each at its best buffer."""
     rows = []
-    for name in ("spinvel", "spinvel_langevin"):
+    for name in ("loop", "loop_bath"):
         results = np.array([[_launch(name, ranks) for ranks in (1, 2)] for _ in range(rounds)])
         one, two = results[..., 0].min(axis=0)
         median = np.median(results[:, 0, 0] / results[:, 1, 0])

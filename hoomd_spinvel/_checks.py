@@ -58,10 +58,11 @@ class Vector:
     """Two finite numbers."""
 
     name: str
+    component: Any = Number
 
     def __call__(self, value: Any) -> tuple[float, float]:
         try:
-            x, y = map(Number(self.name), value)
+            x, y = map(self.component(self.name), value)
         except (TypeError, ValueError):
             raise ValueError(
                 f"{self.name} must be two finite numbers (x, y), not {value!r}."

@@ -1,6 +1,7 @@
 """Puts validated parameters into HOOMD's operations."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from typing import Any
 
 from ._checks import Number, Vector
@@ -20,8 +21,18 @@ def optional(validator: Callable[[Any], Any]) -> Any:
     return hoomd.data.typeconverter.OnlyIf(validator, allow_none=True)
 
 
-def vector(name: str, allow_none: bool = False) -> Any:
+@dataclass(frozen=True)
+class Varying:
+    """A finite number, or a variant."""
+
+    name: str
+
+    def __call__(self, value: Any) -> Any:
+        return value if isinstance(value, hoomd.variant.Variant) else Number(self.name)(value)
+
+
+def vector(name: str, allow_none: bool = False, component: Any = Number) -> Any:
     """Validate two numbers, in the form in which HOOMD can track their changes."""
     convert = hoomd.data.typeconverter
-    components = convert.to_type_converter((Number(name), Number(name)))
-    return convert.OnlyIf(components, preprocess=Vector(name), allow_none=allow_none)
+    components = convert.to_type_converter((component(name), component(name)))
+    return convert.OnlyIf(components, preprocess=Vector(name, component), allow_none=allow_none)

@@ -5,21 +5,23 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ._extension import create, hoomd
-from ._log_record import record_cache
+from ._exactness import check_forces
+from ._extension import cpp, create, hoomd
+from ._log_record import once_per_record
 from .methods import SpinVelocity, _checked_method, _running
 
-__all__ = ["SpinThermodynamics"]
+__all__ = ["HelicityModulus", "SpinThermodynamics"]
 
 log = hoomd.logging.log
+_MOMENTS, _ENERGY, _PRESSURE = range(3)
 
 
 class SpinThermodynamics(hoomd.operation.Compute):
     """The conserved quantities, the magnetization and the two temperatures.
 
-    The energy is that of the whole system. All else is of the particles that the method moves.
-    Values always belong to the present state, and under MPI all ranks must ask together. Each
-    access takes a pass over the particles, except that a logger's record takes one for all.
+    The energy and the pressure are those of the whole system. All else is of the particles that the
+    method moves. Values always belong to the present state, and under MPI all ranks must ask
+    together. Each access takes a pass over the particles, but a logger's record takes one for all.
 
     Args:
         method: The integration method, which knows K and eta.
@@ -41,14 +43,13 @@ class SpinThermodynamics(hoomd.operation.Compute):
     def _attach_hook(self) -> None:
         self._cpp_obj = create("SpinThermodynamics", self._simulation)
 
-    def _measure(self, with_energy: bool = False) -> dict[str, Any]:
-        """Return all observables, from one pass over the particles."""
+    def _measure(self, detail: int = _MOMENTS) -> dict[str, Any]:
+        """Return all observables up to that detail, from one pass over the particles."""
         method = _running(self._method, self._simulation)
-        if (cache := record_cache()) is None:
-            return self._cpp_obj.measure(method, with_energy)
-        if id(self) not in cache:
-            cache[id(self)] = self._cpp_obj.measure(method, True)
-        return cache[id(self)]
+        return once_per_record(
+            self,
+            lambda in_record: self._cpp_obj.measure(method, _PRESSURE if in_record else detail),
+        )
 
     @property
     def method(self) -> SpinVelocity:
@@ -58,7 +59,8 @@ class SpinThermodynamics(hoomd.operation.Compute):
     @log
     def K(self) -> float:
         """float: The method's K. Log it, since momenta cannot be read from a file without it."""
-        return self._method.K
+        method = self._method
+        return method._cpp_obj.present_K if method._attached else _at_start(method.K)
 
     @log
     def eta(self) -> float:
@@ -68,7 +70,7 @@ class SpinThermodynamics(hoomd.operation.Compute):
     @log(requires_run=True)
     def energy(self) -> float:
         """float: The kinetic energy, of translation and rotation, plus that of all forces."""
-        return self._measure(with_energy=True)["energy"]
+        return self._measure(_ENERGY)["energy"]
 
     @log(requires_run=True)
     def energy_per_particle(self) -> float:
@@ -112,3 +114,61 @@ class SpinThermodynamics(hoomd.operation.Compute):
     def translational_temperature(self) -> float:
         r"""float: :math:`\sum m (\vec v - \vec V)^2 / (2N - 2)`: kT without the drift V."""
         return self._measure()["translational_temperature"]
+
+    @log(category="sequence", requires_run=True)
+    def pressure_tensor(self) -> NDArray:
+        r"""(3,) array: The components xx, xy and yy of the pressure, without the drift V.
+
+        It is :math:`\sum m (\vec v - \vec V) \otimes (\vec v - \vec V)` plus the virial of all
+        forces, over the area. HOOMD's own pressure counts a flock's drift as well.
+        """
+        return np.array(self._measure(_PRESSURE)["pressure_tensor"])
+
+    @log(requires_run=True)
+    def pressure(self) -> float:
+        """float: The mean of the diagonal of `pressure_tensor`."""
+        return float(self.pressure_tensor[::2].mean())
+
+
+class HelicityModulus(hoomd.operation.Compute):
+    r"""The two sums over pairs from which the spin stiffness follows.
+
+    With :math:`x = x_k - x_i` and :math:`\theta = \theta_k - \theta_i`, and likewise along y, it is
+
+    .. math::
+
+        \Upsilon = \frac{1}{A} \left[ \left\langle \sum j x^2 \cos\theta \right\rangle
+            - \frac{1}{kT} \left\langle \left( \sum j x \sin\theta \right)^2 \right\rangle \right].
+
+    At K = 0 it jumps from :math:`2 kT / \pi` to zero at the BKT transition. At other K it is the
+    stiffness of the exchange alone. Under MPI all ranks must ask together.
+
+    Example:
+        >>> simulation.operations += (helicity := sv.compute.HelicityModulus())
+        >>> simulation.run(0)
+        >>> helicity.curvature.shape
+        (2,)
+    """
+
+    def _attach_hook(self) -> None:
+        self._cpp_obj = cpp.HelicityModulus(self._simulation.state._cpp_sys_def)
+
+    def _measure(self) -> NDArray:
+        if not hasattr(self._simulation.state, "_spinvel_watch"):
+            raise RuntimeError("HelicityModulus needs an integrator with a spin pair force.")
+        check_forces("HelicityModulus", self._simulation)
+        return np.array(once_per_record(self, lambda _: self._cpp_obj.measure()))
+
+    @log(category="sequence", requires_run=True)
+    def current(self) -> NDArray:
+        r"""(2,) array: :math:`\sum j x \sin\theta`, and the same along y."""
+        return self._measure()[0]
+
+    @log(category="sequence", requires_run=True)
+    def curvature(self) -> NDArray:
+        r"""(2,) array: :math:`\sum j x^2 \cos\theta`, and the same along y."""
+        return self._measure()[1]
+
+
+def _at_start(K: Any) -> float:
+    return K(0) if callable(K) else K

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from ._checks import Number
 from ._extension import create, hoomd
-from ._parameters import add_parameters, vector
+from ._parameters import Varying, add_parameters, vector
 
 __all__ = ["ExternalField", "MeanField"]
 
@@ -13,7 +13,8 @@ class ExternalField(hoomd.md.force.Force):
     r"""A uniform field, with the energy :math:`-\vec h \cdot \sum_i \vec s_i`.
 
     Args:
-        h: The field's two components :math:`[\mathrm{energy}]`.
+        h: The field's two components :math:`[\mathrm{energy}]`, each a number or a
+            `hoomd.variant.Variant`.
 
     Example:
         >>> field = sv.force.ExternalField(h=(0.1, 0.0))
@@ -21,12 +22,17 @@ class ExternalField(hoomd.md.force.Force):
         >>> simulation.run(10)
     """
 
-    def __init__(self, h: Sequence[float]) -> None:
+    def __init__(self, h: Sequence[float | hoomd.variant.Variant]) -> None:
         super().__init__()
-        add_parameters(self, h=(vector("h"), h))
+        add_parameters(self, h=(vector("h", component=Varying), h))
 
     def _attach_hook(self) -> None:
         self._cpp_obj = create("ExternalField", self._simulation)
+
+    @hoomd.logging.log(requires_run=True)
+    def work(self) -> float:
+        """float: The energy that variants of h have given the system since it was attached."""
+        return self._cpp_obj.work
 
 
 class MeanField(hoomd.md.force.Force):

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
-from ._checks import Number, check_eta, check_K, check_kT
+from ._checks import Number, check_eta, check_kT
 from ._extension import create, hoomd
-from ._parameters import add_parameters, vector
+from ._parameters import Varying, add_parameters, vector
 
 __all__ = ["SpinVelocity", "SpinVelocityLangevin"]
 
@@ -25,12 +25,14 @@ class SpinVelocity(hoomd.md.methods.Method):
     order, and keeps :math:`P = \sum \vec p_i` to round-off. At K = 0 it is velocity Verlet.
 
     HOOMD's velocity array holds v, never p. So changing `K` or `eta` between runs keeps v and the
-    energy, and shifts P. The integrator needs ``integrate_rotational_dof=True``, and every
-    particle a moment of inertia about z.
+    energy, and shifts P. A K that changes as a variant keeps every p instead, and does `work`.
+    HOOMD's own integrator needs ``integrate_rotational_dof=True``, and every particle
+    needs a moment of inertia about z.
 
     Args:
         filter: The particles to move.
-        K: The coupling :math:`[\mathrm{mass} \cdot \mathrm{velocity}]`.
+        K: The coupling :math:`[\mathrm{mass} \cdot \mathrm{velocity}]`: a number or a
+            `hoomd.variant.Variant`.
         eta: From 0, the paper's model, to 1, which is Galilean invariant.
 
     Example:
@@ -42,11 +44,16 @@ class SpinVelocity(hoomd.md.methods.Method):
 
     _cpp_class_name = "SpinVelocity"
 
-    def __init__(self, filter: hoomd.filter.ParticleFilter, K: float, eta: float = 0.0) -> None:
+    def __init__(
+        self,
+        filter: hoomd.filter.ParticleFilter,
+        K: float | hoomd.variant.Variant,
+        eta: float = 0.0,
+    ) -> None:
         add_parameters(
             self,
             filter=(hoomd.filter.ParticleFilter, filter),
-            K=(check_K, K),
+            K=(Varying("K"), K),
             eta=(check_eta, eta),
         )
 
@@ -59,6 +66,11 @@ class SpinVelocity(hoomd.md.methods.Method):
             partial(_check_integrator, weakref.ref(simulation)),
         )
         super()._attach_hook()
+
+    @hoomd.logging.log(requires_run=True)
+    def work(self) -> float:
+        """float: The energy that a variant of K has given the system since it was attached."""
+        return self._cpp_obj.work
 
 
 class SpinVelocityLangevin(SpinVelocity):
@@ -77,11 +89,11 @@ class SpinVelocityLangevin(SpinVelocity):
 
     Args:
         filter: The particles to move.
-        K: The coupling :math:`[\mathrm{mass} \cdot \mathrm{velocity}]`.
+        K: The coupling :math:`[\mathrm{mass} \cdot \mathrm{velocity}]`, as in `SpinVelocity`.
         kT: The temperature :math:`[\mathrm{energy}]`: a number or a `hoomd.variant.Variant`.
         damping: The rate at which v relaxes :math:`[\mathrm{time}^{-1}]`. It may be zero.
         spin_damping: The same for L.
-        bath_velocity: None, or two components :math:`[\mathrm{velocity}]`.
+        bath_velocity: None, or two numbers or variants :math:`[\mathrm{velocity}]`.
         eta: From 0, the paper's model, to 1, which is Galilean invariant.
 
     Example:
@@ -97,11 +109,11 @@ class SpinVelocityLangevin(SpinVelocity):
     def __init__(
         self,
         filter: hoomd.filter.ParticleFilter,
-        K: float,
+        K: float | hoomd.variant.Variant,
         kT: float | hoomd.variant.Variant,
         damping: float = 1.0,
         spin_damping: float = 1.0,
-        bath_velocity: Sequence[float] | None = None,
+        bath_velocity: Sequence[float | hoomd.variant.Variant] | None = None,
         eta: float = 0.0,
     ) -> None:
         super().__init__(filter, K, eta)
@@ -110,14 +122,18 @@ class SpinVelocityLangevin(SpinVelocity):
             kT=(_temperature, kT),
             damping=(Number("damping", 0), damping),
             spin_damping=(Number("spin_damping", 0), spin_damping),
-            bath_velocity=(vector("bath_velocity", allow_none=True), bath_velocity),
+            bath_velocity=(
+                vector("bath_velocity", allow_none=True, component=Varying),
+                bath_velocity,
+            ),
         )
 
     @hoomd.logging.log(requires_run=True)
     def reservoir_energy(self) -> float:
         """float: The energy given to the bath since the method was attached.
 
-        The system's energy plus this is conserved.
+        It includes that of Monte Carlo moves. The system's energy plus this, less the `work` of
+        the method and of the fields, is conserved.
         """
         return self._cpp_obj.reservoir_energy
 
@@ -171,7 +187,7 @@ def _running(method: SpinVelocity, simulation: hoomd.Simulation) -> Any:
     """Return the C++ object of a method that another operation refers to."""
     if not method._attached or method._simulation is not simulation:
         raise RuntimeError(
-            "The method given to SpinThermodynamics or SetMomentum is not in this simulation's "
+            "The method given to a compute or an updater is not in this simulation's "
             "integrator. Add it to integrator.methods, or make a new operation for the new method."
         )
     return method._cpp_obj

@@ -1,14 +1,15 @@
-"""Updaters that set the energy and the momentum."""
+"""Updaters that set the energy and the momentum, and Monte Carlo moves of the spins."""
 
 import weakref
 from collections.abc import Sequence
 
-from ._checks import Number
-from ._extension import create, hoomd
+from ._checks import Count, Number
+from ._exactness import exact_bath
+from ._extension import cpp, create, hoomd
 from ._parameters import add_parameters, optional, vector
-from .methods import SpinVelocity, _checked_method, _running
+from .methods import SpinVelocity, SpinVelocityLangevin, _checked_method, _running
 
-__all__ = ["Anneal", "SetMomentum"]
+__all__ = ["Anneal", "SetMomentum", "Wind", "Wolff"]
 
 
 class Anneal(hoomd.operation.Updater):
@@ -97,3 +98,98 @@ class SetMomentum(hoomd.operation.Updater):
     def method(self) -> SpinVelocity:
         """SpinVelocity: The method given at construction."""
         return self._method
+
+
+class _SpinMove(hoomd.operation.Updater):
+    _cpp_class_name: str
+
+    def __init__(
+        self, trigger: hoomd.trigger.Trigger | int, method: SpinVelocityLangevin, tries: int
+    ) -> None:
+        if not isinstance(method, SpinVelocityLangevin):
+            raise TypeError(
+                f"{self._cpp_class_name} takes its temperature from a SpinVelocityLangevin, and "
+                f"cannot work beside a {type(method).__name__}."
+            )
+        super().__init__(trigger)
+        self._method = method
+        add_parameters(self, tries=(Count("tries", 1, 2**31), tries))
+
+    def _attach_hook(self) -> None:
+        name, method, simulation = self._cpp_class_name, self._method, weakref.ref(self._simulation)
+        self._cpp_obj = getattr(cpp, name)(
+            self._simulation.state._cpp_sys_def,
+            self.trigger,
+            lambda: exact_bath(name, method, simulation()),
+        )
+
+    @property
+    def method(self) -> SpinVelocityLangevin:
+        """SpinVelocityLangevin: The method given at construction."""
+        return self._method
+
+    @hoomd.logging.log(requires_run=True)
+    def acceptance(self) -> float:
+        """float: The fraction of tries that were accepted since it was attached, or 0."""
+        tried, accepted, _ = self._cpp_obj.tally
+        return accepted / max(tried, 1)
+
+
+class Wolff(_SpinMove):
+    r"""Reflect clusters of spins, which decorrelates the magnetization near the transition.
+
+    A cluster grows on the exchange j(r), for a reflection about a random axis. It is accepted on
+    the other terms of the equilibrium weight: fields, and at fixed P the energy of the drift,
+    :math:`|P - K (1 - \eta) \sum \vec s|^2 / 2M`. All velocities then shift so that P is kept. The
+    move samples exactly what the bath does, but the run is no longer dynamics in real time.
+
+    Its energy is booked in the method's `reservoir_energy`. Under MPI or on a GPU it works on a
+    copy of the whole system on the host. It refuses whatever would make it inexact, such as a force
+    that may depend on the spins and is not one of this plugin's.
+
+    Args:
+        trigger: When to move. It must not depend on the state.
+        method: The bath, which must move all particles.
+        tries: The number of clusters each time.
+
+    Example:
+        >>> bath = sv.methods.SpinVelocityLangevin(hoomd.filter.All(), K=0.1, kT=0.2)
+        >>> simulation.operations.integrator = sv.Integrator(0.01, methods=[bath], forces=[pair])
+        >>> simulation.operations += (wolff := sv.update.Wolff(hoomd.trigger.Periodic(20), bath))
+        >>> simulation.run(1000)
+        >>> 0 < wolff.acceptance < 1
+        True
+    """
+
+    _cpp_class_name = "Wolff"
+
+    def __init__(
+        self, trigger: hoomd.trigger.Trigger | int, method: SpinVelocityLangevin, tries: int = 8
+    ) -> None:
+        super().__init__(trigger, method, tries)
+
+    @hoomd.logging.log(requires_run=True)
+    def cluster_size(self) -> float:
+        """float: The mean number of spins in the clusters that were tried, or 0."""
+        tried, _, clustered = self._cpp_obj.tally
+        return clustered / max(tried, 1)
+
+
+class Wind(_SpinMove):
+    """Add one turn along an edge of the box to the spins, which takes a flock to a twist and back.
+
+    Dynamics does that only by tearing a pair of vortices across the box. The move is accepted on
+    the whole weight. Otherwise it works as `Wolff` does.
+
+    Args:
+        trigger: When to move. It must not depend on the state.
+        method: The bath, which must move all particles.
+        tries: The number of windings each time, each along a random edge and with a random sign.
+    """
+
+    _cpp_class_name = "Wind"
+
+    def __init__(
+        self, trigger: hoomd.trigger.Trigger | int, method: SpinVelocityLangevin, tries: int = 4
+    ) -> None:
+        super().__init__(trigger, method, tries)

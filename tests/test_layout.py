@@ -12,6 +12,7 @@ PACKAGE, CPP = ROOT / "hoomd_spinvel", ROOT / "plugin_src"
 MODULES = sorted(set(PACKAGE.rglob("*.py")) - {PACKAGE / "__init__.py"})
 HELPERS = {"_checks", "_definitions", "_errors", "_launch", "_progress", "__version__"}
 OPERATIONS = {"compute", "force", "integrate", "methods", "nlist", "pair", "update"}
+OPERATION_HELPERS = {"_exactness", "_log_record", "_parameters"}
 
 # Each layer may import itself and those that it names, with theirs.
 LAYERS = {
@@ -22,7 +23,10 @@ LAYERS = {
     "plot": ({"plot"}, ["analysis"]),
     "report": ({"report"}, ["plot"]),
     "extension": ({"_extension", "hoomd"}, []),
-    "operations": ({*OPERATIONS, "_parameters", "_log_record"}, ["extension", "base"]),
+    "operations": (
+        {*OPERATIONS, *OPERATION_HELPERS},
+        ["extension", "base"],
+    ),
     "state": ({"state"}, ["extension", "analysis"]),
     "run": ({"_run"}, ["extension", "io"]),
     "protocols": ({"protocols"}, ["operations", "state", "run"]),

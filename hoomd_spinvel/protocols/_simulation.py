@@ -120,7 +120,7 @@ def _set_up(
     simulation.run(0)
 
     def measure() -> dict[str, Any]:
-        values = thermo._measure(with_energy=True)
+        values = thermo._measure(1)
         return values | dict(
             K=fluid.K,
             eta=fluid.eta,

@@ -9,20 +9,28 @@ namespace spinvel {
 
 enum class Combine { sum, minimum };
 
-template <size_t n>
-std::array<double, n> across_ranks([[maybe_unused]] hoomd::SystemDefinition& sysdef,
-                                   std::array<double, n> values,
-                                   [[maybe_unused]] Combine how = Combine::sum) {
+/// In place.
+inline void across_ranks([[maybe_unused]] hoomd::SystemDefinition& sysdef,
+                         [[maybe_unused]] double* values,
+                         [[maybe_unused]] size_t n,
+                         [[maybe_unused]] Combine how = Combine::sum) {
     ++counts.reductions;
 #ifdef ENABLE_MPI
     if (sysdef.isDomainDecomposed())
         MPI_Allreduce(MPI_IN_PLACE,
-                      values.data(),
+                      values,
                       int(n),
                       MPI_DOUBLE,
                       how == Combine::sum ? MPI_SUM : MPI_MIN,
                       sysdef.getParticleData()->getExecConf()->getMPICommunicator());
 #endif
+}
+
+template <size_t n>
+std::array<double, n> across_ranks(hoomd::SystemDefinition& sysdef,
+                                   std::array<double, n> values,
+                                   Combine how = Combine::sum) {
+    across_ranks(sysdef, values.data(), n, how);
     return values;
 }
 

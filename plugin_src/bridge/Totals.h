@@ -9,9 +9,19 @@ namespace spinvel {
 
 using Moments = Sums<SumMoments>;
 
+/// How much is measured. Each includes the one before it.
+enum class Detail { moments, energy, pressure };
+
 struct Observed {
     Moments moments; ///< of a group
-    double energy;   ///< of the whole system
+    Moments whole;   ///< this and the rest are of the whole system
+    double potential_energy;
+    Sums<SumVirials> virial;
+
+    double energy() const {
+        return potential_energy + whole[SumMoments::translational_energy]
+               + whole[SumMoments::rotational_energy];
+    }
 };
 
 template <class Runner> class Totals {
@@ -24,22 +34,20 @@ template <class Runner> class Totals {
         return across_ranks(*m_sysdef, local_moments(&group));
     }
 
-    /// The moments of a group, or of everyone if it is null, and the energy: in one reduction.
-    Observed observe(hoomd::ParticleGroup* group) {
-        const auto all = m_watch->measure([&] {
-            std::array<double, SumMoments::n_sums + 1> local{};
-            local.back() = local_potential_energy();
-            const Moments own = local_moments(group);
+    /// The group may be null, for everyone. It takes one reduction.
+    Observed observe(hoomd::ParticleGroup* group, Detail detail) {
+        if (detail == Detail::moments)
+            return {moments(*group), {}, 0, {}};
+        using Numbers = std::array<double, sizeof(Observed) / sizeof(double)>;
+        const Numbers all = m_watch->measure([&] {
+            Observed local{};
+            add_forces(local, detail == Detail::pressure);
+            local.moments = local_moments(group);
             const bool is_part = group && group->getNumMembersGlobal() != m_data.getNGlobal();
-            const Moments whole = is_part ? local_moments(nullptr) : own;
-            std::copy(own.begin(), own.end(), local.begin());
-            local.back()
-                += whole[SumMoments::translational_energy] + whole[SumMoments::rotational_energy];
-            return local;
+            local.whole = is_part ? local_moments(nullptr) : local.moments;
+            return __builtin_bit_cast(Numbers, local);
         });
-        Observed observed{{}, all.back()};
-        std::copy_n(all.begin(), SumMoments::n_sums, observed.moments.begin());
-        return observed;
+        return __builtin_bit_cast(Observed, all);
     }
 
   private:
@@ -55,18 +63,37 @@ template <class Runner> class Totals {
     }
 
     /// Each force is asked, since HOOMD's sum of them is renewed only before the next step.
-    double local_potential_energy() {
+    void add_forces(Observed& local, bool with_virial) {
         const auto integrator = m_watch->schedule.integrator();
-        const Forces forces = integrator ? integrator->getForces() : Forces();
-        double total = 0;
-        for (const auto& force : forces) {
+        const Members all = local_particles(m_data);
+        const VirialRequest request(m_data, with_virial);
+        for (const auto& force : integrator ? integrator->getForces() : Forces()) {
             force->compute(m_watch->schedule.now());
             const ArrayHandle<Scalar4> array(force->getForceArray(), where, access_mode::read);
-            total += m_run(SumEnergies{array.data}, local_particles(m_data))[0];
-            total += force->getExternalEnergy();
+            local.potential_energy
+                += m_run(SumEnergies{array.data}, all)[0] + force->getExternalEnergy();
+            if (with_virial) {
+                const ArrayHandle<double> virial(force->getVirialArray(), where, access_mode::read);
+                const auto sums
+                    = m_run(SumVirials{virial.data, force->getVirialArray().getPitch()}, all);
+                for (unsigned s = 0; s < SumVirials::n_sums; ++s)
+                    local.virial[s] += sums[s] + force->getExternalVirial(SumVirials::row(s));
+            }
         }
-        return total;
     }
+
+    /// Has forces compute their virials meanwhile. HOOMD's own pressure goes by the same flag.
+    struct VirialRequest {
+        hoomd::ParticleData& data;
+        const hoomd::PDataFlags before;
+
+        VirialRequest(hoomd::ParticleData& particles, bool wanted)
+            : data(particles), before(data.getFlags()) {
+            if (wanted)
+                data.setFlags(hoomd::PDataFlags(before).set(hoomd::pdata_flag::pressure_tensor));
+        }
+        ~VirialRequest() { data.setFlags(before); }
+    };
 
     Definition m_sysdef;
     hoomd::ParticleData& m_data;

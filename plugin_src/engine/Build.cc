@@ -15,7 +15,7 @@ void Engine::build(bool first) {
                              ? min(box.width() / 2, std::sqrt(box.Lx * box.Ly / m_n))
                              : m_setup.cutoff + m_setup.buffer;
     m_grid.sort({m_site.data(), m_n, 0, true, first ? m_motion.tag.data() : nullptr},
-                {{-box.Lx / 2, -box.Ly / 2}, {box.Lx, box.Ly}, box.shear, true, true},
+                CellGrid::Domain::of(box),
                 range,
                 m_team);
     divide_into_bands();
@@ -145,19 +145,7 @@ void Engine::list_pairs(Band& band) {
     SortedPoints points = m_grid.sorted();
     points.cell_of = m_cell.data() + first, points.slot_of = m_slot.data() + first;
     renew(head, n), renew(count, n);
-    size_t needed = SortedPoints::padding;
-    do {
-        renew(list, std::max(needed, list.capacity()));
-        dispatch(CellSearch{points,
-                            n,
-                            range * range,
-                            true,
-                            head.data(),
-                            count.data(),
-                            list.data(),
-                            list.size(),
-                            &needed});
-    } while (needed > list.size());
+    list_near(points, n, range, true, head.data(), count.data(), list);
     band.list.assign(
         {head.data(), count.data(), list.data(), list.size()}, first, n, m_setup.mixed);
 }

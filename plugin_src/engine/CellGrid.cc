@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <numeric>
 
+#include "simd/Dispatch.h"
+
 namespace spinvel {
 
 void CellGrid::Axis::divide(double finest_width, double range) {
@@ -169,6 +171,21 @@ CellGrid::Row CellGrid::row(unsigned r) const {
     if (r == rows())
         return {begin[0], begin[0], begin[0], begin[m_x.size()]};
     return {begin[0], begin[m_x.border], begin[m_x.border + m_x.cells], begin[m_x.size()]};
+}
+
+void list_near(const SortedPoints& points,
+               unsigned n,
+               double range,
+               bool half_list,
+               size_t* head,
+               unsigned* count,
+               Buffer<unsigned>& list) {
+    size_t needed = SortedPoints::padding;
+    do {
+        renew(list, std::max(needed, list.capacity()));
+        dispatch(CellSearch{
+            points, n, range * range, half_list, head, count, list.data(), list.size(), &needed});
+    } while (needed > list.size());
 }
 
 } // namespace spinvel

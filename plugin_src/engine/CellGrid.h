@@ -24,6 +24,10 @@ class CellGrid {
         Vector low, size;
         double shear;
         bool periodic_x, periodic_y;
+
+        static Domain of(const Torus& box) {
+            return {{-box.Lx / 2, -box.Ly / 2}, {box.Lx, box.Ly}, box.shear, true, true};
+        }
     };
 
     struct Points {
@@ -84,5 +88,14 @@ class CellGrid {
     Buffer<double> m_sorted_x, m_sorted_y;
     Buffer<unsigned> m_point, m_cell_begin, m_cell_of, m_slot_of;
 };
+
+/// Runs a CellSearch, and lets the list grow until it holds the result.
+void list_near(const SortedPoints& points,
+               unsigned n,
+               double range,
+               bool half_list,
+               size_t* head,
+               unsigned* count,
+               Buffer<unsigned>& list);
 
 } // namespace spinvel

@@ -42,13 +42,14 @@ void Engine::start() {
     compute_forces();
 }
 
-bool Engine::advance(Step step) {
+bool Engine::advance(Step step, const Vector& next_field) {
     if (m_owes_kick)
         step.kick_time += m_last_step.dt / 2;
     m_drift = m_drift + step.dt * m_mean_velocity;
     if (!step.for_each_pass([&](const Step& pass) { return take_pass(pass); }))
         return false;
     m_last_step = step;
+    m_setup.field = next_field;
     m_owes_kick = true;
 
     ++m_list_age;

@@ -50,7 +50,9 @@ class Engine {
     }
 
     /// Returns false if a particle could not take the step. The state is then lost.
-    bool advance(Step step);
+    bool advance(Step step, const Vector& next_field);
+
+    Vector total_spin() const { return m_total_spin; }
 
     /// Ends the last step, and calls put(particle, crossings) for each particle. Its position is in
     /// the rectangle that the box becomes if wrapped along x, or just outside. `crossings` counts
@@ -73,12 +75,15 @@ class Engine {
 
     struct Statistics {
         double heat = 0;                        ///< taken from the bath
+        double work = 0;                        ///< done by changes of K
         uint64_t builds = 0;                    ///< of the list, after the first
         uint64_t shortest_rebuild = UINT64_MAX; ///< in steps
     };
 
     /// Since the last `load`.
-    Statistics statistics() const { return {m_carry.heat, m_builds, m_shortest_rebuild}; }
+    Statistics statistics() const {
+        return {m_carry.heat, m_carry.work, m_builds, m_shortest_rebuild};
+    }
 
     using Crossings = std::array<int, 2>;
 

@@ -13,7 +13,7 @@ struct Setup {
     std::vector<AnyLaw> laws;
     double cutoff = 0, buffer = 0;
     unsigned n_types = 1;
-    Vector field{};
+    Vector field{};        ///< at first: each step may bring another
     double mean_field = 0; ///< the field for each unit of the total spin
     bool mixed = false;
 };

@@ -64,7 +64,6 @@ SPINVEL_FOR_EACH_LAW(COMPILE_LAW)
 SPINVEL_FOR_EACH_CONCLUSION(COMPILE_CONCLUSION)
 
 // One kernel for each number of sums that the host reads.
-COMPILE_TOTALS(Advance<false>)
 COMPILE_TOTALS(Advance<true>)
 COMPILE_TOTALS(SumSpins)
 COMPILE_TOTALS(Fingerprint)

@@ -18,6 +18,7 @@
     DO(Fingerprint) \
     DO(SumMoments) \
     DO(SumEnergies) \
+    DO(SumVirials) \
     DO(SumSpins) \
     DO(ScaleAngmom) \
     DO(Boost) \
@@ -28,4 +29,5 @@
 #define SPINVEL_FOR_EACH_CONCLUSION(DO) \
     DO(Advance<false>, UpdateLedger<false>) \
     DO(Advance<true>, UpdateLedger<true>) \
-    DO(SumSpins, SetMeanField)
+    DO(SumSpins, SetMeanField) \
+    DO(SumSpins, SetDrivenField)

@@ -35,4 +35,28 @@ struct SetMeanField {
     }
 };
 
+/// A field that changes in time, and the work that it has done, by the trapezoidal rule.
+struct FieldHistory {
+    Vector field, total_spin;
+    double work;
+
+    SPINVEL_INLINE void move_on(const Vector& new_field, const Vector& new_spin, bool stepped) {
+        if (stepped)
+            work -= 0.5 * dot(new_field - field, total_spin + new_spin);
+        field = new_field, total_spin = new_spin;
+    }
+};
+
+/// Another conclusion of SumSpins.
+struct SetDrivenField {
+    Vector h;
+    bool stepped;
+    FieldHistory* history;
+    Vector* field;
+
+    SPINVEL_INLINE void operator()(const double* totals) const {
+        history->move_on(*field = h, vector_at(totals, 0), stepped);
+    }
+};
+
 } // namespace spinvel

@@ -15,8 +15,10 @@ struct SumMoments {
         position = 5,
         mass_flow = 7, ///< m v
         spin = 9,
+        flux_xx = 11, ///< m v v
+        flux_xy = 12,
     };
-    static constexpr unsigned n_sums = 11;
+    static constexpr unsigned n_sums = 13;
 
     ParticleArrays arrays;
     Torus box;
@@ -36,6 +38,7 @@ struct SumMoments {
         add_to(sums + position, r);
         add_to(sums + mass_flow, p.mass * p.v);
         add_to(sums + spin, p.orientation.spin());
+        add_to(sums + flux_xx, p.mass * p.v.x * p.v);
     }
 };
 
@@ -47,6 +50,22 @@ struct SumEnergies {
     template <class Real, class Index>
     SPINVEL_INLINE void operator()(Index index, Real* sums) const {
         sums[0] += Lanes<Real>::gather(force, index).w;
+    }
+};
+
+/// xx, xy and yy in one of HOOMD's virial arrays.
+struct SumVirials {
+    static constexpr unsigned n_sums = 3;
+    const double* virial;
+    size_t pitch;
+
+    static SPINVEL_INLINE unsigned row(unsigned sum) { return sum == 2 ? 3 : sum; }
+
+    template <class Real, class Index>
+    SPINVEL_INLINE void operator()(Index index, Real* sums) const {
+        for (unsigned s = 0; s < n_sums; ++s)
+            sums[s]
+                += Lanes<Real>::from([&](unsigned l) { return virial[row(s) * pitch + index[l]]; });
     }
 };
 

@@ -39,9 +39,10 @@ template <class Runner> class Anneal : public hoomd::Updater {
     /// Returns zeta, or the milder factor that lands on the target.
     double approach_target() {
         const double n = m_pdata->getNGlobal();
-        const auto [sums, energy] = m_totals.observe(nullptr);
+        const Observed observed = m_totals.observe(nullptr, Detail::energy);
+        const double energy = observed.energy();
         const double excess = energy - n * *m_target;
-        const double available = sums[SumMoments::rotational_energy];
+        const double available = observed.whole[SumMoments::rotational_energy];
         const double removed = (1 - zeta * zeta) * available;
         if (excess <= removed) {
             landed = true;
@@ -85,7 +86,7 @@ template <class Runner> void export_Anneal(py::module& m, const std::string& suf
     py::class_<T, hoomd::Updater, std::shared_ptr<T>>(m, ("Anneal" + suffix).c_str())
         .def(py::init<Definition, std::shared_ptr<hoomd::Trigger>>())
         .def_readwrite("zeta", &T::zeta)
-        .def_readonly("landed", &T::landed)
+        .def_readwrite("landed", &T::landed)
         .def_property("target_energy_per_particle", &T::getTarget, &T::setTarget);
 }
 

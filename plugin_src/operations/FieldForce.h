@@ -10,7 +10,8 @@ template <class Runner> class FieldForce : public SpinForce {
   public:
     explicit FieldForce(Definition sysdef)
         : SpinForce(sysdef), m_field(1, m_exec_conf),
-          m_run(m_exec_conf, "spinvel_field", m_autotuners) {}
+          m_run(m_exec_conf, "spinvel_field", m_autotuners),
+          m_sum(m_exec_conf, "spinvel_sum_spins", m_autotuners, Tuning::block_size_if_run) {}
 
   protected:
     static constexpr access_location::Enum where = Runner::location;
@@ -26,10 +27,18 @@ template <class Runner> class FieldForce : public SpinForce {
                     local_particles(*m_pdata));
     }
 
+    /// `conclusion(field)` returns the conclusion that sets the field from the sum of all spins.
+    template <class F> void set_field_from_spins(F conclusion) {
+        const ArrayHandle<Scalar4> q(m_pdata->getOrientationArray(), where, access_mode::read);
+        const ArrayHandle<Vector> field(m_field, where, access_mode::overwrite);
+        conclude_across_ranks(
+            *m_sysdef, m_sum, SumSpins{q.data}, local_particles(*m_pdata), conclusion(field.data));
+    }
+
     hoomd::GPUArray<Vector> m_field;
 
   private:
-    Runner m_run;
+    Runner m_run, m_sum;
 };
 
 } // namespace spinvel

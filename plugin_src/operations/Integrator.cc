@@ -100,20 +100,30 @@ bool Integrator::begin_fusing(uint64_t timestep) {
 
 void Integrator::take_fused_step() {
     const Step step = method().step_from(m_engine_step);
+    const Vector next_field = field_at(m_engine_step + 1);
     m_is_loaded = false; // until the step is known to be whole
-    if (m_engine->advance(step)) {
+    if (m_engine->advance(step, next_field)) {
         m_is_loaded = true;
         ++m_engine_step, ++fused_steps;
+        for (const auto& force : m_forces)
+            static_cast<SpinForce&>(*force).follow(m_engine_step, m_engine->total_spin());
         return;
     }
 
     // The engine repeats itself to the bit, so the state before the fault can be had again.
     load(*m_engine, m_setup, *m_pdata);
     for (uint64_t timestep = m_loaded_at; timestep < m_engine_step; ++timestep)
-        m_engine->advance(method().step_from(timestep));
+        m_engine->advance(method().step_from(timestep), field_at(timestep + 1));
     m_is_loaded = true;
     write_back();
     method().report_fault(m_engine_step);
+}
+
+Vector Integrator::field_at(uint64_t timestep) const {
+    Vector sum{0, 0};
+    for (const auto& force : m_forces)
+        sum = sum + static_cast<const SpinForce&>(*force).field_at(timestep);
+    return sum;
 }
 
 void Integrator::write_back() {
@@ -122,7 +132,7 @@ void Integrator::write_back() {
         return;
     unload(*m_engine, *m_pdata);
     const Engine::Statistics statistics = m_engine->statistics();
-    method().add_heat(statistics.heat);
+    method().book(statistics.heat, statistics.work);
     for (const auto& force : m_forces)
         static_cast<SpinForce&>(*force).catch_up(statistics.builds, statistics.shortest_rebuild);
     m_watch->remember(m_engine_step);

@@ -34,6 +34,7 @@ class Integrator : public hoomd::md::IntegratorTwoStep {
     std::string plan(Setup& setup);
     bool begin_fusing(uint64_t timestep);
     void take_fused_step();
+    Vector field_at(uint64_t timestep) const;
     void write_back();
     bool write_back_before_python_runs();
     SpinMethod& method() const { return static_cast<SpinMethod&>(*m_methods[0]); }

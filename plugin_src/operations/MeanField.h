@@ -7,9 +7,7 @@ namespace spinvel {
 
 template <class Runner> class MeanField : public FieldForce<Runner> {
   public:
-    explicit MeanField(Definition sysdef)
-        : FieldForce<Runner>(sysdef),
-          m_sum(this->m_exec_conf, "spinvel_sum_spins", this->m_autotuners) {}
+    using FieldForce<Runner>::FieldForce;
 
     double getJ() const { return m_J; }
 
@@ -28,23 +26,11 @@ template <class Runner> class MeanField : public FieldForce<Runner> {
 
     /// Each particle owns half of the energy of its pairs, and makes none with itself.
     void computeForces(uint64_t) override {
-        sum_spins();
+        this->set_field_from_spins([&](Vector* field) { return SetMeanField{j(), field}; });
         this->apply_field(0.5, 0.5 * j());
     }
 
-    void sum_spins() {
-        hoomd::ParticleData& data = *this->m_pdata;
-        const ArrayHandle<Scalar4> q(data.getOrientationArray(), this->where, access_mode::read);
-        const ArrayHandle<Vector> field(this->m_field, this->where, access_mode::overwrite);
-        conclude_across_ranks(*this->m_sysdef,
-                              m_sum,
-                              SumSpins{q.data},
-                              local_particles(data),
-                              SetMeanField{j(), field.data});
-    }
-
     double m_J = 0;
-    Runner m_sum;
 };
 
 template <class Runner> void export_MeanField(py::module& m, const std::string& suffix) {

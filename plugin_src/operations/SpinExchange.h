@@ -34,11 +34,12 @@ template <class Runner> class SpinExchange : public SpinPair<Runner> {
         m_coefficients = this->upload(all);
     }
 
-    AnyLaw law() const override {
+    AnyLaw law(access_location::Enum place) const override {
         if (m_paper)
             return *m_paper;
-        return PowerLaw{
-            this->address(m_coefficients), this->address(*this->m_r_cut), m_largest_whole_power};
+        return PowerLaw{this->address(m_coefficients, place),
+                        this->address(*this->m_r_cut, place),
+                        m_largest_whole_power};
     }
 
     std::optional<PaperLaw> m_paper;

@@ -10,8 +10,14 @@ class SpinForce : public hoomd::ForceCompute, public StateWatch::Client {
   public:
     explicit SpinForce(Definition sysdef) : ForceCompute(sysdef), Client(sysdef) {}
 
-    /// Adds this force to a fused step, or returns what keeps it from that.
+    /// Describes this force to the engine, and returns what keeps it from being fused, or null.
     virtual const char* fuse_into(Setup& setup) = 0;
+
+    /// Its part of `Setup::field`, which may change from step to step.
+    virtual Vector field_at(uint64_t /*timestep*/) const { return {0, 0}; }
+
+    /// Tells of a step that was fused.
+    virtual void follow(uint64_t /*timestep*/, const Vector& /*total_spin*/) {}
 
     /// Tells of the lists that a fused step built, before this force is computed in its place.
     virtual void catch_up(uint64_t /*builds*/, uint64_t /*shortest_rebuild*/) {}

@@ -5,6 +5,7 @@
 
 #include "bridge/Diagnosis.h"
 #include "bridge/StateWatch.h"
+#include "bridge/Varying.h"
 
 namespace spinvel {
 
@@ -13,18 +14,26 @@ class SpinMethod : public hoomd::md::IntegrationMethodTwoStep, public StateWatch
     SpinMethod(Definition sysdef, Group group)
         : IntegrationMethodTwoStep(sysdef, group), Client(sysdef), m_ledger(1, m_exec_conf) {}
 
-    double K = 0, eta = 0;
+    Varying K = 0.0;
+    double eta = 0;
+
+    double present_K() const { return value_at(K, m_watch->schedule.now(), "K"); }
 
     /// P, from the sums over the group.
     Vector momentum(const Sums<SumMoments>& sums) const {
         return vector_at(sums, SumMoments::mass_flow)
-               + K * (1 - eta) * vector_at(sums, SumMoments::spin);
+               + present_K() * (1 - eta) * vector_at(sums, SumMoments::spin);
     }
 
     /// The step that begins at a time step.
-    virtual Step step_from(uint64_t /*timestep*/) const {
+    virtual Step step_from(uint64_t timestep) const {
         const double n = std::max(1u, m_group->getNumMembersGlobal());
-        return {m_deltaT, K, eta, n, speed_limit(*m_pdata, m_deltaT)};
+        return {m_deltaT,
+                value_at(K, timestep, "K"),
+                eta,
+                n,
+                speed_limit(*m_pdata, m_deltaT),
+                value_at(K, timestep + 1, "K")};
     }
 
     /// What keeps it from being fused, or null.
@@ -40,9 +49,13 @@ class SpinMethod : public hoomd::md::IntegrationMethodTwoStep, public StateWatch
     /// The energy that was taken from the bath.
     double heat() const { return read_ledger().carry.heat; }
 
-    void add_heat(double amount) {
-        ArrayHandle<Ledger>(m_ledger, access_location::host, access_mode::readwrite)
-            .data->carry.heat += amount;
+    /// The energy that changes of K have brought.
+    double work() const { return read_ledger().carry.work; }
+
+    void book(double heat, double work) {
+        const ArrayHandle<Ledger> ledger(m_ledger, access_location::host, access_mode::readwrite);
+        ledger.data->carry.heat += heat;
+        ledger.data->carry.work += work;
     }
 
     /// HOOMD asks for these before each step, after the updaters and before any method.
@@ -73,7 +86,9 @@ inline void export_SpinMethod(py::module& m) {
     using T = SpinMethod;
     py::class_<T, hoomd::md::IntegrationMethodTwoStep, std::shared_ptr<T>>(m, "SpinMethod")
         .def_readwrite("K", &T::K)
-        .def_readwrite("eta", &T::eta);
+        .def_readwrite("eta", &T::eta)
+        .def_property_readonly("present_K", &T::present_K)
+        .def_property_readonly("work", &T::work);
 }
 
 } // namespace spinvel

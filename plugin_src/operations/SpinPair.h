@@ -73,12 +73,14 @@ template <class Runner> class SpinPair : public SpinForce {
         return m_attached && ListSecrets::is_outrun(*m_nlist, m_watch->schedule.now());
     }
 
+    bool excludes_pairs() const { return m_nlist->getExclusionsSet() || m_nlist->getFilterBody(); }
+
     const char* fuse_into(Setup& setup) override {
-        if (m_nlist->getExclusionsSet() || m_nlist->getFilterBody())
+        if (excludes_pairs())
             return "has a neighbour list that excludes pairs.";
         const std::vector<double> all = cutoffs();
         if (const double cutoff = *std::max_element(all.begin(), all.end()); cutoff > 0) {
-            setup.laws.push_back(currentLaw());
+            setup.laws.push_back(currentLaw(access_location::host));
             setup.cutoff = std::max(setup.cutoff, cutoff);
             setup.buffer = std::max(setup.buffer, m_nlist->getRBuff());
         }
@@ -88,9 +90,8 @@ template <class Runner> class SpinPair : public SpinForce {
     void catch_up(uint64_t builds, uint64_t shortest_rebuild) override {
         if (const auto own = std::dynamic_pointer_cast<Cell2D>(m_nlist))
             own->count_builds(m_watch->schedule.now(), builds, shortest_rebuild);
-        // A list that counts on being asked at every step has missed some.
-        if (!m_nlist->getDistCheck() || m_nlist->getRebuildCheckDelay() > 1)
-            m_nlist->forceUpdate();
+        // With a new list, the last bits of the energy do not depend on the run's past.
+        m_nlist->forceUpdate();
     }
 
     void startAutotuning() override {
@@ -115,7 +116,7 @@ template <class Runner> class SpinPair : public SpinForce {
     virtual void prepareLaw() = 0;
 
     /// The law, which points to those numbers.
-    virtual AnyLaw law() const = 0;
+    virtual AnyLaw law(access_location::Enum place) const = 0;
 
     std::vector<double> cutoffs() const {
         const ArrayHandle<double> all(*m_r_cut, access_location::host, access_mode::read);
@@ -134,9 +135,10 @@ template <class Runner> class SpinPair : public SpinForce {
         return array;
     }
 
-    /// The numbers where kernels read them. They stay there until the array is written to.
-    template <class T> static const T* address(const hoomd::GPUArray<T>& array) {
-        return ArrayHandle<T>(array, where, access_mode::read).data;
+    /// The numbers, on the host or the device. They stay there until the array is written to.
+    template <class T>
+    static const T* address(const hoomd::GPUArray<T>& array, access_location::Enum place) {
+        return ArrayHandle<T>(array, place, access_mode::read).data;
     }
 
     const unsigned m_n_types;
@@ -144,17 +146,17 @@ template <class Runner> class SpinPair : public SpinForce {
     std::shared_ptr<hoomd::GPUArray<double>> m_r_cut;
 
   private:
-    AnyLaw currentLaw() {
+    AnyLaw currentLaw(access_location::Enum place) {
         if (!m_law_ready)
             prepareLaw();
         m_law_ready = true;
-        return law();
+        return law(place);
     }
 
     void computeForces(uint64_t timestep) override {
         require_two_dimensions(*m_sysdef);
         m_nlist->compute(timestep);
-        std::visit([&](const auto& chosen) { sumPairs(chosen); }, currentLaw());
+        std::visit([&](const auto& chosen) { sumPairs(chosen); }, currentLaw(where));
     }
 
     template <class Law> void sumPairs(const Law& chosen) {
@@ -219,6 +221,7 @@ template <class Runner> class SpinPair : public SpinForce {
 
 template <class T> auto export_SpinPair(py::module& m, const std::string& name) {
     return py::class_<T, SpinForce, std::shared_ptr<T>>(m, name.c_str())
+        .def_property_readonly("excludes_pairs", &T::excludes_pairs)
         .def("getParams", &T::getParams)
         .def("setParams", &T::setParams)
         .def("getRCut", &T::getRCut)

@@ -43,11 +43,11 @@ template <class Runner> class SpinTable : public SpinPair<Runner> {
             cubics.push_back({c[0], c[1], c[2], c[3]});
     }
 
-    AnyLaw law() const override {
-        return TableLaw{this->address(m_grids),
-                        this->address(m_exchange),
-                        this->address(m_repulsion),
-                        this->address(*this->m_r_cut)};
+    AnyLaw law(access_location::Enum place) const override {
+        return TableLaw{this->address(m_grids, place),
+                        this->address(m_exchange, place),
+                        this->address(m_repulsion, place),
+                        this->address(*this->m_r_cut, place)};
     }
 
     typename SpinPair<Runner>::Table m_grids, m_exchange, m_repulsion;

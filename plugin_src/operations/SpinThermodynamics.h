@@ -10,17 +10,18 @@ template <class Runner> class SpinThermodynamics : public hoomd::Compute {
   public:
     explicit SpinThermodynamics(Definition sysdef) : Compute(sysdef), m_totals(sysdef) {}
 
-    /// The energy is that of the whole system, and the rest is of the particles that a method
-    /// moves.
-    py::dict measure(SpinMethod& method, bool with_energy) {
+    /// The energy and the pressure are those of the whole system, and the rest is of the particles
+    /// that a method moves. The level is that of a Detail.
+    py::dict measure(SpinMethod& method, unsigned level) {
+        const Detail detail = Detail(level);
         using M = SumMoments;
         const double n = method.getGroup()->getNumMembersGlobal();
         if (n == 0)
             throw std::runtime_error(
                 "SpinThermodynamics: the method's filter selects no particle.");
         hoomd::ParticleGroup& group = *method.getGroup();
-        const auto [sums, energy]
-            = with_energy ? m_totals.observe(&group) : Observed{m_totals.moments(group), 0};
+        const Observed observed = m_totals.observe(&group, detail);
+        const Moments& sums = observed.moments;
         const Vector mean_spin = (1 / n) * vector_at(sums, M::spin);
         const Vector drift = (1 / sums[M::mass]) * vector_at(sums, M::mass_flow);
         const double thermal
@@ -29,18 +30,32 @@ template <class Runner> class SpinThermodynamics : public hoomd::Compute {
             = sums[M::spin_moment] - method.eta * cross(vector_at(sums, M::position), mean_spin);
 
         py::dict values;
-        if (with_energy)
-            values["energy"] = energy;
+        if (detail >= Detail::energy)
+            values["energy"] = observed.energy();
+        if (detail >= Detail::pressure)
+            values["pressure_tensor"] = pressure_tensor(observed);
         values["momentum"] = to_components(method.momentum(sums));
         values["magnetization"] = to_components(mean_spin);
         values["center_of_mass_velocity"] = to_components(drift);
-        values["angular_momentum"] = sums[M::angular_momentum] + method.K * spin_moment;
+        values["angular_momentum"] = sums[M::angular_momentum] + method.present_K() * spin_moment;
         values["spin_temperature"] = 2 * sums[M::rotational_energy] / n;
         values["translational_temperature"] = n > 1 ? std::max(thermal, 0.0) / (n - 1) : 0.0;
         return values;
     }
 
   private:
+    /// xx, xy and yy, in the frame of the centre of mass.
+    std::array<double, 3> pressure_tensor(const Observed& observed) const {
+        using M = SumMoments;
+        const Moments& sums = observed.whole;
+        const Vector flow = vector_at(sums, M::mass_flow), V = (1 / sums[M::mass]) * flow;
+        const double flux_yy = 2 * sums[M::translational_energy] - sums[M::flux_xx];
+        const double area = m_pdata->getGlobalBox().getVolume(true);
+        return {(sums[M::flux_xx] - flow.x * V.x + observed.virial[0]) / area,
+                (sums[M::flux_xy] - flow.x * V.y + observed.virial[1]) / area,
+                (flux_yy - flow.y * V.y + observed.virial[2]) / area};
+    }
+
     Totals<Runner> m_totals;
 };
 

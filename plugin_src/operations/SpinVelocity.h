@@ -55,6 +55,8 @@ template <class Runner> class SpinVelocity : public SpinMethod {
     }
 
     const char* why_not_fused() const override {
+        if (runs_python(K))
+            return "K is a variant that is written in Python, which runs at every step.";
         return Runner::on_grid ? "The simulation runs on a GPU." : nullptr;
     }
 

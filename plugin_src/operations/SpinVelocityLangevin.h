@@ -3,10 +3,8 @@
 
 #include <optional>
 
-#include <hoomd/RandomNumbers.h>
-#include <hoomd/Variant.h>
-
 #include "SpinVelocity.h"
+#include "bridge/Streams.h"
 
 namespace spinvel {
 
@@ -16,11 +14,9 @@ template <class Runner> class SpinVelocityLangevin : public SpinVelocity<Runner>
 
     std::shared_ptr<hoomd::Variant> kT;
     double damping = 0, spin_damping = 0;
-    std::optional<Components> bath_velocity; ///< none for the co-moving bath
+    std::optional<VaryingVector> bath_velocity; ///< none for the co-moving bath
 
     Step step_from(uint64_t timestep) const override {
-        // This separates our random stream from HOOMD's own (below 200) and azplugins' (200-203).
-        constexpr uint8_t stream = 217;
         Step step = SpinMethod::step_from(timestep);
         const double now = (*kT)(timestep);
         if (!(now >= 0 && std::isfinite(now)))
@@ -28,17 +24,19 @@ template <class Runner> class SpinVelocityLangevin : public SpinVelocity<Runner>
                                         + " at step " + std::to_string(timestep)
                                         + ". It must be finite and not negative.");
         step.has_bath = true;
-        step.bath = {Relaxation::over(step.dt, damping, now),
-                     Relaxation::over(step.dt, spin_damping, now),
-                     to_vector(bath_velocity.value_or(Components{})),
-                     !bath_velocity,
-                     hoomd::Seed(stream, timestep, this->m_sysdef->getSeed()).getKey()};
+        step.bath
+            = {Relaxation::over(step.dt, damping, now),
+               Relaxation::over(step.dt, spin_damping, now),
+               bath_velocity ? value_at(*bath_velocity, timestep, "bath_velocity") : Vector{0, 0},
+               !bath_velocity,
+               random_key(Stream::bath, timestep, *this->m_sysdef),
+               now};
         return step;
     }
 
     const char* why_not_fused() const override {
-        return is_python_variant(*kT)
-                   ? "kT is a variant that is written in Python, which runs at every step."
+        return is_python_variant(*kT) || (bath_velocity && runs_python(*bath_velocity))
+                   ? "The bath has a variant that is written in Python, which runs at every step."
                    : SpinVelocity<Runner>::why_not_fused();
     }
 

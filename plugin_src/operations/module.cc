@@ -7,6 +7,7 @@
 #include "MeanField.h"
 #include "SetMomentum.h"
 #include "SpinExchange.h"
+#include "SpinMove.h"
 #include "SpinTable.h"
 #include "SpinThermodynamics.h"
 #include "SpinVelocityLangevin.h"
@@ -42,6 +43,7 @@ PYBIND11_MODULE(_spinvel, m) {
     export_SpinMethod(m);
     export_SpinForce(m);
     export_Integrator(m);
+    export_SpinMoves(m);
     export_Cell2D(m);
 #ifdef ENABLE_MPI
     export_SplitCell2D(m);

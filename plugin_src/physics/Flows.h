@@ -56,6 +56,13 @@ SPINVEL_INLINE Vec2<Real> turn(Particle<Real, Spin>& p, double t, double K) {
     return change;
 }
 
+/// A change of K, at fixed theta and momentum. For eta > 0, every particle is still owed the change
+/// times eta times the mean spin, as an impulse.
+template <class Real, template <class> class Spin>
+SPINVEL_INLINE void recouple(Particle<Real, Spin>& p, double change) {
+    p.v = p.v - change * p.inverse_mass * p.orientation.spin();
+}
+
 /// The Ornstein-Uhlenbeck process over a time t: x -> decay x + spread xi, for unit mass.
 struct Relaxation {
     double decay, spread;
@@ -70,6 +77,7 @@ struct Bath {
     Vector velocity;
     bool co_moving;     ///< whether the net impulse is handed back, so that P is kept
     uint64_t noise_key; ///< of this seed and time step
+    double kT;
 };
 
 /// Independent normal numbers, with the variances of v and L at kT = 1.

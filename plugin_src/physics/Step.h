@@ -1,4 +1,4 @@
-// A time step up to the new forces: kick, glide, turn, bath, turn, glide.
+// A time step up to the new forces: kick, glide, turn, change of K, bath, turn, glide.
 //
 // Some flows need a sum over all particles of what the flow before them did. The step is then cut
 // into several passes over the particles. At eta = 0 and without the co-moving bath, one will do.
@@ -10,13 +10,14 @@
 
 namespace spinvel {
 
-enum class Flow { kick, first_glide, first_turn, bath, second_turn, second_glide };
+enum class Flow { kick, first_glide, first_turn, recouple, bath, second_turn, second_glide };
 
 /// What a pass needs to know of the passes before it.
 struct Carry {
     Vector frame;          ///< eta times the mean velocity
     Vector impulse, boost; ///< still owed to every particle: v += impulse / m + boost
     double heat;           ///< the energy taken from the bath so far
+    double work;           ///< that which changes of K have brought
 };
 
 struct Step {
@@ -26,15 +27,17 @@ struct Step {
         bath_impulse = 1,
         mass_flow = 3, ///< m v after the bath
         mass = 5,
-        velocity = 6, ///< v after the pass
-        spin_change = 8,
+        velocity = 6,       ///< v after the pass
+        coupled_change = 8, ///< of K s
         inverse_mass = 10,
-        n_sums = 11,
+        work = 11,
+        n_sums = 12,
     };
 
     double dt, K, eta;
     double n;           ///< the number of particles
     double speed_limit; ///< the speed that crosses half the box in one step
+    double next_K = K;  ///< at the end of the step
     bool has_bath = false;
     Bath bath{};
     double kick_time = dt / 2; ///< dt if the kick also ends the step before
@@ -42,13 +45,18 @@ struct Step {
 
     /// Whether it is one pass without sums, for which kernels have a leaner form.
     bool is_plain() const {
-        return !has_bath && eta == 0 && first == Flow::kick && last == Flow::second_glide;
+        return !splits_turn() && eta == 0 && first == Flow::kick && last == Flow::second_glide;
     }
 
     template <bool plain = false> SPINVEL_INLINE bool runs(Flow flow) const {
-        if (flow == Flow::bath || flow == Flow::second_turn) // without a bath, the turn is whole
-            return !plain && has_bath && first <= flow && flow <= last;
-        return plain || (first <= flow && flow <= last);
+        const bool in_pass = first <= flow && flow <= last;
+        if (flow == Flow::recouple)
+            return !plain && in_pass && next_K != K;
+        if (flow == Flow::bath)
+            return !plain && in_pass && has_bath;
+        if (flow == Flow::second_turn)
+            return !plain && in_pass && splits_turn();
+        return plain || in_pass;
     }
 
     /// Takes particles through this pass. It stops short, and returns false, if the kick leaves one
@@ -60,9 +68,10 @@ struct Step {
                                 Draw noise,
                                 Check sound,
                                 Real* sums) const {
-        const double turn_time = !plain && has_bath ? dt / 2 : dt;
+        const double turn_time = !plain && splits_turn() ? dt / 2 : dt;
         const Vector frame = plain || eta == 0 ? Vector{0, 0} : carry.frame;
-        Vec2<Real> turned = broadcast<Real>({0, 0});
+        const double later_K = plain ? K : next_K;
+        Vec2<Real> changed = broadcast<Real>({0, 0});
 
         if (runs<plain>(Flow::kick)) {
             kick(p, kick_time, push);
@@ -75,17 +84,19 @@ struct Step {
         if (runs<plain>(Flow::first_glide))
             glide(p, dt / 2, K, frame);
         if (runs<plain>(Flow::first_turn))
-            turned = turn(p, turn_time, K);
+            changed = Real(K) * turn(p, turn_time, K);
+        if (runs<plain>(Flow::recouple))
+            changed = change_coupling(p, sums);
         if (runs<plain>(Flow::bath))
             touch_bath(p, noise(), sums);
         if (runs<plain>(Flow::second_turn))
-            turned = turn(p, turn_time, K);
+            changed = Real(later_K) * turn(p, turn_time, later_K);
         if (runs<plain>(Flow::second_glide))
-            glide(p, dt / 2, K, frame);
+            glide(p, dt / 2, later_K, frame);
 
         if (!plain && eta != 0) {
             add_to(sums + velocity, p.v);
-            add_to(sums + spin_change, turned);
+            add_to(sums + coupled_change, changed);
             sums[inverse_mass] += p.inverse_mass;
         }
         return true;
@@ -94,8 +105,12 @@ struct Step {
     /// Calls take(pass) for each pass in turn, until that returns false.
     template <class F> bool for_each_pass(F take) const {
         Step pass = *this;
-        for (const Flow flow :
-             {Flow::kick, Flow::first_turn, Flow::bath, Flow::second_turn, Flow::second_glide}) {
+        for (const Flow flow : {Flow::kick,
+                                Flow::first_turn,
+                                Flow::recouple,
+                                Flow::bath,
+                                Flow::second_turn,
+                                Flow::second_glide}) {
             if (runs(flow) && (flow == last || is_followed_by_sum(flow))) {
                 pass.last = flow;
                 if (!take(pass))
@@ -107,7 +122,9 @@ struct Step {
     }
 
     /// Whether anything depends on the sums of this pass.
-    bool has_sums() const { return runs(Flow::bath) || last != Flow::second_glide; }
+    bool has_sums() const {
+        return runs(Flow::bath) || runs(Flow::recouple) || last != Flow::second_glide;
+    }
 
     /// Prepares the next pass from the sums of this one.
     SPINVEL_INLINE void carry_over(const double* sums, Carry& carry) const {
@@ -118,7 +135,12 @@ struct Step {
             carry.heat
                 += dot(carry.boost, vector_at(sums, mass_flow) + 0.5 * sums[mass] * carry.boost);
         }
-        carry.impulse = (K * eta / n) * vector_at(sums, spin_change);
+        carry.impulse = (eta / n) * vector_at(sums, coupled_change);
+        if (runs(Flow::recouple))
+            carry.work
+                += sums[work]
+                   + dot(carry.impulse,
+                         vector_at(sums, velocity) + 0.5 * sums[inverse_mass] * carry.impulse);
         carry.frame = (eta / n) * (vector_at(sums, velocity) + sums[inverse_mass] * carry.impulse);
     }
 
@@ -129,6 +151,17 @@ struct Step {
     }
 
   private:
+    SPINVEL_INLINE bool splits_turn() const { return has_bath || next_K != K; }
+
+    /// Returns the change of K s.
+    template <class Real, template <class> class Spin>
+    SPINVEL_INLINE Vec2<Real> change_coupling(Particle<Real, Spin>& p, Real* sums) const {
+        const Real before = p.translational_energy();
+        recouple(p, next_K - K);
+        sums[work] += p.translational_energy() - before;
+        return Real(next_K - K) * p.orientation.spin();
+    }
+
     bool is_followed_by_sum(Flow flow) const {
         return flow == Flow::bath ? bath.co_moving : eta != 0;
     }

@@ -228,7 +228,7 @@ def test_a_log_record_takes_one_reduction_and_is_never_stale(device):
         before = cpp.counts()["reductions"]
         record = logger.log()["hoomd_spinvel"]["compute"]["SpinThermodynamics"]
         assert edit or cpp.counts()["reductions"] - before == 1
-        assert len(record) == 11
+        assert len(record) == 13
         for name, (value, _) in record.items():
             np.testing.assert_array_equal(value, getattr(thermo, name), err_msg=name)
 

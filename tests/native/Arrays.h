@@ -1,6 +1,8 @@
 // A fluid in HOOMD's layout, in memory that both the host and a GPU can reach.
 #pragma once
 
+#include <numeric>
+
 #include <cuda_runtime.h>
 
 #include "Fluid.h"
@@ -56,6 +58,7 @@ struct Arrays {
     Array<Site> sites;
     Array<double> virial;
     Array<Ledger> ledger{Ledger{}};
+    Array<FieldHistory> history{FieldHistory{}};
     Array<Vector> field{Vector{0.3, -0.2}};
 
     explicit Arrays(const Fluid& fluid)
@@ -78,6 +81,7 @@ struct Arrays {
             if (p.tag % 2 == 0)
                 every_other.push_back(p.tag);
         }
+        std::iota(virial.begin(), virial.end(), 0.5);
         list_pairs();
     }
 
@@ -113,26 +117,15 @@ struct Arrays {
 
     /// Makes a full list on the CPU, with a buffer of 0.4.
     void list_pairs() {
-        const Torus torus = torus_of(box);
         CellGrid grid;
         Team alone;
         grid.sort({reinterpret_cast<Site*>(position.data()), n, 0, false},
-                  {{-torus.Lx / 2, -torus.Ly / 2}, {torus.Lx, torus.Ly}, torus.shear, true, true},
+                  CellGrid::Domain::of(torus_of(box)),
                   1.4,
                   alone);
-        size_t needed = 0;
-        do {
-            list.resize(std::max(list.size(), needed));
-            dispatch(CellSearch{grid.sorted(),
-                                n,
-                                1.4 * 1.4,
-                                false,
-                                head.data(),
-                                count.data(),
-                                list.data(),
-                                list.size(),
-                                &needed});
-        } while (needed > list.size());
+        Buffer<unsigned> found;
+        list_near(grid.sorted(), n, 1.4, false, head.data(), count.data(), found);
+        list.assign(found.begin(), found.end());
     }
 
     /// The largest difference in anything that a kernel writes.
@@ -156,6 +149,8 @@ struct Arrays {
             keep_worst(worst,
                        abs(image[i].x - other.image[i].x) + abs(image[i].y - other.image[i].y));
         keep_worst(worst, (ledger[0].carry.heat - other.ledger[0].carry.heat) / (1 + n));
+        keep_worst(worst, (ledger[0].carry.work - other.ledger[0].carry.work) / (1 + n));
+        keep_worst(worst, (history[0].work - other.history[0].work) / (1 + n));
         keep_worst(worst, ledger[0].has_fault != other.ledger[0].has_fault);
         return worst;
     }

@@ -41,7 +41,7 @@ struct Fluid {
         Step next{0.01, 0.3, eta, double(max(1, particles.size())), 50 * box.width()};
         const Relaxation relaxation = Relaxation::over(next.dt, 1, 0.15);
         next.has_bath = bath;
-        next.bath = {relaxation, relaxation, {0, 0}, true, timestep};
+        next.bath = {relaxation, relaxation, {0, 0}, true, timestep, 0.15};
         return next;
     }
 

@@ -1,8 +1,6 @@
 // The CPU's loops and a grid, behind one interface and without HOOMD's classes.
 #pragma once
 
-#include <numeric>
-
 #include "Arrays.h"
 #include "cpu/ForEach.h"
 #include "cpu/HostPairs.h"

@@ -14,7 +14,7 @@ static std::vector<Passenger> run(const Fluid& fluid, bool bath, bool mixed, uns
         return fluid.particles[i];
     });
     for (unsigned t = 0; t < 40; ++t)
-        engine.advance(fluid.step(t, bath, bath ? 0.4 : 0));
+        engine.advance(fluid.step(t, bath, bath ? 0.4 : 0), setup.field);
     std::vector<Passenger> end(n);
     engine.unload([&](const Passenger& p, const Engine::Crossings&) { end[p.tag] = p; });
     return end;

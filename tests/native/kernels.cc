@@ -40,6 +40,14 @@ template <class F> void for_each_case(F visit) {
     step("first half, co-moving bath", 348, true, 0);
     step("first half, co-moving bath and eta", 348, true, 0.4);
 
+    visit("first half, with eta and a changing K",
+          344,
+          [](auto& run, Arrays& a, Members members, const Fluid& fluid) {
+              Step ramp = fluid.step(7, false, 0.4);
+              ramp.next_K = 0.35;
+              advance(run, a, members, ramp);
+          });
+
     const auto one = [&](const char* name, double bytes, auto make) {
         visit(name, bytes, [=](auto& run, Arrays& a, Members members, const Fluid&) {
             run.apply(make(a), members);
@@ -59,9 +67,15 @@ template <class F> void for_each_case(F visit) {
     });
     one("moments", 164, [](A& a) { return a.moments(); });
     one("sum of energies", 32, [](A& a) { return SumEnergies{a.force.data()}; });
+    one("sum of virials", 24, [](A& a) { return SumVirials{a.virial.data(), a.n}; });
     one("sum of spins", 32, [](A& a) { return SumSpins{a.orientation.data()}; });
     one("scaling of angular momenta", 64, [](A& a) { return ScaleAngmom{a.angmom.data(), 0.99}; });
     one("boost", 64, [](A& a) { return Boost{a.velocity.data(), {0.01, -0.02}}; });
+    visit("changing field", 32, [](auto& run, A& a, Members members, const Fluid&) {
+        run.conclude(SumSpins{a.orientation.data()},
+                     members,
+                     SetDrivenField{{1, 2}, true, a.history.data(), a.field.data()});
+    });
     visit("mean field", 128, [](auto& run, A& a, Members members, const Fluid&) {
         run.conclude(
             SumSpins{a.orientation.data()}, members, SetMeanField{1.0 / (a.n + 1), a.field.data()});

@@ -1,0 +1,28 @@
+// A copy of the whole system on the host of every rank, in the order of the tags.
+#pragma once
+
+#include "Access.h"
+#include "engine/Moves.h"
+
+namespace spinvel {
+
+class Gathered {
+  public:
+    Frozen frozen;
+    double mass = 0;
+    Vector mass_flow{};
+
+    /// Takes the particles, and finds their couplings under `frozen.setup`. All ranks must call it.
+    void read(hoomd::SystemDefinition& sysdef);
+
+    /// Stores the spins that have changed, keeps each L, and adds a velocity to all particles.
+    void write(hoomd::ParticleData& data, const Vector& velocity_shift) const;
+
+  private:
+    struct Row {
+        double x, y, cosine, sine, vx, vy, mass, type;
+    };
+    std::vector<Row> m_rows;
+};
+
+} // namespace spinvel
