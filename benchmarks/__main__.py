@@ -8,14 +8,23 @@ import hoomd
 from hoomd_spinvel._extension import cpp
 from hoomd_spinvel._io import write_csv
 
-from . import analysis, drift, engine, memory, ranks
+from . import analysis, drift, engine, equilibrium, memory, ranks
+
+OTHERS = dict(
+    drift=drift.measure,
+    memory=memory.measure,
+    moves=equilibrium.measure,
+    series=equilibrium.measure_long_series,
+    analysis=analysis.measure,
+    streaming=analysis.measure_streaming,
+)
 
 parser = argparse.ArgumentParser(prog="./run bench", description="Measure speed and memory.")
 parser.add_argument(
     "suite",
     nargs="?",
     default="engine",
-    choices=["engine", "drift", "memory", "analysis", "streaming", "mpi"],
+    choices=["engine", "mpi", *OTHERS],
     help="what to measure (default: engine, which takes about 10 minutes at all sizes)",
 )
 parser.add_argument("--N", type=int, nargs="+", default=engine.SIZES, choices=engine.SIZES)
@@ -42,13 +51,7 @@ if options.suite == "engine":
 elif options.suite == "mpi":
     rows = ranks.measure(options.rounds)
 else:
-    others = dict(
-        drift=drift.measure,
-        memory=memory.measure,
-        analysis=analysis.measure,
-        streaming=analysis.measure_streaming,
-    )
-    rows = others[options.suite]()
+    rows = OTHERS[options.suite]()
 
 table = options.out / f"bench_{options.suite}.csv"
 write_csv(table, rows)

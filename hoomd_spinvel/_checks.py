@@ -4,6 +4,8 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 
 @dataclass(frozen=True)
 class Number:
@@ -83,6 +85,18 @@ class Choice:
                 f"{self.name} must be one of {', '.join(self.allowed)}, not {value!r}."
             )
         return value
+
+
+@dataclass(frozen=True)
+class Switch:
+    """True or False."""
+
+    name: str
+
+    def __call__(self, value: Any) -> bool:
+        if not isinstance(value, bool | np.bool_):
+            raise ValueError(f"{self.name} must be true or false, not {value!r}.")
+        return bool(value)
 
 
 check_K = Number("K")

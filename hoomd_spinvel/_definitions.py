@@ -1,11 +1,13 @@
 """What defines a run, for its checkpoint and for its place in a study alike."""
 
+import json
 from dataclasses import fields
 from typing import Any
 
-from ._checks import Choice
+import numpy as np
 
-PATTERNS = ("random", "polar", "twist", "vortices")  # functions of `state`
+TEXTURES = ("polar", "twist", "vortices")  # any system can start with its spins so
+PATTERNS = ("random", *TEXTURES, "droplet", "slab")  # functions of `state`
 NARROWEST_BOX = 2.1  # twice the cutoff, and room for a buffer
 
 # A job's folder is named after its parameters. So those of format version 1 are always listed, and
@@ -16,25 +18,33 @@ _VERSION_1 = {
     "J epsilon exchange_power repulsion_power",
     "Cooling": "zeta period dt final_kT steps frame_period",
     "Sampling": "zeta period dt damping relax_steps tolerance max_relaxations sample_steps",
+    "Quenching": "dt damping prepare_steps steps period",
+    "Tempering": "dt damping period relax_steps sample_steps moves",
 }
 
 
-def parameters_of(settings: Any) -> dict[str, Any]:
-    """Return the fields of a `Fluid`, `Cooling` or `Sampling` that a stored run lists."""
-    always = " ".join(_VERSION_1.get(kind.__name__, "") for kind in type(settings).__mro__).split()
+def parameters_of(settings: Any, always: tuple[str, ...] = ()) -> dict[str, Any]:
+    """Return the fields of a system or a schedule that a stored run lists, as JSON has them."""
+    first = " ".join(_VERSION_1.get(kind.__name__, "") for kind in type(settings).__mro__).split()
     return {
-        field.name: getattr(settings, field.name)
+        field.name: plain(field.name, getattr(settings, field.name))
         for field in fields(settings)
-        if field.name in always or getattr(settings, field.name) != field.default
+        if field.name in (*first, *always) or getattr(settings, field.name) != field.default
     }
 
 
-def check_start(fluid: Any, name: Any) -> str:
-    """Return the name of a starting pattern, if there is one for this `Fluid`."""
-    name = Choice("start", PATTERNS)(name)
-    if fluid.N / fluid.density < NARROWEST_BOX**2:
+def plain(name: str, value: Any) -> Any:
+    """Return a parameter as it reads once it has been stored."""
+    try:
+        return json.loads(json.dumps(value, allow_nan=False, default=_from_numpy))
+    except (TypeError, ValueError):
         raise ValueError(
-            f"N = {fluid.N} at density {fluid.density:g} gives a box that is not wider than "
-            "twice the cutoff. Raise N or lower the density."
-        )
-    return name
+            f"{name} is {value!r}, which cannot be stored. A parameter must be a finite number, a "
+            "string, or a tuple of those."
+        ) from None
+
+
+def _from_numpy(value: Any) -> Any:
+    if not isinstance(value, np.generic | np.ndarray):
+        raise TypeError
+    return value.tolist()

@@ -51,6 +51,9 @@ class SpinThermodynamics(hoomd.operation.Compute):
             lambda in_record: self._cpp_obj.measure(method, _PRESSURE if in_record else detail),
         )
 
+    def _measure_with_energy(self) -> dict[str, Any]:
+        return self._measure(_ENERGY)
+
     @property
     def method(self) -> SpinVelocity:
         """SpinVelocity: The method given at construction."""

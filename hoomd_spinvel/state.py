@@ -1,12 +1,13 @@
 """Starting states, for `hoomd.Simulation.create_state_from_snapshot`.
 
-`random`, `polar`, `twist` and `vortices` return a `hoomd.Snapshot` of one type, "A", with unit
-mass and inertia in a square box. They take the same arguments:
+`random`, `polar`, `twist`, `vortices`, `droplet` and `slab` return a `hoomd.Snapshot` of one type,
+"A", with unit mass and inertia. They take the same arguments:
 
 =========================  =====================================================================
 ``N``                      The number of particles.
 ``K``, ``eta``             Those of the method that will run the state. P depends on them.
-``density``                N over the area.
+``density``                N over the area of the box.
+``aspect``                 Lx over Ly.
 ``momentum_per_particle``  P/N, which is met to round-off.
 ``kT``                     The temperature of velocities and angular velocities.
 ``seed``                   Seed of the random number generator.
@@ -22,17 +23,46 @@ Example:
 import os
 import warnings
 from collections.abc import Mapping, Sequence
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from . import spin
-from ._checks import Count, check_density, check_eta, check_K, check_kT, check_momentum
+from ._checks import (
+    Choice,
+    Count,
+    Number,
+    check_density,
+    check_eta,
+    check_K,
+    check_kT,
+    check_momentum,
+)
 from ._extension import hoomd
-from ._io import THERMO_LOG
+from ._io import THERMO_LOG, read_topology
+from ._placement import band, disc, lattice, pushed_apart
 
-__all__ = ["from_gsd", "polar", "random", "thermalize", "twist", "vortices"]
+__all__ = [
+    "droplet",
+    "from_gsd",
+    "polar",
+    "random",
+    "set_texture",
+    "slab",
+    "thermalize",
+    "twist",
+    "vortices",
+]
+
+# The angles at fractions of the box.
+_TEXTURES = dict(
+    polar=lambda x, y: np.zeros(len(x)),
+    twist=lambda x, y: 2 * np.pi * x,
+    vortices=lambda x, y: np.arctan2(np.cos(2 * np.pi * y), np.cos(2 * np.pi * x)),
+)
+_check_liquid = Number("liquid_density", above=0)
 
 
 def random(
@@ -45,11 +75,20 @@ def random(
     eta: float = 0.0,
     seed: int = 0,
     communicator: hoomd.communicator.Communicator | None = None,
+    aspect: float = 1.0,
+    min_distance: float = 0.0,
 ) -> hoomd.Snapshot:
-    """Return the paper's starting state: random positions and random spins."""
-    N, rng = Count("N")(N), _generator(seed, stream=0)
+    """Return the paper's starting state: random positions and random spins.
+
+    For hard cores, give a `min_distance`: the positions are pushed apart until no two are nearer.
+    That works up to an area fraction of 0.8.
+    """
+    N, sides = _box(N, density, aspect)
+    rng = _generator(seed, stream=0)
     sites, theta = rng.uniform(-0.5, 0.5, (N, 2)), rng.uniform(-np.pi, np.pi, N)
-    return _square(sites, theta, K, density, momentum_per_particle, kT, eta, seed, communicator)
+    if Number("min_distance", 0)(min_distance):
+        sites = pushed_apart(sites, sides, min_distance)
+    return _state(sides, sites, theta, K, momentum_per_particle, kT, eta, seed, communicator)
 
 
 def polar(
@@ -62,11 +101,13 @@ def polar(
     eta: float = 0.0,
     seed: int = 0,
     communicator: hoomd.communicator.Communicator | None = None,
+    aspect: float = 1.0,
 ) -> hoomd.Snapshot:
     """Return a nearly hexagonal lattice with all spins along x."""
-    sites = _lattice(N)
-    theta = np.zeros(len(sites))
-    return _square(sites, theta, K, density, momentum_per_particle, kT, eta, seed, communicator)
+    N, sides = _box(N, density, aspect)
+    sites = lattice(N, aspect)
+    theta = _TEXTURES["polar"](*sites.T)
+    return _state(sides, sites, theta, K, momentum_per_particle, kT, eta, seed, communicator)
 
 
 def twist(
@@ -79,11 +120,13 @@ def twist(
     eta: float = 0.0,
     seed: int = 0,
     communicator: hoomd.communicator.Communicator | None = None,
+    aspect: float = 1.0,
 ) -> hoomd.Snapshot:
     """Return a nearly hexagonal lattice whose spins wind once along x, with no defect."""
-    sites = _lattice(N)
-    theta = 2 * np.pi * sites[:, 0]
-    return _square(sites, theta, K, density, momentum_per_particle, kT, eta, seed, communicator)
+    N, sides = _box(N, density, aspect)
+    sites = lattice(N, aspect)
+    theta = _TEXTURES["twist"](*sites.T)
+    return _state(sides, sites, theta, K, momentum_per_particle, kT, eta, seed, communicator)
 
 
 def vortices(
@@ -96,12 +139,71 @@ def vortices(
     eta: float = 0.0,
     seed: int = 0,
     communicator: hoomd.communicator.Communicator | None = None,
+    aspect: float = 1.0,
 ) -> hoomd.Snapshot:
     """Return a nearly hexagonal lattice with two vortices and two antivortices at (±L/4, ±L/4)."""
-    sites = _lattice(N)
-    x, y = np.cos(2 * np.pi * sites.T)
-    theta = np.arctan2(y, x)
-    return _square(sites, theta, K, density, momentum_per_particle, kT, eta, seed, communicator)
+    N, sides = _box(N, density, aspect)
+    sites = lattice(N, aspect)
+    theta = _TEXTURES["vortices"](*sites.T)
+    return _state(sides, sites, theta, K, momentum_per_particle, kT, eta, seed, communicator)
+
+
+def droplet(
+    N: int,
+    K: float,
+    *,
+    density: float = 0.5,
+    momentum_per_particle: Sequence[float] = (0, 0),
+    kT: float = 0.0,
+    eta: float = 0.0,
+    seed: int = 0,
+    communicator: hoomd.communicator.Communicator | None = None,
+    aspect: float = 1.0,
+    liquid_density: float = 3.55,
+) -> hoomd.Snapshot:
+    """Return a round droplet at `liquid_density` in an empty box, with all spins along x."""
+    N, sides = _box(N, density, aspect)
+    sites, theta = disc(N, sides, _check_liquid(liquid_density)), np.zeros(N)
+    return _state(sides, sites, theta, K, momentum_per_particle, kT, eta, seed, communicator)
+
+
+def slab(
+    N: int,
+    K: float,
+    *,
+    density: float = 0.5,
+    momentum_per_particle: Sequence[float] = (0, 0),
+    kT: float = 0.0,
+    eta: float = 0.0,
+    seed: int = 0,
+    communicator: hoomd.communicator.Communicator | None = None,
+    aspect: float = 1.0,
+    liquid_density: float = 3.55,
+) -> hoomd.Snapshot:
+    """Return a band at `liquid_density` that spans the box along y, with all spins along x."""
+    N, sides = _box(N, density, aspect)
+    sites, theta = band(N, sides, _check_liquid(liquid_density)), np.zeros(N)
+    return _state(sides, sites, theta, K, momentum_per_particle, kT, eta, seed, communicator)
+
+
+def set_texture(snapshot: hoomd.Snapshot, name: str, K: float, *, eta: float = 0.0) -> None:
+    """Give the spins of any snapshot a texture. P and each spin's angular momentum are kept.
+
+    Args:
+        snapshot: The state, which is changed in place.
+        name: "polar", "twist" or "vortices", as in the functions of those names.
+        K: That of the method.
+        eta: That of the method.
+    """
+    texture = _TEXTURES[Choice("name", tuple(_TEXTURES))(name)]
+    if snapshot.communicator.rank == 0:
+        particles, (Lx, Ly, _, xy, _, _) = snapshot.particles, snapshot.configuration.box
+        (x, y, _), theta = particles.position.T, spin.angle(particles.orientation)
+        p = spin.momentum(particles.velocity, theta, check_K(K), particles.mass, check_eta(eta))
+        L = spin.omega(particles.orientation, particles.angmom)
+        particles.orientation[:] = spin.quaternion(texture((x - xy * y) / Lx, y / Ly))
+        particles.angmom[:] = spin.angmom(particles.orientation, L)
+        _set_momentum(particles, K, eta, p.mean(axis=0))
 
 
 def thermalize(
@@ -160,11 +262,12 @@ def from_gsd(
     momentum_per_particle: Sequence[float] | None = None,
     eta: float = 0.0,
     communicator: hoomd.communicator.Communicator | None = None,
+    topology: bool = False,
 ) -> hoomd.Snapshot:
     """Return a frame of any 2D GSD file as a state that `SpinVelocity` can run.
 
-    It keeps the box, types, masses and momenta, and nothing of the topology. Unlike HOOMD's reader
-    it never takes frame 0's momenta for a later frame's: it warns, and starts from rest at P = 0.
+    It keeps the box, types, masses and momenta. Unlike HOOMD's reader it never takes frame 0's
+    momenta for a later frame's: it warns, and starts from rest at P = 0.
     Moments of inertia that are zero become 1, also with a warning.
 
     A snapshot has no time step. To carry on the count, and not repeat a bath's noise, set
@@ -177,6 +280,7 @@ def from_gsd(
         momentum_per_particle: P/N, or None to keep the velocities as they are.
         eta: That of the method.
         communicator: That of the simulation's device, if it is not HOOMD's default.
+        topology: Whether to keep bonds, angles and the like, bodies, charges and diameters too.
     """
     from .analysis import read
 
@@ -199,6 +303,8 @@ def from_gsd(
         particles.velocity[:, :2] = source.velocity
     if source.angular_momentum is not None:
         particles.angmom[:] = spin.angmom(particles.orientation, source.angular_momentum)
+    if topology:
+        read_topology(Path(path), source.index, snapshot)
     if target is not None:
         _set_momentum(particles, K, eta, target)
 
@@ -238,21 +344,25 @@ def _generator(seed: int, stream: int) -> np.random.Generator:
     return np.random.default_rng([Count("seed", 0)(seed), stream])
 
 
-def _square(
+def _box(N: int, density: float, aspect: float) -> tuple[int, NDArray]:
+    N, stretch = Count("N")(N), np.sqrt(Number("aspect", above=0)(aspect))
+    return N, np.sqrt(N / check_density(density)) * np.array([stretch, 1 / stretch])
+
+
+def _state(
+    sides: NDArray,
     sites: NDArray,
     theta: NDArray,
     K: float,
-    density: float,
     momentum_per_particle: Sequence[float],
     kT: float,
     eta: float,
     seed: int,
     communicator: hoomd.communicator.Communicator | None,
 ) -> hoomd.Snapshot:
-    """Return a state in a square box. The sites are fractions of it, from -1/2 to 1/2."""
-    L, snapshot = np.sqrt(len(sites) / check_density(density)), hoomd.Snapshot(communicator)
+    snapshot = hoomd.Snapshot(communicator)
     if snapshot.communicator.rank == 0:
-        _fill(snapshot, (L, L, 0.0), L * sites, theta)
+        _fill(snapshot, (sides[0], sides[1], 0.0), sides * sites, theta)
     thermalize(snapshot, K, kT, momentum_per_particle=momentum_per_particle, eta=eta, seed=seed)
     return snapshot
 
@@ -269,26 +379,8 @@ def _fill(
     particles.moment_inertia[:] = (0, 0, 1)
 
 
-def _set_momentum(particles: Any, K: float, eta: float, target: tuple[float, float]) -> None:
+def _set_momentum(particles: Any, K: float, eta: float, target: Any) -> None:
     theta = spin.angle(particles.orientation)
     p = spin.momentum(particles.velocity, theta, K, particles.mass, eta)
     mean = np.ascontiguousarray(p.T).mean(axis=1)  # summed pairwise
     particles.velocity[:, :2] += (np.array(target) - mean) / particles.mass.mean()
-
-
-def _lattice(N: int) -> NDArray:
-    """Return the periodic lattice (i, g i mod N) / N whose nearest neighbours are farthest apart.
-
-    Unlike rows and columns, such a lattice exists for every N.
-    """
-    N = Count("N")(N)
-    g = np.arange(1, min(N // 2, 20_000) + 2)
-    short, long = 1 + 1j * g, np.full(len(g), 1j * N)
-    while True:  # Gauss's reduction of each basis
-        long -= np.round((long / short).real) * short
-        swap = np.abs(long) < np.abs(short)
-        if not swap.any():
-            break
-        short, long = np.where(swap, long, short), np.where(swap, short, long)
-    i = np.arange(N)
-    return (np.column_stack([i, i * g[np.abs(short).argmax()] % N]) + 0.5) / N - 0.5

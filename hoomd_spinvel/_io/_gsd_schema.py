@@ -14,6 +14,8 @@ Chunks = Mapping[str, NDArray]
 
 def open_gsd(path: Path, mode: str) -> gsd.fl.GSDFile:
     """Open a file of the schema that HOOMD itself writes, so that it can append to it."""
+    if mode == "r":
+        return gsd.fl.open(str(path), mode)
     return gsd.fl.open(str(path), mode, f"hoomd_spinvel {__version__}", "hoomd", [1, 4])
 
 

@@ -2,11 +2,10 @@
 
 import hashlib
 import json
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-import gsd.fl
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
@@ -45,34 +44,52 @@ def fingerprints(snapshot: Any) -> tuple[str, str | None]:
     return _digest(arrays), _digest(named) if named else None
 
 
-def copy_topology(source: Any, target: Any) -> None:
-    """Give a snapshot the bonds, bodies, charges and diameters of another."""
-    _fill(target, _topology(source))
+def with_topology(chunks: Chunks, snapshot: Any) -> Chunks:
+    """Return a state with the bonds, bodies, charges and diameters of a snapshot."""
+    return {**chunks, **_topology(snapshot)}
 
 
-def write_checkpoint(path: Path, chunks: Chunks, record: Mapping[str, Any]) -> None:
-    """Replace a file by one frame that also holds a record, as JSON."""
+def write_checkpoint(path: Path, states: Sequence[Chunks], record: Mapping[str, Any]) -> None:
+    """Replace a file by a frame for each state. The first also holds a record, as JSON."""
     text = np.frombuffer(json.dumps(record).encode(), dtype=np.uint8)
     with replacing(path) as partial, open_gsd(partial, "w") as file:
-        write_frame(file, {**chunks, _RECORD: text})
+        for chunks in ({**states[0], _RECORD: text}, *states[1:]):
+            write_frame(file, chunks)
 
 
-def read_checkpoint(path: Path, snapshot: Any, newest_version: int) -> dict[str, Any]:
-    """Fill an empty snapshot, and return the record."""
+def read_checkpoint(path: Path, newest_version: int) -> tuple[list[Chunks], dict[str, Any]]:
+    """Return the states and the record."""
     try:
-        with gsd.fl.open(str(path), "r") as file:
-            chunks = {n: file.read_chunk(0, n) for n in file.find_matching_chunk_names("")}
-        record = json.loads(chunks[_RECORD].tobytes())
-    except (RuntimeError, KeyError, ValueError):
+        with open_gsd(path, "r") as file:
+            states = [_chunks_of(file, frame) for frame in range(file.nframes)]
+        record = json.loads(states[0][_RECORD].tobytes())
+    except (RuntimeError, LookupError, ValueError):
         raise ValueError(
             f"{path} is damaged, or no checkpoint of hoomd_spinvel. Start again in another "
             "folder, from the last frame of the trajectory if there is one."
         ) from None
     if record["format_version"] > newest_version:
         raise ValueError(f"{path} is from a newer hoomd_spinvel. Update this one.")
+    return states, record
+
+
+def restore(snapshot: Any, chunks: Chunks) -> None:
+    """Fill an empty snapshot from `state_chunks`."""
     snapshot.configuration.box = chunks["configuration/box"]
     _fill(snapshot, chunks)
-    return record
+
+
+def read_topology(path: Path, frame: int, snapshot: Any) -> None:
+    """Give a snapshot the bonds, bodies, charges and diameters of a frame of any file."""
+    with open_gsd(path, "r") as file:
+        chunks = {**_chunks_of(file, 0), **_chunks_of(file, frame)}
+    wanted = (*(f"particles/{name}" for name in _DEFAULTS), *(f"{name}/" for name in _GROUPS))
+    _fill(snapshot, {name: values for name, values in chunks.items() if name.startswith(wanted)})
+
+
+def _chunks_of(file: Any, frame: int) -> Chunks:
+    names = file.find_matching_chunk_names("")
+    return {name: file.read_chunk(frame, name) for name in names if file.chunk_exists(frame, name)}
 
 
 def _topology(snapshot: Any) -> dict[str, NDArray]:

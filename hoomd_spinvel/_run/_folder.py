@@ -1,28 +1,30 @@
-"""The files of one run: its checkpoint and its trajectory. Only rank 0 touches them."""
+"""The files of one run: its checkpoint, series and trajectory. Only rank 0 touches them."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 from .. import _io
 from .._extension import hoomd
 
-FORMAT_VERSION = 1  # of checkpoints and trajectories
+CHECKPOINT_VERSION = 2  # which is also that of the series beside it
+TRAJECTORY_VERSION = 1
 
-_OUTPUTS = ("trajectory.gsd", "summary.json", "state.png")
+_OUTPUTS = ("trajectory.gsd", "series.npy", "summary.json", "state.png")
 
 
 class Folder:
-    """A checkpoint, and a trajectory whose frames count once a checkpoint says so."""
+    """A checkpoint, and files whose frames and rows count once a checkpoint says so."""
 
     def __init__(self, path: Path, parameters: Mapping[str, Any]) -> None:
-        self.path = path
+        self.path, self.series = path, path / "series.npy"
         self._checkpoint, self._trajectory = path / "checkpoint.gsd", path / "trajectory.gsd"
         self._parameters = json.loads(json.dumps(parameters))
+        self.states: list[Any] = []  # that were resumed from
 
-    def resume(self, snapshot: hoomd.Snapshot, start: Any) -> dict[str, Any] | None:
-        """Load the checkpoint into the snapshot and return the run's progress, if there is one."""
+    def resume(self, start: Any) -> dict[str, Any] | None:
+        """Load the checkpoint's states and return the run's progress, if there is one."""
         if not self._checkpoint.exists():
             if found := [name for name in _OUTPUTS if (self.path / name).exists()]:
                 raise FileExistsError(
@@ -30,37 +32,38 @@ class Folder:
                     "continued. Choose another folder."
                 )
             return None
-        record = _io.read_checkpoint(self._checkpoint, snapshot, FORMAT_VERSION)
+        self.states, record = _io.read_checkpoint(self._checkpoint, CHECKPOINT_VERSION)
         before, progress = record["parameters"], record["progress"]
-        if not record.get("has_topology") and "start_topology" in self._parameters:
-            # Release 1.0 stored none, and none can have changed since the start.
-            _io.copy_topology(start, snapshot)
-            before["start_topology"] = self._parameters["start_topology"]
+        if record["format_version"] == 1:
+            progress |= dict(
+                rows=0, row_at=-1, frame_at=progress["step"] if progress["frames"] else -1
+            )
+            if "start_topology" in self._parameters:  # which cannot have changed since the start
+                self.states = [_io.with_topology(self.states[0], start)]
+                before["start_topology"] = self._parameters["start_topology"]
         self._compare(before)
         if not progress["finished"]:
             with _io.writing_to(self.path):
                 _io.rewind(self._trajectory, progress["frames"])
+                _io.rewind_rows(self.series, progress["rows"])
         return progress
 
     def save(
         self,
-        snapshot: hoomd.Snapshot,
+        snapshots: Sequence[hoomd.Snapshot],
         log: Mapping[str, Any],
         progress: Mapping[str, Any],
         with_frame: bool,
     ) -> None:
         """Replace the checkpoint. A frame, which `progress` counts already, is written first."""
-        chunks = _io.state_chunks(snapshot, progress["step"], log, FORMAT_VERSION)
+        states = [_io.state_chunks(s, progress["step"], log, TRAJECTORY_VERSION) for s in snapshots]
         record = dict(
-            format_version=FORMAT_VERSION,
-            has_topology=True,
-            parameters=self._parameters,
-            progress=progress,
+            format_version=CHECKPOINT_VERSION, parameters=self._parameters, progress=progress
         )
         with _io.writing_to(self.path):
             if with_frame:
-                _io.append_frame(self._trajectory, chunks, progress["frames"] - 1)
-            _io.write_checkpoint(self._checkpoint, chunks, record)
+                _io.append_frame(self._trajectory, states[0], progress["frames"] - 1)
+            _io.write_checkpoint(self._checkpoint, states, record)
 
     def _compare(self, before: Mapping[str, Any]) -> None:
         now, unset = self._parameters, "not set"

@@ -1,10 +1,12 @@
 """Keeps MPI ranks in agreement, with HOOMD's own communicator."""
 
+import base64
 import builtins
-import json
+import pickle
 from collections.abc import Callable
 from typing import Any
 
+from .._errors import in_words
 from .._extension import hoomd
 from .._launch import OVERRIDE_HINT, launch
 
@@ -18,18 +20,20 @@ def refuse_copies() -> None:
         )
 
 
-def on_root(device: hoomd.device.Device, action: Callable[[], Any]) -> Any:
-    """Call on rank 0. All ranks get the result, which must fit into JSON, or raise the error."""
+def on_root(device: hoomd.device.Device, call: Callable[[], Any]) -> Any:
+    """Call on rank 0. All ranks get the result, which must pickle, or raise the error."""
     if device.communicator.num_ranks == 1:
-        return action()
+        return call()
     outcome: dict[str, Any] = {}
     failure = None
     if device.communicator.rank == 0:
         try:
-            outcome = {"result": action()}
+            outcome = {"result": call()}
         except Exception as error:
-            failure, outcome = error, {"kind": type(error).__name__, "message": str(error)}
-    outcome = json.loads(hoomd._hoomd.mpi_bcast_str(json.dumps(outcome), device._cpp_exec_conf))
+            failure, outcome = error, {"kind": type(error).__name__, "message": in_words(error)}
+    text = base64.b64encode(pickle.dumps(outcome)).decode()
+    text = hoomd._hoomd.mpi_bcast_str(text, device._cpp_exec_conf)
+    outcome = pickle.loads(base64.b64decode(text))
     if "kind" in outcome:
         raise failure or getattr(builtins, outcome["kind"], RuntimeError)(outcome["message"])
     return outcome["result"]

@@ -1,47 +1,60 @@
 """Drives a simulation in blocks of steps, between which it can save itself and stop."""
 
+import gc
 import os
 import signal
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import ExitStack
-from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Self
+from typing import Any, Protocol, Self, TypeVar
 
+from numpy.typing import NDArray
+
+from .. import _code
 from .._checks import Number
 from .._extension import hoomd
-from .._io import fingerprints, locked
+from .._io import fingerprints, locked, restore
 from .._progress import progress_bar
 from ._devices import choose_device
 from ._folder import Folder
 from ._ranks import on_any, on_root, refuse_copies
+from ._series import Series
 from ._signals import Interrupted, Signals
 
 _CHECKPOINT_SECONDS = 60.0
+_MOST_WAITING_BYTES = 2**20
 
 
-@dataclass(frozen=True)
-class Started:
-    """A simulation that is ready to run.
+class Subject(Protocol):
+    """What a run drives: a simulation, or several that keep in step."""
 
-    Attributes:
-        simulation: It, with its state and operations.
-        measure: Returns the numbers and short lists that are logged with each frame.
-        log_prefix: Goes before their names in the files.
-        before_block: Is called before each block of steps, and may tune the simulation.
-    """
+    @property
+    def timestep(self) -> int:
+        """The present step."""
 
-    simulation: hoomd.Simulation
-    measure: Callable[[], dict[str, Any]] = dict
-    log_prefix: str = ""
-    before_block: Callable[[], None] = lambda: None
+    @property
+    def N(self) -> int:
+        """The particles that a step moves."""
+
+    def run(self, steps: int) -> None:
+        """Take a block of steps."""
+
+    def snapshots(self) -> Sequence[hoomd.Snapshot]:
+        """Return the states."""
+
+    def log(self) -> Mapping[str, Any]:
+        """Return the numbers and short lists that are stored with them."""
+
+
+AnySubject = TypeVar("AnySubject", bound=Subject)
 
 
 class Run:
-    """A simulation with a `record` of its protocol's progress. Both are saved together.
+    """A subject with a `record` of its protocol's progress, and a series. All are saved together.
 
-    Protocols keep all their state in the record, so a resumed run needs no path of its own.
+    Protocols keep all their state in the record, so a resumed run needs no path of its own. Blocks
+    end at steps that do not depend on the clock, so it also takes the same path to the bit.
     """
 
     def __init__(
@@ -60,78 +73,100 @@ class Run:
         if isinstance(device, str | None):
             refuse_copies()
             device = choose_device(device or "auto", N)
-        self.device: hoomd.device.Device = device
+        self.device: Any = device
         self._path = None if folder is None else Path(folder)
         self._folder: Folder | None = None
         self._show_progress = progress and self.device.communicator.rank == 0
         self._signals = Signals()
-        self._cleanup = ExitStack()
+        self.cleanup = ExitStack()
+        self.before_save: Callable[[], object] = lambda: None  # may complete the record
 
     def __enter__(self) -> Self:
         if self._path:
-            self._cleanup.enter_context(self._signals)
+            self.cleanup.enter_context(self._signals)
         return self
 
     def __exit__(self, *exception: Any) -> None:
-        self._cleanup.__exit__(*exception)
+        self.cleanup.__exit__(*exception)
 
     def begin(
         self,
         parameters: Mapping[str, Any],
-        start: hoomd.Snapshot | Callable[[], hoomd.Snapshot],
-        set_up: Callable[[hoomd.Snapshot, int], Started],
-    ) -> None:
-        """Set up the simulation, from the folder's checkpoint if there is one.
+        code: str,
+        start: hoomd.Snapshot | None,
+        set_up: Callable[[list[hoomd.Snapshot]], AnySubject],
+    ) -> AnySubject:
+        """Set up the subject, from the folder's checkpoint if there is one.
 
         Args:
             parameters: All that defines the run. It is refused if the checkpoint has others.
-            start: The first state, or a function that makes it from those parameters.
-            set_up: Makes the simulation from a state and its time step.
+            code: The fingerprint of the user's code. It is a warning if the checkpoint has another.
+            start: The first state, unless it follows from the parameters.
+            set_up: Makes the subject from the stored states, of which a new run has none.
         """
         device, self.parameters = self.device, dict(parameters)
-        if not callable(start):
+        if start is not None:
             particles, topology = on_root(device, lambda: fingerprints(start))
             self.parameters["start"] = f"snapshot {particles}"
             self.parameters |= dict(start_topology=topology) if topology else {}
-        snapshot, record = hoomd.Snapshot(device.communicator), None
-        if self._path:
-            folder = self._folder = Folder(self._path, self.parameters)
-            on_root(device, lambda: self._cleanup.enter_context(locked(folder.path)))
-            record = on_root(device, lambda: folder.resume(snapshot, start))
-        if not record:
-            snapshot = start() if callable(start) else start
-        self.record: dict[str, Any] = record or dict(step=0, frames=0, finished=False)
-
-        self._started = set_up(snapshot, self.record["step"])
-        self.simulation, self.measure = self._started.simulation, self._started.measure
+        record, snapshots = self._resume(start)
+        self.record: dict[str, Any] = record or dict(
+            step=0, frames=0, frame_at=-1, rows=0, row_at=-1, finished=False, code=code
+        )
+        if _code.differ(self.record.get("code"), code):
+            _code.warn_of_change(f"the run in {self._path} began")
+        on_root(device, self._open_series)
+        self._subject = subject = set_up(snapshots)
         if not record:
             self.save()
         layout = "{desc} {percentage:3.0f}%|{bar}| {elapsed}"
         hidden = self.finished or not self._show_progress
-        self._bar = self._cleanup.enter_context(
+        self._bar = self.cleanup.enter_context(
             progress_bar(total=1.0, bar_format=layout, disable=hidden)
         )
+        return subject
 
     @property
     def step(self) -> int:
         """The present time step."""
-        return self.simulation.timestep
+        return self._subject.timestep
 
     @property
     def finished(self) -> bool:
         """Whether the protocol has come to its end."""
         return self.record["finished"]
 
-    def advance(self, period: int, limit: int | None = None) -> None:
-        """Run to the next multiple of the period, or to the limit if that comes first."""
-        end = (self.step // period + 1) * period
-        end = end if limit is None else min(end, limit)
+    def advance_to(self, end: int) -> None:
+        """Run up to that step."""
         block = self._block_length()
         while self.step < end:
             if self._folder:
                 self._pause()
-            self._started.before_block()
-            self.simulation.run(min(block - self.step % block, end - self.step))
+            # A finalizer in mid-run would cut a fused step short, and change the last bits.
+            collects = gc.isenabled()
+            gc.disable()
+            try:
+                self._subject.run(min(block - self.step % block, end - self.step))
+            finally:
+                if collects:
+                    gc.enable()
+
+    def add_row(self, measure: Callable[[], Mapping[str, Any]], step: int | None = None) -> None:
+        """Add a row to the series. If it cannot be measured, the run is saved as it stands."""
+        step = self.step if step is None else step
+        try:
+            values = measure()
+            on_root(self.device, lambda: self._series.append(step, values))
+        except Exception:
+            self.save()
+            raise
+        self.record["row_at"] = step
+        if self._folder:
+            on_root(self.device, lambda: self._flush(_MOST_WAITING_BYTES))
+
+    def series(self) -> dict[str, NDArray]:
+        """Return all rows, by column."""
+        return on_root(self.device, lambda: self._series.columns())
 
     def show(self, text: str, fraction: float) -> None:
         """Update the progress bar."""
@@ -141,17 +176,44 @@ class Run:
     def save(self, with_frame: bool = False) -> None:
         """Write a checkpoint, and before it a frame of the trajectory if asked."""
         self.record["step"] = self.step
-        self.record["frames"] += with_frame
+        if with_frame:
+            self.record.update(frames=self.record["frames"] + 1, frame_at=self.step)
         if not (folder := self._folder):
             return
-        snapshot = self.simulation.state.get_snapshot()
-        log = {self._started.log_prefix + name: value for name, value in self.measure().items()}
-        on_root(self.device, lambda: folder.save(snapshot, log, self.record, with_frame))
+        self.before_save()
+        snapshots, log = self._subject.snapshots(), self._subject.log()
+        self.record["rows"] = on_root(self.device, self._flush)
+        on_root(self.device, lambda: folder.save(snapshots, log, self.record, with_frame))
         self._saved = time.monotonic()
+
+    def finish(self) -> None:
+        """Note that the protocol has come to its end."""
+        if not self.finished:
+            self.record["finished"] = True
+            self.save()
+
+    def _resume(self, start: hoomd.Snapshot | None) -> tuple[Any, list[hoomd.Snapshot]]:
+        if not self._path:
+            return None, []
+        folder = self._folder = Folder(self._path, self.parameters)
+        on_root(self.device, lambda: self.cleanup.enter_context(locked(folder.path)))
+        record, count = on_root(self.device, lambda: (folder.resume(start), len(folder.states)))
+        snapshots = [hoomd.Snapshot(self.device.communicator) for _ in range(count)]
+        for snapshot in snapshots[: len(folder.states)]:
+            restore(snapshot, folder.states.pop(0))
+        return record, snapshots
+
+    def _open_series(self) -> None:
+        self._series = Series(self._folder.series if self._folder else None, self.record["rows"])
+
+    def _flush(self, least_bytes: int = 0) -> int:
+        if len(self._series.waiting) >= least_bytes:
+            self._series.flush()
+        return len(self._series)
 
     def _block_length(self) -> int:
         """Return the steps of about a second, or enough to make up for the cost of a block."""
-        per_rank = -(-self.simulation.state.N_particles // self.device.communicator.num_ranks)
+        per_rank = -(-self._subject.N // self.device.communicator.num_ranks)
         if isinstance(self.device, hoomd.device.CPU):
             return max(100, 10_000_000 // per_rank)
         return min(10_000, max(500, 1_000_000_000 // per_rank))

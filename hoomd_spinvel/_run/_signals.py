@@ -2,7 +2,6 @@
 
 import signal
 import threading
-from types import FrameType
 from typing import Any, Self
 
 
@@ -22,13 +21,25 @@ class Signals:
     """While it is entered, Ctrl-C and SIGTERM only set `received`."""
 
     def __init__(self) -> None:
-        self.received: int | None = None
+        self._seen: dict[int, Any] = {}
         self._previous: dict[int, Any] = {}
+
+    @property
+    def received(self) -> int | None:
+        """The first signal's number."""
+        return next(iter(self._seen), None)
+
+    @received.setter
+    def received(self, number: int | None) -> None:
+        if number:
+            self._seen[number] = None
 
     def __enter__(self) -> Self:
         if threading.current_thread() is threading.main_thread():
+            # The handler runs no Python code, for which a fused step would be cut short. That
+            # would change the last bits of the run.
             self._previous = {
-                n: signal.signal(n, self._note) for n in (signal.SIGINT, signal.SIGTERM)
+                n: signal.signal(n, self._seen.setdefault) for n in (signal.SIGINT, signal.SIGTERM)
             }
         return self
 
@@ -37,6 +48,3 @@ class Signals:
             signal.signal(number, signal.SIG_DFL if handler is None else handler)
         if kind is None and self.received:  # it came too late to be honoured here: pass it on
             signal.raise_signal(self.received)
-
-    def _note(self, number: int, _: FrameType | None) -> None:
-        self.received = number

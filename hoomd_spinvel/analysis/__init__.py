@@ -18,8 +18,9 @@ from ._fields import Field, density_field, magnetization_field, velocity_field
 from ._frame import Frame, as_frame
 from ._neighbors import Droplets, find_droplets, local_magnetization
 from ._reader import Trajectory, read
+from ._reweight import FreeEnergy, Reweighting, reweight
 from ._states import classify, smoothing_length, winding_numbers
-from ._statistics import Estimate, binder_cumulant, mean, susceptibility
+from ._statistics import Estimate, binder_cumulant, mean, susceptibility, time_average
 from ._tracks import Tracker, Tracks, track_defects
 
 __all__ = [
@@ -30,6 +31,8 @@ __all__ = [
     "Estimate",
     "Field",
     "Frame",
+    "FreeEnergy",
+    "Reweighting",
     "Tracker",
     "Tracks",
     "Trajectory",
@@ -43,9 +46,11 @@ __all__ = [
     "magnetization_field",
     "mean",
     "read",
+    "reweight",
     "smoothing_length",
     "spin_correlation",
     "susceptibility",
+    "time_average",
     "track_defects",
     "velocity_correlation",
     "velocity_field",

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._checks import Number
+from .._optional import require
 from ._box import Box
 from ._frame import Frame, as_frame, directions, velocities
 from ._grid import Grid
@@ -42,6 +43,15 @@ class Field:
         """(nx, ny, 2) array: The centres of the cells."""
         nx, ny = self.density.shape
         return Grid(self.box, (nx, ny)).points(np.moveaxis(np.indices((nx, ny)), 0, -1))
+
+    def to_xarray(self) -> Any:
+        """Return an `xarray.Dataset` over the cells (i, k), with the coordinates x and y."""
+        cells, (x, y) = ("i", "k"), np.moveaxis(self.positions, -1, 0)
+        arrays = dict(density=(cells, self.density), void=(cells, self.void))
+        if self.values.ndim == 3:
+            arrays |= dict(mean_x=(cells, self.values[..., 0]), mean_y=(cells, self.values[..., 1]))
+        attributes = dict(sigma=self.sigma, symmetry=self.symmetry)
+        return require("xarray").Dataset(arrays, dict(x=(cells, x), y=(cells, y)), attributes)
 
 
 def density_field(frame: Any, sigma: float, *, shape: tuple[int, int] | None = None) -> Field:

@@ -45,6 +45,7 @@ class Frame:
     step: int = 0
     index: int = 0
     log: Mapping[str, NDArray] = field(default_factory=dict)
+    dt: float | None = None
 
     @property
     def N(self) -> int:

@@ -1,6 +1,7 @@
 """Averages of correlated time series, with error bars."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -15,6 +16,9 @@ _WINDOW = 6  # correlation times over which the autocorrelation is summed
 class Estimate:
     """A value and its standard error.
 
+    `float` and format specifications take the value, and `str` shows both. For a series of arrays,
+    each attribute is an array.
+
     Attributes:
         value: The estimate.
         error: Its standard error, with autocorrelation accounted for.
@@ -27,7 +31,21 @@ class Estimate:
     independent_samples: float
 
     def __str__(self) -> str:
+        if np.ndim(self.value):
+            return f"an array of the shape {np.shape(self.value)}, with errors"
         return f"{self.value:.6g} ± {self.error:.2g}"
+
+    def __format__(self, specification: str) -> str:
+        return format(self.value, specification) if specification else str(self)
+
+    def __float__(self) -> float:
+        return float(self.value)
+
+    def __round__(self, digits: int | None = None) -> float:
+        return round(self.value, digits)
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> NDArray:
+        return np.array(self.value, dtype=dtype)
 
 
 def mean(series: ArrayLike) -> Estimate:
@@ -42,6 +60,20 @@ def mean(series: ArrayLike) -> Estimate:
     """
     x = _series(series)
     return _estimate(x.mean(), x)
+
+
+def time_average(series: ArrayLike) -> Estimate:
+    """Return `mean` for each component of a series (n, ...). One that is ever not finite is NaN."""
+    x = np.asarray(series)
+    if np.iscomplexobj(x):
+        real, imaginary = time_average(x.real), time_average(x.imag)
+        error, samples = np.hypot(real.error, imaginary.error), real.independent_samples
+        return Estimate(real.value + 1j * imaginary.value, error, samples)  # type: ignore[arg-type]
+    found = np.full((3, *x.shape[1:]), np.nan)
+    for index in np.ndindex(x.shape[1:]):
+        if np.isfinite(component := x[:, *index]).all():
+            found[:, *index] = list(vars(mean(component)).values())
+    return Estimate(*(found.tolist() if x.ndim == 1 else found))
 
 
 def susceptibility(magnetization: ArrayLike, N: int, kT: float) -> Estimate:

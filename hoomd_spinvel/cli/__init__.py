@@ -9,11 +9,13 @@ from collections.abc import Sequence
 from typing import Any
 
 from .. import __version__
-from .._errors import in_words
+from .._errors import in_words, place_in_users_code
 from .._launch import Launch, launch
 from . import _analyze, _anneal, _reproduce, _sweep
 
 __all__ = ["main"]
+
+_EXPECTED = (ValueError, RuntimeError, OSError, ImportError, IndexError, MemoryError)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -52,8 +54,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
         except KeyboardInterrupt:
             tell("interrupted.")
             return 128 + signal.SIGINT
-        except (ValueError, RuntimeError, OSError, ImportError, IndexError, MemoryError) as error:
-            if os.environ.get("SPINVEL_TRACEBACK"):
+        except Exception as error:
+            is_expected = isinstance(error, _EXPECTED) or place_in_users_code(error)
+            if os.environ.get("SPINVEL_TRACEBACK") or not is_expected:
                 raise
             if hasattr(error, "signal"):  # protocols.Interrupted, which needs HOOMD to import
                 tell(str(error))

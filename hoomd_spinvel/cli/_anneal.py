@@ -39,11 +39,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="P/N (default: 0 0, or the file's)",
     )
     add("--h", type=float, nargs=2, metavar=("HX", "HY"), help="external field (default: 0 0)")
+    add("--aspect", type=float, help="Lx over Ly of the box (default: 1)")
     add("--eta", type=float, help="0 is the paper's model, 1 is Galilean (default: 0)")
     add(
         "--start",
         default="random",
-        help="random, polar, twist, vortices, or a GSD file (default: random)",
+        help="random, polar, twist, vortices, droplet, slab, or a GSD file (default: random)",
     )
     add("--frame", type=whole_number, help="frame of that file (default: the last)")
 
@@ -100,13 +101,12 @@ def _load(options: argparse.Namespace) -> Any:
 
     if not Path(options.start).exists():
         raise ValueError(
-            f"--start is random, polar, twist, vortices or a file. "
-            f"There is no file {options.start}."
+            f"--start is {', '.join(PATTERNS)} or a file. There is no file {options.start}."
         )
     if Path(options.start).is_dir():
         raise ValueError(f"--start takes a file, such as {Path(options.start, 'trajectory.gsd')}.")
-    if options.N is not None or options.density is not None:
-        raise ValueError("--N and --density come from the file given as --start. Leave them out.")
+    if (options.N, options.density, options.aspect) != (None, None, None):
+        raise ValueError("--N, --density and --aspect come from the --start file. Leave them out.")
     return state.from_gsd(
         options.start,
         options.K,

@@ -1,7 +1,8 @@
 """Run a grid of state points, as a TOML file describes it.
 
 Writes results.csv, averages.csv and plots into a signac project. Run it again to carry on, or to
-add points after extending the grid. The manual's page on studies describes the file.
+add points after extending the grid. The manual's page on studies describes the file. If the file
+names a system or observables, their Python code is run, even with --check.
 """
 
 import argparse

@@ -1,13 +1,20 @@
-"""The paper's recipes, each as one call that survives being interrupted.
+"""Recipes for any system, each as one call that survives being interrupted.
 
 Given a `folder`, a run keeps a checkpoint there. After a signal, a kill, a full disk or the end of
-its `wall_time`, the same call carries on; once it has finished, the call returns at once.
+its `wall_time`, the same call carries on; once it has finished, the call returns at once. Results
+pickle, print briefly, and give their series as a table with ``to_pandas()``.
 """
 
 from .._run import Interrupted
 from ._anneal import Annealed, anneal
-from ._sample import Averages, sample
-from ._settings import Cooling, Fluid, Sampling
+from ._averages import Averages
+from ._points import describe as describe
+from ._points import run_described as run_described
+from ._quench import Quenched, quench
+from ._sample import sample
+from ._settings import Cooling, Quenching, Sampling, Tempering
+from ._system import Fluid, System
+from ._temper import Tempered, temper
 
 __all__ = [
     "Annealed",
@@ -15,7 +22,14 @@ __all__ = [
     "Cooling",
     "Fluid",
     "Interrupted",
+    "Quenched",
+    "Quenching",
     "Sampling",
+    "System",
+    "Tempered",
+    "Tempering",
     "anneal",
+    "quench",
     "sample",
+    "temper",
 ]

@@ -3,23 +3,25 @@
 import math
 import os
 import warnings
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .._definitions import parameters_of
 from .._extension import hoomd
-from .._run import Run
-from ..methods import SpinVelocity
+from .._run import Run, Timetable
 from ..update import Anneal
-from ._settings import Cooling, Fluid
-from ._simulation import begin
+from ._begin import Definition
+from ._observe import Observables, row_of
+from ._result import Result
+from ._settings import Cooling
+from ._simulation import method_for
+from ._system import System
 
 
-@dataclass(frozen=True, eq=False)
-class Annealed:
+@dataclass(frozen=True, eq=False, repr=False)
+class Annealed(Result):
     """The end of an annealing run.
 
     Attributes:
@@ -33,6 +35,7 @@ class Annealed:
         momentum: (2,)
         spin_temperature: kT of rotation.
         translational_temperature: kT of translation.
+        series: `step`, `time`, those quantities and the observables, at each frame.
     """
 
     snapshot: hoomd.Snapshot
@@ -45,10 +48,21 @@ class Annealed:
     momentum: NDArray
     spin_temperature: float
     translational_temperature: float
+    series: dict[str, NDArray] = field(default_factory=dict)
+
+    @property
+    def converged(self) -> bool:
+        """bool: The same as `cooled`."""
+        return self.cooled
+
+    @property
+    def polar_order(self) -> float:
+        """float: The length of `magnetization`."""
+        return math.hypot(*self.magnetization)
 
 
 def anneal(
-    fluid: Fluid,
+    fluid: System,
     cooling: Cooling | None = None,
     *,
     start: hoomd.Snapshot | str = "random",
@@ -57,21 +71,27 @@ def anneal(
     progress: bool = False,
     device: hoomd.device.Device | str | None = None,
     threads: int | None = 1,
+    observe: Observables | None = None,
 ) -> Annealed:
-    """Cool a fluid at constant P, by scaling the angular velocities of its spins.
+    """Cool a system at constant P, by scaling the angular velocities of its spins.
 
     Args:
-        fluid: What to simulate.
+        fluid: What to simulate: a `Fluid`, or a `System` of your own.
         cooling: The schedule. By default it is ``Cooling()``.
-        start: "random", "polar", "twist", "vortices", or a snapshot. A snapshot's box and
-            velocities are taken as they are: leave the fluid's density and momentum unset.
-        folder: Where to keep checkpoint.gsd and trajectory.gsd, or None to write nothing.
+        start: The default, "random", takes the system's own snapshot. "polar", "twist" and
+            "vortices" give its spins that texture, and put a `Fluid` on a lattice. A `Fluid` may
+            also be a "droplet" or a "slab". A snapshot's box and velocities are taken as they are:
+            leave a fluid's density and momentum unset.
+        folder: Where to keep checkpoint.gsd, series.npy and trajectory.gsd, or None to write
+            nothing.
         wall_time: The seconds before whose end the run saves itself and stops.
         progress: Whether to show a progress bar.
         device: A `hoomd.device.Device`, "cpu", "gpu" or "auto". The last is the default, and takes
             a GPU if there is one and each rank has at least 10 000 particles.
         threads: The threads of `Integrator`. None takes as many of the usable cores as N gains
             from. The result does not depend on it, and it may change when a run is continued.
+        observe: Names and functions that take an `analysis.Frame`, and return a number, an array
+            or a short word. Their values at each frame arrive in the result's `series`.
 
     Raises:
         Interrupted: The run was stopped, and the same call continues it.
@@ -84,18 +104,19 @@ def anneal(
     """
     cooling = cooling or Cooling()
     decay_steps = cooling.period * round(1 / (1 - cooling.zeta))
-    frame_period = cooling.frame_period or decay_steps
+    frames = Timetable(cooling.frame_period or decay_steps, cooling.per_decade)
     last_step = 1000 * decay_steps if cooling.steps is None else cooling.steps
 
-    with Run(folder, wall_time, progress, device, fluid.N) as run:
-        method = SpinVelocity(hoomd.filter.All(), fluid.K, fluid.eta)
-        parameters = dict(protocol="anneal") | parameters_of(fluid) | parameters_of(cooling)
-        begin(run, fluid, method, start, parameters, threads)
-        run.simulation.operations += Anneal(hoomd.trigger.Periodic(cooling.period), cooling.zeta)
+    definition = Definition(dict(protocol="anneal"), fluid, cooling, start, observe)
+    with Run(folder, wall_time, progress, device, definition.N) as run:
+        simulated = definition.simulate(run, method_for(fluid), threads)
+        simulated.simulation.operations += Anneal(cooling.period, cooling.zeta)
         while not run.finished:
-            if run.record["frames"]:
-                run.advance(frame_period, last_step)
-            final = run.record["final"] = run.measure()
+            run.advance_to(min(frames.after(run.record["frame_at"]), last_step))
+            run.add_row(
+                lambda: dict(time=cooling.dt * run.step, **row_of(simulated, definition.observe))
+            )
+            final = run.record["final"] = simulated.measure()
             kT = max(final["spin_temperature"], final["translational_temperature"])
             # A start at rest is not cold: its potential energy has yet to become heat.
             started = run.step >= min(decay_steps, last_step)
@@ -122,7 +143,7 @@ def anneal(
                 stacklevel=2,
             )
         return Annealed(
-            run.simulation.state.get_snapshot(),
+            simulated.snapshots()[0],
             run.step,
             run.record["cooled"],
             run.parameters,
@@ -132,6 +153,7 @@ def anneal(
             np.array(final["momentum"]),
             final["spin_temperature"],
             final["translational_temperature"],
+            run.series(),
         )
 
 

@@ -1,69 +1,28 @@
 """Averages at a given energy or temperature."""
 
+import math
 import os
 import warnings
-from dataclasses import dataclass
+from collections.abc import Sequence
 from typing import Any
 
-import numpy as np
-from numpy.typing import NDArray
-
-from .._checks import Number
-from .._definitions import parameters_of
+from .._checks import Number, Vector
 from .._extension import hoomd
-from .._run import Run
-from ..analysis import Estimate, binder_cumulant, mean, susceptibility
-from ..methods import SpinVelocity, SpinVelocityLangevin
+from .._run import Run, Timetable, on_root
 from ..update import Anneal
-from ._settings import Fluid, Sampling
-from ._simulation import begin
+from ._averages import Averages, averages_of
+from ._begin import Definition
+from ._observe import BUILT_IN, Observables, record_until, row_of
+from ._settings import Sampling
+from ._simulation import Simulated, method_for
+from ._system import System, has_own
 
 _MOST_DRIFT = 0.03  # of E/N, in units of kT: it shifts kT by 1 or 2%
-_SAMPLED = (
-    "energy_per_particle",
-    "magnetization",
-    "center_of_mass_velocity",
-    "spin_temperature",
-    "translational_temperature",
-)
-
-
-@dataclass(frozen=True, eq=False)
-class Averages:
-    """Time averages, each an `Estimate` whose error accounts for autocorrelation.
-
-    Attributes:
-        magnetization: The length of the mean spin.
-        magnetization_x: Its component along x.
-        speed: The length of the centre-of-mass velocity.
-        energy_per_particle: E/N.
-        spin_temperature: kT of rotation.
-        translational_temperature: kT of translation.
-        susceptibility: N var(m) / kT, with the spin temperature.
-        binder_cumulant: As in `analysis.binder_cumulant`.
-        equilibrated: Whether the two temperatures agreed before sampling. The spins' texture can
-            take far longer: look at `Estimate.independent_samples`, and compare seeds.
-        series: The samples, by their names in `SpinThermodynamics`.
-        snapshot: The final state. Under MPI its particles are on rank 0.
-        steps: The steps that it all took.
-    """
-
-    magnetization: Estimate
-    magnetization_x: Estimate
-    speed: Estimate
-    energy_per_particle: Estimate
-    spin_temperature: Estimate
-    translational_temperature: Estimate
-    susceptibility: Estimate
-    binder_cumulant: Estimate
-    equilibrated: bool
-    series: dict[str, NDArray]
-    snapshot: hoomd.Snapshot
-    steps: int
+_FEWEST_SAMPLES = 20
 
 
 def sample(
-    fluid: Fluid,
+    fluid: System,
     sampling: Sampling | None = None,
     *,
     energy_per_particle: float | None = None,
@@ -74,24 +33,28 @@ def sample(
     progress: bool = False,
     device: hoomd.device.Device | str | None = None,
     threads: int | None = 1,
+    observe: Observables | None = None,
+    bath_velocity: Sequence[float] | None = None,
 ) -> Averages:
-    """Cool a fluid, let it relax until its two temperatures agree, and take averages.
+    """Cool a system, let it relax until its two temperatures agree, and take averages.
 
-    With an energy this is the paper's recipe: anneal to it, then conserve it. With a kT the fluid
-    is in the co-moving bath throughout. P is constant in both.
+    With an energy this is the paper's recipe: anneal to it, then conserve it. With a kT the
+    system is in the co-moving bath, unless that is given a velocity. P is otherwise constant.
 
     Args:
-        fluid: What to simulate.
+        fluid: What to simulate: a `Fluid`, or a `System` of your own.
         sampling: The schedule. By default it is ``Sampling()``.
         energy_per_particle: The energy to anneal to.
         kT: The bath's temperature. Give either this or the energy.
-        start: As in `anneal`. Only a random start is cooled gradually towards a kT; the others
-            meet the bath at that temperature.
-        folder: Where to keep checkpoint.gsd, or None to write nothing.
+        start: As in `anneal`. Only a `Fluid` with a random start is cooled gradually towards a kT;
+            any other meets the bath at that temperature.
+        folder: As in `anneal`.
         wall_time: As in `anneal`.
         progress: As in `anneal`.
         device: As in `anneal`.
         threads: As in `anneal`.
+        observe: As in `anneal`. They are taken with each sample, and averaged.
+        bath_velocity: The velocity of a reservoir, as in `methods.SpinVelocityLangevin`.
 
     Example:
         >>> fluid = sv.protocols.Fluid(N=128, K=0.1)
@@ -100,108 +63,159 @@ def sample(
         True
     """
     sampling = sampling or Sampling()
-    if (energy_per_particle is None) == (kT is None):
-        raise ValueError("Give either energy_per_particle or kT.")
-    everyone, ramp_steps = hoomd.filter.All(), 0
+    target = target_of(sampling, energy_per_particle, kT, bath_velocity)
+    energy, kT, ramp_steps = target["energy_per_particle"], target["kT"], 0
+    definition = Definition(target, fluid, sampling, start, observe)
     if kT is None:
-        energy_per_particle = Number("energy_per_particle")(energy_per_particle)
-        method = SpinVelocity(everyone, fluid.K, fluid.eta)
-        start_kT = max(0.0, energy_per_particle + (0.0 if start == "random" else 0.5))
+        method = method_for(fluid)
+        start_kT = max(0.0, energy + (0.0 if start == "random" else 0.5))
     else:
-        kT = start_kT = Number("kT", above=0)(kT)
-        if start == "random":
+        if start == "random" and not has_own(fluid, "snapshot"):
             ramp_steps = 4 * sampling.period * round(1 / (1 - sampling.zeta))
         ramp = hoomd.variant.Ramp(max(kT, 0.5), kT, 0, ramp_steps) if ramp_steps else kT
-        rate = sampling.damping
-        method = SpinVelocityLangevin(everyone, fluid.K, ramp, rate, rate, eta=fluid.eta)
+        method, start_kT = method_for(fluid, ramp, sampling.damping, bath_velocity), kT
 
-    target = dict(protocol="sample", energy_per_particle=energy_per_particle, kT=kT)
-    with Run(folder, wall_time, progress, device, fluid.N) as run:
-        parameters = target | parameters_of(fluid) | parameters_of(sampling)
-        begin(run, fluid, method, start, parameters, threads, start_kT)
-        if run.record.setdefault("stage", "cool") == "cool":
-            if energy_per_particle is not None:
-                _anneal_to(run, energy_per_particle, sampling)
+    with Run(folder, wall_time, progress, device, definition.N) as run:
+        simulated = definition.simulate(run, method, threads, start_kT, sampling.moves)
+        record, moves = run.record, simulated.moves
+        if "samples" in record:
+            _upgrade(run, sampling)
+        if record.setdefault("stage", "cool") == "cool":
+            if energy is not None:
+                _anneal_to(run, simulated, energy, sampling)
             while run.step < ramp_steps:
-                run.advance(10 * sampling.period, ramp_steps)
+                run.advance_to(min(Timetable(10 * sampling.period).after(run.step), ramp_steps))
                 run.show("cooling", run.step / ramp_steps)
-            run.record.update(stage="relax", relaxations=0, samples=[])
-        while run.record["stage"] == "relax":
-            _relax(run, sampling)
-        series = _collect(run, sampling.sample_steps, sampling.period, "sampling")
-        if not run.finished:
-            run.record["finished"] = True
-            run.save()
-        if not run.record["equilibrated"]:
-            warnings.warn(
-                "The spin and translational temperatures did not come to agree. Raise "
-                "max_relaxations or relax_steps." + " A kT cools both at once." * (kT is None),
-                stacklevel=2,
+            record.update(stage="relax", relaxations=0, sums=[0, 0.0, 0.0])
+        while record["stage"] == "relax":
+            _relax(run, simulated, sampling)
+        acceptance = _acceptance(moves)
+        if sampling.constant_energy:
+            simulated.change(fluid, method_for(fluid))
+        _collect(run, simulated, definition.observe, sampling)
+
+        (snapshot,) = simulated.snapshots()
+        mass = on_root(run.device, lambda: float(snapshot.particles.mass.sum()))
+        averages = averages_of(
+            run.series(),
+            run.parameters | dict(particles=simulated.N, total_mass=mass),
+            equilibrated=record["equilibrated"],
+            snapshot=snapshot,
+            steps=run.step,
+            acceptance=_acceptance(simulated.moves) or acceptance,
+        )
+    _warn(averages, energy, sampling)
+    return averages
+
+
+def target_of(sampling: Sampling, energy: Any, kT: Any, bath_velocity: Any) -> dict[str, Any]:
+    """Check the state point, and return it as it is stored."""
+    if (energy is None) == (kT is None):
+        raise ValueError("Give either energy_per_particle or kT.")
+    target: dict[str, Any] = dict(protocol="sample", energy_per_particle=None, kT=None)
+    if kT is None:
+        if sampling.moves or sampling.constant_energy or bath_velocity is not None:
+            raise ValueError(
+                "moves, constant_energy and bath_velocity need a bath. Give a kT, and no "
+                "energy_per_particle."
             )
-        averages = _averages(run, series)
-        if energy_per_particle is not None:
-            _warn_of_drift(averages, energy_per_particle, sampling)
-        return averages
+        target["energy_per_particle"] = Number("energy_per_particle")(energy)
+    else:
+        target["kT"] = Number("kT", above=0)(kT)
+    if bath_velocity is not None:
+        target["bath_velocity"] = list(Vector("bath_velocity")(bath_velocity))
+    return target
 
 
-def _warn_of_drift(averages: Averages, target: float, sampling: Sampling) -> None:
-    energy = averages.energy_per_particle.value
-    if abs(energy - target) > _MOST_DRIFT * averages.spin_temperature.value:
-        warnings.warn(
-            f"The energy per particle has drifted from {target:g} to {energy:.4g}. Use a dt below "
-            f"{sampling.dt:g}.",
-            stacklevel=3,
-        )
+def _anneal_to(run: Run, simulated: Simulated, target: float, sampling: Sampling) -> None:
+    def excess() -> float:
+        return simulated.measure()["energy_per_particle"] - target
 
-
-def _anneal_to(run: Run, target: float, sampling: Sampling) -> None:
-    if run.step == 0 and (energy := run.measure()["energy_per_particle"]) < target:
+    if run.step == 0 and excess() < 0:
         raise ValueError(
-            f"The start has an energy per particle of {energy:g}, below the target {target:g}, and "
-            "annealing cannot heat. Start from a hotter state, made with state.thermalize."
+            f"The start has an energy per particle of {excess() + target:g}, below the target "
+            f"{target:g}, and annealing cannot heat. Start from a hotter state, made with "
+            "state.thermalize."
         )
-    updater = Anneal(hoomd.trigger.Periodic(sampling.period), sampling.zeta, target)
-    run.simulation.operations += updater
-    while not updater.landed:
-        excess = run.measure()["energy_per_particle"] - target
-        run.show("annealing", 1 - excess / max(run.record.setdefault("excess", excess), 1e-300))
-        run.advance(10 * sampling.period)
-    run.simulation.operations -= updater
+    simulated.simulation.operations += (updater := Anneal(sampling.period, sampling.zeta, target))
+    updater._cpp_obj.landed = run.record.get("landed", False)
+    run.before_save = lambda: run.record.update(landed=updater.landed)
+    looks = Timetable(10 * sampling.period)
+    while not updater.landed or run.step % looks.period:
+        run.show("annealing", 1 - excess() / max(run.record.setdefault("excess", excess()), 1e-300))
+        run.advance_to(looks.after(run.step))
+    run.before_save = lambda: None
+    simulated.simulation.operations -= updater
 
 
-def _relax(run: Run, sampling: Sampling) -> None:
+def _relax(run: Run, simulated: Simulated, sampling: Sampling) -> None:
     """Run one block of steps, and go on to sampling if the temperatures agreed in it."""
-    series = _collect(run, sampling.relax_steps, sampling.period, "relaxing")
-    spins, particles = series["spin_temperature"].mean(), series["translational_temperature"].mean()
-    agree = bool(abs(spins - particles) <= sampling.tolerance * (spins + particles) / 2)
-    run.record.update(samples=[], relaxations=run.record["relaxations"] + 1)
-    if agree or run.record["relaxations"] == sampling.max_relaxations:
-        run.record.update(stage="sample", equilibrated=agree)
+    record, needed = run.record, sampling.relax_steps // sampling.period
+    while (sums := record["sums"])[0] < needed:
+        run.advance_to(Timetable(sampling.period).after(run.step))
+        values = simulated.measure()
+        sums[0] += 1
+        sums[1] += values["spin_temperature"]
+        sums[2] += values["translational_temperature"]
+        run.show("relaxing", sums[0] / needed)
+    _, spins, particles = sums
+    agree = abs(spins - particles) <= sampling.tolerance * (spins + particles) / 2
+    record.update(sums=[0, 0.0, 0.0], relaxations=record["relaxations"] + 1)
+    if agree or record["relaxations"] == sampling.max_relaxations:
+        record.update(stage="sample", equilibrated=agree, origin=run.step, row_at=run.step)
 
 
-def _collect(run: Run, steps: int, period: int, text: str) -> dict[str, NDArray]:
-    samples: list[list[Any]] = run.record["samples"]
-    while len(samples) < steps // period:
-        run.advance(period)
-        values = run.measure()
-        samples.append([values[name] for name in _SAMPLED])
-        run.show(text, len(samples) * period / steps)
-    return dict(zip(_SAMPLED, map(np.array, zip(*samples, strict=True)), strict=True))
-
-
-def _averages(run: Run, series: dict[str, NDArray]) -> Averages:
-    m, kT = series["magnetization"], mean(series["spin_temperature"])
-    return Averages(
-        magnetization=mean(np.hypot(*m.T)),
-        magnetization_x=mean(m[:, 0]),
-        speed=mean(np.hypot(*series["center_of_mass_velocity"].T)),
-        energy_per_particle=mean(series["energy_per_particle"]),
-        spin_temperature=kT,
-        translational_temperature=mean(series["translational_temperature"]),
-        susceptibility=susceptibility(m, run.simulation.state.N_particles, kT.value),
-        binder_cumulant=binder_cumulant(m),
-        equilibrated=run.record["equilibrated"],
-        series=series,
-        snapshot=run.simulation.state.get_snapshot(),
-        steps=run.step,
+def _collect(run: Run, simulated: Simulated, observe: Observables, sampling: Sampling) -> None:
+    origin, period = run.record["origin"], sampling.period
+    frames = None
+    if sampling.frame_period:
+        frames = Timetable(sampling.frame_period, sampling.per_decade, origin)
+    record_until(
+        run,
+        origin + sampling.sample_steps // period * period,
+        Timetable(period, None, origin),
+        frames,
+        lambda: row_of(simulated, observe, sampling.helicity),
+        sampling.dt,
+        "sampling",
     )
+    run.finish()
+
+
+def _acceptance(moves: Sequence[Any]) -> dict[str, float]:
+    return {type(move).__name__: move.acceptance for move in moves if move._cpp_obj.tally[0]}
+
+
+def _upgrade(run: Run, sampling: Sampling) -> None:
+    """Take over the samples that a checkpoint of version 1 holds."""
+    samples, period = run.record.pop("samples"), sampling.period
+    run.record["sums"] = [len(samples), *(sum(row[k] for row in samples) for k in (3, 4))]
+    if run.record["stage"] == "sample":
+        origin = (run.step // period - len(samples)) * period
+        run.record.update(origin=origin, row_at=origin)
+        for k, values in enumerate(samples, 1):
+            row = dict(zip(BUILT_IN, [*values, math.hypot(*values[1])], strict=True))
+            run.add_row((dict(time=sampling.dt * (k * period)) | row).copy, origin + k * period)
+
+
+def _warn(averages: Averages, target: float | None, sampling: Sampling) -> None:
+    energy, samples = averages.energy_per_particle.value, averages.magnetization.independent_samples
+    messages = []
+    if not averages.equilibrated:
+        messages.append(
+            "The spin and translational temperatures did not come to agree. Raise max_relaxations "
+            "or relax_steps." + " A kT cools both at once." * (target is not None)
+        )
+    if target is not None and abs(energy - target) > _MOST_DRIFT * averages.spin_temperature.value:
+        messages.append(
+            f"The energy per particle has drifted from {target:g} to {energy:.4g}. Use a dt below "
+            f"{sampling.dt:g}."
+        )
+    if samples < _FEWEST_SAMPLES:
+        remedy = "try protocols.temper" if sampling.moves else "use Sampling(moves=True) at a kT"
+        messages.append(
+            f"The polar order has only {samples:.0f} independent samples, so its error is too "
+            f"small. Raise sample_steps, or {remedy}."
+        )
+    for message in messages:
+        warnings.warn(message, stacklevel=3)

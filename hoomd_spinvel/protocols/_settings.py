@@ -1,26 +1,20 @@
-"""What is simulated, and how. Each class checks its values when it is made."""
+"""The schedules of the protocols. Each checks its values when it is made."""
 
 from collections.abc import Callable
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import dataclass
 from typing import Any
 
-from .._checks import (
-    Count,
-    Number,
-    Vector,
-    check_density,
-    check_eta,
-    check_K,
-    check_momentum,
-)
+from .._checks import Count, Number, Switch
 
 _check_dt = Number("dt", above=0)
+_check_damping = Number("damping", above=0)
 _check_zeta = Number("zeta", 0, below=1)
 
 
-def _convert(
+def convert(
     settings: Any, *validators: Callable[[Any], Any], optional: tuple[str, ...] = ()
 ) -> None:
+    """Check and convert fields of a frozen dataclass, in place."""
     for validator in validators:
         name = validator.name  # type: ignore[attr-defined]
         value = getattr(settings, name)
@@ -28,41 +22,9 @@ def _convert(
             object.__setattr__(settings, name, validator(value))
 
 
-@dataclass(frozen=True)
-class Fluid:
-    """The paper's fluid: `SpinExchange` with a cutoff of 1, moved by `SpinVelocity`.
-
-    Attributes:
-        N: The number of particles.
-        K: The coupling.
-        density: N over the area of the square box.
-        momentum_per_particle: P/N.
-        h: The external field.
-        eta: From 0 to 1.
-        seed: Seed of the starting state and the bath: from 0 to 65535, since HOOMD keeps 16 bits.
-        J: The strength of the exchange.
-        epsilon: That of the repulsion.
-        exchange_power: The power of 1 - r in the exchange.
-        repulsion_power: That in the repulsion.
-    """
-
-    N: int
-    K: float
-    _: KW_ONLY
-    density: float = 3.55
-    momentum_per_particle: tuple[float, float] = (0.0, 0.0)
-    h: tuple[float, float] = (0.0, 0.0)
-    eta: float = 0.0
-    seed: int = 0
-    J: float = 1.0
-    epsilon: float = 4.0
-    exchange_power: float = 2.0
-    repulsion_power: float = 4.0
-
-    def __post_init__(self) -> None:
-        _convert(self, Count("N", 1, 2**31), check_K, check_density, check_momentum, Vector("h"))
-        _convert(self, check_eta, Count("seed", 0, 65535), Number("J"), Number("epsilon"))
-        _convert(self, Number("exchange_power", 1), Number("repulsion_power", 1))
+def _convert_frames(settings: Any) -> None:
+    names = ("frame_period", "per_decade")
+    convert(settings, *map(Count, names), optional=names)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -77,6 +39,7 @@ class Cooling:
         steps: Stop here at the latest. By default it is 1000 `period` / (1 - `zeta`), or sooner
             if the spins come to rest while the particles still move, as at K = 0.
         frame_period: The steps between frames. By default it is `period` / (1 - `zeta`).
+        per_decade: Keep only so many of those frames in each decade of time. By default, keep all.
     """
 
     zeta: float = 0.98
@@ -85,10 +48,12 @@ class Cooling:
     final_kT: float = 0.002
     steps: int | None = None
     frame_period: int | None = None
+    per_decade: int | None = None
 
     def __post_init__(self) -> None:
-        _convert(self, _check_zeta, Count("period"), _check_dt, Number("final_kT", 0))
-        _convert(self, Count("steps", 0), Count("frame_period"), optional=("steps", "frame_period"))
+        convert(self, _check_zeta, Count("period"), _check_dt, Number("final_kT", 0))
+        convert(self, Count("steps", 0), optional=("steps",))
+        _convert_frames(self)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -105,6 +70,13 @@ class Sampling:
         tolerance: The relative difference at which they agree.
         max_relaxations: After so many blocks, sample anyway and warn.
         sample_steps: The length of the sampling.
+        moves: Whether to add the Monte Carlo moves `update.Wolff` and `update.Wind` to the bath.
+            They reach equilibrium far sooner, but the series are then no dynamics in real time.
+        constant_energy: Whether to take the bath and the moves away before the sampling.
+        helicity: Whether to measure the helicity modulus too.
+        frame_period: The steps between the frames of a trajectory, which is written during the
+            sampling. By default there is none.
+        per_decade: Keep only so many of those frames in each decade of time.
     """
 
     zeta: float = 0.99
@@ -115,8 +87,79 @@ class Sampling:
     tolerance: float = 0.03
     max_relaxations: int = 100
     sample_steps: int = 100_000
+    moves: bool = False
+    constant_energy: bool = False
+    helicity: bool = False
+    frame_period: int | None = None
+    per_decade: int | None = None
 
     def __post_init__(self) -> None:
-        _convert(self, _check_zeta, Count("period"), _check_dt, Number("damping", above=0))
-        _convert(self, Number("tolerance", above=0), Count("max_relaxations"))
-        _convert(self, Count("relax_steps", self.period), Count("sample_steps", 2 * self.period))
+        convert(self, _check_zeta, Count("period"), _check_dt, _check_damping)
+        convert(self, Number("tolerance", above=0), Count("max_relaxations"))
+        convert(self, Count("relax_steps", self.period), Count("sample_steps", 2 * self.period))
+        convert(self, Switch("moves"), Switch("constant_energy"), Switch("helicity"))
+        _convert_frames(self)
+        if self.per_decade and not self.frame_period:
+            raise ValueError(
+                "per_decade thins the frames of a trajectory. Give a frame_period too."
+            )
+
+
+@dataclass(frozen=True, kw_only=True)
+class Quenching:
+    """The schedule of `quench`.
+
+    Attributes:
+        dt: The time step.
+        damping: Both rates of the bath.
+        prepare_steps: The steps at the first state point.
+        steps: The steps after the quench.
+        period: The steps between records.
+        per_decade: Keep only so many of those records in each decade of time.
+        constant_energy: Whether to take the bath away at the quench.
+        trajectory: Whether to write a frame with each record.
+    """
+
+    dt: float = 0.01
+    damping: float = 1.0
+    prepare_steps: int = 5000
+    steps: int = 100_000
+    period: int = 100
+    per_decade: int | None = None
+    constant_energy: bool = False
+    trajectory: bool = False
+
+    def __post_init__(self) -> None:
+        convert(self, _check_dt, _check_damping, Count("prepare_steps", 0), Count("period"))
+        convert(self, Count("steps", self.period), Count("per_decade"), optional=("per_decade",))
+        convert(self, Switch("constant_energy"), Switch("trajectory"))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Tempering:
+    """The schedule of `temper`.
+
+    Attributes:
+        dt: The time step.
+        damping: Both rates of the co-moving bath.
+        period: The steps between exchanges, and between samples.
+        relax_steps: The steps before the first sample.
+        sample_steps: The length of the sampling.
+        moves: Whether each replica also has the moves `update.Wolff` and `update.Wind`.
+        helicity: Whether to measure the helicity modulus too.
+        acceptance: The acceptance of exchanges for which a ladder is proposed.
+    """
+
+    dt: float = 0.02
+    damping: float = 0.3
+    period: int = 100
+    relax_steps: int = 20_000
+    sample_steps: int = 100_000
+    moves: bool = True
+    helicity: bool = False
+    acceptance: float = 0.35
+
+    def __post_init__(self) -> None:
+        convert(self, _check_dt, _check_damping, Count("period"), Count("relax_steps", 0))
+        convert(self, Count("sample_steps", 2 * self.period), Switch("moves"), Switch("helicity"))
+        convert(self, Number("acceptance", above=0, below=1))

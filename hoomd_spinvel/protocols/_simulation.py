@@ -1,51 +1,35 @@
-"""Sets up a `Fluid` in HOOMD, as a run that survives."""
+"""A `System` in HOOMD, as the subject of a run."""
 
 import math
-import warnings
-from collections.abc import Mapping
-from functools import partial
+from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from .. import force, nlist, pair, spin, state
 from .._checks import Count
-from .._definitions import NARROWEST_BOX, check_start
 from .._extension import cpp, hoomd
-from .._io import THERMO_LOG
+from .._io import DT_LOG, THERMO_LOG
 from .._launch import usable_cores
-from .._run import Run, Started, on_root
-from ..analysis import Box, as_frame
-from ..compute import SpinThermodynamics
+from ..analysis import Box, Frame, as_frame
+from ..compute import HelicityModulus, SpinThermodynamics
 from ..integrate import Integrator
-from ..methods import SpinVelocity
-from ._settings import Fluid
+from ..methods import SpinVelocity, SpinVelocityLangevin
+from ..update import Wind, Wolff
+from ._system import System, coupling_of, has_own
 
 _PARTICLES_PER_THREAD = 2000  # with fewer, a thread's share of a step is too short to pay
+_MOVE_PERIOD = 20
 
 
-def begin(
-    run: Run,
-    fluid: Fluid,
-    method: SpinVelocity,
-    start: hoomd.Snapshot | str,
-    parameters: Mapping[str, Any],
-    threads: int | None,
-    start_kT: float = 0.0,
-) -> None:
-    """Start the run, or resume it."""
-    if threads is None:
-        most = usable_cores() if cpp.has_threads else 1
-        threads = max(1, min(most, fluid.N // _PARTICLES_PER_THREAD))
-    set_up = partial(
-        _set_up, run.device, fluid, method, parameters["dt"], Count("threads")(threads)
-    )
-    if isinstance(start, str):
-        make = partial(_pattern, fluid, run.device, check_start(fluid, start), start_kT)
-        run.begin({**parameters, "start": start}, make, set_up)
-    else:
-        decided = on_root(run.device, lambda: _decided_by(start, fluid))
-        run.begin({**parameters, **decided}, start, set_up)
+def method_for(
+    system: System, kT: Any = None, damping: float = 0.0, bath_velocity: Any = None
+) -> SpinVelocity:
+    """Return plain dynamics, or a bath if there is a kT."""
+    (K, eta), everyone = coupling_of(system), hoomd.filter.All()
+    if kT is None:
+        return SpinVelocity(everyone, K, eta)
+    return SpinVelocityLangevin(everyone, K, kT, damping, damping, bath_velocity, eta)
 
 
 def best_buffer(kT: float, dt: float, N: int, drift: float = 0.0) -> float:
@@ -57,85 +41,119 @@ def best_buffer(kT: float, dt: float, N: int, drift: float = 0.0) -> float:
     return min(0.4, 0.02 * max(2, round(math.sqrt(2 * dt * speed) / 0.02)))
 
 
-def _pattern(fluid: Fluid, device: hoomd.device.Device, name: str, kT: float) -> hoomd.Snapshot:
-    return getattr(state, name)(
-        fluid.N,
-        fluid.K,
-        density=fluid.density,
-        momentum_per_particle=fluid.momentum_per_particle,
-        kT=kT,
-        eta=fluid.eta,
-        seed=fluid.seed,
-        communicator=device.communicator,
-    )
+class Simulated:
+    """A system with its method, ready to run.
 
+    Args:
+        device: Where it runs.
+        dt: The time step.
+        threads: As in `anneal`.
+        record: Where it keeps what a checkpoint must hold of it.
+    """
 
-def _decided_by(start: hoomd.Snapshot, fluid: Fluid) -> dict[str, Any]:
-    """Check a starting state, and return the parameters that it decides."""
-    if not isinstance(start, hoomd.Snapshot):
-        raise TypeError("start must be a name or a hoomd.Snapshot. For a file, use state.from_gsd.")
-    if start.particles.N != fluid.N:
-        raise ValueError(f"The start has {start.particles.N} particles, but N is {fluid.N}.")
-    frame = as_frame(start)
-    if frame.box.width < NARROWEST_BOX:
-        raise ValueError(
-            f"The start's box is {frame.box.width:.3g} wide, which is not wider than twice the "
-            f"cutoff. It must be at least {NARROWEST_BOX}."
-        )
-    p = spin.momentum(start.particles.velocity, frame.angle, fluid.K, frame.mass, fluid.eta)
-    momentum = (p.mean(axis=0).round(10) + 0.0).tolist()
-    if any(fluid.momentum_per_particle) and math.dist(momentum, fluid.momentum_per_particle) > 1e-9:
-        raise ValueError(
-            f"The start has P/N = {momentum}, not the fluid's {fluid.momentum_per_particle}. "
-            "Set it with state.thermalize."
-        )
-    if len(set(frame.typeid)) > 1:
-        warnings.warn("The start has several types. All interact alike in this run.", stacklevel=2)
-    return dict(density=frame.N / frame.box.area, momentum_per_particle=momentum)
+    def __init__(
+        self, device: hoomd.device.Device, dt: float, threads: int | None, record: dict[str, Any]
+    ) -> None:
+        self._device, self._dt, self._record = device, dt, record
+        self._threads = None if threads is None else Count("threads")(threads)
 
+    def set_up(
+        self,
+        system: System,
+        method: Any,
+        snapshot: hoomd.Snapshot,
+        step: int,
+        moves: bool = False,
+        seed: int | None = None,
+    ) -> "Simulated":
+        """Make the simulation."""
+        self.system, self.method = system, method
+        seed = getattr(system, "seed", 0) if seed is None else seed
+        self.simulation = simulation = hoomd.Simulation(self._device, seed)
+        simulation.timestep = step
+        simulation.create_state_from_snapshot(snapshot)
 
-def _set_up(
-    device: hoomd.device.Device,
-    fluid: Fluid,
-    method: SpinVelocity,
-    dt: float,
-    threads: int,
-    snapshot: hoomd.Snapshot,
-    step: int,
-) -> Started:
-    simulation, thermo = hoomd.Simulation(device, fluid.seed), SpinThermodynamics(method)
-    simulation.timestep = step
-    simulation.create_state_from_snapshot(snapshot)
-    box = simulation.state.box
-    room = 0.9 * (Box(box.Lx, box.Ly, box.xy).width / 2 - 1)  # the range must be under half of it
+        forces = list(system.forces())
+        self._nlist = None if has_own(system, "forces") else forces[0].nlist
+        self._set_buffer(self._record.get("buffer", 0.3))
+        most = min(usable_cores() if cpp.has_threads else 1, self.N // _PARTICLES_PER_THREAD)
+        threads = self._threads or max(1, most)
+        integrator = Integrator(self._dt, methods=[method], forces=forces, threads=threads)
+        simulation.operations.integrator = integrator
+        self._thermo, self._helicity = SpinThermodynamics(method), HelicityModulus()
+        self.moves = [kind(_MOVE_PERIOD, method) for kind in (Wolff, Wind) if moves]
+        ours = (self._thermo, self._helicity, *self.moves)
+        for operation in (*ours, *system.operations(simulation)):
+            simulation.operations += operation
+        simulation.run(0)
+        if integrator.fused:
+            # With these two, no bit depends on the order that the particles had before.
+            del simulation.operations.tuners[0]
+            integrator._cpp_obj.fewest_fused_steps = 1
+        return self
 
-    neighbors = nlist.Cell2D(buffer=min(room, 0.3))
-    exchange = pair.SpinExchange(neighbors)
-    names = ("J", "epsilon", "exchange_power", "repulsion_power")
-    exchange.params.default = {name: getattr(fluid, name) for name in names}
-    forces = [exchange, force.ExternalField(fluid.h)] if any(fluid.h) else [exchange]
-    integrator = Integrator(dt, methods=[method], forces=forces, threads=threads)
-    simulation.operations.integrator = integrator
-    simulation.operations += thermo
-    simulation.run(0)
+    def change(self, system: System, method: Any) -> None:
+        """Go on from the present state with another system or method."""
+        self.set_up(system, method, self.snapshots()[0], self.timestep)
 
-    def measure() -> dict[str, Any]:
-        values = thermo._measure(1)
-        return values | dict(
-            K=fluid.K,
-            eta=fluid.eta,
-            energy_per_particle=values["energy"] / fluid.N,
+    @property
+    def timestep(self) -> int:
+        """The present step."""
+        return self.simulation.timestep
+
+    @property
+    def N(self) -> int:
+        """The number of particles."""
+        return self.simulation.state.N_particles
+
+    def run(self, steps: int) -> None:
+        """Take a block of steps. The paper's fluid gets the buffer that suits its temperature."""
+        # A start at rest has yet to show its heat, and a GPU builds its lists at a high cost.
+        if (
+            self._nlist is not None
+            and self.timestep > 0
+            and isinstance(self._device, hoomd.device.CPU)
+        ):
+            values = self._thermo._measure()
+            # The fused step leaves the drift out of the displacements.
+            fused = self.simulation.operations.integrator.fused
+            drift = 0.0 if fused else math.hypot(*values["center_of_mass_velocity"])
+            kT = values["translational_temperature"]
+            self._set_buffer(best_buffer(kT, self._dt, self.N, drift))
+        self.simulation.run(steps)
+
+    def snapshots(self) -> list[hoomd.Snapshot]:
+        """Return the state."""
+        return [self.simulation.state.get_snapshot()]
+
+    def measure(self, helicity: bool = False) -> dict[str, Any]:
+        """Return the quantities of `SpinThermodynamics` but the pressure, and those of a twist."""
+        values = self._thermo._measure_with_energy()
+        values |= dict(
+            K=self._thermo.K,
+            eta=self._thermo.eta,
+            energy_per_particle=values["energy"] / self.N,
             polar_order=math.hypot(*values["magnetization"]),
         )
+        if helicity:
+            (current, curvature), area = self._helicity._measure(), self.simulation.state.box.volume
+            values |= dict(twist_current=current / np.sqrt(area), twist_curvature=curvature / area)
+        return values
 
-    def fit_buffer() -> None:
-        # A start at rest has yet to show its heat, and a GPU builds its lists at a high cost.
-        if simulation.timestep > 0 and isinstance(device, hoomd.device.CPU):
-            values = thermo._measure()
-            # The fused step leaves the drift out of the displacements.
-            drift = 0.0 if integrator.fused else np.hypot(*values["center_of_mass_velocity"])
-            buffer = min(room, best_buffer(values["translational_temperature"], dt, fluid.N, drift))
-            if buffer != neighbors.buffer:
-                neighbors.buffer = buffer
+    def log(self) -> dict[str, Any]:
+        """Return those quantities and the time step, by their names in a GSD file."""
+        return {THERMO_LOG + name: x for name, x in self.measure().items()} | {DT_LOG: self._dt}
 
-    return Started(simulation, measure, THERMO_LOG, fit_buffer)
+    def frame_maker(self) -> Callable[[], Frame]:
+        """Gather the state, on all ranks. The result makes a frame of it, on rank 0."""
+        (snapshot,), log = self.snapshots(), {k: np.atleast_1d(v) for k, v in self.log().items()}
+        known: dict[str, Any] = dict(step=self.timestep, dt=self._dt, log=log)
+        return lambda: replace(as_frame(snapshot, periodic=self.system.periodic), **known)
+
+    def _set_buffer(self, buffer: float) -> None:
+        if self._nlist is not None:
+            box = self.simulation.state.box
+            room = 0.9 * (Box(box.Lx, box.Ly, box.xy).width / 2 - 1)  # for a range under half of it
+            self._record["buffer"] = buffer = min(room, buffer)
+            if buffer != self._nlist.buffer:
+                self._nlist.buffer = buffer

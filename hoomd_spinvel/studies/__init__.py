@@ -1,7 +1,9 @@
 """Sweeps over many state points, and the paper's figures."""
 
+from ._file import load
 from ._paper import Claim, Reproduction, reproduce
-from ._study import Study, grid, load
+from ._results import Results
+from ._study import Study, grid
 from ._sweep import sweep
 
-__all__ = ["Claim", "Reproduction", "Study", "grid", "load", "reproduce", "sweep"]
+__all__ = ["Claim", "Reproduction", "Results", "Study", "grid", "load", "reproduce", "sweep"]

@@ -2,76 +2,107 @@
 
 import time
 import warnings
-from dataclasses import fields
 from typing import Any
 
 import numpy as np
 
-from .. import analysis, protocols
+from .. import _code, analysis, protocols, state
+from .._ensemble import fluctuating_energy
 from .._errors import in_words
 from .._extension import hoomd
 from .._io import InUse
 from .._launch import local_rank
 from .._run import available_cards, choose_device, single_rank
-from ._study import TARGETS
+from ._study import Study
 
 
 def run_point(
-    point: dict[str, Any], folder: str, deadline: float | None, device: str, card: int | None
+    study: Study, folder: str, deadline: float | None, device: str, card: int | None
 ) -> dict[str, Any]:
-    """Return the point's status and results. It raises nothing, so that the other points go on."""
+    """Return the status and results of a study of one point. It raises nothing."""
+    (point,) = study.points
     wall_time = None if deadline is None else max(0.0, deadline - time.time())
     try:
         if device == "gpu" and card is None:  # a rank of an MPI sweep
             cards = available_cards()
             card = cards[local_rank() % len(cards)]
-        chosen = choose_device(device, point["N"], single_rank(), card)
+        chosen = choose_device(device, point.get("N", 0), single_rank(), card)
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always", UserWarning)
-            results = _measure(point, folder=folder, wall_time=wall_time, device=chosen)
+            result = result_of(study, point, folder=folder, wall_time=wall_time, device=chosen)
+            results = _texture(result.snapshot, code_of(study, point)[0].periodic)
+        results |= _summary(result, point) | dict(code=fingerprint_of(study, point))
     except protocols.Interrupted as stop:
         return dict(status="unfinished", signal=stop.signal)
     except InUse:
         return dict(status="busy")
     except Exception as error:
         return dict(status="failed", message=in_words(error))
-    notes = (str(warning.message) for warning in caught if warning.category is UserWarning)
+    notes = dict.fromkeys(str(w.message) for w in caught if w.category is UserWarning)
     return dict(status="done", **results, message=" ".join(notes))
 
 
-def _measure(point: dict[str, Any], **options: Any) -> dict[str, Any]:
-    def settings(kind: type) -> Any:
-        return kind(
-            **{field.name: point[field.name] for field in fields(kind) if field.name in point}
+def result_of(study: Study, point: dict[str, Any], **options: Any) -> Any:
+    """Run a point, or read it if it has finished, and return what its protocol returns."""
+    kind, observe = code_of(study, point)
+    start = point["start"]
+    if "start_digest" in point:
+        start = state.from_gsd(
+            study.named["start", point["start_digest"]],
+            point["K"],
+            momentum_per_particle=point.get("momentum_per_particle"),
+            eta=point.get("eta", 0.0),
+            communicator=options["device"].communicator,
+            topology=True,
         )
+    return protocols.run_described(point, kind, start=start, observe=observe, **options)
 
-    fluid, options["start"] = settings(protocols.Fluid), point["start"]
-    if point["protocol"] == "anneal":
-        final = protocols.anneal(fluid, settings(protocols.Cooling), **options)
-        return _texture(final.snapshot) | dict(
-            steps=final.steps,
-            converged=final.cooled,
-            magnetization=float(np.hypot(*final.magnetization)),
-            speed=float(np.hypot(*final.center_of_mass_velocity)),
-            measured_energy_per_particle=final.energy_per_particle,
-            spin_temperature=final.spin_temperature,
-            translational_temperature=final.translational_temperature,
+
+def code_of(study: Study, point: dict[str, Any]) -> tuple[Any, dict[str, Any]]:
+    """Return the class of a point's system, and its observables."""
+    kind = study.named["system", point["system"]] if "system" in point else protocols.Fluid
+    return kind, {name: study.named["observe", name] for name in point.get("observe", ())}
+
+
+def fingerprint_of(study: Study, point: dict[str, Any]) -> str:
+    """Return that of the point's code."""
+    kind, observe = code_of(study, point)
+    return _code.fingerprint([kind, *observe.values()])
+
+
+def _summary(result: Any, point: dict[str, Any]) -> dict[str, Any]:
+    """Return the columns of results.csv, and under `extra` what else the job's document keeps."""
+    series, observed, extra = result.series, point.get("observe", ()), {}
+    row: dict[str, Any] = dict(steps=result.steps, converged=getattr(result, "converged", True))
+    if isinstance(result, protocols.Averages):
+        row["independent_samples"] = round(result.magnetization.independent_samples, 1)
+        estimates = vars(result) | dict(polar_order=result.polar_order) | result.observed
+        for name, found in estimates.items():
+            if isinstance(found, analysis.Estimate) and is_one_real(found.value):
+                column = f"measured_{name}" if name == "energy_per_particle" else name
+                row |= {column: found.value, f"{column}_error": found.error}
+        mean_energy = fluctuating_energy(series, result.parameters).mean()
+        extra = dict(particles=result.parameters["particles"], fluctuating_energy=mean_energy)
+    else:
+        last = {name: values[-1] for name, values in series.items()} or vars(result)
+        row |= dict(
+            magnetization=float(np.hypot(*last["magnetization"])),
+            polar_order=float(np.hypot(*last["magnetization"])),
+            speed=float(np.hypot(*last["center_of_mass_velocity"])),
+            measured_energy_per_particle=float(last["energy_per_particle"]),
+            spin_temperature=float(last["spin_temperature"]),
+            translational_temperature=float(last["translational_temperature"]),
         )
-
-    target = {name: point[name] for name in TARGETS if name in point}
-    averages = protocols.sample(fluid, settings(protocols.Sampling), **target, **options)
-    results = _texture(averages.snapshot) | dict(
-        steps=averages.steps, converged=averages.equilibrated
-    )
-    results["independent_samples"] = round(averages.magnetization.independent_samples, 1)
-    for name, estimate in vars(averages).items():
-        if isinstance(estimate, analysis.Estimate):
-            column = f"measured_{name}" if name in TARGETS else name
-            results |= {column: estimate.value, f"{column}_error": estimate.error}
-    return results
+        row |= {name: float(last[name]) for name in observed if is_one_real(last[name])}
+    return row | dict(extra=extra)
 
 
-def _texture(snapshot: hoomd.Snapshot) -> dict[str, Any]:
-    frame = analysis.as_frame(snapshot)
+def is_one_real(value: Any) -> bool:
+    """Tell whether a value fits into one cell of a table, as a number."""
+    return np.ndim(value) == 0 and np.asarray(value).dtype.kind == "f"
+
+
+def _texture(snapshot: hoomd.Snapshot, periodic: Any) -> dict[str, Any]:
+    frame = analysis.as_frame(snapshot, periodic=periodic)
     found = analysis.find_defects(frame, analysis.smoothing_length(frame))
     return dict(state=analysis.classify(frame), defects=len(found), defects_sigma=found.sigma)

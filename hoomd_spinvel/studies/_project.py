@@ -41,8 +41,12 @@ class Project:
 
     def outcome(self, folder: Path) -> dict[str, Any]:
         """Return the status and the results of a point."""
-        known = dict(status="unfinished", message="", job=folder.name)
-        return known | _read(folder / Job.FN_DOCUMENT)
+        outcome = dict(status="unfinished", message="", job=folder.name)
+        outcome |= _read(folder / Job.FN_DOCUMENT)
+        for end in ("", "_error"):  # version 1 had only the older name
+            if f"magnetization{end}" in outcome:
+                outcome.setdefault(f"polar_order{end}", outcome[f"magnetization{end}"])
+        return outcome
 
     def record(self, folder: Path, outcome: Mapping[str, Any]) -> None:
         """Store those, unless another sweep has finished the point meanwhile."""
@@ -59,9 +63,10 @@ class Project:
                 Path(scratch, _CONFIG).replace(partial)
         project = signac.Project(self.out)
         path = Path(project.fn(project.FN_DOCUMENT))
-        if _VERSION_KEY not in (document := _read(path)):
+        document = _read(path)
+        if (version := document.get(_VERSION_KEY, 0)) < FORMAT_VERSION:
             write_json(path, document | {_VERSION_KEY: FORMAT_VERSION})
-        elif document[_VERSION_KEY] > FORMAT_VERSION:
+        elif version > FORMAT_VERSION:
             raise ValueError(f"{self.out} was made by a newer hoomd_spinvel. Update this one.")
         return project
 

@@ -1,42 +1,31 @@
-"""A study's state points, from arguments or from a TOML file. All are checked before any runs."""
+"""A study's state points. All are checked before any runs."""
 
-import codecs
-import difflib
 import itertools
 import json
 import math
-import numbers
 import os
-import tomllib
-from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping, Sized
-from dataclasses import dataclass, fields
+import pickle
+import warnings
+from collections.abc import Mapping
+from dataclasses import MISSING, dataclass, field, fields, is_dataclass
 from pathlib import Path
 from typing import Any
 
-import numpy as np
+import cloudpickle
 
-from .._checks import Count, Number, Vector
-from .._definitions import check_start, parameters_of
-from ..protocols import Cooling, Fluid, Sampling
+from .. import _code, state
+from .._checks import Count, Number
+from .._definitions import PATTERNS
+from .._io import fingerprints
+from .._run import single_rank
+from ..protocols import Cooling, Fluid, Quenching, Sampling, System, describe
+from ._axes import MOST_POINTS, check_keys, listed, values_of
 
-FORMAT_VERSION = 1  # of study files, and of the projects that they make
+FORMAT_VERSION = 2  # of study files, and of the projects that they make
 
-TARGETS = {"energy_per_particle": Number("energy_per_particle"), "kT": Number("kT", above=0)}
-VECTORS = ("momentum_per_particle", "h")
-_AXES = [*(field.name for field in fields(Fluid)), *TARGETS, "start"]
-_SCHEDULED = {field.name for kind in (Cooling, Sampling) for field in fields(kind)}
-_ALIASES = dict(
-    p="momentum_per_particle",
-    momentum="momentum_per_particle",
-    e="energy_per_particle",
-    energy="energy_per_particle",
-    t="kt",
-    temperature="kt",
-    rho="density",
-    steps="sample_steps",
-)
-_MOST_POINTS = 100_000
+Schedule = Cooling | Sampling | Quenching
+_TARGETS = ("energy_per_particle", "kT", "bath_velocity")
+SCHEDULED = {field.name for kind in Schedule.__args__ for field in fields(kind)}
 
 
 @dataclass(frozen=True)
@@ -45,153 +34,158 @@ class Study:
 
     Attributes:
         points: For each, a dict of everything that defines its run: its signac state point.
+        named: The systems, observables and files that the points refer to by name.
     """
 
     points: tuple[dict[str, Any], ...]
+    named: Mapping[tuple[str, str], Any] = field(default_factory=dict, compare=False, repr=False)
 
     def __add__(self, other: "Study") -> "Study":
+        for key in self.named.keys() & other.named.keys():
+            mine, theirs = self.named[key], other.named[key]
+            if mine != theirs and _code.fingerprint([mine]) != _code.fingerprint([theirs]):
+                raise ValueError(f"The studies mean different things by {key[1]}. Rename one.")
         unique = {json.dumps(point, sort_keys=True): point for point in self.points + other.points}
-        return Study(tuple(unique.values()))
+        return Study(tuple(unique.values()), {**self.named, **other.named})
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # The user's code may be in a notebook, a lambda, or a file that cannot be imported.
+        return _unpickled, (self.points, cloudpickle.dumps(dict(self.named)))
 
 
-def grid(schedule: Cooling | Sampling | None = None, **axes: Any) -> Study:
+def _unpickled(points: tuple[dict[str, Any], ...], named: bytes) -> Study:
+    return Study(points, pickle.loads(named))
+
+
+def grid(
+    schedule: Schedule | None = None,
+    *,
+    system: type[System] = Fluid,
+    observe: Mapping[str, Any] | None = None,
+    **axes: Any,
+) -> Study:
     """Return all combinations of the given values.
 
-    With `energy_per_particle` or `kT`, each point is run by `protocols.sample`. Without them, it
-    is run by `protocols.anneal`.
+    With `to`, each point is run by `protocols.quench`. Otherwise it is run by `protocols.sample`
+    if there is an `energy_per_particle` or a `kT`, and by `protocols.anneal` if there is neither.
 
     Args:
-        schedule: A `Sampling` or a `Cooling`, to match.
-        **axes: A value or a list of values for any field of `Fluid`, for `start`, and for
-            `energy_per_particle` or `kT`. A value of `h` or `momentum_per_particle` is a number,
-            along x, or a pair within the list: ``h=[0, 0.1, (0.1, 0.1)]``.
+        schedule: A `Cooling`, a `Sampling` or a `Quenching`, to match.
+        system: The class of what is simulated.
+        observe: As in `protocols.anneal`.
+        **axes: A value or a list of values for any field of the system, for `start`, and for
+            `energy_per_particle`, `kT` and `bath_velocity`. `to` is a dict of such axes. A start
+            may be a GSD file, whose last frame is taken. A value of a vector such as `h` is a
+            number, along x, or a pair within the list: ``h=[0, 0.1, (0.1, 0.1)]``.
 
     Example:
         >>> study = sv.studies.grid(N=128, K=[0.1, 0.5], kT=0.05, seed=range(3))
         >>> len(study.points)
         6
     """
-    _check_keys(axes, _AXES, "the grid")
-    if missing := [name for name in ("N", "K") if name not in axes]:
-        raise ValueError(f"The grid needs {' and '.join(missing)}.")
-    if all(name in axes for name in TARGETS):
+    return grid_in(Path(), schedule, system, observe, axes)
+
+
+def grid_in(
+    folder: Path, schedule: Any, system: Any, observe: Any, axes: Mapping[str, Any]
+) -> Study:
+    """The same, with files that are relative to a folder."""
+    hint = dict.fromkeys(SCHEDULED, "It takes one value, in the schedule.")
+    check_keys(axes, keys_of(system), "The grid", hint)
+    if "energy_per_particle" in axes and "kT" in axes:
         raise ValueError("The grid has both energy_per_particle and kT. Keep one.")
-    kind = _schedule_type(axes)
+    kind = schedule_type(axes)
     if not isinstance(schedule := schedule or kind(), kind):
         raise TypeError(f"This grid needs a {kind.__name__} as its schedule.")
+    if kind is Quenching and not ("kT" in axes and isinstance(axes["to"], Mapping)):
+        raise ValueError("A quench needs a kT, and `to` with what changes, such as to.kT = 0.1.")
+    if kind is Cooling and "bath_velocity" in axes:
+        raise ValueError("bath_velocity needs a bath. Give a kT.")
 
-    listed = {name: _listed(name, given) for name, given in axes.items()}
-    if (count := math.prod(map(len, listed.values()))) > _MOST_POINTS:
-        raise ValueError(f"The grid has {count} points, and the limit is {_MOST_POINTS}.")
-    values = {name: _values(name, given) for name, given in listed.items()}
-    combinations = itertools.product(*values.values())
-    return Study(tuple(_point(dict(zip(values, c, strict=True)), schedule) for c in combinations))
+    flat = {name: given for name, given in axes.items() if name != "to"}
+    flat |= {f"to_{name}": given for name, given in axes.get("to", {}).items()}
+    lists = {name: listed(name, given) for name, given in flat.items()}
+    if (count := math.prod(map(len, lists.values()))) > MOST_POINTS:
+        raise ValueError(f"The grid has {count} points, and the limit is {MOST_POINTS}.")
+    values = {name: _converted(system, name, given) for name, given in lists.items()}
+    files = {s: _StartFile(folder, s) for s in values.get("start", ()) if _is_file(folder, s)}
+
+    points = []
+    for combination in itertools.product(*values.values()):
+        own = dict(zip(values, combination, strict=True))
+        start = own.pop("start", "random")
+        file = files.get(start) if isinstance(start, str | os.PathLike) else None
+        target = {name: own.pop(name) for name in _TARGETS if name in own}
+        target["to"] = {name: own.pop(f"to_{name}") for name in axes.get("to", ())}
+        made = _system(system, file.decide(system, own) if file else own)
+        point = describe(made, schedule, "random" if file else str(start), observe, target)
+        points.append(point | file.parameters if file else point)
+    named: dict[Any, Any] = {("system", system.__name__): system} if system is not Fluid else {}
+    named |= {("observe", name): function for name, function in (observe or {}).items()}
+    named |= {("start", file.parameters["start_digest"]): file.path for file in files.values()}
+    return Study(tuple(points), named)
 
 
-def load(path: str | os.PathLike) -> Study:
-    """Read a study from a TOML file, with the tables ``[grid]`` and, optionally, ``[schedule]``."""
-    try:
-        content = tomllib.loads(_decode(Path(path).read_bytes()))
-        _check_keys(content, ["format_version", "grid", "schedule"], "the file")
-        if Count("format_version")(content.get("format_version", 1)) > FORMAT_VERSION:
-            raise ValueError("Its format_version is for a newer hoomd_spinvel. Update this one.")
-        axes, settings = content.get("grid"), content.get("schedule", {})
-        if not (isinstance(axes, dict) and isinstance(settings, dict)):
-            raise ValueError("It needs a table [grid], and may have a table [schedule].")
-        _check_keys(axes, _AXES, "[grid]")
-        kind = _schedule_type(axes)
-        where = (
-            f"[schedule], {'with' if kind is Sampling else 'without'} an energy or kT in [grid],"
+def keys_of(system: Any) -> list[str]:
+    """Return the axes that a grid of this system may have."""
+    if not (isinstance(system, type) and issubclass(system, System) and is_dataclass(system)):
+        raise ValueError(
+            f"The system must be a dataclass that is derived from protocols.System, not {system!r}."
         )
-        _check_keys(settings, [field.name for field in fields(kind)], where)
-        return grid(kind(**settings), **axes)
-    except ValueError as error:
-        raise ValueError(f"{path}: {error}") from None
+    return [*(field.name for field in fields(system)), *_TARGETS, "start", "to"]
 
 
-def _decode(data: bytes) -> str:
-    """Accept what Windows editors write, and what is pasted from web pages."""
-    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        text = data.decode("utf-16")
-    else:
-        text = data.decode("utf-8-sig", errors="replace")  # only comments can be other than ASCII
-    return text.replace("\r\n", "\n").replace("\r", "\n").replace("\N{NO-BREAK SPACE}", " ")
+def schedule_type(axes: Mapping[str, Any]) -> Any:
+    """Return the class of the schedule that these axes need."""
+    if "to" in axes:
+        return Quenching
+    return Sampling if "kT" in axes or "energy_per_particle" in axes else Cooling
 
 
-def _schedule_type(axes: Mapping[str, Any]) -> type[Cooling] | type[Sampling]:
-    return Sampling if any(name in axes for name in TARGETS) else Cooling
+def _converted(system: Any, name: str, given: Any) -> list[Any]:
+    """Convert by the field's annotation, so that 1 and 1.0 name the same job."""
+    key = name.removeprefix("to_")
+    own = next((field for field in fields(system) if field.name == key), None)
+    pair = own and isinstance(own.default, tuple) and len(own.default) == 2
+    values = values_of(
+        name, given, key == "bath_velocity" or bool(pair and issubclass(system, Fluid))
+    )
+    kind = getattr(own.type, "__name__", own.type) if own and system is not Fluid else None
+    convert: Any = dict(float=Number(name), int=Count(name, -(2**53))).get(str(kind))
+    return list(map(convert, values)) if convert else values
 
 
-def _check_keys(given: Iterable[str], known: list[str], where: str) -> None:
-    for key in given:
-        if key in known:
-            continue
-        by_lower = {name.lower(): name for name in known}
-        near = difflib.get_close_matches(_ALIASES.get(key.lower(), key.lower()), by_lower, n=1)
-        hint = f"Did you mean {by_lower[near[0]]!r}?" if near else f"It takes {', '.join(known)}."
-        if key in _AXES:
-            hint = "Put it below a line [grid]."
-        elif key in _SCHEDULED and known == _AXES:
-            hint = "It takes one value, in the schedule."
-        raise ValueError(f"{where[0].upper() + where[1:]} has no key {key!r}. {hint}")
+def _system(kind: Any, values: Mapping[str, Any]) -> Any:
+    needed = (f.name for f in fields(kind) if f.default is f.default_factory is MISSING)
+    if missing := [name for name in needed if name not in values]:
+        raise ValueError(f"The grid needs {' and '.join(missing)}.")
+    return kind(**{k: tuple(v) if isinstance(v, list) else v for k, v in values.items()})
 
 
-@dataclass(frozen=True)
-class _Range:
-    """Evenly spaced values, which are made only once the grid is known to be small enough."""
-
-    start: float
-    stop: float
-    num: int
-
-    def __len__(self) -> int:
-        return self.num
-
-    def __iter__(self) -> Iterator[float]:
-        spaced = np.linspace(self.start, self.stop, self.num).round(15)
-        return (float(f"{value:.12g}") for value in spaced)  # as if they were typed
+def _is_file(folder: Path, start: Any) -> bool:
+    if not isinstance(start, str | os.PathLike) or start in PATTERNS:
+        return False
+    if Path(start).suffix == ".gsd" and not (folder / start).is_file():
+        raise ValueError(f"There is no file {folder / start} to start from.")
+    return (folder / start).is_file()
 
 
-def _listed(name: str, given: Any) -> Any:
-    """Return the values of an axis as something that has a length."""
-    if isinstance(given, Mapping):
-        if sorted(given) != ["num", "start", "stop"]:
-            raise ValueError(
-                f"A range for {name} has the keys start, stop and num, not {list(given)}."
-            )
-        start, stop = (Number(f"The {key} of {name}")(given[key]) for key in ("start", "stop"))
-        given = _Range(start, stop, Count(f"The num of {name}", 1, _MOST_POINTS)(given["num"]))
-    elif isinstance(given, str) or not np.iterable(given):
-        given = [given]
-    elif not isinstance(given, Sized):
-        given = list(itertools.islice(given, _MOST_POINTS + 1))
-        if len(given) > _MOST_POINTS:
-            raise ValueError(f"{name} has more values than the limit of {_MOST_POINTS} points.")
-    if len(given) == 0:
-        raise ValueError(f"{name} has no values.")
-    return given
+class _StartFile:
+    """A point names the frame by its contents, so that a changed file makes new points."""
 
+    def __init__(self, folder: Path, name: Any) -> None:
+        self.path = (folder / name).resolve()
+        with warnings.catch_warnings(action="ignore"):  # each run repeats them
+            self._snapshot = state.from_gsd(self.path, 0, communicator=single_rank(), topology=True)
+        digest = "".join(filter(None, fingerprints(self._snapshot)))
+        self.parameters = dict(start=os.fspath(name), start_digest=digest)
 
-def _values(name: str, given: Iterable[Any]) -> list[Any]:
-    values = list(given)
-    if name in VECTORS:
-        values = [
-            Vector(name)(v) if isinstance(v, list | tuple | np.ndarray) else (Number(name)(v), 0.0)
-            for v in values
-        ]
-    # Whatever is neither a number, a name nor a vector is refused with its point.
-    counts = Counter(v for v in values if name in VECTORS or isinstance(v, str | numbers.Number))
-    if repeated := [value for value, count in counts.items() if count > 1]:
-        message = f"{name} has the value {repeated[0]!r} twice."
-        if name in VECTORS:
-            message += " Each number is a point along x: for one vector, write [[x, y]]."
-        raise ValueError(message)
-    return values
-
-
-def _point(values: dict[str, Any], schedule: Cooling | Sampling) -> dict[str, Any]:
-    start = values.pop("start", "random")
-    target = {name: check(values.pop(name)) for name, check in TARGETS.items() if name in values}
-    fluid = Fluid(**values)
-    point = dict(protocol="sample" if target else "anneal", start=check_start(fluid, start))
-    return json.loads(json.dumps(point | parameters_of(fluid) | target | parameters_of(schedule)))
+    def decide(self, system: Any, values: dict[str, Any]) -> dict[str, Any]:
+        """Add the fields of a `Fluid` that the file decides."""
+        if not issubclass(system, Fluid):
+            return values
+        N, (Lx, Ly, *_) = self._snapshot.particles.N, self._snapshot.configuration.box
+        decided = dict(N=N, density=N / (Lx * Ly))
+        if given := {*decided, "aspect"}.intersection(values):
+            raise ValueError(f"{min(given)} comes from the file that is the start. Leave it out.")
+        return values | decided

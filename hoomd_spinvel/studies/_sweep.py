@@ -3,19 +3,24 @@
 import os
 import sys
 import time
+import warnings
+from collections import Counter
 from collections.abc import Sequence
 from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
+from .. import _code
 from .._checks import Choice, Count, Number
 from .._launch import OVERRIDE_HINT, launch
 from .._progress import progress_bar
 from .._run import DEVICES, Interrupted, Signals, available_cards
+from ._point import fingerprint_of
 from ._project import Project
+from ._results import Results
 from ._study import Study
-from ._tables import columns_of, varying, write_tables
-from ._workers import InProcess, Process, Worker, distribute
+from ._tables import columns_of, varying
+from ._workers import InProcess, Process, Task, Worker, distribute
 
 _SECONDS_FOR_TABLES = 5
 
@@ -29,8 +34,8 @@ def sweep(
     wall_time: float | None = None,
     progress: bool = False,
     device: str = "auto",
-) -> list[dict[str, Any]]:
-    """Run the points that are not done yet, then write results.csv, averages.csv and plots.
+) -> Results:
+    """Run the points that are not done yet, then write the tables and the plots.
 
     A point that fails does not stop the others, and is tried again by the next call. Sweeps that
     run in one folder at the same time share the work. Each worker takes one thread.
@@ -64,15 +69,10 @@ def sweep(
     with ExitStack() as stack:
         workers = _mpi_workers(stack, device) if mpi else _local_workers(stack, jobs, device)
         if not workers:
-            return []
+            return Results(Study(()), Path(out), [])
         project = Project(Path(out), study.points)
-        tasks = [
-            (point, str(folder))
-            for point, folder in zip(study.points, project.folders, strict=True)
-            if project.outcome(folder)["status"] != "done"
-        ]
-        tasks.sort(key=lambda task: -task[0]["N"])  # long ones first, so that workers end together
-        named = varying(list(map(columns_of, study.points))) or ["N", "K"]
+        tasks = _tasks(study, project)
+        named = varying(list(map(columns_of, study.points))) or ["K"]
 
         with Signals() as signals:
             total, done = len(study.points), len(study.points) - len(tasks)
@@ -80,20 +80,42 @@ def sweep(
             bar = progress_bar(
                 outcomes, initial=done, total=total, unit="point", disable=not progress
             )
-            for (point, folder), outcome in bar:
+            for (task, folder), outcome in bar:
                 outcome.pop("signal", None)
                 project.record(Path(folder), outcome)
                 if progress and outcome["status"] == "failed":
-                    label = ", ".join(f"{name} = {columns_of(point).get(name)}" for name in named)
+                    columns = columns_of(*task.points)
+                    label = ", ".join(f"{name} = {columns.get(name)}" for name in named)
                     bar.write(f"Failed at {label}: {outcome['message']}", file=sys.stderr)
             with project.writing():
-                outcomes_so_far = list(map(project.outcome, project.folders))
-                rows = write_tables(project.out, study.points, outcomes_so_far)
+                results = Results(study, project.out, list(map(project.outcome, project.folders)))
+                results._write()
             if signals.received:
                 raise Interrupted(
                     "Stopped by a signal. Run it again to carry on.", signals.received
                 )
-        return rows
+    flags = Counter(flag for row in results.averages for flag in row["flags"].split("; ") if flag)
+    if flags:
+        counted = "; ".join(f"{flag} at {n}" for flag, n in flags.items())
+        warnings.warn(
+            f"Of {len(results.averages)} points in averages.csv, some are flagged: {counted}. Run "
+            "them for longer, or with moves = true.",
+            stacklevel=2,
+        )
+    return results
+
+
+def _tasks(study: Study, project: Project) -> list[Task]:
+    """Return the points that are not done: long ones first, so that workers end together."""
+    tasks, is_stale = [], False
+    for point, folder in zip(study.points, project.folders, strict=True):
+        if (outcome := project.outcome(folder))["status"] != "done":
+            tasks.append((Study((point,), study.named), str(folder)))
+        elif study.named and not is_stale:
+            is_stale = _code.differ(outcome.get("code"), fingerprint_of(study, point))
+    if is_stale:
+        _code.warn_of_change(f"points in {project.out} were run")
+    return sorted(tasks, key=lambda task: -task[0].points[0].get("N", 0))
 
 
 def _local_workers(stack: ExitStack, jobs: int, device: str) -> list[Worker]:

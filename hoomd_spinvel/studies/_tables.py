@@ -1,36 +1,33 @@
-"""A sweep's results as tables and plots."""
+"""A sweep's results as tables."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-from matplotlib.axes import Axes
-from matplotlib.figure import Figure
+from numpy.typing import NDArray
 
-from .._io import replacing, write_csv
-from ._study import VECTORS
+from .._io import read_rows
+from .._optional import component_names
+from ..analysis import time_average
+from ._pooling import flag_starts, over_seeds
 
 Row = dict[str, Any]
-
-# In the order in which they are preferred as the abscissa.
-_AXES = ("kT", "energy_per_particle", "K", "h_x", "momentum_per_particle_x", "density", "eta", "N")
-_AVERAGED = (
-    *("magnetization", "measured_energy_per_particle", "spin_temperature", "speed"),
-    *("susceptibility", "binder_cumulant", "magnetization_x", "translational_temperature"),
-)
-_PLOTTED = _AVERAGED[:6]
-_STATES = ("polar", "bent", "twist", "vortex", "disordered")
+_IN_TIME = ("polar_order", "energy_per_particle", "spin_temperature", "translational_temperature")
 
 
 def columns_of(point: Row) -> Row:
     """Return a state point with a column for each component of its vectors."""
     columns: Row = {}
     for name, value in point.items():
-        columns |= (
-            {f"{name}_x": value[0], f"{name}_y": value[1]} if name in VECTORS else {name: value}
-        )
+        if name == "observe":
+            columns[name] = " ".join(value)
+        elif isinstance(value, list):
+            parts = np.array(value, dtype=object)
+            columns |= dict(zip(component_names(name, parts.shape), parts.flat, strict=True))
+        else:
+            columns[name] = value
     return columns
 
 
@@ -48,52 +45,47 @@ def grouped(rows: Sequence[Row], names: Sequence[str]) -> dict[tuple, list[Row]]
     return groups
 
 
-def write_tables(out: Path, points: Sequence[Row], results: Sequence[Row]) -> list[Row]:
-    """Write results.csv, averages.csv and the plots. Return the rows of the first."""
-    settings = list(map(columns_of, points))
-    rows = [setting | result for setting, result in zip(settings, results, strict=True)]
-    write_csv(out / "results.csv", rows)
-
-    names = [name for name in dict.fromkeys(n for row in settings for n in row) if name != "seed"]
-    done = [row for row in rows if row["status"] == "done"]
+def average_rows(rows: Sequence[Row], names: Sequence[str]) -> list[Row]:
+    """Return a row for all seeds of each point, which these columns tell apart."""
     averages = [
-        dict(zip(names, key, strict=True)) | over_replicas(replicas)
-        for key, replicas in grouped(done, names).items()
+        dict(zip(names, key, strict=True)) | over_seeds(replicas)
+        for key, replicas in grouped(rows, names).items()
     ]
-    write_csv(out / "averages.csv", averages)
-
-    differing = [name for name in varying(settings) if name != "seed"]
-    x = next((name for name in _AXES if name in differing), "K")
-    for y in _PLOTTED:
-        if known := [row for row in averages if y in row and row[x] is not None]:
-            figure = Figure(figsize=(6.5, 4), layout="constrained")
-            draw_curves(figure.subplots(), known, x, y, [name for name in differing if name != x])
-            with replacing(out / f"{y}.png") as partial:
-                figure.savefig(partial, dpi=110)
-    return rows
+    apart_from_start = [name for name in names if name not in ("start", "start_digest")]
+    for starts in grouped(averages, apart_from_start).values():
+        flag_starts(starts)
+    return averages
 
 
-def over_replicas(replicas: Sequence[Row]) -> Row:
-    """Average over seeds. The error is their scatter, or their own errors if those are larger."""
-    n = len(replicas)
-    row: Row = dict(replicas=n, fraction_converged=sum(r["converged"] for r in replicas) / n)
-    for name in (name for name in _AVERAGED if name in replicas[0]):
-        values = np.array([replica[name] for replica in replicas])
-        own = np.linalg.norm([replica.get(f"{name}_error", np.nan) for replica in replicas]) / n
-        scatter = values.std(ddof=1) / np.sqrt(n) if n > 1 else np.nan
-        row |= {name: float(values.mean()), f"{name}_error": float(np.fmax(own, scatter))}
-    states = [replica["state"] for replica in replicas]
-    return row | {f"fraction_{state}": states.count(state) / n for state in _STATES}
+def series_rows(rows: Sequence[Row], names: Sequence[str], workspace: Path) -> Iterator[Row]:
+    """Yield what does not fit into a cell, averaged over seeds, with a row for each number.
+
+    That is the series of a quench, the time average of a sampled array, and an annealed one's last.
+    """
+    for key, replicas in grouped(rows, names).items():
+        first, setting = replicas[0], dict(zip(names, key, strict=True))
+        in_time = first["protocol"] == "quench"
+        observed = (*_IN_TIME * in_time, *first.get("observe", "").split())
+        tables = [read_rows(workspace / r["job"] / "series.npy") for r in replicas if observed]
+        for name in observed:
+            if (kind := tables[0].dtype[name]).base.kind == "U" or not (in_time or kind.shape):
+                continue
+            value, error = _over_seeds([table[name] for table in tables], first["protocol"])
+            for index in np.ndindex(value.shape):
+                place = dict(name=name, time=None, index=" ".join(map(str, index[in_time:])))
+                place |= dict(time=float(tables[0]["time"][index[0]])) if in_time else {}
+                yield setting | place | dict(value=value[index].item(), error=error[index].item())
 
 
-def draw_curves(ax: Axes, rows: Sequence[Row], x: str, y: str, by: Sequence[str]) -> None:
-    """Draw y against x with error bars, as a curve for each combination of the columns `by`."""
-    curves = grouped(rows, by)
-    for key, curve in curves.items():
-        points = sorted((row[x], row[y], row.get(f"{y}_error", np.nan)) for row in curve)
-        label = ", ".join(f"{name} = {value}" for name, value in zip(by, key, strict=True))
-        xs, ys, errors = np.array(points).T
-        ax.errorbar(xs, ys, np.nan_to_num(errors), fmt="o-", markersize=4, capsize=2, label=label)
-    ax.set(xlabel=x.replace("_", " "), ylabel=y.replace("_", " "))
-    if 1 < len(curves) <= 16:
-        ax.legend(fontsize="small")
+def _over_seeds(series: list[NDArray], protocol: str) -> tuple[NDArray, NDArray]:
+    n, own = len(series), np.array(np.nan)
+    if protocol == "sample":
+        averages = [time_average(values) for values in series]
+        series = [np.asarray(average.value) for average in averages]
+        own = np.linalg.norm([average.error for average in averages], axis=0) / n
+    values = np.array([x[-1] for x in series] if protocol == "anneal" else series)
+    with np.errstate(invalid="ignore"):  # a length may be infinite
+        scatter = (
+            values.std(axis=0, ddof=1) / np.sqrt(n) if n > 1 else np.full(values.shape[1:], np.nan)
+        )
+        return values.mean(axis=0), np.fmax(own, scatter)

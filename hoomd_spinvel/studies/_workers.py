@@ -13,8 +13,9 @@ from typing import Any, NamedTuple
 
 from .._run import Signals
 from ._point import run_point
+from ._study import Study
 
-Task = tuple[dict[str, Any], str]  # a state point and its folder
+Task = tuple[Study, str]  # a study of one point, and that point's folder
 
 _SECONDS_BEFORE_RETRY = 0.5  # of a point that another sweep is running
 

@@ -20,7 +20,7 @@ def accepts_all_calls(new, old):
     for place, (name, kind, default) in enumerate(old):
         if name not in by_name or default not in (None, by_name[name][1]):
             return False
-        if kind != "KEYWORD_ONLY" and [p[:2] for p in new[place : place + 1]] != [[name, kind]]:
+        if "POSITIONAL" in kind and [p[:2] for p in new[place : place + 1]] != [[name, kind]]:
             return False
     added = [p for p in new if p[0] not in [name for name, *_ in old]]
     return all(default is not None or kind.startswith("VAR_") for _, kind, default in added)

@@ -166,7 +166,7 @@ def test_files_saved_on_windows(study, encoding):
         ("seed = [0, 1]", "energy_per_particle = 0", "Keep one"),
         ("seed = [0, 1]", "start = 'vortex'", "start must be one of"),
         ("0.4]", "0.4", "line 5"),
-        ("[grid]", "format_version = 2\n[grid]", "newer"),
+        ("[grid]", "format_version = 3\n[grid]", "newer"),
     ],
 )
 def test_a_mistake_is_named_before_anything_runs(study, capsys, old, new, message):

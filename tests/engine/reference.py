@@ -65,15 +65,20 @@ class Model:
         torque += self.K * ((v - self.eta * v.mean(axis=0)) * normals(theta)).sum(axis=1)
         return np.column_stack([v, L / self.inertia, force, torque])
 
-    def rk4(self, r, theta, v, L, time, dt):
-        """Return r, theta, v and L after that time."""
+    def rk4(self, r, theta, v, L, time, dt, drive=lambda t: None):
+        """Return r, theta, v and L after that time. drive(t) may set K and h."""
+
+        def rates(t, y):
+            drive(t)
+            return self.rates(y)
+
         mass = np.reshape(self.mass, (-1, 1))
         y = np.column_stack([r, theta, mass * v + self.spin_momentum(theta), L])
-        for _ in range(round(time / dt)):
-            a = self.rates(y)
-            b = self.rates(y + dt / 2 * a)
-            c = self.rates(y + dt / 2 * b)
-            y = y + dt / 6 * (a + 2 * b + 2 * c + self.rates(y + dt * c))
+        for t in dt * np.arange(round(time / dt)):
+            a = rates(t, y)
+            b = rates(t + dt / 2, y + dt / 2 * a)
+            c = rates(t + dt / 2, y + dt / 2 * b)
+            y = y + dt / 6 * (a + 2 * b + 2 * c + rates(t + dt, y + dt * c))
         return y[:, :2], y[:, 2], self.rates(y)[:, :2], y[:, 5]
 
 

@@ -6,6 +6,7 @@ from scipy.spatial.transform import Rotation
 from support import ALL, mixture, on_rank_0, read, simulate
 
 import hoomd_spinvel as sv
+from hoomd_spinvel.methods import SpinVelocity
 
 STATES = dict(random="disordered", polar="polar", twist="twist", vortices="vortex")
 
@@ -75,3 +76,51 @@ def test_conversions():
     p = sv.spin.momentum(v, theta, 0.7, mass, eta=1)
     np.testing.assert_allclose(p.sum(axis=0), mass @ v)
     np.testing.assert_allclose(sv.spin.velocity(p, theta, 0.7, mass, eta=1), v)
+
+
+@pytest.mark.serial
+@pytest.mark.parametrize("aspect", [0.1, 1, 7])
+def test_a_lattice_in_a_box_of_any_aspect(aspect):
+    frame = sv.analysis.as_frame(sv.state.twist(997, 0.3, aspect=aspect))
+    assert (frame.box.Lx / frame.box.Ly, frame.box.area) == pytest.approx((aspect, 997 / 3.55))
+    assert nearest(frame) > 0.93 * np.sqrt(2 / np.sqrt(3) / 3.55)
+    assert sv.analysis.winding_numbers(frame) == (1, 0)
+
+
+def nearest(frame):
+    d = np.linalg.norm(frame.box.wrap(frame.position[:, None] - frame.position), axis=-1)
+    return d[np.triu_indices(frame.N, 1)].min()
+
+
+@pytest.mark.serial
+def test_a_droplet_and_a_slab():
+    droplet = sv.analysis.as_frame(sv.state.droplet(500, 0.1, liquid_density=3))
+    assert droplet.box.area == pytest.approx(1000) and nearest(droplet) > 0.5
+    assert np.mean(droplet.position**2) == pytest.approx(500 / 3 / np.pi / 4)  # R^2 / 4
+    slab = sv.analysis.as_frame(sv.state.slab(500, 0.1, density=1, aspect=5, liquid_density=4))
+    np.testing.assert_allclose(np.ptp(slab.position, axis=0), (12.5, 10), rtol=0.01)
+    np.testing.assert_allclose(slab.velocity - (-0.1, 0), 0, atol=1e-15)
+    assert nearest(slab) > 0.5
+    with pytest.raises(ValueError, match="does not fit"):
+        sv.state.droplet(500, 0.1, density=3)
+    with pytest.raises(ValueError, match="density below 3.55"):
+        sv.state.slab(500, 0.1, density=4)
+
+
+@pytest.mark.serial
+@pytest.mark.parametrize("area_fraction", [0.1, 0.6, 0.79])
+def test_random_positions_without_overlaps(area_fraction):
+    snapshot = sv.state.random(600, 0, density=area_fraction * 4 / np.pi, aspect=2, min_distance=1)
+    assert nearest(sv.analysis.as_frame(snapshot)) > 1
+    with pytest.raises(ValueError, match="would cover 94%"):
+        sv.state.random(600, 0, density=1.2, min_distance=1)
+
+
+def test_a_new_texture_keeps_momentum_and_spin_energy(device):
+    snapshot = mixture().snapshot()
+    before = (_first := simulate(snapshot, SpinVelocity(ALL, 0.5, 0.3))).thermo
+    sv.state.set_texture(snapshot, "polar", 0.5, eta=0.3)
+    after = (_second := simulate(snapshot, SpinVelocity(ALL, 0.5, 0.3))).thermo
+    np.testing.assert_allclose(after.magnetization, (1, 0), atol=1e-15)
+    np.testing.assert_allclose(after.momentum, before.momentum, atol=1e-12)
+    assert after.spin_temperature == pytest.approx(before.spin_temperature)

@@ -7,8 +7,9 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from ...protocols import Sampling
+from .._plots import draw_curves
 from .._study import Study, grid
-from .._tables import draw_curves, grouped
+from .._tables import grouped
 from .task import Claim, Findings, Task
 
 _QUICK = Sampling(zeta=0.98, dt=0.02, relax_steps=10_000, max_relaxations=30, sample_steps=40_000)

@@ -1,0 +1,70 @@
+"""Tells whether the user's code has changed since a run began."""
+
+import dis
+import hashlib
+import sys
+import types
+import warnings
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+_PYTHON = "{}.{}".format(*sys.version_info)
+
+
+def fingerprint(objects: Iterable[Any]) -> str:
+    """Return a short text for some classes and functions, with the helpers and constants they use.
+
+    Comments, docstrings and line numbers do not count, and neither does other modules' code.
+    """
+    text = repr([list(_parts(item, getattr(item, "__module__", None), set())) for item in objects])
+    return f"{_PYTHON} {hashlib.sha256(text.encode()).hexdigest()[:16]}"
+
+
+def differ(before: str | None, now: str) -> bool:
+    """Compare two fingerprints. Those of different versions of Python cannot be compared."""
+    return before is not None and before.split()[0] == now.split()[0] and before != now
+
+
+def warn_of_change(what: str) -> None:
+    """Say that stored results came from other code."""
+    warnings.warn(
+        f"The code of the system or of an observable has changed since {what}. If that changes "
+        "the physics, start again in another folder.",
+        stacklevel=3,
+    )
+
+
+def _parts(item: Any, module: str | None, seen: set[int]) -> Iterator[Any]:
+    if isinstance(item, bool | int | float | complex | str | bytes | None):
+        yield item
+    elif isinstance(item, tuple):  # a list or a dict may be a cache that grows
+        yield [list(_parts(part, module, seen)) for part in item]
+    elif isinstance(item, property | staticmethod | classmethod):
+        yield from _parts(item.fget if isinstance(item, property) else item.__func__, module, seen)
+    elif hasattr(item, "func") and hasattr(item, "keywords"):  # functools.partial
+        arguments = (item.args, tuple(sorted(item.keywords.items())))
+        yield from _parts((item.func, arguments), item.func.__module__, seen)
+    elif id(item) in seen or not isinstance(item, type | types.FunctionType):
+        return
+    elif item.__module__ != module or item.__module__.startswith(__package__):
+        yield item.__name__
+    elif isinstance(item, type):
+        seen.add(id(item))
+        own = (v for k, v in sorted(vars(item).items()) if k[:2] != "__" or k == "__post_init__")
+        yield from _parts((*item.__bases__, *own), module, seen)
+    else:
+        seen.add(id(item))
+        used = [item.__defaults__, *(cell.cell_contents for cell in item.__closure__ or ())]
+        for code in _nested(item.__code__):
+            for step in dis.get_instructions(code):
+                used += [step.opname, step.argval]
+                if step.opname == "LOAD_GLOBAL":
+                    used.append(item.__globals__.get(step.argval))
+        yield from _parts(tuple(used), module, seen)
+
+
+def _nested(code: types.CodeType) -> Iterator[types.CodeType]:
+    yield code
+    for constant in code.co_consts:
+        if isinstance(constant, types.CodeType):
+            yield from _nested(constant)

@@ -1,0 +1,71 @@
+"""The statistical mechanics that sampling, tempering, sweeps and reweighting share."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+
+@dataclass(frozen=True)
+class Configurations:
+    """Samples of positions and spins, whose weight is known at any kT and K."""
+
+    potential: NDArray
+    spin: NDArray  # (1 - eta) times the sum of the spins
+    momentum: NDArray
+    mass: float
+
+    @classmethod
+    def of(cls, series: Mapping[str, Any], parameters: Mapping[str, Any]) -> "Configurations":
+        """Take the series of a run, or one of its samples."""
+        N, mass, K, eta = (
+            parameters.get(name, 0) for name in ("particles", "total_mass", "K", "eta")
+        )
+        V = np.asarray(series["center_of_mass_velocity"])
+        spin = N * (1 - eta) * np.asarray(series["magnetization"])
+        kinetic = thermal_energy(series, N) + mass / 2 * np.sum(V**2, axis=-1)
+        return cls(N * series["energy_per_particle"] - kinetic, spin, mass * V + K * spin, mass)
+
+    def velocity(self, K: float) -> NDArray:
+        """Return the velocity of the centre of mass that this K gives at the same P."""
+        return (self.momentum - K * self.spin) / self.mass
+
+    def energy(self, K: float, bath_velocity: Any = None) -> NDArray:
+        """Return the energy whose Boltzmann factor is the weight, at fixed P or in a reservoir."""
+        if bath_velocity is None:
+            return self.potential + self.mass / 2 * np.sum(self.velocity(K) ** 2, axis=-1)
+        return self.potential - K * self.spin @ bath_velocity
+
+
+def thermal_energy(series: Mapping[str, Any], N: int) -> NDArray:
+    """Return the kinetic energy without the drift, which has 3 N - 2 degrees of freedom."""
+    return (N - 1) * series["translational_temperature"] + N / 2 * series["spin_temperature"]
+
+
+def has_bath(parameters: Mapping[str, Any]) -> bool:
+    """Tell whether a run was sampled in a bath."""
+    return parameters.get("kT") is not None and not parameters.get("constant_energy")
+
+
+def fluctuating_energy(series: Mapping[str, Any], parameters: Mapping[str, Any]) -> NDArray:
+    """Return the energy per particle whose variance gives the heat capacity in a run's ensemble."""
+    N, alpha = parameters["particles"], parameters.get("bath_velocity")
+    if not has_bath(parameters):
+        return thermal_energy(series, N) / N
+    if alpha is None:
+        return series["energy_per_particle"]
+    momentum = Configurations.of(series, parameters).momentum
+    return series["energy_per_particle"] - momentum @ alpha / N
+
+
+def isolated_specific_heat(spread: Any, N: int) -> Any:
+    """Return C/N from N var(E_kin) / mean(E_kin)^2, after Lebowitz, Percus and Verlet (1967)."""
+    kinetic = 1.5 - 1 / N
+    return kinetic / (1 - kinetic * spread)
+
+
+def jackknife_error(values: NDArray) -> NDArray:
+    """Return the standard error, from the results (n, ...) with each of n parts left out."""
+    return np.sqrt((len(values) - 1) * np.var(values, axis=0))

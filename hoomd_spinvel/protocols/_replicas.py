@@ -1,0 +1,128 @@
+"""Copies of a system at several state points, shared among processes."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from .. import spin
+from .._extension import hoomd
+from .._run import Helpers, choose_device, single_rank
+from ._begin import Definition
+from ._observe import row_of
+from ._result import Packed
+from ._simulation import Simulated, method_for
+from ._system import first_state
+
+Rung = Sequence[float]  # kT and K
+
+
+class Replicas:
+    """The subject of a tempering run. Lists are in the order of the replicas."""
+
+    def __init__(self, definition: Definition, jobs: int) -> None:
+        self._jobs, self._size, self.timestep = jobs, 0, 0
+        start = definition.start if isinstance(definition.start, str) else Packed(definition.start)
+        recipe = (definition.system, definition.schedule, start, definition.observe)
+        self.helpers = Helpers([_Crew(*recipe, slice(k, None, jobs)) for k in range(jobs)])
+
+    def set_up(self, rungs: Sequence[Rung], stored: Sequence[hoomd.Snapshot], step: int) -> None:
+        """Make a replica for each rung, from a stored state or from the start."""
+        self._size, self.timestep = len(rungs), step
+        self.sizes = self._call("set_up", rungs, [Packed(s) for s in stored], step)[0]
+
+    @property
+    def N(self) -> int:
+        """The particles that one process moves in a step."""
+        return self.sizes["particles"] * -(-self._size // self._jobs)
+
+    def run(self, steps: int) -> None:
+        """Take a block of steps."""
+        self._call("run", steps)
+        self.timestep += steps
+
+    def measure(self, observe: bool) -> list[dict[str, Any]]:
+        """Return a row of the series for each."""
+        return self._call("measure", observe)
+
+    def move_to(self, rungs: Sequence[Rung]) -> None:
+        """Give each its new kT and K."""
+        self._call("move_to", rungs)
+
+    def snapshots(self) -> list[hoomd.Snapshot]:
+        """Return the states."""
+        return [s.unpacked() if isinstance(s, Packed) else s for s in self._call("snapshots")]
+
+    def log(self) -> dict[str, Any]:
+        """Return nothing, since the replicas have no quantity in common."""
+        return {}
+
+    def _call(self, method: str, *arguments: Any) -> list[Any]:
+        results = [None] * self._size
+        for k, part in enumerate(self.helpers.call(method, *arguments)):
+            results[k :: self._jobs] = part
+        return results
+
+
+class _Crew:
+    """The replicas of one process. Each method returns a result for each of them."""
+
+    def __init__(self, system: Any, schedule: Any, start: Any, observe: Any, own: slice) -> None:
+        self._system, self._schedule, self._start = system, schedule, start
+        self._observe, self._own = observe, own
+
+    def set_up(self, rungs: Sequence[Rung], stored: Sequence[Any], step: int) -> list[Any]:
+        device, schedule = choose_device("cpu", 0, single_rank()), self._schedule
+        generator = np.random.default_rng(getattr(self._system, "seed", 0))
+        seeds = generator.choice(2**16, len(rungs), replace=False).tolist()
+        self._all, sizes = [], []
+        for k in range(len(rungs))[self._own]:
+            (kT, K), start = rungs[k], stored[k] if stored else self._start
+            start = start.unpacked() if isinstance(start, Packed) else start
+            # A start is made for the system's own K, so that all replicas have the same P.
+            system = replace(self._system, K=K) if stored else self._system
+            snapshot = first_state(system, start, kT, device.communicator)
+            simulated = Simulated(device, schedule.dt, 1, {})
+            method = method_for(system, kT, schedule.damping)
+            simulated.set_up(system, method, snapshot, step, schedule.moves, seeds[k])
+            self._all.append(simulated)
+            sizes.append(
+                dict(particles=simulated.N, total_mass=float(snapshot.particles.mass.sum()))
+            )
+        self.move_to(rungs)
+        return sizes
+
+    def run(self, steps: int) -> list[None]:
+        for simulated in self._all:
+            simulated.run(steps)
+        return [None] * len(self._all)
+
+    def measure(self, observe: bool) -> list[dict[str, Any]]:
+        wanted = (self._observe, self._schedule.helicity) if observe else ({}, False)
+        return [row_of(simulated, *wanted) for simulated in self._all]
+
+    def move_to(self, rungs: Sequence[Rung]) -> list[None]:
+        for simulated, rung in zip(self._all, rungs[self._own], strict=True):
+            _move(simulated, *rung)
+        return [None] * len(self._all)
+
+    def snapshots(self) -> list[Packed]:
+        return [Packed(*simulated.snapshots()) for simulated in self._all]
+
+
+def _move(simulated: Simulated, kT: float, K: float) -> None:
+    """Scale the thermal motion to a new kT, and give the drift that keeps P at a new K."""
+    method = simulated.method
+    scale, change = np.sqrt(kT / method.kT.value), (K - method.K) * (1 - method.eta)
+    if scale != 1 or method.K != K:
+        with simulated.simulation.state.cpu_local_snapshot as local:
+            particles = local.particles
+            v, mass = np.array(particles.velocity), np.array(particles.mass)
+            drift = (mass[:, None] * v).sum(axis=0) / mass.sum()
+            v = drift + scale * (v - drift)
+            total_spin = spin.vector(spin.angle(particles.orientation)).sum(axis=0)
+            v[:, :2] -= change * total_spin / mass.sum()
+            particles.velocity[:] = v
+            particles.angmom[:] = scale * np.array(particles.angmom)
+        method.kT, method.K = kT, K

@@ -1,0 +1,203 @@
+"""Replica exchange over kT and K."""
+
+import os
+import warnings
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._checks import Count
+from .._ensemble import Configurations
+from .._extension import hoomd
+from .._launch import usable_cores
+from .._optional import data_frame
+from .._run import Run, Timetable
+from ..analysis import Estimate
+from ._averages import Averages, averages_of
+from ._begin import Definition
+from ._ladder import checked_ladder, propose
+from ._observe import Observables
+from ._replicas import Replicas
+from ._result import Result
+from ._settings import Tempering
+from ._system import System, coupling_of
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Tempered(Result):
+    """The averages on each rung of a ladder. `analysis.reweight` makes smooth curves of them.
+
+    Attributes:
+        ladder: (n, 2) kT and K of each rung.
+        averages: The `Averages` of each rung.
+        acceptance: (n - 1,) the fraction of exchanges between neighbours that were accepted.
+        round_trips: How often a replica went from one end of the ladder to the other and back,
+            during the sampling. With few, the ladder has not carried states between its ends.
+        series: As in `Averages`, with a second axis for the rung. `replica` tells which was there.
+        steps: The steps that each replica took.
+        parameters: Everything that defines the run, by name.
+    """
+
+    ladder: NDArray
+    averages: tuple[Averages, ...]
+    acceptance: NDArray
+    round_trips: int
+    series: dict[str, NDArray]
+    steps: int
+    parameters: dict[str, Any]
+
+    def to_pandas(self) -> Any:
+        """Return a `pandas.DataFrame` with the averages and errors of each rung."""
+        columns = dict(kT=self.ladder[:, 0], K=self.ladder[:, 1])
+        found = [vars(averages) | averages.observed for averages in self.averages]
+        for name in (name for name, value in found[0].items() if isinstance(value, Estimate)):
+            columns[name] = np.array([rung[name].value for rung in found])
+            columns[f"{name}_error"] = np.array([rung[name].error for rung in found])
+        return data_frame(columns)
+
+
+def temper(
+    system: System,
+    tempering: Tempering | None = None,
+    *,
+    kT: float | Sequence[float] | None = None,
+    K: Sequence[float] | None = None,
+    ladder: Sequence[Sequence[float]] | None = None,
+    start: hoomd.Snapshot | str = "random",
+    observe: Observables | None = None,
+    folder: str | os.PathLike | None = None,
+    wall_time: float | None = None,
+    progress: bool = False,
+    jobs: int | None = None,
+) -> Tempered:
+    """Sample several state points at once, in the co-moving bath, and exchange their states.
+
+    A texture that is stuck at one state point then melts at another. All replicas have the same P.
+    They run on the CPUs of one machine. The system's forces must not depend on its K.
+
+    Args:
+        system: What to simulate: a `Fluid`, or a `System` of your own.
+        tempering: The schedule. By default it is ``Tempering()``.
+        kT: A temperature, or the two ends of a range.
+        K: The two ends of a range. By default all rungs have the system's K. The rungs between the
+            ends are proposed from short runs, which a signal or the wall time waits for.
+        ladder: Pairs (kT, K) of your own, in place of those two arguments.
+        start: As in `anneal`.
+        observe: As in `sample`.
+        folder: As in `anneal`.
+        wall_time: As in `anneal`.
+        progress: As in `anneal`.
+        jobs: The number of processes. By default it is that of the usable cores. The result does
+            not depend on it.
+
+    Example:
+        >>> tempering = sv.protocols.Tempering(relax_steps=2000, sample_steps=20_000)
+        >>> result = sv.protocols.temper(sv.protocols.Fluid(64, K=0.1), tempering, kT=(0.1, 0.2))
+        >>> bool(result.acceptance.min() > 0.1)
+        True
+    """
+    tempering = tempering or Tempering()
+    asked = checked_ladder(system, kT, K, ladder)
+    definition = Definition(dict(protocol="temper") | asked, system, tempering, start, observe)
+    most = len(asked.get("ladder", range(64)))
+    jobs = min(usable_cores() if jobs is None else Count("jobs")(jobs), most)
+    eta = coupling_of(system)[1]
+
+    with Run(folder, wall_time, progress, "cpu", 0) as run:
+        if run.device.communicator.num_ranks > 1:
+            raise RuntimeError("temper starts processes of its own. Run it without mpirun.")
+        replicas = Replicas(definition, jobs)
+        run.cleanup.enter_context(replicas.helpers)
+
+        def set_up(stored: list[hoomd.Snapshot]) -> Replicas:
+            if not stored:
+                rungs = asked.get("ladder") or propose(replicas, asked["ends"], tempering, eta)
+                n = len(rungs)
+                run.record.update(ladder=rungs, on_rung=list(range(n)), exchanged_at=0)
+                run.record.update(tried=[0] * (n - 1), accepted=[0] * (n - 1))
+                run.record.update(last_end=[None] * n, crossings=[0] * n)
+            replicas.set_up(_rung_of_each(run.record), stored, run.record["step"])
+            return replicas
+
+        definition.begin(run, set_up)
+        _exchange_until_done(run, replicas, tempering, eta, getattr(system, "seed", 0))
+        result = _result(run, replicas)
+    if result.round_trips == 0:
+        worst = int(result.acceptance.argmin())
+        warnings.warn(
+            f"No replica made a round trip. Exchanges are rarest between the rungs {worst} and "
+            f"{worst + 1}, at {result.acceptance[worst]:.0%}. Raise sample_steps, or add rungs.",
+            stacklevel=2,
+        )
+    return result
+
+
+def _rung_of_each(record: dict[str, Any]) -> list[list[float]]:
+    return [record["ladder"][rung] for rung in np.argsort(record["on_rung"])]
+
+
+def _exchange_until_done(
+    run: Run, replicas: Replicas, tempering: Tempering, eta: float, seed: int
+) -> None:
+    record, period = run.record, tempering.period
+    origin = tempering.relax_steps // period * period
+    end = origin + tempering.sample_steps // period * period
+    rows: list[dict[str, Any]] = []
+
+    def measure() -> dict[str, Any]:
+        found = replicas.measure(observe=run.step > origin)
+        rows[:] = (found[replica] for replica in record["on_rung"])
+        by_rung = {name: [row[name] for row in rows] for name in rows[0]}
+        return dict(time=tempering.dt * (run.step - origin), replica=record["on_rung"], **by_rung)
+
+    while record["exchanged_at"] < end:
+        run.advance_to(Timetable(period).after(record["exchanged_at"]))
+        if counted := run.step > origin:
+            run.add_row(measure)
+        else:
+            measure()
+        ladder = record["ladder"]
+        states = [
+            Configurations.of(row, replicas.sizes | dict(K=K, eta=eta))
+            for row, (_, K) in zip(rows, ladder, strict=True)
+        ]
+        dice = np.random.default_rng([seed, run.step]).exponential(size=len(ladder))
+        for k in range(run.step // period % 2, len(ladder) - 1, 2):
+            (kT, K), (next_kT, next_K) = ladder[k : k + 2]
+            own, other = states[k : k + 2]
+            cost = (other.energy(K) - own.energy(K)) / kT
+            cost += (own.energy(next_K) - other.energy(next_K)) / next_kT
+            record["tried"][k] += counted
+            if cost < dice[k]:
+                record["on_rung"][k : k + 2] = record["on_rung"][k : k + 2][::-1]
+                record["accepted"][k] += counted
+        for side in (0, -1) if counted else ():
+            replica = record["on_rung"][side]
+            record["crossings"][replica] += record["last_end"][replica] not in (None, side)
+            record["last_end"][replica] = side
+        replicas.move_to(_rung_of_each(record))
+        record["exchanged_at"] = run.step
+        run.show("sampling" if counted else "relaxing", run.step / end)
+    run.finish()
+
+
+def _result(run: Run, replicas: Replicas) -> Tempered:
+    record, series, snapshots = run.record, run.series(), replicas.snapshots()
+    series["replica"] = series["replica"].astype(int)
+    trips = sum(crossings // 2 for crossings in record["crossings"])
+    averages = tuple(
+        averages_of(
+            {name: values[:, k] if values.ndim > 1 else values for name, values in series.items()},
+            run.parameters | replicas.sizes | dict(kT=kT, K=K),
+            equilibrated=trips > 0,
+            snapshot=snapshots[record["on_rung"][k]],
+            steps=run.step,
+        )
+        for k, (kT, K) in enumerate(record["ladder"])
+    )
+    acceptance = np.divide(record["accepted"], np.maximum(record["tried"], 1))
+    ladder = np.array(record["ladder"])
+    return Tempered(ladder, averages, acceptance, trips, series, run.step, run.parameters)

@@ -1,0 +1,91 @@
+"""Study files, which are TOML and may name code in Python files beside them."""
+
+import codecs
+import os
+import sys
+import tomllib
+import types
+from dataclasses import fields
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from .._checks import Count
+from .._errors import in_words, place_in_users_code
+from ..protocols import Cooling, Fluid, Quenching, Sampling
+from ._axes import check_keys
+from ._study import FORMAT_VERSION, SCHEDULED, Study, grid_in, keys_of, schedule_type
+
+_TOP = ("format_version", "system", "observe", "grid", "schedule")
+_CHOSEN_BY = {
+    Cooling: "without an energy or kT in [grid]",
+    Sampling: "with an energy or kT in [grid]",
+    Quenching: "with `to` in [grid]",
+}
+
+
+def load(path: str | os.PathLike) -> Study:
+    """Read a study from a TOML file, as the manual's page on studies describes it.
+
+    If the file names a system or observables, this runs the Python files that hold them.
+    """
+    try:
+        return _study(tomllib.loads(_decode(Path(path).read_bytes())), Path(path).parent)
+    except Exception as error:
+        if not (isinstance(error, ValueError) or place_in_users_code(error)):
+            raise
+        raise ValueError(f"{path}: {in_words(error)}") from error
+
+
+def _study(content: dict[str, Any], folder: Path) -> Study:
+    if Count("format_version")(content.get("format_version", 1)) > FORMAT_VERSION:
+        raise ValueError("Its format_version is for a newer hoomd_spinvel. Update this one.")
+    run_once = cache(_run)
+
+    def find(reference: Any) -> tuple[str, Any]:
+        file, _, name = str(reference).rpartition(":")
+        if not (file.endswith(".py") and name.isidentifier()):
+            raise ValueError(f'Name code as "file.py:name", not as {reference!r}.')
+        if not (folder / file).is_file():
+            raise ValueError(f"There is no file {folder / file}.")
+        if name not in (found := run_once((folder / file).resolve())):
+            raise ValueError(f"{folder / file} does not define {name}.")
+        return name, found[name]
+
+    system = find(content["system"])[1] if "system" in content else Fluid
+    in_grid = dict.fromkeys(keys_of(system), "Put it below a line [grid].")
+    at_top = dict.fromkeys(_TOP, "Put it at the top of the file, above any line in brackets.")
+    check_keys(content, _TOP, "The file", in_grid)
+    axes, settings = content.get("grid"), content.get("schedule", {})
+    if not (isinstance(axes, dict) and isinstance(settings, dict)):
+        raise ValueError("It needs a table [grid], and may have a table [schedule].")
+    check_keys(at_top.keys() & axes, list(in_grid), "[grid]", at_top)
+    check_keys(axes.keys() - SCHEDULED, list(in_grid), "[grid]")
+    kind = schedule_type(axes)
+    known = [field.name for field in fields(kind)]
+    check_keys(settings, known, f"[schedule], {_CHOSEN_BY[kind]},", in_grid | at_top)
+    references = content.get("observe", [])
+    observe = dict(map(find, references if isinstance(references, list) else [references]))
+    return grid_in(folder, kind(**settings), system, observe, axes)
+
+
+def _run(path: Path) -> dict[str, Any]:
+    """Run a Python file as a module that is not kept, so that its code is pickled whole."""
+    module = sys.modules["spinvel_study"] = types.ModuleType("spinvel_study")
+    module.__file__ = str(path)
+    if str(path.parent) not in sys.path:
+        sys.path.append(str(path.parent))  # for the modules beside it
+    try:
+        exec(compile(path.read_bytes(), str(path), "exec", dont_inherit=True), vars(module))
+    finally:
+        del sys.modules[module.__name__]
+    return vars(module)
+
+
+def _decode(data: bytes) -> str:
+    """Accept what Windows editors write, and what is pasted from web pages."""
+    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        text = data.decode("utf-16")
+    else:
+        text = data.decode("utf-8-sig", errors="replace")  # only comments can be other than ASCII
+    return text.replace("\r\n", "\n").replace("\r", "\n").replace("\N{NO-BREAK SPACE}", " ")

@@ -1,0 +1,98 @@
+"""What a sweep returns and writes."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from .._io import replacing, write_csv
+from .._optional import require
+from .._run import choose_device, single_rank
+from ._plots import figures
+from ._point import result_of
+from ._study import Study
+from ._tables import Row, average_rows, columns_of, series_rows, varying
+
+
+class Results(list[Row]):
+    """The rows of results.csv, as a list of dicts.
+
+    Attributes:
+        averages: The rows of averages.csv, one for all seeds of each point.
+        series: The rows of series.csv.
+        axes: The parameters in which the points differ, apart from the seed.
+    """
+
+    def __init__(self, study: Study, out: Path, outcomes: Sequence[Row]) -> None:
+        self._study, self._out = study, out.resolve()
+        settings = list(map(columns_of, study.points))
+        whole = [setting | outcome for setting, outcome in zip(settings, outcomes, strict=True)]
+        super().__init__(
+            {k: v for k, v in row.items() if k not in ("code", "extra")} for row in whole
+        )
+        done = [row | row.get("extra", {}) for row in whole if row["status"] == "done"]
+        self._names = list(
+            dict.fromkeys(name for row in settings for name in row if name != "seed")
+        )
+        self.axes = [name for name in varying(settings) if name not in ("seed", "start_digest")]
+        self.averages = average_rows(done, self._names)
+        self.series = list(
+            series_rows(done, [n for n in varying(settings) if n != "seed"], out / "workspace")
+        )
+
+    def __repr__(self) -> str:
+        statuses = [row["status"] for row in self]
+        tally = ", ".join(f"{statuses.count(s)} {s}" for s in dict.fromkeys(statuses))
+        flagged = sum(bool(row["flags"]) for row in self.averages)
+        over = f" over {', '.join(self.axes)}" if self.axes else ""
+        return f"A sweep{over} in {self._out}: {tally or 'no points'}; {flagged} flagged"
+
+    def runs(self, **wanted: Any) -> list[Any]:
+        """Return what the protocol returned, for each point that is done and has these values.
+
+        Nothing is run again. `analysis.reweight` takes the list, as from ``runs(N=1024)``.
+        """
+        if unknown := set(wanted).difference(*self):
+            raise ValueError(f"The results have no column {min(unknown)}.")
+        device = choose_device("cpu", 0, single_rank())
+        return [
+            result_of(
+                self._study, point, folder=self._out / "workspace" / row["job"], device=device
+            )
+            for point, row in zip(self._study.points, self, strict=True)
+            if row["status"] == "done" and all(row.get(k) == v for k, v in wanted.items())
+        ]
+
+    def to_pandas(self, table: str = "results") -> Any:
+        """Return "results", "averages" or "series" as a `pandas.DataFrame`."""
+        tables = dict(results=list(self), averages=self.averages, series=self.series)
+        if table not in tables:
+            raise ValueError(f"table must be one of {', '.join(tables)}, not {table!r}.")
+        return require("pandas").DataFrame(tables[table])
+
+    def to_xarray(self) -> Any:
+        """Return the averages and the series as an `xarray.Dataset` over the axes.
+
+        A quench's series have the dimension `time` too, and their names end in `_series`.
+        """
+        require("xarray")
+        axes, table = self.axes or ["K"], self.to_pandas("averages")
+        fixed = {n: self[0][n] for n in self._names if n not in axes and self[0].get(n) is not None}
+        data = table.drop(columns=set(self._names) - set(axes)).set_index(axes).to_xarray()
+        for name, part in self.to_pandas("series").groupby("name") if self.series else ():
+            along = ["time"] if part["time"].notna().all() else []
+            if (part["index"] != "").all():
+                index = part["index"].str.split(expand=True).astype(int).add_prefix(f"{name}_")
+                part, along = part.join(index), [*along, *index]
+            found = part.set_index([*self.axes, *along])
+            label = f"{name}_series" if "time" in along else name
+            data[label], data[f"{label}_error"] = (found[c].to_xarray() for c in ("value", "error"))
+        return data.assign_attrs(fixed)
+
+    def _write(self) -> None:
+        write_csv(self._out / "results.csv", self)
+        write_csv(self._out / "averages.csv", self.averages)
+        if self.series:
+            write_csv(self._out / "series.csv", self.series)
+        for name, figure in figures(self.averages, self.series, self.axes):
+            with replacing(self._out / f"{name}.png") as partial:
+                figure.savefig(partial, dpi=110)

@@ -1,0 +1,268 @@
+"""The user's own systems and observables, in protocols."""
+
+import pickle
+import runpy
+import signal
+import subprocess
+import sys
+import time
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pytest
+from scipy import special
+
+import hoomd_spinvel as sv
+from hoomd_spinvel.protocols import (
+    Cooling,
+    Fluid,
+    Interrupted,
+    Quenching,
+    Sampling,
+    anneal,
+    quench,
+    sample,
+)
+
+pytestmark = pytest.mark.filterwarnings("ignore:The polar order has only")
+BRIEF = Sampling(zeta=0.5, relax_steps=200, tolerance=5, sample_steps=1000)
+
+
+@dataclass(frozen=True)
+class Paramagnet(sv.protocols.System):
+    """Free spins in a field."""
+
+    K: float = 0.0
+    h: float = 0.5
+    density: float = 1.0
+    seed: int = 0
+
+    def snapshot(self, communicator):
+        return sv.state.random(200, self.K, density=self.density, communicator=communicator)
+
+    def forces(self):
+        return [sv.force.ExternalField((self.h, 0))]
+
+
+def close(estimate, expected):
+    return np.all(np.abs(estimate.value - np.array(expected)) < 4 * estimate.error)
+
+
+@pytest.mark.parametrize("ensemble", ["reservoir", "co-moving", "constant energy"])
+def test_a_system_of_ones_own_in_each_ensemble(ensemble):
+    """The reservoir adds the field K alpha. Without a bath, free spins do not mix."""
+    sampling = Sampling(damping=1, dt=0.03, relax_steps=2000, tolerance=0.2, period=50)
+    sampling = replace(sampling, constant_energy=ensemble == "constant energy")
+    alpha, K = ((0.4, 0), 0.5) if ensemble == "reservoir" else (None, 0)
+    observe = dict(spins=lambda frame: frame.magnetization, count=lambda frame: frame.N)
+    result = sample(Paramagnet(K), sampling, kT=0.5, bath_velocity=alpha, observe=observe)
+    np.testing.assert_allclose(result.series["spins"], result.series["magnetization"], atol=1e-14)
+    assert result.observed["count"].value == 200
+    if sampling.constant_energy:
+        assert np.ptp(result.series["energy_per_particle"]) < 1e-4
+        return
+    x = (0.5 + K * 0.4) / 0.5
+    m = special.i1(x) / special.i0(x)
+    assert close(result.observed["spins"], (m, 0))
+    assert close(result.specific_heat, 1.5 - (alpha is None) / 200 + x**2 * (1 - m / x - m**2))
+
+
+def test_the_specific_heat_is_the_same_with_and_without_a_bath():
+    fluid, sampling = Fluid(64, 0.0), Sampling(dt=0.02, damping=0.5, sample_steps=300_000)
+    bathed = sample(fluid, sampling, kT=0.3)
+    canonical, energy = bathed.specific_heat, bathed.energy_per_particle.value
+    isolated = sample(fluid, replace(sampling, dt=0.01), energy_per_particle=energy).specific_heat
+    assert canonical.error < 0.1 * canonical.value
+    assert abs(isolated.value - canonical.value) < 4 * np.hypot(isolated.error, canonical.error)
+
+
+def test_a_quench_relaxes_as_the_bath_says_and_keeps_momentum(tmp_path):
+    quenching = Quenching(damping=0.5, prepare_steps=2000, steps=1000, period=1, per_decade=3)
+    quenching = replace(quenching, trajectory=True)
+    result = quench(Paramagnet(h=0), quenching, kT=1, to=dict(kT=0), folder=tmp_path)
+    series = result.series
+    assert (series["step"] - 2000).tolist() == [0, 1, 2, 5, 10, 22, 46, 100, 215, 464, 1000]
+    decay = series["spin_temperature"] / series["spin_temperature"][0]
+    np.testing.assert_allclose(decay, np.exp(-series["time"]), rtol=1e-10)
+    with sv.analysis.read(tmp_path / "trajectory.gsd") as trajectory:
+        assert [frame.step for frame in trajectory] == series["step"].tolist()
+        assert trajectory[0].log["hoomd_spinvel/dt"] == 0.01
+    stored = np.load(tmp_path / "series.npy")
+    assert all(np.array_equal(stored[name], series[name]) for name in series)
+
+    series = quench(Fluid(64, 0.1), quenching, kT=0.05, to=dict(K=0.5), start="polar").series
+    K = np.where(series["time"] > 0, 0.5, 0.1)[:, None]
+    P = series["center_of_mass_velocity"] + K * series["magnetization"]
+    np.testing.assert_allclose(P, 0, atol=1e-13)
+
+
+def test_a_quench_changes_forces_and_nothing_else():
+    quenching = Quenching(prepare_steps=0, steps=3000, period=3000, dt=0.03)
+    result = quench(Paramagnet(h=5), quenching, kT=0.1, to=dict(h=-5), start="polar")
+    assert result.series["magnetization"][:, 0] == pytest.approx([1, -0.99], abs=0.01)
+    with pytest.raises(ValueError, match="snapshot depends on"):
+        quench(Paramagnet(), quenching, kT=0.1, to=dict(density=2))
+    with pytest.raises(ValueError, match="some of kT, bath_velocity, K, h, density"):
+        quench(Paramagnet(), quenching, kT=0.1, to=dict(T=2))
+
+
+def test_a_sample_writes_a_trajectory(tmp_path):
+    result = sample(Paramagnet(), replace(BRIEF, frame_period=250), kT=1, folder=tmp_path)
+    steps = [frame.step for frame in sv.analysis.read(tmp_path / "trajectory.gsd")]
+    assert steps == [200, 450, 700, 950, 1200] and len(result.series["step"]) == 10
+
+
+def test_a_checkpoint_does_not_grow_with_the_run(tmp_path):
+    for steps in (10, 5000):
+        sampling = replace(BRIEF, period=1, sample_steps=steps)
+        sample(Paramagnet(), sampling, kT=1, folder=tmp_path / str(steps))
+    short, long = ((tmp_path / name / "checkpoint.gsd").stat().st_size for name in ("10", "5000"))
+    assert long - short < 50
+
+
+CODE = """
+def speed(frame):
+    if frame.step == LAST:
+        return 1 / 0
+    return abs(frame.velocity).max()
+
+LAST = 700
+"""
+
+
+def test_an_error_in_an_observable_loses_nothing(tmp_path):
+    def run(code, folder):
+        (tmp_path / "mine.py").write_text(code)
+        observe = dict(fastest=runpy.run_path(str(tmp_path / "mine.py"))["speed"])
+        return sample(Fluid(32, 0.1), BRIEF, kT=0.1, start="polar", observe=observe, folder=folder)
+
+    with pytest.raises(ZeroDivisionError):
+        run(CODE, tmp_path / "run")
+    assert np.load(tmp_path / "run/series.npy")["step"].tolist() == [300, 400, 500, 600]
+    with pytest.warns(UserWarning, match="code of the system or of an observable has changed"):
+        mended = run(CODE.replace("700", "-1"), tmp_path / "run")
+    unbroken = run(CODE.replace("700", "-1"), None)
+    np.testing.assert_array_equal(mended.series["fastest"], unbroken.series["fastest"])
+
+
+def test_comments_are_no_change_of_code_and_fields_are(tmp_path, recwarn):
+    for text in ("lambda frame: frame.N", "\n\n(lambda frame:  frame.N)  # the count"):
+        anneal(Paramagnet(), Cooling(steps=1), observe=dict(n=eval(text)), folder=tmp_path)
+    assert not recwarn
+    with pytest.raises(ValueError, match="h was 0.5, and is now 0.6"):
+        anneal(Paramagnet(h=0.6), Cooling(steps=1), observe=dict(n=len), folder=tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("observe", "message"),
+    [
+        (dict(x=lambda frame: np.zeros(frame.step)), "same kind and shape"),
+        (dict(x=lambda frame: None), "must return a number"),
+        (dict(step=len), "another use"),
+        ({"=1+1": len}, "like a variable's"),
+        (dict(x=3), "must be a function"),
+        ([len], "must be a dict"),
+    ],
+)
+def test_a_bad_observable_is_named(observe, message):
+    with pytest.raises((ValueError, TypeError), match=message):
+        anneal(Paramagnet(), Cooling(steps=2), observe=observe)
+
+
+def test_a_bad_system_is_named():
+    @dataclass(frozen=True)
+    class Clashing(Paramagnet):
+        dt: float = 1
+
+    for system, message in (
+        (Paramagnet, "instance of a dataclass|must be a Fluid"),
+        (Clashing(), "Rename that field of Clashing"),
+        (Paramagnet(h=np.sin), "h is .* cannot be stored"),
+    ):
+        with pytest.raises((ValueError, TypeError), match=message):
+            anneal(system)
+
+
+def test_results_pickle_print_and_convert():
+    observe = dict(correlation=sv.analysis.spin_correlation, texture=sv.analysis.classify)
+    result = sample(Fluid(64, 0.1), BRIEF, kT=0.01, start="polar", observe=observe)
+    copy = pickle.loads(pickle.dumps(result))
+    assert copy.magnetization == result.magnetization and len(repr(result)) < 1000
+    for name in ("position", "angmom", "velocity"):
+        np.testing.assert_array_equal(
+            *(getattr(r.snapshot.particles, name) for r in (copy, result))
+        )
+    table = result.to_pandas()
+    assert table["magnetization_y"].tolist() == result.series["magnetization"][:, 1].tolist()
+    assert set(table["texture"]) == {"polar"} and table["correlation_1"].min() > 0.9
+
+    m = sv.analysis.Estimate(0.12345, 0.002, 50)
+    assert (f"{m:.2f}", f"{m}", float(m), round(m, 1)) == ("0.12", "0.12345 ± 0.002", 0.12345, 0.1)
+    field = sv.analysis.magnetization_field(result.snapshot, 1.0)
+    np.testing.assert_array_equal(field.to_xarray()["mean_y"], field.values[..., 1])
+
+
+RUNS = {
+    "anneal": "anneal(F, Cooling(steps=30_000, frame_period=700, final_kT=0), **options)",
+    "energy": "sample(F, Sampling(zeta=0.9, **short), energy_per_particle=0.3, **options)",
+    "moves": "sample(F, Sampling(zeta=0.9, **both, **short), kT=0.2, **options)",
+    "quench": "quench(F, Quenching(steps=20_000), kT=0.4, to=dict(K=0.3, J=2), **options)",
+    "temper": "temper(F, Tempering(relax_steps=0, sample_steps=5000), **ladder, **options)",
+}
+PRELUDE = """
+import hoomd_spinvel._run._run
+from hoomd_spinvel.protocols import *
+F, short = Fluid(150, 0.1), dict(relax_steps=3000, sample_steps=15_000, tolerance=1)
+both = dict(moves=True, constant_energy=True)
+ladder = dict(ladder=[(0.2, 0.1), (0.21, 0.1), (0.22, 0.12)], jobs=1)
+"""
+
+
+def same_bits(a, b):
+    assert (a / "series.npy").read_bytes() == (b / "series.npy").read_bytes()
+    first, second = (sv.analysis.read(folder / "checkpoint.gsd")[0] for folder in (a, b))
+    for name in ("position", "angle", "velocity", "angular_momentum"):
+        np.testing.assert_array_equal(getattr(first, name), getattr(second, name))
+
+
+@pytest.mark.filterwarnings("ignore:No replica")
+@pytest.mark.parametrize("name", RUNS)
+def test_stopping_at_every_block_changes_no_bit(tmp_path, ticking_clock, name):
+    exec(PRELUDE + RUNS[name], dict(options=dict(folder=tmp_path / "unbroken")))
+    for _sitting in range(10_000):
+        try:
+            exec(PRELUDE + RUNS[name], dict(options=dict(folder=tmp_path / "broken", wall_time=7)))
+            break
+        except Interrupted:
+            continue
+    assert _sitting > 5
+    same_bits(tmp_path / "unbroken", tmp_path / "broken")
+
+
+@pytest.mark.parametrize("name", ["anneal", "moves"])
+def test_real_kills_change_no_bit(tmp_path, name):
+    call = (
+        RUNS[name]
+        .replace("30_000", "150_000")
+        .replace("700", "7000")
+        .replace("**short", "sample_steps=120_000")
+    )
+    exec(PRELUDE + call, dict(options=dict(folder=tmp_path / "unbroken")))
+    often = "hoomd_spinvel._run._run._CHECKPOINT_SECONDS = 0.02\n"
+    script = f"{PRELUDE}{often}options = dict(folder={str(tmp_path / 'broken')!r})\n{call}"
+    checkpoint, rng = tmp_path / "broken/checkpoint.gsd", np.random.default_rng(0)
+
+    def saved():
+        return checkpoint.exists() and checkpoint.stat().st_mtime_ns
+
+    for number in (signal.SIGKILL, signal.SIGTERM, signal.SIGKILL):
+        before = saved()
+        with subprocess.Popen([sys.executable, "-c", script], stderr=subprocess.DEVNULL) as process:
+            while saved() == before:
+                assert process.poll() is None
+                time.sleep(0.002)
+            time.sleep(rng.uniform(0.01, 0.06))
+            process.send_signal(number)
+        assert process.returncode != 0
+    exec(PRELUDE + call, dict(options=dict(folder=tmp_path / "broken")))
+    same_bits(tmp_path / "unbroken", tmp_path / "broken")
