@@ -137,6 +137,8 @@ def in_hoomd(
 
 
 class _Log(hoomd.custom.Action):
+    flags = hoomd.write.table._TableInternal.flags  # as HOOMD's own writers ask for
+
     def __init__(self, logger: hoomd.logging.Logger) -> None:
         self._logger = logger
 

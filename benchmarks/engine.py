@@ -106,7 +106,7 @@ def _tune(name: str, N: int, kT: float) -> tuple[float, int]:
         return choices[costs.min(axis=0).argmin()]
 
     buffers = _BUFFERS[:6] if kT < 0.05 else _BUFFERS[1:7] if "fused" in name else _BUFFERS[1:]
-    choice = best([(buffer, _SORT_PERIODS[-1]) for buffer in buffers], 2**18 // N)
+    choice = best([(buffer, _SORT_PERIODS[-1]) for buffer in buffers], max(100, 2**18 // N))
     if name == "rk4" or "fused" in name:  # they sort at every build
         return choice
     return best([(choice[0], period) for period in _SORT_PERIODS], max(200, 2**19 // N))

@@ -164,7 +164,7 @@ class Wolff(_SpinMove):
     _cpp_class_name = "Wolff"
 
     def __init__(
-        self, trigger: hoomd.trigger.Trigger | int, method: SpinVelocityLangevin, tries: int = 8
+        self, trigger: hoomd.trigger.Trigger | int, method: SpinVelocityLangevin, tries: int = 12
     ) -> None:
         super().__init__(trigger, method, tries)
 

@@ -25,7 +25,14 @@ void unload(Engine& engine, hoomd::ParticleData& data) {
     const ParticleArrays arrays = particles.arrays();
     const Torus box = torus_of(data.getGlobalBox());
     const Wrapper wrap(data.getGlobalBox());
-    engine.unload([&](const Passenger& moved, const Engine::Crossings& crossings) {
+    const auto expect = [&](unsigned tag) {
+        const unsigned i = index_of.data[tag];
+        for (const Scalar4* array :
+             {arrays.position, arrays.velocity, arrays.orientation, arrays.angmom})
+            __builtin_prefetch(array + i, 1);
+        __builtin_prefetch(arrays.image + i, 1);
+    };
+    const auto put = [&](const Passenger& moved, const Engine::Crossings& crossings) {
         const Consecutive index{index_of.data[moved.tag]};
         Loaded<double> state(arrays, index);
         Particle<double, Rotor>& p = state.particle;
@@ -40,7 +47,8 @@ void unload(Engine& engine, hoomd::ParticleData& data) {
         arrays.image[index.first].x += crossings[0] + int(across);
         arrays.image[index.first].y += crossings[1] + int(up);
         wrap(arrays, index, p.r);
-    });
+    };
+    engine.unload(put, expect);
 }
 
 } // namespace spinvel

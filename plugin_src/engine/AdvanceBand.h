@@ -72,8 +72,11 @@ template <bool plain, bool mixed> struct AdvanceBand {
     template <class Real> SPINVEL_INLINE void run() const {
         if (pass.step.runs(Flow::kick))
             collect_ghost_forces();
-        sweep<Real>(
-            *this, particles.begin, particles.end, [](size_t k) { return Consecutive{k}; }, sums);
+        // The passes of a bath are the most common of the rest, and gain from loops of their own.
+        if (plain
+            || !(sweep_as_bath<Real>(Flow::kick, Flow::bath)
+                 || sweep_as_bath<Real>(Flow::second_turn, Flow::second_glide)))
+            sweep_particles<Real>();
         if (pass.step.runs(Flow::second_glide))
             place_ghosts();
     }
@@ -129,6 +132,23 @@ template <bool plain, bool mixed> struct AdvanceBand {
     }
 
   private:
+    template <class Real> SPINVEL_INLINE void sweep_particles() const {
+        sweep<Real>(
+            *this, particles.begin, particles.end, [](size_t k) { return Consecutive{k}; }, sums);
+    }
+
+    /// If this is such a pass, tells the compiler so and takes it.
+    template <class Real> SPINVEL_INLINE bool sweep_as_bath(Flow first, Flow last) const {
+        const Step& step = pass.step;
+        if (step.first != first || step.last != last || !step.has_bath || step.eta != 0)
+            return false;
+        AdvanceBand known = *this;
+        known.pass.step.first = first, known.pass.step.last = last;
+        known.pass.step.has_bath = true, known.pass.step.eta = 0;
+        known.sweep_particles<Real>();
+        return true;
+    }
+
     SPINVEL_INLINE auto* forces() const {
         if constexpr (mixed)
             return pass.arrays.single_force;

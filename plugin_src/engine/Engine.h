@@ -56,13 +56,15 @@ class Engine {
 
     /// Ends the last step, and calls put(particle, crossings) for each particle. Its position is in
     /// the rectangle that the box becomes if wrapped along x, or just outside. `crossings` counts
-    /// the edges of the box that were subtracted from it.
-    template <class F> void unload(F put) {
+    /// the edges of the box that were subtracted from it. expect(tag) comes a little before that,
+    /// so that the caller can fetch its memory.
+    template <class F, class G> void unload(F put, G expect) {
         finish();
         m_team.each_range(m_n, [&](size_t begin, size_t end) {
             for (size_t i = begin; i < end; ++i) {
                 const Site s = m_site[i];
                 const Motion& m = m_motion;
+                expect(m.tag[std::min(i + 12, end - 1)]);
                 put(Passenger{{s.x, s.y},
                               {m.vx[i], m.vy[i]},
                               {{s.z, s.w}, m.rotation[i]},

@@ -18,19 +18,23 @@ struct Fingerprint {
     template <class Real, class Index>
     SPINVEL_INLINE void operator()(Index index, Real* sums) const {
         using L = Lanes<Real>;
-        double parts[n_sums][L::width];
+        int64_t parts[n_sums] = {};
         for (unsigned l = 0; l < L::width; ++l) {
             const Scalar4 r = position[index[l]], q = orientation[index[l]];
             const uint64_t name = mixed(uint64_t(tag[index[l]]) + 1);
-            const uint64_t place = with(with(with(name, r.x), r.y), velocity[index[l]].w);
-            const uint64_t state = mixed(place + with(with(~name, q.x), q.w));
+            const uint64_t place
+                = spread(r.x) * 0xbf58476d1ce4e5b9 + spread(r.y) * 0x94d049bb133111eb;
+            const uint64_t spin
+                = spread(q.x) * 0xff51afd7ed558ccd + spread(q.w) * 0xc4ceb9fe1a85ec53;
+            const uint64_t state
+                = mixed(mixed(name ^ (place + spin)) + spread(velocity[index[l]].w));
             const uint64_t type = mixed(name + unsigned(hoomd::__scalar_as_int(r.w)));
-            parts[state_low][l] = int32_t(state & 0x3ffffff);
-            parts[state_high][l] = int32_t(state >> 38);
-            parts[types][l] = int32_t(type >> 38);
+            parts[state_low] += state & 0x3ffffff;
+            parts[state_high] += state >> 38;
+            parts[types] += type >> 38;
         }
         for (unsigned s = 0; s < n_sums; ++s)
-            sums[s] += L::load(parts[s]);
+            sums[s] += double(parts[s]) / L::width; // in every lane
     }
 
   private:
@@ -39,10 +43,11 @@ struct Fingerprint {
         return a ^ a >> 29;
     }
 
-    static SPINVEL_INLINE uint64_t with(uint64_t hash, double value) {
+    /// A product carries bits upward only, so the upper ones are brought down first.
+    static SPINVEL_INLINE uint64_t spread(double value) {
         uint64_t bits;
         memcpy(&bits, &value, sizeof(bits));
-        return mixed(hash ^ bits);
+        return bits ^ bits >> 32;
     }
 };
 

@@ -138,7 +138,7 @@ def test_the_moves_depend_on_seed_step_and_tags_alone(device):
 @pytest.mark.parametrize("alpha", [None, (0.05, 0)])
 def test_the_moves_leave_the_distributions_of_the_bath(alpha, length):
     def sampled(move):
-        bath = SpinVelocityLangevin(ALL, 0.8, 0.6, bath_velocity=alpha, eta=0.2)
+        bath = SpinVelocityLangevin(ALL, 0.8, 1.2, bath_velocity=alpha, eta=0.2)
         start = mixture(36, (3.3, 3.3, 0.2), types=2)
         simulation = simulate(
             start.but(v=start.v + np.array([0.1, 0])), bath, forces()[:2], dt=0.01

@@ -16,7 +16,8 @@ static std::vector<Passenger> run(const Fluid& fluid, bool bath, bool mixed, uns
     for (unsigned t = 0; t < 40; ++t)
         engine.advance(fluid.step(t, bath, bath ? 0.4 : 0), setup.field);
     std::vector<Passenger> end(n);
-    engine.unload([&](const Passenger& p, const Engine::Crossings&) { end[p.tag] = p; });
+    engine.unload([&](const Passenger& p, const Engine::Crossings&) { end[p.tag] = p; },
+                  [](unsigned) {});
     return end;
 }
 
