@@ -1,5 +1,6 @@
 """Moves in the protocols, replica exchange and reweighting."""
 
+import itertools
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -115,3 +116,15 @@ def test_the_stiffness_sets_the_energy_of_a_twist():
     twisted = sample(Fluid(400, 0), sampling, kT=0.001, start="twist")
     cost = 400 * (twisted.energy_per_particle.value - polar.energy_per_particle.value)
     assert cost == pytest.approx(2 * np.pi**2 * polar.helicity_modulus.value, rel=0.1)
+
+
+@pytest.mark.validate
+def test_three_starts_agree_where_dynamics_keeps_them_apart():
+    """Dynamics gives m = 0.86, 0.04 and 0.08 here."""
+    sampling = Sampling(dt=0.02, damping=0.3, moves=True, relax_steps=100_000)
+    runs = [
+        sample(Fluid(256, 0.24), sampling, kT=0.03, start=s) for s in ("polar", "twist", "vortices")
+    ]
+    print(*(f"{run.polar_order}, {run.acceptance}" for run in runs), sep="\n")
+    for a, b in itertools.combinations((run.polar_order for run in runs), 2):
+        assert abs(a.value - b.value) < 4 * np.hypot(a.error, b.error)

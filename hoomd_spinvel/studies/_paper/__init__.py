@@ -69,5 +69,7 @@ def reproduce(
         with replacing(name.with_suffix(".png")) as partial:
             canvas.savefig(partial, dpi=100)
         write_csv(name.with_suffix(".csv"), findings.table)
+        if findings.equilibrium:
+            write_csv(name.with_name(f"{name.name}_equilibrium.csv"), findings.equilibrium)
         write_csv(name.with_name(f"{name.name}_claims.csv"), [asdict(c) for c in findings.claims])
     return Reproduction(name.with_suffix(".png"), findings.choices, tuple(findings.claims))

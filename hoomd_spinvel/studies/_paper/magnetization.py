@@ -5,15 +5,16 @@ from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
+from numpy.typing import NDArray
 
 from ...protocols import Sampling
-from .._plots import draw_curves
 from .._study import Study, grid
 from .._tables import grouped
 from .task import Claim, Findings, Task
 
 _QUICK = Sampling(zeta=0.98, dt=0.02, relax_steps=10_000, max_relaxations=30, sample_steps=40_000)
 _P = "momentum_per_particle_x"
+_LINES = "Symbols are annealed, and lines are in equilibrium with a bath."
 _HOT, _HOT_DT = 0.7, 0.01  # above this energy per particle, a longer time step drifts
 
 
@@ -29,9 +30,41 @@ def _study(task: Task, sampling: Sampling, p: float = 0.0, **axes: Any) -> Study
     return study
 
 
+def _equilibrium(task: Task, **axes: Any) -> list[dict[str, Any]]:
+    """Sample in a bath with moves, from two starts. Leave out points at which those disagree."""
+    steps, study = 200_000 if task.full else 12_000, Study(())
+    for dt, kT in (
+        (0.02, [0.03, 0.06, 0.1, 0.14, 0.17, 0.2, 0.23, 0.27]),
+        (_HOT_DT, [0.35, 0.5, 0.7]),
+    ):
+        sampling = Sampling(
+            dt=dt,
+            damping=0.5,
+            moves=True,
+            relax_steps=steps // 3,
+            tolerance=0.1,
+            period=40,
+            sample_steps=steps,
+        )
+        study += grid(sampling, kT=kT, start=["polar", "twist"], **axes)
+    settings, rows = ["N", "K", _P, "kT"], []
+    for key, starts in grouped(task.sweep(study, "equilibrium").averages, settings).items():
+        m, energy = np.array(
+            [(s["magnetization"], s["measured_energy_per_particle"]) for s in starts]
+        ).T
+        if np.ptp(m) < 0.05 or "starts disagree" not in starts[0]["flags"]:
+            found = dict(energy_per_particle=energy.mean(), magnetization=m.mean())
+            rows.append(dict(zip(settings, key, strict=True)) | found)
+    return rows
+
+
 def _cooling(sampling: Sampling) -> str:
     hot = f" ({_HOT_DT} above E/N = {_HOT})" * (sampling.dt != _HOT_DT)
     return f"zeta = {sampling.zeta} every 100 steps of dt = {sampling.dt}{hot}"
+
+
+def _columns(rows: list[dict[str, Any]], *names: str) -> NDArray:
+    return np.array([[row[name] for row in rows] for name in names])
 
 
 def _table(rows: list[dict[str, Any]], *settings: str) -> list[dict[str, Any]]:
@@ -50,7 +83,14 @@ def draw_against_energy(figure: Figure, task: Task) -> Findings:
     sampling = Sampling(zeta=0.999, sample_steps=1_000_000) if task.full else _QUICK
     couplings = dict(start=0.01, stop=0.5, num=8)
     rows = task.sweep(_study(task, sampling, N=256, K=couplings))
-    draw_curves(figure.subplots(), rows, "energy_per_particle", "magnetization", ["K"])
+    ax, equilibrium = figure.subplots(), _equilibrium(task, N=256, K=couplings)
+    for k, ((K,), curve) in enumerate(grouped(rows, ["K"]).items()):
+        points = _columns(curve, "energy_per_particle", "magnetization", "magnetization_error")
+        ax.errorbar(*points, fmt="o", markersize=4, color=f"C{k}", label=f"K = {K}")
+        line = [row for row in equilibrium if row["K"] == K]
+        ax.plot(*_columns(line, "energy_per_particle", "magnetization"), f"C{k}", linewidth=1)
+    ax.set(xlabel="energy per particle", ylabel="magnetization")
+    ax.legend(fontsize="small")
 
     curves = {
         K: [row["magnetization"] for row in curve] for (K,), curve in grouped(rows, ["K"]).items()
@@ -72,8 +112,8 @@ def draw_against_energy(figure: Figure, task: Task) -> Findings:
             max(curves[0.5]) < 0.5,
         ),
     ]
-    choices = f"eight values of K; {_cooling(sampling)}."
-    return Findings(choices, _table(rows, "K", "energy_per_particle"), claims)
+    choices = f"eight values of K; {_cooling(sampling)}. {_LINES}"
+    return Findings(choices, _table(rows, "K", "energy_per_particle"), claims, equilibrium)
 
 
 def draw_against_temperature(figure: Figure, task: Task) -> Findings:
@@ -83,16 +123,19 @@ def draw_against_temperature(figure: Figure, task: Task) -> Findings:
     studies = (_study(task, sampling, p, N=list(sizes), K=0.1) for p in momenta)
     rows = task.sweep(sum(studies, Study(())))
 
+    equilibrium = _equilibrium(task, N=list(sizes), K=0.1, momentum_per_particle=list(momenta))
+
     ax, curves = figure.subplots(), {}
     for (p, N), curve in grouped(rows, [_P, "N"]).items():
-        columns = ("spin_temperature", "magnetization", "magnetization_error")
-        points = np.array([[row[name] for row in curve] for name in columns])
+        points = _columns(curve, "spin_temperature", "magnetization", "magnetization_error")
         # A twist that forms by chance while cooling outlives the run.
         caught = np.array([row["state"] == "twist" for row in curve]) & (points[0] < 0.2)
         curves[p, N] = points[:, ~caught]
-        style: Any = dict(color=f"C{momenta.index(p)}", marker=sizes[N], markersize=5, linewidth=1)
+        style: Any = dict(color=f"C{momenta.index(p)}", marker=sizes[N], markersize=5, linestyle="")
         ax.errorbar(*curves[p, N], label=f"P/N = {p:g}, N = {N}", **style)
-        ax.plot(*points[:2, caught], linestyle="", fillstyle="none", **style)
+        ax.plot(*points[:2, caught], fillstyle="none", **style)
+        line = [row for row in equilibrium if (row[_P], row["N"]) == (p, N)]
+        ax.plot(*_columns(line, "kT", "magnetization"), color=style["color"], linewidth=1)
     ax.set(xlabel="kT, from the spins", ylabel="magnetization")
     ax.legend(fontsize="small")
 
@@ -127,6 +170,6 @@ def draw_against_temperature(figure: Figure, task: Task) -> Findings:
             mismatch < 0.1,
         ),
     ]
-    choices = f"P/N = 0, 0.2 and 0.5; {_cooling(sampling)}. "
+    choices = f"P/N = 0, 0.2 and 0.5; {_cooling(sampling)}. {_LINES} "
     choices += "Open symbols: cold runs that were caught in a twist, which the claims leave out."
-    return Findings(choices, _table(rows, "N", _P, "energy_per_particle"), claims)
+    return Findings(choices, _table(rows, "N", _P, "energy_per_particle"), claims, equilibrium)

@@ -1,5 +1,6 @@
 """What the drawing of a figure is given, and what it returns."""
 
+import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -10,6 +11,7 @@ from ..._extension import hoomd
 from ..._run import choose_device, single_rank
 from ...integrate import Integrator
 from ...methods import SpinVelocity
+from .._results import Results
 from .._study import Study
 from .._sweep import sweep
 
@@ -36,6 +38,7 @@ class Findings:
     choices: str
     table: Sequence[dict[str, Any]]
     claims: Sequence[Claim]
+    equilibrium: Sequence[dict[str, Any]] = ()
 
 
 @dataclass(frozen=True)
@@ -48,9 +51,12 @@ class Task:
     progress: bool
     device: str
 
-    def sweep(self, study: Study) -> list[dict[str, Any]]:
+    def sweep(self, study: Study, part: str = "") -> Results:
         """Return the results of all points."""
-        rows = sweep(study, self.folder, jobs=self.jobs, progress=self.progress, device=self.device)
+        options: Any = dict(jobs=self.jobs, progress=self.progress, device=self.device)
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Of .* some are flagged")  # the figures judge those
+            rows = sweep(study, self.folder / part, **options)
         if failed := [row for row in rows if row["status"] != "done"]:
             raise RuntimeError(f"A run in {self.folder} failed: {failed[0].get('message')}")
         return rows
