@@ -42,3 +42,6 @@ dependencies:
   - furo
   - myst-parser
   - sphinx
+  # To triangulate quickly. It is not on conda-forge.
+  - pip:
+      - pythoncdt>=2

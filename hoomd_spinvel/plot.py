@@ -90,7 +90,7 @@ def field(result: Field, ax: Axes | None = None, *, colorbar: bool = True) -> Ax
     pixels = colors.to_rgba(values.T)
     pixels[np.isnan(values.T)] = (0.87, 0.94, 0.87, 1)
     (a, b), (c, d) = result.box.edges
-    shear = Affine2D.from_values(a, b, c, d, 0, 0) + ax.transData
+    shear = Affine2D.from_values(a, b, c, d, *result.box.points(result.box.offset)) + ax.transData
     limits = ax.axis()
     ax.imshow(
         pixels,
@@ -176,10 +176,10 @@ def _new_figure(**options: Any) -> Any:
 
 def _draw_box(box: Box, ax: Axes | None) -> Axes:
     ax = ax or _new_figure().subplots()
-    corners = box.points([(-0.5, -0.5), (0.5, -0.5), (0.5, 0.5), (-0.5, 0.5)])
+    corners = box.points(np.add([(-0.5, -0.5), (0.5, -0.5), (0.5, 0.5), (-0.5, 0.5)], box.offset))
     ax.add_patch(Polygon(corners, fill=False, edgecolor="0.4", linewidth=0.8))
-    x, y = 1.02 * corners.max(axis=0)
-    ax.set(xlim=(-x, x), ylim=(-y, y), aspect="equal", xlabel="x", ylabel="y", frame_on=False)
+    x, y = corners.mean(axis=0)[:, None] + np.outer(np.ptp(corners, axis=0), (-0.51, 0.51))
+    ax.set(xlim=x, ylim=y, aspect="equal", xlabel="x", ylabel="y", frame_on=False)
     return ax
 
 

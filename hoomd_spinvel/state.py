@@ -285,7 +285,9 @@ def from_gsd(
     from .analysis import read
 
     K, eta = check_K(K), check_eta(eta)
-    with read(path) as trajectory:  # on every rank, so that all raise the same errors
+    with read(
+        path, constituents=True
+    ) as trajectory:  # on every rank, so that all raise the same errors
         source = trajectory[frame]
     if source.velocity is None and momentum_per_particle is None:
         momentum_per_particle = (0, 0)

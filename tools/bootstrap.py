@@ -37,7 +37,9 @@ async def create(prefix: str, specs: list[str]) -> None:
 
 
 if __name__ == "__main__":
-    dependencies = Path(sys.argv[2]).read_text().partition("dependencies:")[2]
+    prefix, listed = sys.argv[1], Path(sys.argv[2]).read_text().partition("dependencies:")[2]
+    from_conda, from_pip = (re.findall(rf"^ {{{n}}}- (\S*[^:\s])$", listed, re.M) for n in (2, 6))
     with tempfile.TemporaryDirectory() as scratch:
         fetch_rattler(Path(scratch))
-        asyncio.run(create(sys.argv[1], re.findall(r"^ +- +(\S+)", dependencies, re.MULTILINE)))
+        asyncio.run(create(prefix, from_conda))
+    subprocess.run([f"{prefix}/bin/python", "-m", "pip", "install", "-q", *from_pip], check=True)

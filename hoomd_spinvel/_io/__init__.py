@@ -1,8 +1,9 @@
-"""Files that are written whole or not at all, tables, and all that knows the GSD format."""
+"""Files that are written whole or not at all, tables, and all that knows the formats of GSD and LAMMPS."""
 
+from ._arrays import ArchiveWriter
 from ._files import InUse, locked, replacing, write_json, writing_to
+from ._formats import files_of, in_order, open_trajectory
 from ._gsd_append import append_frame, rewind
-from ._gsd_read import GSDReader, RawFrame, raw_frame_of
 from ._gsd_scene import SceneWriter
 from ._gsd_state import (
     fingerprints,
@@ -13,6 +14,7 @@ from ._gsd_state import (
     with_topology,
     write_checkpoint,
 )
+from ._raw import RawFrame, raw_frame_of
 from ._series import append_rows, read_rows, rewind_rows
 from ._tables import TableWriter, write_csv
 
@@ -22,15 +24,18 @@ DT_LOG = "hoomd_spinvel/dt"
 __all__ = [
     "DT_LOG",
     "THERMO_LOG",
-    "GSDReader",
+    "ArchiveWriter",
     "InUse",
     "RawFrame",
     "SceneWriter",
     "TableWriter",
     "append_frame",
     "append_rows",
+    "files_of",
     "fingerprints",
+    "in_order",
     "locked",
+    "open_trajectory",
     "raw_frame_of",
     "read_checkpoint",
     "read_rows",

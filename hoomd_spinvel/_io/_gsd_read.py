@@ -1,62 +1,25 @@
 """Reads GSD files without mistaking defaults, or frame 0, for a frame's own data."""
 
+import json
 import warnings
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import gsd.fl
 import numpy as np
-from numpy.typing import NDArray
 
-from ._gsd_salvage import TruncatedFile, is_gsd
+from ._gsd_salvage import TruncatedFile
 from ._gsd_schema import texts_of
+from ._raw import ARRAYS, RawFrame, first_number, short_log
 
-_ARRAYS = ("position", "orientation", "velocity", "angmom", "mass", "moment_inertia", "typeid")
 # The chunks that change as a run goes on, and the value of those that a writer leaves out.
 _DYNAMIC = {
     "particles/orientation": (1.0, 0.0, 0.0, 0.0),
     "particles/velocity": (0.0, 0.0, 0.0),
     "particles/angmom": (0.0, 0.0, 0.0, 0.0),
+    "particles/image": (0, 0, 0),
 }
-_LONGEST_LOG = 16
-
-
-@dataclass(frozen=True)
-class RawFrame:
-    """A frame as it was found, unchecked and in three dimensions. What it lacks is None.
-
-    Attributes:
-        particles: The arrays, by their names in `hoomd.Snapshot`.
-        box: Lx, Ly, Lz, xy, xz and yz.
-        dimensions: 2 or 3.
-        step: The time step.
-        types: The names of the types.
-        logged: Returns anything that was logged with it, by its name.
-        log: Those that are numbers or short lists.
-    """
-
-    particles: Mapping[str, Any]
-    box: Any = None
-    dimensions: int | None = None
-    step: int | None = None
-    types: Sequence[str] | None = None
-    logged: Callable[[str], Any] = lambda name: None
-    log: Mapping[str, NDArray] = field(default_factory=dict)
-
-
-def raw_frame_of(frame: Any) -> RawFrame:
-    """Take a `gsd.hoomd.Frame` or a `hoomd.Snapshot`."""
-    particles, configuration = frame.particles, frame.configuration
-    return RawFrame(
-        {name: getattr(particles, name, None) for name in _ARRAYS},
-        getattr(configuration, "box", None),
-        _number(getattr(configuration, "dimensions", None)),
-        _number(getattr(configuration, "step", None)),
-        getattr(particles, "types", None),
-        lambda name: getattr(frame, "log", {}).get(name.removeprefix("log/")),
-    )
 
 
 class GSDReader:
@@ -76,9 +39,11 @@ class GSDReader:
         """Close the file."""
         self._file.close()
 
-    def has_logged(self, name: str) -> bool:
-        """Tell whether any frame has a logged quantity."""
-        return name.removeprefix("log/") in self.logged_names
+    def shapes(self) -> list[Any]:
+        """Return the shapes of the types, as far as they can be read."""
+        with suppress(TypeError, ValueError, RuntimeError, AttributeError):
+            return [json.loads(text) for text in texts_of(self._stored(0, "particles/type_shapes"))]
+        return []
 
     def knows(self, array: str) -> bool:
         """Tell whether an array that is left out means its default, and not that it is unknown."""
@@ -87,20 +52,15 @@ class GSDReader:
     def frame(self, index: int) -> RawFrame:
         """Read a frame. An array that is only a stale copy of frame 0's is left out."""
         types = self._inherited(index, "particles/types")
-        short = (name for name in self.logged_names if "/particles/" not in f"/{name}")
-        values = {name: self._stored(index, f"log/{name}") for name in short}
         return RawFrame(
-            {name: self._array(index, name) for name in _ARRAYS},
+            {name: self._array(index, name) for name in ARRAYS},
             self._inherited(index, "configuration/box"),
-            _number(self._inherited(index, "configuration/dimensions")),
-            _number(self._inherited(index, "configuration/step")),
+            first_number(self._inherited(index, "configuration/dimensions")),
+            first_number(self._inherited(index, "configuration/step")),
             None if types is None else texts_of(types),
             lambda name: self._stored(index, f"log/{name.removeprefix('log/')}"),
-            {
-                n: v
-                for n, v in values.items()
-                if isinstance(v, np.ndarray) and v.size <= _LONGEST_LOG
-            },
+            short_log(self.logged_names, lambda name: self._stored(index, f"log/{name}")),
+            lambda: self._inherited(index, "bonds/group"),
         )
 
     def _stored(self, index: int, name: str) -> Any:
@@ -111,7 +71,7 @@ class GSDReader:
         return self._stored(0, name) if own is None else own
 
     def _count(self, index: int) -> int:
-        return _number(self._inherited(index, "particles/N")) or 0
+        return first_number(self._inherited(index, "particles/N")) or 0
 
     def _array(self, index: int, array: str) -> Any:
         name, exists = f"particles/{array}", self._file.chunk_exists
@@ -126,7 +86,7 @@ class GSDReader:
         skipped = name not in self._names and not exists(index, "particles/position")
         if skipped or not self.knows(array):
             return None
-        return np.tile(_DYNAMIC[name], (self._count(index), 1))
+        return np.broadcast_to(_DYNAMIC[name], (self._count(index), len(_DYNAMIC[name])))
 
     def _repeats(self, name: str) -> bool:
         """Tell whether a chunk was left out because it equals frame 0's, as gsd.hoomd does."""
@@ -138,17 +98,14 @@ class GSDReader:
         return self._recurring[name]
 
 
-def _number(value: Any) -> int | None:
-    return None if value is None else int(np.ravel(value)[0])
-
-
 def _open(path: Path) -> Any:
-    if not is_gsd(path):
-        raise ValueError(f"{path} is not a GSD file.")
     file: Any
     try:
         file, truncated = gsd.fl.open(str(path), "r"), False
-    except (RuntimeError, OSError):
+    except UnicodeEncodeError:  # gsd opens only names that are UTF-8
+        file = TruncatedFile(path)
+        truncated = not file.is_whole
+    except (RuntimeError, OSError, MemoryError):
         file, truncated = TruncatedFile(path), True
     if truncated and file.nframes == 0:
         problem = "is truncated or corrupt, and no whole frame can be found in it"
@@ -160,7 +117,7 @@ def _open(path: Path) -> Any:
     else:
         if truncated:
             message = f"{path} is truncated. Reading its {file.nframes} whole frames."
-            warnings.warn(message, stacklevel=5)
+            warnings.warn(message, stacklevel=6)
         return file
     file.close()
     raise ValueError(f"{path} {problem}.")

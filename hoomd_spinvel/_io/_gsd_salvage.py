@@ -35,8 +35,8 @@ def is_gsd(path: Path) -> bool:
 
 def chunk_ends(entries: NDArray) -> NDArray:
     """Return where in the file the data of each index entry ends."""
-    sizes = np.array([np.dtype(code).itemsize for code in _TYPES], dtype=np.uint64)
-    return entries["at"] + entries["N"] * entries["M"] * sizes.take(entries["type"], mode="clip")
+    sizes = np.array([np.dtype(code).itemsize for code in _TYPES], dtype=float)  # cannot wrap round
+    return entries["at"] + sizes.take(entries["type"], mode="clip") * entries["N"] * entries["M"]
 
 
 class TruncatedFile:
@@ -50,9 +50,8 @@ class TruncatedFile:
         self.schema = header["schema"].decode(errors="replace")
         major, minor = divmod(int(header["versions"][0]), 1 << 16)
         self.schema_version = (major, minor)
-        names = self._data[
-            int(header["names"]) : int(header["names"] + NAME_SIZE * header["name_slots"])
-        ]
+        first_name = int(header["names"])
+        names = self._data[first_name : first_name + NAME_SIZE * int(header["name_slots"])]
         self._names = [name.decode(errors="replace") for name in names.split(b"\0") if name]
 
         entries, complete = self._index(int(header["index"]), int(header["entries"]))
@@ -61,7 +60,7 @@ class TruncatedFile:
         self.nframes = int(entries["frame"].max()) + complete if len(entries) else 0
         if lost.any():
             self.nframes = min(self.nframes, int(entries["frame"][lost].min()))
-        self.entries = entries[~lost]
+        self.entries, self.is_whole = entries[~lost], complete and not lost.any()
 
     @cached_property
     def _chunks(self) -> dict[tuple[int, str], NDArray]:
@@ -69,6 +68,7 @@ class TruncatedFile:
 
     def _index(self, start: int, allocated: int) -> tuple[NDArray, bool]:
         """Return the entries that are left, and whether those of the last frame are all there."""
+        start = min(start, len(self._data))
         entries, complete = self._entries(start, allocated)
         # An index that grows is copied to the end of the file. If that end is gone, earlier copies
         # remain. All begin with the same entry as the first, which follows the header.

@@ -12,10 +12,11 @@ Example:
 """
 
 from ._box import Box
+from ._convert import as_frame
 from ._correlations import Correlation, spin_correlation, velocity_correlation
 from ._defects import Defects, find_defects
 from ._fields import Field, density_field, magnetization_field, velocity_field
-from ._frame import Frame, as_frame
+from ._frame import Frame
 from ._neighbors import Droplets, find_droplets, local_magnetization
 from ._reader import Trajectory, read
 from ._reweight import FreeEnergy, Reweighting, reweight

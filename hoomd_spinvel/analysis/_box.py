@@ -1,19 +1,28 @@
-"""The periodic box. Unlike freud's, it keeps double precision."""
+"""The box. Unlike freud's, it keeps double precision, and may have walls."""
 
 from dataclasses import dataclass
 
-import freud
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 
 @dataclass(frozen=True)
 class Box:
-    """A periodic 2D box about the origin, with the edges (Lx, 0) and (xy Ly, Ly)."""
+    """A 2D box with the edges (Lx, 0) and (xy Ly, Ly).
+
+    Attributes:
+        Lx: The length of the first edge.
+        Ly: The height.
+        xy: The tilt.
+        periodic: For each edge, whether the system repeats along it.
+        offset: The centre, in units of the edges. It is zero along an edge that is periodic.
+    """
 
     Lx: float
     Ly: float
     xy: float = 0.0
+    periodic: tuple[bool, bool] = (True, True)
+    offset: tuple[float, float] = (0.0, 0.0)
 
     @property
     def edges(self) -> NDArray:
@@ -26,12 +35,22 @@ class Box:
         return self.Lx * self.Ly
 
     @property
+    def widths(self) -> NDArray:
+        """(2,) array: The distance between the sides that each edge joins."""
+        return np.array([self.Lx / np.hypot(1, self.xy), self.Ly])
+
+    @property
     def width(self) -> float:
         """float: The least distance between opposite sides."""
-        return float(min(self.Lx / np.hypot(1, self.xy), self.Ly))
+        return float(self.widths.min())
+
+    @property
+    def reach(self) -> float:
+        """float: The distance out to which pairs are told apart: half a periodic width."""
+        return float(np.min(self.widths / np.where(self.periodic, 2, 1)))
 
     def fractions(self, points: ArrayLike) -> NDArray:
-        """Return points (..., 2) in units of the edges: from -1/2 to 1/2 inside the box."""
+        """Return points (..., 2) in units of the edges: within 1/2 of `offset` inside the box."""
         points = np.asarray(points)
         x, y = points[..., 0], points[..., 1]
         return np.stack([(x - self.xy * y) / self.Lx, y / self.Ly], axis=-1)
@@ -42,23 +61,17 @@ class Box:
         y = fractions[..., 1] * self.Ly
         return np.stack([fractions[..., 0] * self.Lx + self.xy * y, y], axis=-1)
 
+    def images(self, points: ArrayLike) -> NDArray:
+        """Return how many edges `wrap` takes from each point (..., 2)."""
+        return np.floor(self.fractions(points) + 0.5) * self.periodic
+
     def wrap(self, points: ArrayLike) -> NDArray:
         """Return points (..., 2) moved into the box, or separations as their nearest images."""
-        return np.asarray(points) - self.points(np.floor(self.fractions(points) + 0.5))
+        return np.asarray(points) - self.points(self.images(points))
 
-
-def to_freud(box: Box, points: NDArray) -> tuple[freud.Box, NDArray]:
-    """Return the system that freud's queries take."""
-    flat = np.zeros((len(points), 3), dtype=np.float32)
-    flat[:, :2] = points
-    return freud.Box(Lx=box.Lx, Ly=box.Ly, xy=box.xy, is2D=True), flat
-
-
-def pairs_within(box: Box, a: NDArray, b: NDArray, distance: float) -> tuple[NDArray, NDArray]:
-    """Return the indices into a and b of all pairs that are nearer than the distance."""
-    if len(a) * len(b) < 1000 or distance > 0.49 * box.width:  # beyond that, freud refuses
-        i, k = np.nonzero(np.linalg.norm(box.wrap(a[:, None] - b), axis=-1) < distance)
-        return i, k
-    query = freud.AABBQuery(*to_freud(box, b))
-    found = query.query(to_freud(box, a)[1], dict(r_max=distance)).toNeighborList()
-    return found.query_point_indices.astype(np.intp), found.point_indices.astype(np.intp)
+    def nearest_tilt(self, other: "Box") -> "Box":
+        """Return the cell of the same lattice whose tilt is nearest to that of another box."""
+        flips = np.rint((other.xy - self.xy) * self.Ly / self.Lx) * all(self.periodic)
+        return Box(
+            self.Lx, self.Ly, self.xy + flips * self.Lx / self.Ly, self.periodic, self.offset
+        )

@@ -8,8 +8,12 @@ from numpy.typing import NDArray
 from scipy import fft
 
 from .._checks import Number
-from ._frame import Frame, as_frame, directions, velocities
+from ._box import Box
+from ._convert import as_frame
+from ._frame import Frame, directions, velocities
 from ._grid import Grid
+
+_MOST_BINS = 10_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,30 +80,52 @@ def velocity_correlation(
 def _correlate(
     frame: Frame, vectors: NDArray, bin_width: float | None, connected: bool
 ) -> Correlation:
-    box = frame.box
-    if bin_width is None:
-        coarsest = np.linalg.norm(box.edges, axis=1).prod() ** 0.5 / 1800  # keeps within the limit
-        bin_width = min(max(frame.spacing, coarsest), box.width / 4)
-    width = Number("bin_width", above=0, high=box.width / 2)(bin_width)
-    grid = Grid.with_spacing(box, width / 2)
+    pairs = PairSums(frame, bin_width)
     scale = np.sum(vectors**2)
     if connected:
         vectors = vectors - vectors.mean(axis=0)
-    nearest = np.rint(grid.coordinates(frame.position)).astype(np.intp)
-    cells = np.ravel_multi_index(tuple(nearest.T), grid.shape, mode="wrap")
-
-    lags = np.meshgrid(*map(fft.fftfreq, grid.shape), indexing="ij")
-    bins = (np.linalg.norm(box.points(np.stack(lags, axis=-1)), axis=-1) / width).astype(np.intp)
-    n_bins = int(box.width / 2 / width)
-
-    def pair_sums(components: NDArray) -> NDArray:
-        deposits = (np.bincount(cells, c, bins.size).reshape(grid.shape) for c in components)
-        sums = fft.irfft2(sum(np.abs(fft.rfft2(d)) ** 2 for d in deposits), grid.shape)
-        sums[0, 0] -= np.sum(components**2)  # a particle is not its own neighbour
-        return np.bincount(bins.ravel(), sums.ravel(), n_bins)[:n_bins] / 2
-
-    counts = np.rint(pair_sums(np.ones((1, frame.N)))).astype(np.int64)
-    square = np.sum(vectors**2)
+    counts, square = pairs.counts(), np.sum(vectors**2)
     defined = (counts > 0) & (square > 1e-24 * scale)  # not the round-off left by the mean
-    values = pair_sums(vectors.T) / np.where(defined, counts * square / frame.N, np.nan)
-    return Correlation((np.arange(n_bins) + 0.5) * width, values, counts)
+    values = pairs.of(vectors) / np.where(defined, counts * square / frame.N, np.nan)
+    return Correlation(pairs.r, values, counts)
+
+
+class PairSums:
+    """Sums over the pairs of particles in each bin of distance."""
+
+    def __init__(self, frame: Frame, bin_width: float | None) -> None:
+        box, points, self._N = frame.box, frame.position, frame.N
+        # Along an edge with walls, or one that is mostly empty, twice the particles' extent will do.
+        fractions = box.fractions(points)
+        for k in np.flatnonzero(box.periodic):
+            x = np.sort(fractions[:, k])
+            first = x[(np.diff(x, append=x[0] + 1).argmax() + 1) % len(x)]
+            if (joined := (fractions[:, k] - first) % 1).max() < 0.4:
+                fractions[:, k] = joined
+        extent = 2 * np.ptp(fractions, axis=0) + 4 * (bin_width or frame.spacing) / box.widths
+        across, up = np.where(box.periodic, np.minimum(extent, 1), extent)
+        domain = Box(across * box.Lx, up * box.Ly, box.xy)
+
+        if bin_width is None:
+            coarsest = np.sqrt(
+                np.linalg.norm(domain.edges, axis=1).prod() / min(10 * frame.N + 1e5, 3e6)
+            )
+            bin_width = min(max(frame.spacing, coarsest), box.reach / 2)
+        width = Number("bin_width", above=0, high=box.reach)(bin_width)
+        self._grid = grid = Grid.with_spacing(domain, width / 2)
+        self._cells = np.ravel_multi_index(grid.cells(box.points(fractions)), grid.shape)
+        lags = np.stack(np.meshgrid(*map(fft.fftfreq, grid.shape), indexing="ij"), axis=-1)
+        self._bins = (np.linalg.norm(domain.points(lags), axis=-1) / width).astype(np.intp).ravel()
+        self.r = (np.arange(min(int(box.reach / width), _MOST_BINS)) + 0.5) * width
+
+    def counts(self) -> NDArray:
+        """Return the number of pairs."""
+        return np.rint(self.of(np.ones((self._N, 1)))).astype(np.int64)
+
+    def of(self, vectors: NDArray) -> NDArray:
+        """Return the sum of the scalar products of vectors (N, d)."""
+        shape, n = self._grid.shape, len(self.r)
+        deposits = (np.bincount(self._cells, c, self._bins.size).reshape(shape) for c in vectors.T)
+        sums = fft.irfft2(sum(np.abs(fft.rfft2(d)) ** 2 for d in deposits), shape)
+        sums[0, 0] -= np.sum(vectors**2)  # a particle is not its own neighbour
+        return np.bincount(self._bins, sums.ravel(), n)[:n] / 2

@@ -1,23 +1,23 @@
 """Topological defects: the places round which the spins wind."""
 
 import warnings
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .. import spin
-from .._checks import Count
+from .._checks import Number
 from ._box import Box
-from ._faces import coincident_groups, find_faces
-from ._fields import Smoothed
-from ._frame import Frame, as_frame, directions
-from ._graphs import connected_groups, group_maxima, group_sums
+from ._convert import as_frame
+from ._field_defects import in_field
+from ._frame import Frame, directions, phases, symmetry_of
+from ._particle_defects import between_particles
+from ._search import nearest
+from ._smoothed import Smoothed, checked_sigma
 
-# An empty circle of this radius, in median neighbour distances, is a void. Among random points,
-# one polygon in 10^9 has so large a circle.
-_VOID_RADIUS = 2.5
+_MOST_MASKED = 0.1  # of the particles, without a warning
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,11 +31,12 @@ class Defects:
         charges: (n,) windings, anticlockwise: exact multiples of 1/`symmetry`.
         void_positions: (v, 2) the emptiest point of each void, such as the outside of a droplet.
         void_charges: (v,) the winding round each void. It is not counted as a defect.
-        box: The periodic box.
+        box: The box.
         sigma: The smoothing length, or None at particle scale. Counts depend on it.
         symmetry: The one they were found with.
         spacing: That of the frame's particles.
         step: The frame's time step.
+        void_fraction: The share of the box's area that lies in voids, where nothing was counted.
     """
 
     positions: NDArray
@@ -47,13 +48,41 @@ class Defects:
     symmetry: int
     spacing: float
     step: int
+    void_fraction: float = 0.0
+    _frame: Frame | None = field(default=None, repr=False)
 
     def __len__(self) -> int:
         return len(self.charges)
 
+    @cached_property
+    def orientations(self) -> NDArray:
+        """(n,) array: Where each defect points, from the particles on a small circle round it.
 
-def find_defects(frame: Any, sigma: float | None = None, *, symmetry: int = 1) -> Defects:
-    """Find vortices and antivortices, off-lattice and across the periodic boundary.
+        Round a charge q, the angle is q phi + theta_0. For q = +1 this is theta_0: 0 for an aster
+        that points outward, ±pi/2 for a vortex, and pi for a sink. For any other q it is
+        theta_0 / (1 - q), a direction in which the field points away from the core: the tail of a
+        +1/2, one of the three arms of a -1/2, or one of the two outward axes of a -1.
+        """
+        frame, n = self._frame, self.symmetry
+        if frame is None or len(self) == 0:
+            return np.full(len(self), np.nan)
+        radius = np.full(len(self), max(2.5 * self.spacing, 1.5 * (self.sigma or 0)))
+        if len(self) > 1:
+            apart = nearest(self.box, self.positions, self.positions, 2, radius[0])[1][:, 1]
+            radius = np.minimum(radius, 0.4 * np.hypot(*apart.T))
+        circle = np.exp(2j * np.pi * np.arange(12) / 12) * radius[:, None]
+        probes = (self.positions[:, None] + np.stack([circle.real, circle.imag], -1)).reshape(-1, 2)
+        index, beyond = nearest(self.box, probes, frame.position, 1, self.spacing)
+        phi = np.angle(circle + (beyond @ (1, 1j)).reshape(circle.shape))
+        rest = phases(frame, n)[index].reshape(circle.shape) - n * self.charges[:, None] * phi
+        theta_0 = np.angle(np.exp(1j * rest).sum(axis=1)) / n
+        return theta_0 / np.where(self.charges == 1, 1, 1 - self.charges)
+
+
+def find_defects(
+    frame: Any, sigma: float | None = None, *, symmetry: int = 1, void_density: float | None = None
+) -> Defects:
+    """Find vortices and antivortices, off-lattice and across a periodic boundary.
 
     At particle scale, the winding is taken round each polygon of Voronoi neighbours. With `sigma`,
     it is taken round each cell of the smoothed field, in which pairs that are nearer than about
@@ -63,127 +92,40 @@ def find_defects(frame: Any, sigma: float | None = None, *, symmetry: int = 1) -
         frame: The configuration.
         sigma: The smoothing length, or None for particle scale.
         symmetry: 1 for spins, 2 for rods (which have half charges), n for n-fold shapes.
+        void_density: The density below which there is a void, as in `magnetization_field`. At
+            particle scale, a void is an empty circle with a radius above 1.2 / sqrt(void_density).
     """
-    frame, symmetry = as_frame(frame), Count("symmetry")(symmetry)
+    frame = as_frame(frame)
+    symmetry = symmetry_of(frame, symmetry)
+    void_density = None if void_density is None else Number("void_density", 0)(void_density)
     if sigma is None:
-        found = _between_particles(frame, symmetry * frame.angle)
+        found = between_particles(frame, phases(frame, symmetry), void_density)
     else:
-        smoothed = smooth_directions(frame, sigma, symmetry)
-        if (sigma := smoothed.sigma) < 0.4 * frame.spacing:
+        if (sigma := checked_sigma(frame, sigma)) < 0.4 * frame.spacing:
             warnings.warn(
                 f"sigma = {sigma:g} is much less than the particle spacing, so the field between "
                 "particles is noise. Use a larger sigma, or none for particle scale.",
                 stacklevel=2,
             )
-        found = in_field(smoothed)
-    positions, charges, void_positions, void_charges = found
-    positions = frame.box.wrap(positions)
-    order = np.lexsort(positions.T[::-1])
+        vectors = directions(frame, symmetry)
+        found = in_field(Smoothed.where_occupied(frame, sigma, vectors, void_density))
+    if found.masked_fraction > _MOST_MASKED and void_density is None and frame.N > 50:
+        warnings.warn(
+            "Over a tenth of the particles lie in voids, where no defect is counted. To count "
+            "there, raise sigma or lower void_density (--void-density).",
+            stacklevel=2,
+        )
+    order = np.lexsort(found.positions.T[::-1])
     return Defects(
-        positions[order],
-        charges[order] / symmetry,
-        frame.box.wrap(void_positions),
-        void_charges / symmetry + 0.0,
+        found.positions[order],
+        found.charges[order] / symmetry,
+        found.void_positions,
+        found.void_charges / symmetry + 0.0,
         frame.box,
         sigma,
         symmetry,
         frame.spacing,
         frame.step,
+        float(found.void_fraction),
+        frame,
     )
-
-
-def turns(start: NDArray, end: NDArray) -> NDArray:
-    """Return the whole turns that an edge adds when the angle takes the shorter way along it.
-
-    Round a loop the plain differences cancel, so these add up to the winding. They are whole and
-    change sign with the edge, even at exactly pi, so the windings of all loops cancel exactly.
-    """
-    return np.rint((start - end) / (2 * np.pi))
-
-
-def smooth_directions(frame: Frame, sigma: float, symmetry: int) -> Smoothed:
-    """Smooth the unit vectors at `symmetry` times the angle."""
-    return Smoothed(frame, sigma, None, directions(frame, symmetry))
-
-
-def grid_turns(smoothed: Smoothed) -> tuple[NDArray, NDArray]:
-    """Return the turns from each cell to the next, along the first edge and along the second."""
-    theta = np.arctan2(smoothed.sums[1], smoothed.sums[0])
-    return turns(theta, np.roll(theta, -1, 0)), turns(theta, np.roll(theta, -1, 1))
-
-
-_Found = tuple[NDArray, NDArray, NDArray, NDArray]
-
-
-def _between_particles(frame: Frame, theta: NDArray) -> _Found:
-    points = frame.position
-    groups = coincident_groups(frame.box, points)
-    if groups.max() + 1 < frame.N:
-        points = points[np.unique(groups, return_index=True)[1]]
-        x, y = group_sums(groups, spin.vector(theta)).T
-        theta = np.arctan2(y, x)
-
-    faces = find_faces(frame.box, points, frame.spacing)
-    start = theta[faces.tail]
-    charge = np.bincount(faces.face, turns(start, faces.reversed(start)))
-    edge = np.empty(len(charge), dtype=np.intp)  # one of each face
-    edge[faces.face] = np.arange(len(faces.face))
-    centers = faces.circle_centers(edge)
-    void = np.abs(centers) > _VOID_RADIUS * np.median(np.abs(faces.vector))
-
-    def place(chosen: NDArray, offsets: NDArray) -> NDArray:
-        return points[faces.tail[edge[chosen]]] + np.column_stack([offsets.real, offsets.imag])
-
-    cores = np.flatnonzero((charge != 0) & ~void)
-    deepest, enclosed = _join_voids(
-        void, faces.face, faces.reversed(faces.face), charge, np.abs(centers)
-    )
-    positions = place(cores, faces.centroids(edge[cores]))
-    return positions, charge[cores], place(deepest, centers[deepest]), enclosed
-
-
-def in_field(smoothed: Smoothed) -> _Found:
-    """Return the positions and windings of a field's zeros, and those of its voids."""
-    across, up = grid_turns(smoothed)
-    charge = across + np.roll(up, -1, 0) - np.roll(across, -1, 1) - up
-    void, shape = smoothed.void, charge.shape
-
-    i, k = np.nonzero((charge != 0) & ~void)
-    x, y = smoothed.sums
-    corners = [((i + a) % shape[0], (k + b) % shape[1]) for a in (0, 1) for b in (0, 1)]
-    offsets = _zero_in_square(*(x[corner] + 1j * y[corner] for corner in corners))
-    positions = smoothed.grid.points(np.column_stack([i, k]) + offsets)
-
-    cells = np.flatnonzero(void)
-    a, b = np.divmod(cells, shape[1])
-    beside = [(a + 1) % shape[0] * shape[1] + b, a * shape[1] + (b + 1) % shape[1]]
-    deepest, enclosed = _join_voids(
-        void.ravel(),
-        np.tile(cells, 2),
-        np.concatenate(beside),
-        charge.ravel(),
-        -smoothed.density.ravel(),
-    )
-    centers = smoothed.grid.points(np.column_stack(np.divmod(deepest, shape[1])))
-    return positions, charge[i, k], centers, enclosed
-
-
-def _zero_in_square(f00: NDArray, f01: NDArray, f10: NDArray, f11: NDArray) -> NDArray:
-    """Return where, in the unit square, the plane through complex corner values is zero."""
-    middle = (f00 + f01 + f10 + f11) / 4
-    du, dv = (f10 + f11 - f00 - f01) / 2, (f01 + f11 - f00 - f10) / 2
-    determinant = (du.conj() * dv).imag
-    step = np.column_stack([(dv.conj() * middle).imag, -(du.conj() * middle).imag])
-    return np.clip(0.5 + step / np.where(determinant == 0, np.inf, determinant)[:, None], 0, 1)
-
-
-def _join_voids(
-    void: NDArray, a: NDArray, b: NDArray, charge: NDArray, depth: NDArray
-) -> tuple[NDArray, NDArray]:
-    """Join the empty cells a[i] and b[i]. Return the deepest cell and the charge of each void."""
-    cells = np.flatnonzero(void)
-    if len(cells) == 0:
-        return cells, np.zeros(0)
-    both, rank = void[a] & void[b], np.cumsum(void) - 1
-    labels = connected_groups(len(cells), rank[a[both]], rank[b[both]])
-    return cells[group_maxima(labels, depth[cells])], np.bincount(labels, charge[cells])

@@ -6,14 +6,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._checks import Number
 from .._optional import require
 from ._box import Box
-from ._frame import Frame, as_frame, directions, velocities
+from ._convert import as_frame
+from ._frame import Frame, directions, symmetry_of, velocities
 from ._grid import Grid
-
-_CELLS_PER_SIGMA = 3
-_VOID_DENSITY = 0.2  # of the density round a typical particle
+from ._smoothed import CELLS_PER_SIGMA, Smoothed, checked_sigma, gap_for
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,13 +19,12 @@ class Field:
     """Values at the centres of nx by ny cells, along the first and second edge of the box.
 
     Attributes:
-        box: The periodic box.
+        box: The box.
         sigma: The standard deviation of the Gaussian that stands for each particle.
         density: (nx, ny) number density.
         values: (nx, ny, 2) local mean of the spins or velocities, NaN in a void. For
             `density_field`, the density.
-        void: (nx, ny) True where there are too few particles near for a mean: the density,
-            smoothed over at least 1.5 spacings, is below a fifth of that round a typical particle.
+        void: (nx, ny) True where there are too few particles near for a mean.
         symmetry: The factor by which the angles were multiplied.
     """
 
@@ -54,15 +51,25 @@ class Field:
         return require("xarray").Dataset(arrays, dict(x=(cells, x), y=(cells, y)), attributes)
 
 
-def density_field(frame: Any, sigma: float, *, shape: tuple[int, int] | None = None) -> Field:
+def density_field(
+    frame: Any,
+    sigma: float,
+    *,
+    shape: tuple[int, int] | None = None,
+    void_density: float | None = None,
+) -> Field:
     """Return the number density. The arguments are those of `magnetization_field`."""
     frame = as_frame(frame)
-    smoothed = Smoothed(frame, sigma, shape, np.empty((frame.N, 0)))
-    return Field(frame.box, smoothed.sigma, smoothed.density, smoothed.density, smoothed.void)
+    return _field(frame, sigma, shape, np.empty((frame.N, 0)), void_density)
 
 
 def magnetization_field(
-    frame: Any, sigma: float, *, shape: tuple[int, int] | None = None, symmetry: int = 1
+    frame: Any,
+    sigma: float,
+    *,
+    shape: tuple[int, int] | None = None,
+    symmetry: int = 1,
+    void_density: float | None = None,
 ) -> Field:
     """Return the local mean of the spins, with Gaussian weights. Its length is at most 1.
 
@@ -72,6 +79,8 @@ def magnetization_field(
         shape: The cells along the two edges: 4096 x 4096 at most in all. By default there are
             three to a sigma, which gives the field to about 1%.
         symmetry: Multiplies the angles first: 2 gives the nematic order of rods.
+        void_density: The density below which there is a void. By default it is a fifth of that
+            round a typical particle, or less where a gas has two particles within a sigma.
 
     Example:
         >>> field = sv.analysis.magnetization_field(sv.state.twist(N=1000, K=0.3), sigma=1.0)
@@ -79,37 +88,52 @@ def magnetization_field(
         (54, 54, 2)
     """
     frame = as_frame(frame)
-    return Smoothed(frame, sigma, shape, directions(frame, symmetry)).mean(int(symmetry))
+    symmetry = symmetry_of(frame, symmetry)
+    return _field(frame, sigma, shape, directions(frame, symmetry), void_density, symmetry)
 
 
-def velocity_field(frame: Any, sigma: float, *, shape: tuple[int, int] | None = None) -> Field:
+def velocity_field(
+    frame: Any,
+    sigma: float,
+    *,
+    shape: tuple[int, int] | None = None,
+    void_density: float | None = None,
+) -> Field:
     """Return the local mean of the velocities. The arguments are those of `magnetization_field`."""
     frame = as_frame(frame)
-    return Smoothed(frame, sigma, shape, velocities(frame)).mean()
+    return _field(frame, sigma, shape, velocities(frame), void_density)
 
 
-class Smoothed:
-    """The density of particles, and that of each component of their vectors."""
+def _field(
+    frame: Frame,
+    sigma: float,
+    shape: Any,
+    vectors: NDArray,
+    void_density: float | None,
+    symmetry: int = 1,
+) -> Field:
+    box, sigma = frame.box, checked_sigma(frame, sigma)
+    grid = (
+        Grid.with_spacing(box, sigma / CELLS_PER_SIGMA)
+        if shape is None
+        else Grid(box, tuple(shape))
+    )
+    # Beyond a wall, the grid goes on for as many cells as keep the particles from their images.
+    beyond = np.abs(box.fractions(frame.position) - box.offset).max(axis=0) - 0.5
+    room = gap_for(frame, sigma) / 2 / box.widths + np.maximum(beyond, 0)
+    pad = np.where(box.periodic, 0, np.ceil(room * grid.shape)).astype(int)
+    nx, ny = cells = grid.shape + 2 * pad
+    across, up = cells / grid.shape
+    padded = Grid(Box(across * box.Lx, up * box.Ly, box.xy), (int(nx), int(ny)))
+    points = frame.position - box.points(box.offset)
+    smoothed = Smoothed(frame, padded, points, sigma, vectors, void_density)
 
-    def __init__(
-        self, frame: Frame, sigma: float, shape: tuple[int, int] | None, vectors: NDArray
-    ) -> None:
-        self.sigma = Number("sigma", above=0)(sigma)
-        if shape is None:
-            self.grid = Grid.with_spacing(frame.box, self.sigma / _CELLS_PER_SIGMA)
-        else:
-            nx, ny = shape
-            self.grid = Grid(frame.box, (nx, ny))
-        self.density, *self.sums = self.grid.smooth(frame.position, [1.0, *vectors.T], self.sigma)
-
-        # Smoothed over less than this, the gaps between random points would count as voids.
-        wide, coarse = 1.5 * frame.spacing, self.density
-        if self.sigma < wide:
-            (coarse,) = self.grid.smooth(frame.position, [1.0], wide)
-        self.void = coarse < _VOID_DENSITY * np.sum(coarse**2) / np.sum(coarse)
-
-    def mean(self, symmetry: int = 1) -> Field:
-        """Return the mean vector."""
-        known = ~self.void & (self.density > 1e-7 * self.density.max())  # not the FFT's ripple
-        values = np.stack(self.sums, axis=-1) / np.where(known, self.density, np.nan)[..., None]
-        return Field(self.grid.box, self.sigma, self.density, values, self.void, symmetry)
+    inside = np.s_[pad[0] : nx - pad[0], pad[1] : ny - pad[1]]
+    values = density = smoothed.density[inside]
+    void = smoothed.void[inside]
+    if smoothed.sums:
+        known = ~void & (density > 1e-7 * density.max())  # not the FFT's ripple
+        values = (
+            np.stack(smoothed.sums, axis=-1)[inside] / np.where(known, density, np.nan)[..., None]
+        )
+    return Field(box, sigma, density, values, void, symmetry)

@@ -33,11 +33,15 @@ class Grid:
 
     def coordinates(self, points: NDArray) -> NDArray:
         """Return points (n, 2) in units of cells, in which the centres are whole numbers."""
-        return (self.box.fractions(points) + 0.5) * self.shape - 0.5
+        return (self.box.fractions(points) - self.box.offset + 0.5) * self.shape - 0.5
+
+    def cells(self, points: NDArray) -> tuple[NDArray, ...]:
+        """Return the indices of the cells in which points (n, 2) lie."""
+        return tuple((np.rint(self.coordinates(points)).astype(np.intp) % self.shape).T)
 
     def points(self, coordinates: NDArray) -> NDArray:
         """Invert `coordinates`."""
-        return self.box.points((coordinates + 0.5) / self.shape - 0.5)
+        return self.box.points((coordinates + 0.5) / self.shape - 0.5 + self.box.offset)
 
     def smooth(
         self, points: NDArray, weights: Sequence[NDArray | float], sigma: float

@@ -1,5 +1,6 @@
 """What follows from each particle's neighbours: local order, and droplets."""
 
+import warnings
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,9 +9,10 @@ from numpy.typing import NDArray
 from scipy.sparse import coo_array, csgraph
 
 from .._checks import Count, Number
-from ._box import pairs_within
-from ._frame import Frame, as_frame
+from ._convert import as_frame
+from ._frame import Frame
 from ._graphs import connected_groups, group_sums
+from ._search import nearest, pairs_within
 
 
 def local_magnetization(frame: Any, r_max: float | None = None) -> NDArray:
@@ -57,14 +59,24 @@ def find_droplets(frame: Any, r_max: float | None = None, *, min_size: int = 2) 
 
     Args:
         frame: The configuration.
-        r_max: By default, two spacings.
+        r_max: By default, two spacings of the dense phase. A gas without structure has no such
+            length: it gets half a spacing, and a warning.
         min_size: Smaller clusters are left out.
     """
     frame, min_size = as_frame(frame), Count("min_size")(min_size)
+    if r_max is None and _is_ideal_gas(frame):
+        r_max = frame.spacing / 2
+        warnings.warn(
+            "The particles are spread like an ideal gas, and show no distance at which they touch. "
+            "They are linked within half a spacing. Give r_max.",
+            stacklevel=2,
+        )
     i, k = _neighbors(frame, r_max)
     labels = connected_groups(frame.N, i, k)
     r = _unwrapped(frame, labels, i, k)
-    torn = np.abs(frame.box.fractions(r[i] - r[k])).max(axis=1) > 0.5
+    torn = (
+        np.abs(frame.box.fractions(r[i] - r[k]))[:, frame.box.periodic].max(axis=1, initial=0) > 0.5
+    )
     percolates = np.bincount(labels[i], torn) > 0
 
     v = np.full((frame.N, 2), np.nan) if frame.velocity is None else frame.velocity
@@ -91,8 +103,17 @@ def find_droplets(frame: Any, r_max: float | None = None, *, min_size: int = 2) 
     )
 
 
+def _is_ideal_gas(frame: Frame) -> bool:
+    """Tell whether the density is even, and nearest neighbours are as near as chance puts them."""
+    if frame.N < 20 or frame.spacing < 0.99 * np.sqrt(frame.box.area / frame.N):
+        return False
+    some = frame.position[:: 1 + frame.N // 2000]
+    vectors = nearest(frame.box, some, frame.position, 2, frame.spacing)[1][:, 1]
+    return bool(np.median(np.hypot(*vectors.T)) < 0.58 * frame.spacing)  # 0.47 at random
+
+
 def _neighbors(frame: Frame, r_max: float | None) -> tuple[NDArray, NDArray]:
-    longest = 0.49 * frame.box.width
+    longest = 0.98 * frame.box.reach
     if r_max is None:
         r_max = min(2 * frame.spacing, longest)
     r_max = Number("r_max", above=0, high=longest)(r_max)

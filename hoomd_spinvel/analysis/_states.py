@@ -3,10 +3,17 @@
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
+from scipy import fft, ndimage
 
-from ._defects import grid_turns, in_field, smooth_directions
-from ._fields import Smoothed
-from ._frame import Frame, as_frame
+from .. import spin
+from ._convert import as_frame
+from ._field_defects import grid_turns, in_field
+from ._frame import Frame, directions, phases, symmetry_of
+from ._graphs import connected_groups
+from ._grid import Grid
+from ._occupied import Occupied
+from ._smoothed import Smoothed, checked_sigma, gap_for
 
 
 def winding_numbers(
@@ -19,7 +26,7 @@ def winding_numbers(
 
     Args:
         frame: The configuration.
-        sigma: The smoothing length. By default it is two spacings, or less in a small box.
+        sigma: The smoothing length. By default it is `smoothing_length`.
         symmetry: As in `find_defects`.
 
     Example:
@@ -27,11 +34,10 @@ def winding_numbers(
         (1.0, 0.0)
     """
     frame = as_frame(frame)
-    smoothed = smooth_directions(
-        frame, smoothing_length(frame) if sigma is None else sigma, symmetry
-    )
-    across, up = _windings(smoothed)
-    return across / symmetry, up / symmetry
+    sigma = smoothing_length(frame) if sigma is None else checked_sigma(frame, sigma)
+    texture = _Texture(frame, symmetry)
+    across, up = texture.windings(texture.smoothed(sigma)) / symmetry_of(frame, symmetry)
+    return float(across), float(up)
 
 
 def classify(frame: Any, *, symmetry: int = 1) -> str:
@@ -39,51 +45,90 @@ def classify(frame: Any, *, symmetry: int = 1) -> str:
 
     ================  =========================================================================
     ``"disordered"``  Smoothed over two spacings, the order is below 1/2, and either as low
-                      as that of random spins or with a quarter of their defects at least.
-    ``"vortex"``      Defects survive smoothing over 1/16 of the system (up to 1/8 if it is
-                      hot), unlike thermal pairs.
+                      as that of random spins or with a quarter of their defects at least. So
+                      is a gas of droplets that point in random directions.
+    ``"vortex"``      Defects survive smoothing over 1/16 of the system or of a droplet (up to
+                      1/8 if it is hot), unlike thermal pairs.
     ``"twist"``       The spins wind round the box.
     ``"bent"``        The magnetization is less than 0.95 of the smoothed field's mean length.
                       The threshold falls with the local order, to allow for thermal waves.
     ``"polar"``       The spins share one direction.
     ================  =========================================================================
 
+    The states are told apart by thresholds, so a frame near one may get either label.
+
     Args:
         frame: The configuration.
         symmetry: As in `find_defects`.
     """
     frame = as_frame(frame)
-    fine = smooth_directions(frame, smoothing_length(frame), symmetry)
+    texture = _Texture(frame, symmetry)
+    fine = texture.smoothed(smoothing_length(frame))
     local_order = _order(fine)
-    if local_order < 0.5:
-        occupied = frame.box.area * np.mean(~fine.void)
-        patches = occupied / (4 * np.pi * fine.sigma**2)  # random spins have a defect in each
-        random_order = np.sqrt(np.pi / 4 * patches / frame.N)
-        if local_order < 1.2 * random_order or len(in_field(fine)[1]) >= 0.25 * patches:
-            return "disordered"
+    if _is_random(fine, local_order):
+        return "disordered"
 
-    wide = _extent(frame) / (16 * max(local_order**2, 0.5))  # hotter pairs are wider
-    coarse = smooth_directions(frame, max(fine.sigma, wide), symmetry)
-    if len(in_field(coarse)[1]):
+    droplets = _count_droplets(fine)
+    size = min(frame.spacing * np.sqrt(frame.N / droplets), 2 * frame.box.width)
+    wide = size / (16 * max(local_order**2, 0.5))  # hotter pairs are wider
+    coarse = texture.smoothed(wide) if wide > fine.sigma else fine
+    if len(in_field(coarse).charges):
         return "vortex"
-    if any(_windings(coarse)):
+    if texture.windings(coarse).any():
         return "twist"
-    overall = np.hypot(*(component.sum() for component in coarse.sums)) / coarse.density.sum()
-    return "bent" if overall < 0.95 * np.sqrt(local_order) * _order(coarse) else "polar"
+    overall = np.hypot(*directions(frame, symmetry).mean(axis=0)) / _order(coarse)
+    if droplets > 3 and overall < min(0.7, 3 / np.sqrt(droplets)):
+        return "disordered"
+    return "bent" if overall < 0.95 * np.sqrt(local_order) else "polar"
 
 
 def smoothing_length(frame: Any) -> float:
     """Return a sigma that averages thermal noise away, and yet resolves four vortices.
 
-    It is two particle spacings, or less in a small box. Pictures, summaries and sweeps use it.
+    It is two particle spacings, or less in a small or narrow box. Pictures, summaries and sweeps
+    use it.
     """
     frame = as_frame(frame)
-    sigma = min(2 * frame.spacing, _extent(frame) / 12)
-    return max(sigma, float(np.linalg.norm(frame.box.edges, axis=1).prod() ** 0.5) / 1200)
+    spacing = frame.spacing
+    sigma = min(2 * spacing, spacing * frame.N**0.5 / 12, max(frame.box.width / 8, spacing))
+    # Where a thin gas fills a large box, this keeps the grid in proportion to the particles.
+    area = Occupied(frame.box, frame.position, gap_for(frame, sigma)).box.area
+    return float(max(sigma, 3 * np.sqrt(area / min(20 * frame.N + 1e6, 1.3e7))))
 
 
-def _extent(frame: Frame) -> float:
-    return frame.spacing * frame.N**0.5
+class _Texture:
+    """The directions, less a plane wave that is so short that smoothing would erase it."""
+
+    def __init__(self, frame: Frame, symmetry: int) -> None:
+        self._frame, theta = frame, phases(frame, symmetry)
+        occupied = Occupied(frame.box, frame.position, gap_for(frame, 0))
+        cell = max(frame.spacing, np.sqrt(occupied.box.area / (4 * frame.N + 1e5)))
+        grid = Grid.with_spacing(occupied.box, cell)
+        field = np.zeros(grid.shape, complex)
+        np.add.at(field, grid.cells(occupied.points), np.exp(1j * theta))
+        power = np.abs(fft.fft2(field)) ** 2
+        peak = np.array(np.unravel_index(power.argmax(), grid.shape))
+        self._wave = (peak + np.array(grid.shape) // 2) % grid.shape - np.array(grid.shape) // 2
+        stands_out = power.max() > (np.log(power.size) + 7) * frame.N
+        is_short = (
+            np.hypot(*(self._wave / occupied.box.widths)) * frame.spacing * frame.N**0.5 > 1.5
+        )
+        self._wave = self._wave * (stands_out and is_short)
+        self._vectors = spin.vector(
+            theta - 2 * np.pi * occupied.box.fractions(occupied.points) @ self._wave
+        )
+
+    def smoothed(self, sigma: float) -> Smoothed:
+        return Smoothed.where_occupied(self._frame, sigma, self._vectors)
+
+    def windings(self, smoothed: Smoothed) -> NDArray:
+        result = np.zeros(2)
+        for axis, turns in enumerate(grid_turns(smoothed)):
+            paths = turns.sum(axis)[~smoothed.void.any(axis)]
+            values, counts = np.unique(paths, return_counts=True)
+            if len(values) and self._frame.box.periodic[axis]:
+                result[axis] += values[counts.argmax()] + self._wave[axis]
+        return result
 
 
 def _order(smoothed: Smoothed) -> float:
@@ -91,10 +136,29 @@ def _order(smoothed: Smoothed) -> float:
     return float(np.hypot(*smoothed.sums).sum() / smoothed.density.sum())
 
 
-def _windings(smoothed: Smoothed) -> list[float]:
-    result = []
-    for axis, turns in enumerate(grid_turns(smoothed)):
-        paths = turns.sum(axis)[~smoothed.void.any(axis)]
-        values, counts = np.unique(paths, return_counts=True)
-        result.append(float(values[counts.argmax()]) + 0.0 if len(values) else 0.0)
-    return result
+def _is_random(fine: Smoothed, local_order: float) -> bool:
+    N, patch = fine.frame.N, 4 * np.pi * fine.sigma**2
+    # The correlation of near pairs does not depend on how many neighbours the geometry allows.
+    alike, pairs = (
+        patch * fine.grid.box.area * np.mean(square) - N
+        for square in (fine.sums[0] ** 2 + fine.sums[1] ** 2, fine.density**2)
+    )
+    if pairs > 10 and alike / pairs < min(0.3, 4 / np.sqrt(2 * pairs)):
+        return True
+    if local_order >= 0.5:
+        return False
+    patches = fine.grid.box.area * np.mean(~fine.void) / patch  # random spins have a defect in each
+    random_order = np.sqrt(np.pi / 4 * patches / N)
+    return local_order < 1.2 * random_order or len(in_field(fine).charges) >= 0.25 * patches
+
+
+def _count_droplets(fine: Smoothed) -> float:
+    """Return N over the size of a typical particle's piece of the region that is no void."""
+    if not fine.void.any():
+        return 1.0
+    labels, count = ndimage.label(~fine.void)
+    a, b = np.append(labels[0], labels[:, 0]), np.append(labels[-1], labels[:, -1])
+    joined = connected_groups(count + 1, a[a * b > 0], b[a * b > 0])
+    own = labels[fine.cells]
+    sizes = np.bincount(joined[own[own > 0]], minlength=1).astype(float)
+    return float(sizes.sum() ** 2 / np.sum(sizes**2)) if sizes.any() else 1.0

@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.sparse import coo_array, csgraph
 
 from .._checks import Number
-from ._box import Box, pairs_within
+from ._box import Box
 from ._defects import Defects, find_defects
+from ._matching import match
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +28,8 @@ class Tracks:
         annihilations: (a, 3) the same for each pair that is gone in that frame. A defect that comes
             or goes with no partner near, as at the edge of a droplet, is in neither list.
         box: The box of the last frame.
+        unwrapped: (n, 2) positions that go on across the boundary, from where each track began.
+        frame_steps: The time step of every frame, those without defects too.
     """
 
     frame: NDArray
@@ -38,6 +40,8 @@ class Tracks:
     births: NDArray
     annihilations: NDArray
     box: Box
+    unwrapped: NDArray = None  # type: ignore[assignment]
+    frame_steps: NDArray = None  # type: ignore[assignment]
 
 
 def track_defects(
@@ -64,6 +68,7 @@ def track_defects(
     if isinstance(frames, str | os.PathLike):
         raise TypeError("track_defects takes frames, not a file's name. Pass read(path).")
     tracker, rows, births, annihilations = Tracker(max_distance), [], [], []
+    steps = []
     for index, item in enumerate(frames):
         found = item if isinstance(item, Defects) else find_defects(item, sigma, symmetry=symmetry)
         if sigma not in (None, found.sigma) or symmetry not in (1, found.symmetry):
@@ -73,14 +78,17 @@ def track_defects(
             )
         track, born, gone = tracker.advance(found)
         when = [np.full(len(found), value) for value in (index, found.step)]
-        rows.append((*when, found.positions, found.charges, track))
+        rows.append((*when, found.positions, found.charges, track, tracker.unwrapped))
+        steps.append(found.step)
         births.append(np.insert(born, 0, index, axis=1))
         annihilations.append(np.insert(gone, 0, index, axis=1))
     if not rows:
         raise ValueError("There are no frames to track defects in.")
-    frame, step, positions, charges, track = map(np.concatenate, zip(*rows, strict=True))
+    frame, step, positions, charges, track, unwrapped = map(np.concatenate, zip(*rows, strict=True))
     events = np.concatenate(births), np.concatenate(annihilations)
-    return Tracks(frame, step, positions, charges, track, *events, found.box)
+    return Tracks(
+        frame, step, positions, charges, track, *events, found.box, unwrapped, np.array(steps)
+    )
 
 
 class Tracker:
@@ -88,6 +96,9 @@ class Tracker:
 
     Args:
         max_distance: As in `track_defects`.
+
+    Attributes:
+        unwrapped: (n, 2) the last frame's positions, as in `Tracks`.
     """
 
     def __init__(self, max_distance: float | None = None) -> None:
@@ -96,18 +107,23 @@ class Tracker:
         )
         self._last: Defects | None = None
         self._tracks = np.zeros(0, dtype=int)
-        self._count = 0
+        self._count, self.unwrapped = 0, np.zeros((0, 2))
 
     def advance(self, now: Defects) -> tuple[NDArray, NDArray, NDArray]:
         """Return the track of each defect, and the pairs of tracks just born and annihilated."""
         last, old = self._last, self._tracks
         reach = self._reach or max(5 * now.spacing, 3 * (now.sigma or 0))
-        tracks = np.full(len(now), -1)
+        tracks, unwrapped = np.full(len(now), -1), now.positions.copy()
         born = gone = np.zeros((0, 2), dtype=int)
         if last is not None:
-            before = now.box.points(last.box.fractions(last.positions))  # carried along by the box
-            i, k = _match(now.box, before, last.charges, now.positions, now.charges, reach)
+            # Defects are carried along by a changing box, but not by a flip of its tilt.
+            box = last.box.nearest_tilt(now.box)
+            inside = box.wrap(last.positions)
+            before = now.box.points(box.fractions(inside) - box.offset + now.box.offset)
+            i, k = match(now.box, before, last.charges, now.positions, now.charges, reach)
             tracks[k] = old[i]
+            moved = now.box.wrap(now.positions[k] - before[i]) + before[i] - inside[i]
+            unwrapped[k] = self.unwrapped[i] + moved
             ended = np.setdiff1d(np.arange(len(last)), i)
             gone = old[ended][_opposites(now.box, before[ended], last.charges[ended], 2 * reach)]
         new = np.flatnonzero(tracks < 0)
@@ -115,30 +131,12 @@ class Tracker:
         if last is not None:
             born = tracks[new][_opposites(now.box, now.positions[new], now.charges[new], 2 * reach)]
         self._last, self._tracks, self._count = now, tracks, self._count + len(new)
+        self.unwrapped = unwrapped
         return tracks, born, gone
 
 
 def _opposites(box: Box, positions: NDArray, charges: NDArray, reach: float) -> NDArray:
     """Return the indices (n, 2) of near pairs of a positive defect and its opposite."""
     plus, minus = np.flatnonzero(charges > 0), np.flatnonzero(charges < 0)
-    i, k = _match(box, positions[plus], charges[plus], positions[minus], -charges[minus], reach)
+    i, k = match(box, positions[plus], charges[plus], positions[minus], -charges[minus], reach)
     return np.column_stack([plus[i], minus[k]])
-
-
-def _match(
-    box: Box, a: NDArray, a_charges: NDArray, b: NDArray, b_charges: NDArray, reach: float
-) -> tuple[NDArray, NDArray]:
-    """Pair points of equal charge. Leaving one of a alone costs as much as the longest link."""
-    i, k = pairs_within(box, a, b, reach)
-    alike = a_charges[i] == b_charges[k]
-    i, k = i[alike], k[alike]
-    if len(i) == 0:
-        return i, k
-    # Costs are whole numbers, since the solver can loop for ever on fractions, and none is zero.
-    levels = 2**20
-    cost = 1 + np.floor(levels * np.sum(box.wrap(a[i] - b[k]) ** 2, axis=1) / reach**2)
-    alone = np.arange(len(a))
-    ends = np.concatenate([i, alone]), np.concatenate([k, len(b) + alone])
-    costs = coo_array((np.concatenate([cost, np.full(len(a), levels + 2)]), ends))
-    i, k = csgraph.min_weight_full_bipartite_matching(costs.tocsr())
-    return i[k < len(b)], k[k < len(b)]

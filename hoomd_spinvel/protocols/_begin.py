@@ -72,7 +72,7 @@ def _decided_by(start: hoomd.Snapshot, fluid: Any) -> dict[str, Any]:
     """Check the starting state of a `Fluid`, and return the parameters that it decides."""
     if start.particles.N != fluid.N:
         raise ValueError(f"The start has {start.particles.N} particles, but N is {fluid.N}.")
-    frame = as_frame(start)
+    frame = as_frame(start, constituents=True)
     if frame.box.width < NARROWEST_BOX:
         raise ValueError(
             f"The start's box is {frame.box.width:.3g} wide, which is not wider than twice the "

@@ -1,0 +1,46 @@
+"""Finds the format of a trajectory from its first bytes."""
+
+import errno
+import os
+import re
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+from ._gsd_read import GSDReader
+from ._gsd_salvage import is_gsd
+from ._lammps import DumpReader, is_dump
+from ._raw import Reader
+
+
+def files_of(source: Any) -> list[Path]:
+    """Return the files that a path, a pattern with * or a list of paths names."""
+    if isinstance(source, Iterable) and not isinstance(source, str | bytes):
+        return [path for item in source for path in files_of(item)]
+    path = Path(os.fsdecode(source))
+    if path.exists() or "*" not in path.name:
+        return [path]
+    pattern = "".join(c if c == "*" else f"[{c}]" if c in "[?" else c for c in path.name)
+    if not (found := list(path.parent.glob(pattern))):
+        raise FileNotFoundError(errno.ENOENT, "No file matches", str(path))
+    return in_order(found)
+
+
+def in_order(paths: Iterable[Path]) -> list[Path]:
+    """Sort files by the numbers in their names, so that dump.200 comes before dump.1000."""
+    return sorted(paths, key=lambda path: re.sub("[0-9]+", lambda n: n[0].zfill(20), str(path)))
+
+
+def open_trajectory(paths: list[Path], assume_aligned: bool) -> Reader:
+    """Open one GSD file, or any number of LAMMPS dumps."""
+    if not paths:
+        raise ValueError("The list of files is empty.")
+    if len(paths) == 1 and is_gsd(paths[0]):
+        return GSDReader(paths[0], assume_aligned)
+    for path in (path for path in paths if not is_dump(path)):
+        if is_gsd(path):
+            raise ValueError(f"{path} is a GSD file, and those are read one at a time.")
+        # A run that is killed may leave its last file empty.
+        if path != paths[-1] or len(paths) == 1 or path.stat().st_size > 64:
+            raise ValueError(f"{path} is not a GSD file, and not a text dump of LAMMPS.")
+    return DumpReader(paths, assume_aligned)
