@@ -21,9 +21,20 @@ from matplotlib.transforms import Affine2D
 from numpy.typing import NDArray
 
 from . import analysis
-from .analysis import Box, Correlation, Defects, Field, Frame, Tracks
+from .analysis import Box, Correlation, Curve, Defects, DropletTrack, Field, Frame, Spectrum, Tracks
 
-__all__ = ["correlation", "defects", "field", "spins", "state", "tracks", "velocities"]
+__all__ = [
+    "correlation",
+    "curve",
+    "defects",
+    "dispersion",
+    "droplet",
+    "field",
+    "spins",
+    "state",
+    "tracks",
+    "velocities",
+]
 
 _MOST_ARROWS = 4000
 _POSITIVE, _NEGATIVE = "#ffb000", "#00b8a9"
@@ -157,6 +168,54 @@ def correlation(result: Correlation, ax: Axes | None = None, *, label: str | Non
     ax = ax or _new_figure().subplots()
     ax.plot(result.r, result.values, ".-", label=label)
     ax.set(xlabel="r", ylabel="correlation")
+    return ax
+
+
+def curve(result: Curve, ax: Axes | None = None, *, label: str | None = None) -> Axes:
+    """Draw any averaged function, with its errors as a band.
+
+    Of complex values it takes the real part. Displacements are drawn on logarithmic axes.
+    """
+    ax, (x_name, name) = ax or _new_figure().subplots(), _expect(result, Curve, "averages").names
+    values, errors = (x.real.reshape(len(x), -1).T for x in (result.values, result.errors))
+    for y, error, own in zip(values, errors, result.labels or [None] * len(values), strict=True):
+        text = ", ".join(filter(None, (label, own))) or None
+        (line,) = ax.plot(result.x, y, ".-" if len(y) < 50 else "-", label=text)
+        ax.fill_between(result.x, y - error, y + error, color=line.get_color(), alpha=0.25, lw=0)
+    ax.set(xlabel=x_name, ylabel=name.replace("_", " "))
+    if name.endswith(("displacement", "rotation")) and (values[:, 1:] > 0).any():
+        ax.set_xscale("log", nonpositive="mask")
+        ax.set_yscale("log", nonpositive="mask")
+    if label or 0 < len(result.labels) <= 10:
+        ax.legend(fontsize="small")
+    return ax
+
+
+def dispersion(result: Spectrum, ax: Axes | None = None, *, label: str = "") -> Axes:
+    """Draw the frequency of the waves against q, and their damping with open symbols."""
+    ax, q = ax or _new_figure().subplots(), _expect(result, Spectrum, "dynamic_structure_factor").q
+    bars = ax.errorbar(
+        q, result.frequency, result.fit_errors[0], fmt="o-", label=label or "frequency"
+    )
+    style: Any = dict(fmt="s:", fillstyle="none", color=bars[0].get_color())
+    ax.errorbar(
+        q, result.damping, result.fit_errors[1], label=None if label else "damping", **style
+    )
+    ax.set(xlabel="q", ylabel="frequency and damping", xlim=(0, None), ylim=(0, None))
+    ax.legend(fontsize="small")
+    return ax
+
+
+def droplet(result: DropletTrack, ax: Axes | None = None) -> Axes:
+    """Draw the path of a droplet, with red arrows for its magnetization along the way."""
+    ax, centers = (
+        ax or _new_figure().subplots(),
+        _expect(result, DropletTrack, "track_droplet").centers,
+    )
+    ax.plot(*centers.T, color="#1565c0")
+    some = slice(None, None, 1 + len(centers) // 20)
+    ax.quiver(*centers[some].T, *result.magnetization[some].T, color="#c62828", width=0.005)
+    ax.set(xlabel="x", ylabel="y", aspect="equal", adjustable="datalim")
     return ax
 
 

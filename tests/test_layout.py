@@ -31,7 +31,7 @@ LAYERS = {
     "state": ({"state"}, ["extension", "analysis"]),
     "run": ({"_run"}, ["extension", "io"]),
     "protocols": ({"protocols"}, ["operations", "state", "run"]),
-    "studies": ({"studies"}, ["protocols", "theory", "plot"]),
+    "studies": ({"studies"}, ["protocols", "theory", "report"]),
     "cli": ({"cli", "__main__"}, ["studies", "report"]),
 }
 

@@ -31,7 +31,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--N", type=int, nargs="+", default=[256, 1024, 4096, 16384])
     parser.add_argument("--kT", type=float, nargs="+", default=[0.15, 0.16, 0.17, 0.18])
-    parser.add_argument("--steps", type=int, default=50_000)
+    parser.add_argument("--steps", type=int, default=30_000)
     parser.add_argument("--jobs", type=int, default=2)
     parser.add_argument("--out", type=Path, default=Path("helicity"))
     options = parser.parse_args()

@@ -16,8 +16,8 @@ WARMED_N, WARMED_K = 1024, 3.6 / 32  # just above K_c at kT = 0
 def main() -> None:
     """Sample both, and draw them side by side."""
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--N", type=int, nargs="+", default=[64, 128, 256, 512, 1024, 4096, 16384])
-    parser.add_argument("--steps", type=int, default=40_000)
+    parser.add_argument("--N", type=int, nargs="+", default=[64, 128, 256, 512, 1024, 4096])
+    parser.add_argument("--steps", type=int, default=24_000)
     parser.add_argument("--jobs", type=int, default=2)
     parser.add_argument("--out", type=Path, default=Path("large_systems"))
     options = parser.parse_args()

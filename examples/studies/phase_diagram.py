@@ -45,7 +45,7 @@ def main() -> None:
     parser.add_argument("--N", type=int, nargs="+", default=[256, 1024, 4096, 16384])
     parser.add_argument("--kT", type=float, nargs="+", default=[*ORDERED, 0.17, 0.2])
     parser.add_argument("--steps", type=int, default=15_000)
-    parser.add_argument("--bisections", type=int, default=3)
+    parser.add_argument("--bisections", type=int, default=2)
     parser.add_argument("--jobs", type=int, default=2)
     parser.add_argument("--out", type=Path, default=Path("phase_diagram"))
     options = parser.parse_args()

@@ -1,4 +1,4 @@
-"""Files that are written whole or not at all, tables, and all that knows the formats of GSD and LAMMPS."""
+"""Files that are written whole or not at all, and all that knows a format."""
 
 from ._arrays import ArchiveWriter
 from ._files import InUse, locked, replacing, write_json, writing_to

@@ -25,12 +25,14 @@ def from_array(
     if values.shape[1] == 4:
         if _holds_plain_angles(values):
             _tell(
-                f"The {name} holds no rotations, and seems to keep an angle in its first number. That is taken."
+                f"The {name} holds no rotations, and seems to keep an angle in its first number. "
+                "That is taken."
             )
             return values[:, 0], np.ones(len(values), dtype=bool)
         if (np.abs(np.hypot.reduce(values, axis=1) - 1) > 0.01).any():
             _tell(
-                f"The quaternions of the {name} do not have unit length. They are normalized: check that they are rotations."
+                f"The quaternions of the {name} do not have unit length. They are normalized: "
+                "check that they are rotations."
             )
         if axis is None and order[2] == 2 and (about_z := is_about_z(values)).all():
             return spin.angle(values), about_z
@@ -39,7 +41,8 @@ def from_array(
             if not (np.abs(pointing[:, 2]) < 0.01).all():
                 return spin.angle(values), is_about_z(values)
             _tell(
-                f"The {name} lays the body's z axis in the plane, so that is taken. For another, give axis= (--axis)."
+                f"The {name} lays the body's z axis in the plane, so that is taken. For another, "
+                "give axis= (--axis)."
             )
             axis = np.eye(3)[2]
         values = body_axis(values, np.eye(3)[0] if axis is None else axis)
@@ -48,7 +51,8 @@ def from_array(
         length = np.hypot(values[:, 0], values[:, 1])
         if not projected and (np.abs(values[:, 2]) > length).any():
             _tell(
-                f"Some directions from the {name} point out of the plane, and are projected onto it."
+                f"Some directions from the {name} point out of the plane, and are projected onto "
+                "it."
             )
         return np.arctan2(values[:, 1], values[:, 0]), length > 1e-6 * np.abs(values[:, 2])
     return np.arctan2(values[:, 1], values[:, 0]), values.any(axis=1)
@@ -78,7 +82,7 @@ def hexatic(box: Box, points: NDArray) -> NDArray:
 
 
 def tangents(box: Box, points: NDArray, bonds: NDArray) -> NDArray:
-    """Return (n, 2): the mean axis of each particle's bonds, with the sense in which they are listed.
+    """Return (n, 2): the mean axis of each particle's bonds, in the sense that they are listed.
 
     It is zero for a particle without one.
     """

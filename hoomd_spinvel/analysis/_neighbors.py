@@ -40,6 +40,7 @@ class Droplets:
         velocity: (n, 2) centre-of-mass velocities. NaN if the frame has no velocities.
         angular_velocity: (n,) the orbital angular momentum about the centre, over the moment of
             inertia. NaN likewise.
+        offsets: (N, 2) where each particle lies from the centre of its droplet, or NaN.
     """
 
     labels: NDArray
@@ -49,6 +50,7 @@ class Droplets:
     magnetization: NDArray
     velocity: NDArray
     angular_velocity: NDArray
+    offsets: NDArray = None  # type: ignore[assignment]
 
     def __len__(self) -> int:
         return len(self.sizes)
@@ -100,6 +102,7 @@ def find_droplets(frame: Any, r_max: float | None = None, *, min_size: int = 2) 
         group_sums(labels, frame.spins)[kept] / sizes[kept, None],
         velocity[kept],
         rotation[kept],
+        np.where(renamed[labels, None] < 0, np.nan, r - centers[labels]),
     )
 
 

@@ -125,7 +125,8 @@ class Trajectory(Sequence[Frame]):
         name = angle.removeprefix("complex:").removeprefix("log/")
         lacks_orientation = name == "orientation" and not self._file.knows(name)
         if lacks_orientation or not self._file.knows("position"):
-            # Being three-dimensional, or without particles, is the graver fault: let it speak first.
+            # Being three-dimensional, or without particles, is the graver fault: let it speak
+            # first.
             with self._reading(str(self._name)):
                 raw = self._file.frame(0)
                 anything = np.broadcast_to(0.0, np.shape(raw.particles["position"])[:1])
@@ -137,9 +138,9 @@ class Trajectory(Sequence[Frame]):
             )
         if lacks_orientation:
             raise ValueError(
-                f"{self._name} stores no orientation in any frame. Take the angle (--angle, angle=) "
-                f"from {choices}. If all spins truly stay at theta = 0, say so (--assume-aligned, "
-                "assume_aligned=True)."
+                f"{self._name} stores no orientation in any frame. Take the angle (--angle, "
+                f"angle=) from {choices}. If all spins truly stay at theta = 0, say so "
+                "(--assume-aligned, assume_aligned=True)."
             )
 
     def _frame(self, index: int) -> Frame:
@@ -150,7 +151,8 @@ class Trajectory(Sequence[Frame]):
             if angle in _BUILT_IN[:2] and all(x is None for x in own) and self._file.knows(angle):
                 raise ValueError(
                     f"{where} has no {angle} of its own: that is stored for frame 0 only. "
-                    'Write the file with dynamic=["property", "momentum"], or analyse frame 0 alone.'
+                    'Write the file with dynamic=["property", "momentum"], or analyse frame 0 '
+                    "alone."
                 )
             return replace(checked_frame(raw, self._options, where), index=index)
 

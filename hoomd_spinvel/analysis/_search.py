@@ -38,7 +38,7 @@ def nearest(box: Box, a: NDArray, b: NDArray, count: int, guess: float) -> tuple
 def for_freud(
     box: Box, a: NDArray, b: NDArray, distance: float
 ) -> tuple[tuple[freud.Box, NDArray], NDArray]:
-    """Return the system b and the queries a, in a periodic box that is over twice the distance wide.
+    """Return the system b and the queries a, in a periodic box of over twice the distance.
 
     A periodic edge that is too short is repeated, and one with walls is given room.
     """

@@ -150,7 +150,8 @@ class Source:
             values = np.pad(values, ((0, 0), (0, 1)))
         if values.shape != (self._N, *_SHAPES.get(name, ())) or values.dtype.kind not in "biuf":
             raise ValueError(
-                f"{self._where} has {self._N} positions, but its {name} has the shape {values.shape}."
+                f"{self._where} has {self._N} positions, but its {name} has the shape "
+                f"{values.shape}."
             )
         return values
 
@@ -171,8 +172,9 @@ class Source:
         drift = 0.25 * np.sqrt(Lx * Ly / self._N) if self._raw.dimensions == 2 else 0
         if np.ptp(z) > max(drift, 1e-4 * min(Lx, Ly)):
             raise ValueError(
-                f"{self._where} is three-dimensional (its particles differ in z by {np.ptp(z):.3g}). "
-                "This analysis is for 2D. To project a slab, name its plane (--plane xy, plane=)."
+                f"{self._where} is three-dimensional (its particles differ in z by "
+                f"{np.ptp(z):.3g}). This analysis is for 2D. To project a slab, name its plane "
+                "(--plane xy, plane=)."
             )
 
     def _selection(self) -> Any:

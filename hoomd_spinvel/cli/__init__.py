@@ -1,6 +1,7 @@
 """The `spinvel` command. Each subcommand imports what it needs only when it runs."""
 
 import argparse
+import io
 import os
 import signal
 import sys
@@ -38,6 +39,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     options = parser.parse_args(arguments)
 
     place = Launch()
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a file's name need not be UTF-8
+        sys.stdout.reconfigure(errors="backslashreplace")
 
     def tell(text: str) -> None:
         if place.speaks:

@@ -1,6 +1,6 @@
-"""Find the magnetization field and the defects in any 2D GSD file.
+"""Find the magnetization field and the defects in a GSD file or in LAMMPS dumps.
 
-Writes frames.csv, defects.csv and report.html, replacing earlier ones. It needs no HOOMD.
+Writes report.html, with a player, and tables, replacing earlier ones. It needs no HOOMD.
 """
 
 import argparse
@@ -13,8 +13,16 @@ from ._options import add_jobs, jobs, whole_number
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Define the options."""
     add = parser.add_argument
-    add("file", type=Path, help="the trajectory, which is only read")
+    add(
+        "file",
+        type=Path,
+        nargs="+",
+        help="the trajectory, or a dump for each step; it is only read",
+    )
     add("--out", type=Path, required=True, metavar="DIR", help="folder for the results")
+    add_jobs(parser, None, "the usable cores, if the work takes over a few seconds")
+
+    add = parser.add_argument_group("what to read").add_argument
     add(
         "--frames",
         type=_frame_range,
@@ -24,12 +32,23 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "(default: all)",
     )
     add("--types", nargs="+", metavar="NAME", help="particle types to use (default: all)")
-    add("--sigma", type=float, help="smooth over this length first (default: particle scale)")
-    add("--symmetry", type=whole_number, default=1, help="1 for spins, 2 for rods (default: 1)")
+    add(
+        "--ids",
+        type=_frame_range,
+        metavar="START:STOP:STRIDE",
+        help="tags, or LAMMPS ids, of the particles to use (default: all)",
+    )
+    add("--constituents", action="store_true", help="use the constituents of rigid bodies too")
     add(
         "--angle",
         default="orientation",
-        help="orientation, velocity, or the name of a logged array (default: orientation)",
+        help="orientation, velocity, hexatic, bonds, the name of a logged array or a column, or "
+        "complex:NAME for an order parameter (default: orientation)",
+    )
+    add(
+        "--axis",
+        type=_axis,
+        help="axis of the body that points: x, y, z or a vector such as 1,1,0; write --axis=-x for a minus (default: x, or z if that lies in the plane)",
     )
     add(
         "--assume-aligned",
@@ -37,39 +56,73 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="take a file without orientations to have theta = 0",
     )
     add(
+        "--periodic",
+        choices=["xy", "x", "y", "none"],
+        help="edges along which the system repeats (default: both, or as a dump says)",
+    )
+    add(
+        "--not-periodic",
+        dest="periodic",
+        action="store_const",
+        const="none",
+        help="the same as --periodic none, for a system inside walls",
+    )
+    add("--plane", choices=["xy", "xz", "yz"], help="project a slab onto this plane")
+    add("--dt", type=float, help="time of a step (default: as the file says)")
+
+    add = parser.add_argument_group("how to find defects").add_argument
+    add("--sigma", type=float, help="smooth over this length first (default: particle scale)")
+    add("--symmetry", type=whole_number, default=1, help="1 for spins, 2 for rods (default: 1)")
+    add(
+        "--void-density",
+        type=float,
+        metavar="DENSITY",
+        help="density below which there is a void (default: from the frame)",
+    )
+    add(
         "--max-distance",
         type=float,
         metavar="LENGTH",
         help="farthest that a defect moves between frames (default: 5 spacings or 3 sigma)",
     )
-    add("--not-periodic", action="store_true", help="for a system inside walls")
-    add("--movie", action="store_true", help="also write movie.gif, of at most 200 frames")
-    add("--ovito", action="store_true", help="also write ovito.gsd, with arrows and defects")
-    add_jobs(parser, default=1)
+
+    add = parser.add_argument_group("what else to write").add_argument
+    add(
+        "--dynamics",
+        action="store_true",
+        help="displacements, correlations in time, spin waves and structure, in the report and in dynamics.csv",
+    )
+    add("--fields", action="store_true", help="fields.npz, with the fields of every frame")
+    add("--movie", action="store_true", help="movie.gif, and movie.mp4 if there is ffmpeg")
+    add("--ovito", action="store_true", help="ovito.gsd, with arrows and defects")
 
 
 def run(options: argparse.Namespace) -> None:
     """Analyse the file."""
     from .. import report
+    from .._io import in_order
 
+    if options.ids and min(options.ids.start or 0, options.ids.stop or 0) < 0:
+        raise ValueError("--ids takes the ids themselves, which are not negative.")
+    as_given = ["frames", "angle", "types", "assume_aligned", "axis", "plane", "dt", "constituents"]
+    as_given += ["void_density", "max_distance", "dynamics", "fields", "movie", "ovito"]
     written = report.analyze(
-        options.file,
+        in_order(options.file),
         options.out,
-        frames=options.frames,
-        angle=options.angle,
-        types=options.types,
-        periodic=not options.not_periodic,
-        assume_aligned=options.assume_aligned,
+        periodic=options.periodic or True,
+        select=options.ids,
         sigma=None if options.sigma is None else Number("--sigma", above=0)(options.sigma),
         symmetry=Count("--symmetry")(options.symmetry),
-        max_distance=options.max_distance,
-        movie=options.movie,
-        ovito=options.ovito,
         jobs=jobs(options),
         progress=True,
+        **{name: getattr(options, name) for name in as_given},
     )
     for path in written:
         print(f"Wrote {path}")
+
+
+def _axis(text: str) -> str | list[float]:
+    return list(map(float, text.split(","))) if "," in text else text
 
 
 def _frame_range(text: str) -> slice:
@@ -81,4 +134,4 @@ def _frame_range(text: str) -> slice:
         return slice(parts[0], parts[0] + 1 or None)
     if len(parts) == 2 or (len(parts) == 3 and (parts[2] is None or parts[2] > 0)):
         return slice(*parts)
-    raise argparse.ArgumentTypeError(f"{text!r} is no frame or range. Write 7, 10:20 or ::5.")
+    raise argparse.ArgumentTypeError(f"{text!r} is no number or range. Write 7, 10:20 or ::5.")

@@ -2,22 +2,23 @@
 
 import argparse
 import re
+from typing import Any
 
 from .._checks import Count
 from .._launch import OVERRIDE_HINT, launch, usable_cores
 
 
-def add_jobs(parser: argparse.ArgumentParser, default: int | None) -> None:
-    """Add --jobs. A default of None stands for all cores."""
+def add_jobs(parser: argparse.ArgumentParser, default: int | None, meaning: str) -> None:
+    """Add --jobs."""
     parser.add_argument(
         "--jobs",
         type=whole_number,
-        default=default or usable_cores(),
-        help=f"processes to work with (default: {default or 'all cores'})",
+        default=default,
+        help=f"processes to work with (default: {meaning})",
     )
 
 
-def jobs(options: argparse.Namespace) -> int:
+def jobs(options: argparse.Namespace) -> Any:
     """Return --jobs, for a command that is one process and starts its own workers."""
     if launch().has_copies:
         raise RuntimeError(
@@ -25,7 +26,7 @@ def jobs(options: argparse.Namespace) -> int:
             f"--jobs{' or --mpi' if options.command == 'sweep' else ''} to work in parallel. "
             + OVERRIDE_HINT
         )
-    return Count("--jobs")(options.jobs)
+    return None if options.jobs is None else Count("--jobs")(options.jobs)
 
 
 def add_device(parser: argparse.ArgumentParser, meaning: str) -> None:
@@ -40,7 +41,7 @@ def add_device(parser: argparse.ArgumentParser, meaning: str) -> None:
 
 def add_workers(parser: argparse.ArgumentParser) -> None:
     """Add --jobs and --device, for a command that runs many simulations."""
-    add_jobs(parser, default=None)
+    add_jobs(parser, usable_cores(), "all cores")
     add_device(parser, "gpu runs one worker for each card; auto keeps parallel workers on the CPU")
 
 

@@ -1,7 +1,7 @@
 """Run a grid of state points, as a TOML file describes it.
 
-Writes results.csv, averages.csv and plots into a signac project. Run it again to carry on, or to
-add points after extending the grid. The manual's page on studies describes the file. If the file
+Writes results.csv, averages.csv and report.html into a signac project. Run it again to carry on, or
+to add points after extending the grid. The manual's page on studies describes the file. If the file
 names a system or observables, their Python code is run, even with --check.
 """
 
@@ -63,7 +63,7 @@ def run(options: argparse.Namespace) -> int:
         for status in ("done", "failed", "unfinished")
     }
     tally = ", ".join(f"{n} {status}" for status, n in count.items() if n)
-    print(f"{tally}. See {out / 'results.csv'}")
+    print(f"{tally}. See {out / 'results.csv'} and {out / 'report.html'}")
     if doubtful := sum(row.get("converged") is False for row in rows):
         print(f"Of those that are done, {doubtful} did not converge.")
     return 1 if count["failed"] else os.EX_TEMPFAIL if count["unfinished"] else 0

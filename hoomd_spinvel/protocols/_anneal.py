@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._extension import hoomd
-from .._run import Run, Timetable
+from .._run import Timetable
 from ..update import Anneal
 from ._begin import Definition
 from ._observe import Observables, row_of
@@ -36,6 +36,7 @@ class Annealed(Result):
         spin_temperature: kT of rotation.
         translational_temperature: kT of translation.
         series: `step`, `time`, those quantities and the observables, at each frame.
+        curves: The results of the observables that take a whole trajectory.
     """
 
     snapshot: hoomd.Snapshot
@@ -49,6 +50,7 @@ class Annealed(Result):
     spin_temperature: float
     translational_temperature: float
     series: dict[str, NDArray] = field(default_factory=dict)
+    curves: dict[str, Any] = field(default_factory=dict)
 
     @property
     def converged(self) -> bool:
@@ -91,7 +93,9 @@ def anneal(
         threads: The threads of `Integrator`. None takes as many of the usable cores as N gains
             from. The result does not depend on it, and it may change when a run is continued.
         observe: Names and functions that take an `analysis.Frame`, and return a number, an array
-            or a short word. Their values at each frame arrive in the result's `series`.
+            or a short word. Their values at each frame arrive in the result's `series`. Functions
+            of time, such as `analysis.mean_squared_displacement`, take the whole trajectory at the
+            end, and their results arrive in `curves`.
 
     Raises:
         Interrupted: The run was stopped, and the same call continues it.
@@ -108,7 +112,7 @@ def anneal(
     last_step = 1000 * decay_steps if cooling.steps is None else cooling.steps
 
     definition = Definition(dict(protocol="anneal"), fluid, cooling, start, observe)
-    with Run(folder, wall_time, progress, device, definition.N) as run:
+    with definition.run_in(folder, wall_time, progress, device) as run:
         simulated = definition.simulate(run, method_for(fluid), threads)
         simulated.simulation.operations += Anneal(cooling.period, cooling.zeta)
         while not run.finished:
@@ -154,6 +158,7 @@ def anneal(
             final["spin_temperature"],
             final["translational_temperature"],
             run.series(),
+            definition.curves(run),
         )
 
 

@@ -39,6 +39,7 @@ class Averages(Result):
         acceptance: That of each Monte Carlo move, since the run was last started or continued.
         parameters: Everything that defines the run, by name, with the number of `particles` and
             their `total_mass`.
+        curves: The results of the observables that take a whole trajectory.
     """
 
     magnetization: Estimate
@@ -58,6 +59,7 @@ class Averages(Result):
     observed: dict[str, Estimate] = field(default_factory=dict)
     acceptance: dict[str, float] = field(default_factory=dict)
     parameters: dict[str, Any] = field(default_factory=dict)
+    curves: dict[str, Any] = field(default_factory=dict)
 
     @property
     def polar_order(self) -> Estimate:
@@ -78,7 +80,8 @@ def averages_of(series: dict[str, NDArray], parameters: dict[str, Any], **rest: 
         temperature = parameters["kT"] if has_bath(parameters) else kT.value
         stiffness = series["twist_curvature"] - series["twist_current"] ** 2 / temperature
         helicity = mean(stiffness.mean(axis=1))
-    numeric = (name for name in parameters.get("observe", ()) if series[name].dtype.kind != "U")
+    observed = [name for name in parameters.get("observe", ()) if name in series]
+    numeric = (name for name in observed if series[name].dtype.kind != "U")
     return Averages(
         magnetization=mean(np.hypot(*m.T)),
         magnetization_x=mean(m[:, 0]),

@@ -1,16 +1,19 @@
 """The beginning that the protocols share: checks, the stored definition, and the first state."""
 
 import math
+import tempfile
 import warnings
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
 from typing import Any
 
 from .. import _code, spin
 from .._definitions import NARROWEST_BOX
 from .._extension import hoomd
 from .._run import Run, on_root
-from ..analysis import as_frame
-from ._observe import Observables, checked_observables
+from ..analysis import as_frame, read
+from ._observe import Observables, checked_observables, takes_trajectory
 from ._settings import Cooling, Quenching, Sampling, Tempering
 from ._simulation import Simulated
 from ._system import System, definition_of, first_state, has_own
@@ -43,8 +46,29 @@ class Definition:
         self.parameters = {**target, **definition_of(system, schedule, start)}
         self.observe = checked_observables(observe, self.parameters)
         self.parameters |= dict(observe=list(self.observe)) if self.observe else {}
+        self.needs_trajectory = any(map(takes_trajectory, self.observe.values()))
         self.code = _code.fingerprint([type(system), *self.observe.values()])
         self.N = int(getattr(system, "N", 0))  # as far as it is known before there is a state
+
+    @contextmanager
+    def run_in(self, folder: Any, wall_time: Any, progress: bool, device: Any) -> Iterator[Run]:
+        """Open the run. One whose trajectory is needed gets a temporary folder if it has none."""
+        with ExitStack() as stack:
+            if folder is None and wall_time is None and self.needs_trajectory:
+                folder = stack.enter_context(tempfile.TemporaryDirectory())
+            self._folder = folder
+            yield stack.enter_context(Run(folder, wall_time, progress, device, self.N))
+
+    def curves(self, run: Run) -> dict[str, Any]:
+        """Return what the observables that take a trajectory make of it."""
+
+        def evaluate() -> dict[str, Any]:
+            with read(
+                Path(self._folder, "trajectory.gsd"), periodic=self.system.periodic
+            ) as frames:
+                return {name: f(frames) for name, f in self.observe.items() if takes_trajectory(f)}
+
+        return on_root(run.device, evaluate) if self.needs_trajectory else {}
 
     def begin(self, run: Run, set_up: Any) -> Any:
         """Start the run, or resume it."""

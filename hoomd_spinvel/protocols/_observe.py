@@ -23,16 +23,8 @@ TWIST = ("twist_current", "twist_curvature")
 _TAKEN = (
     *("step", "time", "steps", "status", "message", "job", "converged", "flags", "replicas"),
     *("speed", "susceptibility", "binder_cumulant", "specific_heat", "helicity_modulus"),
-    *(
-        "magnetization_x",
-        "independent_samples",
-        "replica",
-        "state",
-        "code",
-        "extra",
-        *BUILT_IN,
-        *TWIST,
-    ),
+    *("magnetization_x", "independent_samples", "replica", "state", "phase", "density_contrast"),
+    *("defects_sigma", "code", "extra", *BUILT_IN, *TWIST),
 )
 
 
@@ -50,11 +42,16 @@ def checked_observables(observe: Any, parameters: Mapping[str, Any]) -> Observab
     return dict(sorted(observe.items()))
 
 
+def takes_trajectory(function: Any) -> bool:
+    """Tell whether an observable is marked by `analysis.of_trajectory`, or is a partial of one."""
+    return getattr(getattr(function, "func", function), "takes_trajectory", False)
+
+
 def row_of(simulated: Simulated, observe: Observables, helicity: bool = False) -> dict[str, Any]:
     """Measure the present state."""
     values = simulated.measure(helicity)
     row = {name: values[name] for name in (*BUILT_IN, *TWIST) if name in values}
-    if observe:
+    if observe := {name: f for name, f in observe.items() if not takes_trajectory(f)}:
         make_frame = simulated.frame_maker()
         row |= on_root(simulated.simulation.device, lambda: _observed(make_frame(), observe))
     return row

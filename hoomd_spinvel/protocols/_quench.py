@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
 from numpy.typing import NDArray
@@ -32,12 +32,14 @@ class Quenched(Result):
         snapshot: The final state. Under MPI its particles are on rank 0.
         steps: The steps that it all took.
         parameters: Everything that defines the run, by name.
+        curves: The results of the observables that take a whole trajectory.
     """
 
     series: dict[str, NDArray]
     snapshot: hoomd.Snapshot
     steps: int
     parameters: dict[str, Any]
+    curves: dict[str, Any] = field(default_factory=dict)
 
 
 def quench(
@@ -88,7 +90,7 @@ def quench(
     definition = Definition(target, system, quenching, start, observe)
     origin, rate = quenching.prepare_steps, quenching.damping
 
-    with Run(folder, wall_time, progress, device, definition.N) as run:
+    with definition.run_in(folder, wall_time, progress, device) as run:
         _refuse_change_of_start(run, system, after)
         method = method_for(system, kT, rate, bath_velocity)
         simulated = definition.simulate(run, method, threads, kT)
@@ -104,13 +106,14 @@ def quench(
             run,
             origin + quenching.steps,
             records,
-            records if quenching.trajectory else None,
+            records if quenching.trajectory or definition.needs_trajectory else None,
             lambda: row_of(simulated, definition.observe),
             quenching.dt,
             "recording",
         )
         run.finish()
-        return Quenched(run.series(), simulated.snapshots()[0], run.step, run.parameters)
+        (snapshot,), curves = simulated.snapshots(), definition.curves(run)
+        return Quenched(run.series(), snapshot, run.step, run.parameters, curves)
 
 
 def quench_of(
@@ -118,7 +121,7 @@ def quench_of(
 ) -> tuple[dict[str, Any], Any, dict[str, Any]]:
     """Check a quench. Return its stored parameters, and the system and the bath that follow it."""
     definition_of(system, quenching, None)
-    known = [*_BATH, *(field.name for field in fields(system) if field.name not in ("eta", "seed"))]
+    known = [*_BATH, *(f.name for f in fields(system) if f.name not in ("eta", "seed"))]
     if not isinstance(to, Mapping) or set(to) - set(known):
         raise ValueError(f"`to` must be a dict with some of {', '.join(known)}. It is {to!r}.")
     if quenching.constant_energy and set(to) & set(_BATH):

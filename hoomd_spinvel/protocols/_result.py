@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from .. import _io
 from .._extension import hoomd
 from .._optional import data_frame
-from ..analysis import Estimate
+from ..analysis import Curve, DropletTrack, Estimate
 
 
 class Result:
@@ -61,4 +61,4 @@ def _brief(value: Any) -> str:
         return " ".join(np.array2string(value, precision=3, threshold=12).split())
     if isinstance(value, float):
         return f"{value:.6g}"
-    return str(value) if isinstance(value, int | Estimate) else ""
+    return str(value) if isinstance(value, int | Estimate | Curve | DropletTrack) else ""

@@ -75,7 +75,7 @@ def sample(
         ramp = hoomd.variant.Ramp(max(kT, 0.5), kT, 0, ramp_steps) if ramp_steps else kT
         method, start_kT = method_for(fluid, ramp, sampling.damping, bath_velocity), kT
 
-    with Run(folder, wall_time, progress, device, definition.N) as run:
+    with definition.run_in(folder, wall_time, progress, device) as run:
         simulated = definition.simulate(run, method, threads, start_kT, sampling.moves)
         record, moves = run.record, simulated.moves
         if "samples" in record:
@@ -92,7 +92,7 @@ def sample(
         acceptance = _acceptance(moves)
         if sampling.constant_energy:
             simulated.change(fluid, method_for(fluid))
-        _collect(run, simulated, definition.observe, sampling)
+        _collect(run, simulated, definition, sampling)
 
         (snapshot,) = simulated.snapshots()
         mass = on_root(run.device, lambda: float(snapshot.particles.mass.sum()))
@@ -103,6 +103,7 @@ def sample(
             snapshot=snapshot,
             steps=run.step,
             acceptance=_acceptance(simulated.moves) or acceptance,
+            curves=definition.curves(run),
         )
     _warn(averages, energy, sampling)
     return averages
@@ -165,17 +166,17 @@ def _relax(run: Run, simulated: Simulated, sampling: Sampling) -> None:
         record.update(stage="sample", equilibrated=agree, origin=run.step, row_at=run.step)
 
 
-def _collect(run: Run, simulated: Simulated, observe: Observables, sampling: Sampling) -> None:
+def _collect(run: Run, simulated: Simulated, definition: Definition, sampling: Sampling) -> None:
     origin, period = run.record["origin"], sampling.period
     frames = None
-    if sampling.frame_period:
-        frames = Timetable(sampling.frame_period, sampling.per_decade, origin)
+    if sampling.frame_period or definition.needs_trajectory:
+        frames = Timetable(sampling.frame_period or period, sampling.per_decade, origin)
     record_until(
         run,
         origin + sampling.sample_steps // period * period,
         Timetable(period, None, origin),
         frames,
-        lambda: row_of(simulated, observe, sampling.helicity),
+        lambda: row_of(simulated, definition.observe, sampling.helicity),
         sampling.dt,
         "sampling",
     )

@@ -102,6 +102,10 @@ def temper(
     tempering = tempering or Tempering()
     asked = checked_ladder(system, kT, K, ladder)
     definition = Definition(dict(protocol="temper") | asked, system, tempering, start, observe)
+    if definition.needs_trajectory:
+        raise ValueError(
+            "Exchanges are no dynamics, so temper has no functions of time to observe."
+        )
     most = len(asked.get("ladder", range(64)))
     jobs = min(usable_cores() if jobs is None else Count("jobs")(jobs), most)
     eta = coupling_of(system)[1]

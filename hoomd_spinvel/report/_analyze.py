@@ -1,135 +1,178 @@
 """One pass over a file, into tables, a page and a movie."""
 
+import math
 import os
 import warnings
-from collections.abc import Iterable
-from contextlib import ExitStack
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
+from typing import Any
 
 from .. import analysis
 from .._checks import Count, Number
 from .._io import SceneWriter, TableWriter, locked, replacing, writing_to
 from .._progress import progress_bar
+from . import _tables
 from ._digest import Digest
+from ._dynamics import curve_rows, measure_dynamics
 from ._frames import Request, examine_all, spread
-from ._movie import MOST_FRAMES, Movie
+from ._movie import MOST_FRAMES, Movie, movie_names
 from ._ovito import add_to_scene
-from ._page import PICTURED_FRAMES, write_page
+from ._page import add_curves, report_page
+from ._reel import Reel
+
+_OPTIONAL = ("movie.gif", "movie.mp4", "ovito.gsd", "fields.npz", "dynamics.csv")
 
 
 def analyze(
-    path: str | os.PathLike,
+    path: str | os.PathLike | Sequence[str | os.PathLike],
     out: str | os.PathLike,
     *,
     frames: slice = slice(None),
-    angle: str = "orientation",
-    types: Iterable[str] | None = None,
-    periodic: bool = True,
-    assume_aligned: bool = False,
     sigma: float | None = None,
     symmetry: int = 1,
+    void_density: float | None = None,
     max_distance: float | None = None,
+    dynamics: bool = False,
+    fields: bool = False,
     movie: bool = False,
     ovito: bool = False,
-    jobs: int = 1,
+    jobs: int | None = 1,
     progress: bool = False,
+    **options: Any,
 ) -> list[Path]:
-    """Write frames.csv, defects.csv and report.html for a trajectory, as `spinvel analyze` does.
+    """Write report.html and its tables for a trajectory, as `spinvel analyze` does.
 
-    Each frame is read and measured once. After an error, earlier outputs are as they were.
+    After an error, earlier outputs are as they were.
 
     Args:
         path: The trajectory, which is only read.
         out: The folder for the results.
         frames: The frames to use.
-        angle: As in `analysis.read`.
-        types: As in `analysis.read`.
-        periodic: As in `analysis.read`.
-        assume_aligned: As in `analysis.read`.
         sigma: As in `analysis.find_defects`.
         symmetry: As in `analysis.find_defects`.
+        void_density: As in `analysis.find_defects`.
         max_distance: As in `analysis.track_defects`.
-        movie: Whether to write movie.gif too, with at most 200 frames.
-        ovito: Whether to write ovito.gsd too, with arrows and defects.
-        jobs: The number of processes. With more than one, a script must call this under
-            ``if __name__ == "__main__":``.
+        dynamics: Whether to add functions of time and of distance, to the page and as dynamics.csv.
+            Each of those reads the file again.
+        fields: Whether to write fields.npz, with the density and the magnetization of each frame.
+        movie: Whether to write movie.gif, of at most 200 frames, and movie.mp4 if there is ffmpeg.
+        ovito: Whether to write ovito.gsd, with arrows and defects.
+        jobs: The number of processes, or None for the usable cores if that pays. With any other
+            than 1, a script must call this under ``if __name__ == "__main__":``.
         progress: Whether to show a progress bar.
+        **options: As in `analysis.read`.
 
     Returns:
-        The files that were written.
+        The files that were written, with the page last.
 
     Example:
-        >>> [path.name for path in sv.report.analyze(trajectory_path, "report", sigma=1.0)]
-        ['frames.csv', 'defects.csv', 'report.html']
+        >>> sv.report.analyze(trajectory_path, "report", sigma=1.0)[-1].name
+        'report.html'
     """
-    path, out, jobs = Path(path), Path(out), Count("jobs")(jobs)
-    request = Request(
-        path,
-        angle,
-        None if types is None else [types] if isinstance(types, str) else list(types),
-        periodic,
-        None if sigma is None else Number("sigma", above=0)(sigma),
-        Count("symmetry")(symmetry),
-    )
+    out, jobs = Path(out), None if jobs is None else Count("jobs")(jobs)
+    sigma = None if sigma is None else Number("sigma", above=0)(sigma)
+    request = Request(sigma, Count("symmetry")(symmetry), void_density, with_field=fields)
     tracker = analysis.Tracker(max_distance)
-    optional = {"movie.gif": movie, "ovito.gsd": ovito}
-    names = ["frames.csv", "defects.csv", "report.html", *(n for n in optional if optional[n])]
-    if any((out / name).exists() and (out / name).samefile(path) for name in names):
-        raise ValueError(f"An output would replace the input, {path}. Choose another folder.")
+    optional = {"dynamics.csv": dynamics, "fields.npz": fields, "ovito.gsd": ovito}
+    names = [*_tables.NAMES, *filter(optional.get, optional), *movie_names() * movie, "report.html"]
 
-    options = dict(
-        angle=angle, types=request.types, periodic=periodic, assume_aligned=assume_aligned
-    )
-    with analysis.read(path, **options) as whole, ExitStack() as stack:  # type: ignore[arg-type]
+    with ExitStack() as stack:
+        notes = stack.enter_context(_noted_warnings())
+        whole = stack.enter_context(analysis.read(path, **options))
+        _refuse_to_replace(whole.paths, (out / name for name in names))
         if len(trajectory := whole[frames]) == 0:
-            raise ValueError(f"The chosen range has none of the {len(whole)} frames of {path}.")
-        trajectory[0]  # refuse a bad file before making the folder
+            raise ValueError(
+                f"The chosen range has none of the {len(whole)} frames of {whole.paths[0]}."
+            )
+        first = trajectory[0]  # which refuses a bad file before the folder is made
+        angle = options.get("angle", "orientation")
+        if symmetry == 1 and angle == "orientation" and (hint := whole.symmetry) > 1:
+            warnings.warn(
+                f"The stored shapes look the same after 1/{hint} of a turn. If the particles have "
+                f"no head, give --symmetry {hint} (symmetry={hint}).",
+                stacklevel=2,
+            )
         stack.enter_context(locked(out))
         stack.enter_context(writing_to(out))
         partial = {name: stack.enter_context(replacing(out / name)) for name in names}
-        _write(request, trajectory, tracker, partial, jobs, progress)
-    for name in optional:
+
+        reel = Reel(len(trajectory), first.N)
+        digest = _measure(request, trajectory, tracker, reel, partial, jobs, progress)
+        curves, reasons = measure_dynamics(trajectory, request) if dynamics else ([], {})
+        title = whole.paths[0].name + f" and {len(whole.paths) - 1} more files" * (
+            len(whole.paths) > 1
+        )
+        page = report_page(title, angle, request, digest, reel, list(notes))
+        if dynamics:
+            add_curves(page, curves, reasons)
+            with TableWriter(partial["dynamics.csv"]) as table:
+                table.write(curve_rows(curves))
+        partial["report.html"].write_bytes(page._whole())
+    for name, reason in reasons.items():
+        warnings.warn(f"The {name} is left out. {reason}", stacklevel=2)
+    for name in _OPTIONAL:
         if name not in names and (out / name).exists():
             warnings.warn(f"{out / name} is left from an earlier analysis.", stacklevel=2)
     return [out / name for name in names]
 
 
-def _write(
+def _measure(
     request: Request,
     trajectory: analysis.Trajectory,
     tracker: analysis.Tracker,
+    reel: Reel,
     paths: dict[str, Path],
-    jobs: int,
+    jobs: int | None,
     progress: bool,
-) -> None:
+) -> Digest:
     count, digest = len(trajectory), Digest()
-    on_page = spread(count, PICTURED_FRAMES)
-    in_movie = spread(count, MOST_FRAMES) if "movie.gif" in paths else set()
+    movies = [path for name, path in paths.items() if name.startswith("movie")]
+    in_movie = spread(count, MOST_FRAMES) if movies else set()
     with ExitStack() as stack:
-        frames = stack.enter_context(TableWriter(paths["frames.csv"]))
-        defects = stack.enter_context(TableWriter(paths["defects.csv"]))
+        tables, movie = _tables.Tables(paths, stack), stack.enter_context(Movie(movies))
         scene = (
             stack.enter_context(SceneWriter(paths["ovito.gsd"])) if "ovito.gsd" in paths else None
         )
-        movie = Movie(paths["movie.gif"], request) if in_movie else None
-
-        results = examine_all(request, trajectory, on_page | in_movie, jobs)
+        results = examine_all(request, trajectory, reel.wanted | in_movie, jobs)
         bar = progress_bar(results, total=count, unit="frame", disable=not progress)
         for k, (frame, result) in enumerate(bar):
             found = result.defects
             tracks, born, gone = tracker.advance(found)
-            row = result.row | dict(births=len(born), annihilations=len(gone))
-            if k == 0:
-                frames.write([row])
-                defects.write([("frame", "step", "x", "y", "charge", "track")])
-            frames.write([row.values()])
-            columns = (*found.positions.T.tolist(), found.charges.tolist(), tracks.tolist())
-            defects.write((frame.index, frame.step, *r) for r in zip(*columns, strict=True))
-            digest.add(frame, row, result, tracks, pictured=k in on_page)
+            row = result.row | dict(births=len(born), annihilations=len(gone), time=frame.time)
+            polar_order = math.hypot(*frame.magnetization) if found.symmetry == 1 else None
+            row |= dict(polar_order=polar_order, void_fraction=found.void_fraction)
+            tables.add(frame, row, result, tracks, tracker.unwrapped)
+            digest.add(frame, row, result, tracks)
             if scene:
                 add_to_scene(scene, frame, found, tracks)
-            if movie and k in in_movie:
+            if k in reel.wanted:
+                reel.add(frame, result, tracks)
+            if k in in_movie:
                 movie.add(frame, result)
-    if movie:
-        movie.finish()
-    write_page(paths["report.html"], request, digest)
+        tables.finish(digest.correlations())
+    return digest
+
+
+def _refuse_to_replace(inputs: Sequence[Path], outputs: Iterable[Path]) -> None:
+    for output in filter(Path.exists, outputs):
+        if any(map(output.samefile, inputs)):
+            raise ValueError(f"An output would replace the input, {output}. Choose another folder.")
+
+
+@contextmanager
+def _noted_warnings() -> Iterator[dict[str, None]]:
+    """Show each warning once, and keep its text."""
+    notes: dict[str, None] = {}
+    show = warnings.showwarning
+
+    def note(message: Any, *rest: Any) -> None:
+        if str(message) not in notes:
+            notes[str(message)] = None
+            show(message, *rest)
+
+    warnings.showwarning = note  # type: ignore[assignment]
+    try:
+        yield notes
+    finally:
+        warnings.showwarning = show

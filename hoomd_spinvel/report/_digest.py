@@ -12,20 +12,16 @@ from ._paths import LongestPaths
 
 
 class Digest:
-    """Time series, mean correlations, the longest tracks, and the frames that are pictured."""
+    """Time series, mean correlations, the longest tracks, and the last frame."""
 
     def __init__(self) -> None:
         self.series: dict[str, list[Any]] = defaultdict(list)
-        self.pictured: list[tuple[Frame, Result]] = []
         self.paths = LongestPaths()
         self._sums: dict[str, NDArray] = {}
 
-    def add(
-        self, frame: Frame, row: dict[str, Any], result: Result, tracks: NDArray, pictured: bool
-    ) -> None:
+    def add(self, frame: Frame, row: dict[str, Any], result: Result, tracks: NDArray) -> None:
         """Take in the next frame."""
-        if pictured:
-            self.pictured.append((frame, result))
+        self.last = frame, result
         self.paths.add(result.defects, tracks)
         for name, value in row.items():
             self.series[name].append(value)

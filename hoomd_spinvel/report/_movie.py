@@ -1,31 +1,54 @@
-"""The magnetization field and its defects, as an animated GIF."""
+"""The magnetization field and its defects, as an animated GIF and as an MP4."""
 
+import subprocess
+from collections.abc import Iterable
+from contextlib import ExitStack, suppress
 from pathlib import Path
+from typing import Any, Self
 
-from matplotlib.animation import PillowWriter
+from matplotlib.animation import FFMpegWriter, PillowWriter
 from matplotlib.figure import Figure
 
+from .. import plot
 from ..analysis import Frame
-from ._frames import Request, Result
-from ._page import draw_texture
+from ._frames import Result
 
 MOST_FRAMES = 200  # a GIF is put together in memory
 
 
-class Movie:
-    """Takes frames as they pass."""
+def movie_names() -> list[str]:
+    """Return the movies that can be made here."""
+    return ["movie.gif", *["movie.mp4"] * FFMpegWriter.isAvailable()]
 
-    def __init__(self, path: Path, request: Request) -> None:
-        self._request, self._figure = request, Figure(figsize=(5.6, 5))
-        self._writer = PillowWriter(fps=10)
-        self._writer.setup(self._figure, path, dpi=90)
+
+class Movie:
+    """Takes frames as they pass, and writes its files on leaving."""
+
+    def __init__(self, paths: Iterable[Path]) -> None:
+        self._figure = Figure(figsize=(5.6, 5))
+        self._writers: list[Any] = []
+        for path in paths:
+            self._writers.append((PillowWriter if path.suffix == ".gif" else FFMpegWriter)(fps=10))
+            self._writers[-1].setup(self._figure, path.absolute(), dpi=90)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, kind: type | None, *_: object) -> None:
+        for writer in self._writers:
+            with suppress(Exception) if kind else ExitStack():
+                try:
+                    writer.finish()
+                except subprocess.CalledProcessError as error:
+                    raise RuntimeError(
+                        f"ffmpeg could not write the movie: {error.stderr}"
+                    ) from None
 
     def add(self, frame: Frame, result: Result) -> None:
         """Draw a frame."""
+        assert result.field is not None
         self._figure.clear()
-        draw_texture(self._request, frame, result, self._figure.subplots(), colorbar=True)
-        self._writer.grab_frame()
-
-    def finish(self) -> None:
-        """Write the file."""
-        self._writer.finish()
+        ax = plot.defects(result.defects, plot.field(result.field, self._figure.subplots()))
+        ax.set_title(f"frame {frame.index}, step {frame.step}")
+        for writer in self._writers:
+            writer.grab_frame()

@@ -20,7 +20,7 @@ def add_to_scene(scene: SceneWriter, frame: Frame, found: Defects, tracks: NDArr
         (frame.box.Lx, frame.box.Ly, frame.box.xy),
         types,
         np.append(frame.typeid, len(frame.types) + (found.charges < 0)),
-        np.vstack([frame.position, found.positions]),
+        np.vstack([frame.position, found.positions]) - frame.box.points(frame.box.offset),
         theta,
         dict(
             spin=np.pad(frame.spins, ((0, n), (0, 1))),

@@ -1,80 +1,76 @@
-"""The report: one HTML file that needs nothing else."""
+"""The page of a report."""
 
-import base64
-import html
-import io
-from importlib import resources
-from pathlib import Path
-from string import Template
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from .. import __version__, analysis, plot
-from ..analysis import Frame
+from .. import analysis, plot
+from ..analysis import Curve, Frame
 from ._digest import Digest
-from ._frames import Request, Result
+from ._frames import Request, drawn_shape, order_name
+from ._html import Page
 from ._paths import MOST_TRACKS
+from ._reel import Reel
 
-PICTURED_FRAMES = 3
 
-
-def write_page(path: Path, request: Request, digest: Digest) -> None:
-    """Draw the figures and fill in the template."""
-    series, (last, result) = digest.series, digest.pictured[-1]
-    assert result.field is not None
-    sigma = result.field.sigma
-    scale = 1 if request.periodic else 0.5  # a box with walls was doubled
+def report_page(
+    title: str, angle: str, request: Request, digest: Digest, reel: Reel, notes: Sequence[str]
+) -> Page:
+    """Return the page, with the warnings that the analysis gave."""
+    series, (last, result), page = digest.series, digest.last, Page(title)
+    found, box, order = result.defects, last.box, order_name(result.defects.symmetry)
+    walls = " and ".join(
+        name for name, periodic in zip("xy", box.periodic, strict=True) if not periodic
+    )
+    present = np.unique(last.typeid[last.typeid < len(last.types)])
     facts = {
         "Frames": f"{len(series['step'])}, from step {series['step'][0]} to {last.step}",
-        "Particles": f"{last.N}, of the types {', '.join(request.types or last.types)}",
-        "Box": f"{scale * last.box.Lx:.5g} by {scale * last.box.Ly:.5g}, tilt {last.box.xy:.3g}",
-        "Angle": f"from {request.angle}, with symmetry {request.symmetry}",
-        "Defects found": "at particle scale" if request.sigma is None else f"at sigma = {sigma:g}",
+        "Particles": f"{last.N}, of the types {', '.join(last.types[k] for k in present)}",
+        "Box": f"{box.Lx:.5g} by {box.Ly:.5g}, tilt {box.xy:.3g}"
+        + f", not periodic along {walls}" * bool(walls),
+        "Angle": f"from {angle}, with symmetry {found.symmetry}",
         "Last state": series["state"][-1],
-        "Last magnetization": f"{series['magnetization'][-1]:.4f}",
-        "Last defects": f"{series['positive'][-1]} positive, {series['negative'][-1]} negative, "
-        f"and {series['voids'][-1]} voids",
+        f"Last {order}": f"{series['magnetization'][-1]:.4f}",
+        "Last defects": f"{series['positive'][-1]} positive and {series['negative'][-1]} negative",
+        "Last voids": f"{series['voids'][-1]}, which cover {found.void_fraction:.0%} of the box",
         "Pairs": f"{sum(series['births'])} born, {sum(series['annihilations'])} annihilated",
     }
     if last.velocity is None:
         facts["Velocities"] = "not stored for the last frame"
-    texts = dict(
-        name=request.path.name,
-        version=__version__,
-        sigma=f"{sigma:.3g}",
-        most_tracks=str(MOST_TRACKS),
+    reel.add_to(page)
+    if notes:
+        page.add_text("", "Warnings").add_list(notes)
+    page.add_text("", "Summary").add_facts(facts)
+    page.add_text("These and more are in frames.csv.", "In time")
+    page.add_figure(
+        _time_series(digest, order), "The order, the defects and the speed against time"
     )
-    page = Template(
-        resources.files(__package__).joinpath("page.html").read_text("utf-8")
-    ).substitute(
-        {key: html.escape(text) for key, text in texts.items()},
-        facts="\n".join(
-            f"<dt>{key}</dt><dd>{html.escape(text)}</dd>" for key, text in facts.items()
-        ),
-        series=_embed(_time_series(digest)),
-        textures=_embed(_textures(request, digest)),
-        fields=_embed(_last_fields(request, last, sigma)),
-        tracks=_embed(_tracks_and_correlations(request, last, digest)),
+    sigma = request.sigma or analysis.smoothing_length(last)
+    page.add_text("", "Last frame").add_figure(_last_fields(last, sigma), "Spins, density and flow")
+    page.add_text(
+        f"These are up to {MOST_TRACKS} of the longest tracks, each with a dot at its end. All are "
+        "in defects.csv. The correlations are means over the frames, and are in correlations.csv. "
+        "Their length is where they fall to 1/e.",
+        "Tracks and correlations",
     )
-    path.write_text(page, encoding="utf-8", errors="replace")
+    return page.add_figure(_tracks_and_correlations(digest), "Paths of defects, and correlations")
 
 
-def draw_texture(request: Request, frame: Frame, result: Result, ax: Axes, colorbar: bool) -> None:
-    """Draw a frame's magnetization field with its defects."""
-    assert result.field is not None
-    plot.field(result.field, ax, colorbar=colorbar)
-    plot.defects(result.defects, ax).set_title(f"frame {frame.index}, step {frame.step}")
-    _crop(request, frame, ax)
-
-
-def _crop(request: Request, frame: Frame, *axes: Axes) -> None:
-    """Show a system inside walls without the void that is put round it."""
-    if not request.periodic:
-        x, y = np.quantile(frame.position, [0, 1], axis=0).T + frame.spacing * np.array([-1, 1])
-        for ax in axes:
-            ax.set(xlim=x, ylim=y)
+def add_curves(page: Page, curves: Sequence[Curve], reasons: Mapping[str, str]) -> None:
+    """Add the functions of time and of distance."""
+    page.add_text("These are in dynamics.csv. Bands are standard errors.", "Dynamics and structure")
+    for first in range(0, len(curves), 3):
+        figure, axes = _panels(3, height=3.2)
+        for ax, curve in zip(axes, curves[first:], strict=False):
+            plot.curve(curve, ax)
+        for ax in axes[len(curves) - first :]:
+            ax.set_axis_off()
+        page.add_figure(figure, ", ".join(c.names[1] for c in curves[first : first + 3]))
+    if reasons:
+        page.add_text("The file does not allow these:")
+        page.add_list(f"The {name}. {reason}" for name, reason in reasons.items())
 
 
 def _panels(columns: int, height: float = 3.9) -> tuple[Figure, list[Axes]]:
@@ -82,44 +78,37 @@ def _panels(columns: int, height: float = 3.9) -> tuple[Figure, list[Axes]]:
     return figure, list(figure.subplots(1, columns, squeeze=False)[0])
 
 
-def _time_series(digest: Digest) -> Figure:
+def _time_series(digest: Digest, order: str) -> Figure:
     series = {name: np.array(values) for name, values in digest.series.items()}
     clock = "step" if (np.diff(series["step"]) > 0).all() else "frame"  # steps may repeat
-    curves = {name.replace("_", " "): series[name] for name in ("magnetization", "defects")}
+    curves = {order: series["magnetization"], "defects": series["defects"]}
     speed = np.hypot(series["velocity_x"], series["velocity_y"])
     if np.isfinite(speed[1:]).any():
         curves["centre-of-mass speed"] = speed
     figure, axes = _panels(len(curves), height=3)
     for ax, (label, values) in zip(axes, curves.items(), strict=True):
         ax.plot(series[clock], values, ".-" if len(values) < 100 else "-")
-        top = 1.0 if label == "magnetization" else np.nanmax(values) or 1.0
+        top = 1.0 if label == order else np.nanmax(values) or 1.0
         ax.set(xlabel=clock, title=label, ylim=(-0.03 * top, 1.05 * top))
         ax.ticklabel_format(axis="x", scilimits=(-3, 4))
     return figure
 
 
-def _textures(request: Request, digest: Digest) -> Figure:
-    figure, axes = _panels(len(digest.pictured))
-    for ax, (frame, result) in zip(axes, digest.pictured, strict=True):
-        draw_texture(request, frame, result, ax, colorbar=ax is axes[-1])
-    return figure
-
-
-def _last_fields(request: Request, frame: Frame, sigma: float) -> Figure:
+def _last_fields(frame: Frame, sigma: float) -> Figure:
     figure, axes = _panels(2 if frame.velocity is None else 3)
+    shape = drawn_shape(frame, sigma, 300**2)
     plot.spins(frame, axes[0]).set_title("spins")
-    plot.field(analysis.density_field(frame, sigma), axes[1]).set_title("density")
+    plot.field(analysis.density_field(frame, sigma, shape=shape), axes[1]).set_title("density")
     if frame.velocity is not None:
-        plot.field(analysis.velocity_field(frame, sigma), axes[2]).set_title("direction of flow")
-    _crop(request, frame, *axes)
+        flow = analysis.velocity_field(frame, sigma, shape=shape)
+        plot.field(flow, axes[2]).set_title("direction of flow")
     return figure
 
 
-def _tracks_and_correlations(request: Request, last: Frame, digest: Digest) -> Figure:
+def _tracks_and_correlations(digest: Digest) -> Figure:
     tracks = digest.paths.tracks()
     figure, (left, right) = _panels(2, height=4.6)
     plot.tracks(tracks, left).set_title("tracks" if len(tracks.track) else "no defects to track")
-    _crop(request, last, left)
     for name, found in digest.correlations().items():
         length = f"{found.length:.3g}"
         length = dict(inf="above half the box", nan="below a spacing").get(length, length)
@@ -127,9 +116,3 @@ def _tracks_and_correlations(request: Request, last: Frame, digest: Digest) -> F
     right.axhline(0, color="0.7", linewidth=0.8)
     right.set_title("correlations")
     return figure
-
-
-def _embed(figure: Figure) -> str:
-    image = io.BytesIO()
-    figure.savefig(image, format="png", dpi=110, metadata={"Software": None})
-    return "data:image/png;base64," + base64.b64encode(image.getvalue()).decode()

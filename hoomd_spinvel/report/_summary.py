@@ -34,7 +34,7 @@ def summarize(result: Any, out: str | os.PathLike) -> dict[str, Any]:
     """
     out, frame = Path(out), analysis.as_frame(result.snapshot)
     found = analysis.find_defects(frame, analysis.smoothing_length(frame))
-    small = {k: v for k, v in vars(result).items() if k not in ("snapshot", "series")}
+    small = {k: v for k, v in vars(result).items() if k not in ("snapshot", "series", "curves")}
     measured = {k: np.asarray(v).tolist() for k, v in small.items()}
     summary = dict(
         format_version=FORMAT_VERSION,

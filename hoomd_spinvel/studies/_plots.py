@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 
 from ._pooling import AVERAGED
@@ -14,6 +15,7 @@ from ._tables import Row, grouped
 _AXES = ("kT", "energy_per_particle", "K", "h_x", "momentum_per_particle_x", "density", "eta")
 _PLOTTED = AVERAGED[:8]
 _MOST_MAPS = 12
+_PHASES = ("disordered", "flock", "textured", "separated")
 
 
 def figures(
@@ -34,6 +36,11 @@ def figures(
             panels = grouped(known, [name for name in differing if name not in numeric[:2]])
             if len(numeric) > 1 and len(panels) <= _MOST_MAPS:
                 yield f"{y}_map", _maps(panels, differing, numeric[0], numeric[1], y)
+
+    if len(numeric) > 1 and (known := [row for row in averages if "phase" in row]):
+        panels = grouped(known, [name for name in differing if name not in numeric[:2]])
+        if len(panels) <= _MOST_MAPS:
+            yield "phase_map", _maps(panels, differing, numeric[0], numeric[1], "phase")
 
     for (name,), rows in grouped(series, ["name"]).items():
         in_time = rows[0]["time"] is not None
@@ -74,20 +81,28 @@ def _maps(
     columns = min(len(panels), 3)
     lines = -(-len(panels) // columns)
     figure = _figure(2.5 + 4 * columns, 4 * lines)
-    finite = [row[z] for rows in panels.values() for row in rows if np.isfinite(row[z])] or [0]
+    level = _PHASES.index if z == "phase" else float
+    finite = [x for rows in panels.values() for row in rows if np.isfinite(x := level(row[z]))]
+    colors: Any = dict(vmin=min(finite, default=0), vmax=max(finite, default=1))
+    if z == "phase":
+        colors = dict(
+            cmap=ListedColormap(["0.85", "#1565c0", "#00b8a9", "#ffb000"]), vmin=-0.5, vmax=3.5
+        )
     for k, (key, rows) in enumerate(panels.items(), 1):
         (xs, i), (ys, j) = (
             np.unique([row[n] for row in rows], return_inverse=True) for n in (x, y)
         )
         values = np.full((len(ys), len(xs)), np.nan)
-        values[j, i] = [row[z] for row in rows]
+        values[j, i] = [level(row[z]) for row in rows]
         ax = figure.add_subplot(lines, columns, k)
-        mesh = ax.pcolormesh(xs, ys, values, shading="nearest", vmin=min(finite), vmax=max(finite))
+        mesh = ax.pcolormesh(xs, ys, values, shading="nearest", **colors)
         flagged = np.array([(row[x], row[y]) for row in rows if row["flags"]]).reshape(-1, 2)
         ax.plot(*flagged.T, "x", color="tab:red")
         others = [name for name in differing if name not in (x, y)]
         ax.set(xlabel=_words(x), ylabel=_words(y), title=_label(others, key))
-    figure.colorbar(mesh, ax=figure.axes, label=_words(z))
+    bar = figure.colorbar(mesh, ax=figure.axes, label=_words(z))
+    if z == "phase":
+        bar.set_ticks(range(len(_PHASES)), labels=_PHASES)
     return figure
 
 

@@ -2,6 +2,7 @@
 
 import time
 import warnings
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,7 @@ from .. import _code, analysis, protocols, state
 from .._ensemble import fluctuating_energy
 from .._errors import in_words
 from .._extension import hoomd
-from .._io import InUse
+from .._io import ArchiveWriter, InUse, replacing, writing_to
 from .._launch import local_rank
 from .._run import available_cards, choose_device, single_rank
 from ._study import Study
@@ -31,6 +32,7 @@ def run_point(
             warnings.simplefilter("always", UserWarning)
             result = result_of(study, point, folder=folder, wall_time=wall_time, device=chosen)
             results = _texture(result.snapshot, code_of(study, point)[0].periodic)
+        _store_curves(Path(folder), result.curves)
         results |= _summary(result, point) | dict(code=fingerprint_of(study, point))
     except protocols.Interrupted as stop:
         return dict(status="unfinished", signal=stop.signal)
@@ -93,8 +95,19 @@ def _summary(result: Any, point: dict[str, Any]) -> dict[str, Any]:
             spin_temperature=float(last["spin_temperature"]),
             translational_temperature=float(last["translational_temperature"]),
         )
-        row |= {name: float(last[name]) for name in observed if is_one_real(last[name])}
+        row |= {name: float(last[name]) for name in observed if is_one_real(last.get(name))}
     return row | dict(extra=extra)
+
+
+def _store_curves(folder: Path, curves: dict[str, Any]) -> None:
+    if curves:
+        with (
+            writing_to(folder),
+            replacing(folder / "curves.npz") as partial,
+            ArchiveWriter(partial, 1) as archive,
+        ):
+            for name, curve in curves.items():
+                archive.write({f"{name}/x": curve.x, f"{name}/values": curve.values})
 
 
 def is_one_real(value: Any) -> bool:
@@ -105,4 +118,9 @@ def is_one_real(value: Any) -> bool:
 def _texture(snapshot: hoomd.Snapshot, periodic: Any) -> dict[str, Any]:
     frame = analysis.as_frame(snapshot, periodic=periodic)
     found = analysis.find_defects(frame, analysis.smoothing_length(frame))
-    return dict(state=analysis.classify(frame), defects=len(found), defects_sigma=found.sigma)
+    texture = dict(state=analysis.classify(frame), defects=len(found), defects_sigma=found.sigma)
+    if all(frame.box.periodic):  # a container need not fill its box
+        texture |= dict(
+            phase=analysis.phase(frame), density_contrast=analysis.density_contrast(frame)
+        )
+    return texture

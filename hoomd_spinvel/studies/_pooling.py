@@ -19,7 +19,7 @@ Row = dict[str, Any]
 AVERAGED = (
     *("magnetization", "measured_energy_per_particle", "spin_temperature", "speed"),
     *("susceptibility", "binder_cumulant", "specific_heat", "helicity_modulus"),
-    *("magnetization_x", "translational_temperature", "polar_order"),
+    *("magnetization_x", "translational_temperature", "polar_order", "density_contrast"),
 )
 _STATES = ("polar", "bent", "twist", "vortex", "disordered")
 _FEWEST_SAMPLES = 20  # for each seed
@@ -42,6 +42,9 @@ def over_seeds(replicas: Sequence[Row]) -> Row:
             row |= {name: float(combine(*total / n)), f"{name}_error": float(np.fmax(own, scatter))}
     states = [replica["state"] for replica in replicas]
     row |= {f"fraction_{state}": states.count(state) / n for state in _STATES}
+
+    if phases := [replica["phase"] for replica in replicas if "phase" in replica]:
+        row["phase"] = max(phases, key=phases.count)
 
     flags = []
     if "independent_samples" in replicas[0]:

@@ -1,5 +1,6 @@
 """What a sweep returns and writes."""
 
+import io
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -7,10 +8,13 @@ from typing import Any
 from .._io import replacing, write_csv
 from .._optional import require
 from .._run import choose_device, single_rank
+from ..report import Page
 from ._plots import figures
 from ._point import result_of
 from ._study import Study
 from ._tables import Row, average_rows, columns_of, series_rows, varying
+
+_MOST_NOTES = 100
 
 
 class Results(list[Row]):
@@ -40,11 +44,7 @@ class Results(list[Row]):
         )
 
     def __repr__(self) -> str:
-        statuses = [row["status"] for row in self]
-        tally = ", ".join(f"{statuses.count(s)} {s}" for s in dict.fromkeys(statuses))
-        flagged = sum(bool(row["flags"]) for row in self.averages)
-        over = f" over {', '.join(self.axes)}" if self.axes else ""
-        return f"A sweep{over} in {self._out}: {tally or 'no points'}; {flagged} flagged"
+        return f"{self._tally()}. See {self._out / 'report.html'}"
 
     def runs(self, **wanted: Any) -> list[Any]:
         """Return what the protocol returned, for each point that is done and has these values.
@@ -93,6 +93,38 @@ class Results(list[Row]):
         write_csv(self._out / "averages.csv", self.averages)
         if self.series:
             write_csv(self._out / "series.csv", self.series)
+        page = Page(self._out.name).add_text(f"{self._tally()}. The numbers are in averages.csv.")
+        if notes := self._warnings():
+            more = [f"There are {len(notes) - _MOST_NOTES} more in the tables."] * (
+                len(notes) > _MOST_NOTES
+            )
+            page.add_text("", "Warnings").add_list(notes[:_MOST_NOTES] + more)
+        page.add_text("On a map, a red cross marks a point that is flagged.", "Curves and maps")
         for name, figure in figures(self.averages, self.series, self.axes):
+            figure.savefig(image := io.BytesIO(), format="png", dpi=110)
             with replacing(self._out / f"{name}.png") as partial:
-                figure.savefig(partial, dpi=110)
+                partial.write_bytes(image.getvalue())
+            page.add_figure(image.getvalue(), name.replace("_", " "))
+        page.save(self._out / "report.html")
+
+    def _tally(self) -> str:
+        statuses = [row["status"] for row in self]
+        tally = ", ".join(f"{statuses.count(s)} {s}" for s in dict.fromkeys(statuses))
+        flagged = sum(bool(row["flags"]) for row in self.averages)
+        over = f" over {', '.join(self.axes)}" if self.axes else ""
+        return f"A sweep{over}: {tally or 'no points'}; {flagged} flagged"
+
+    def _warnings(self) -> list[str]:
+        def place(row: Row) -> str:
+            names = [name for name in (*self.axes, "seed") if name in row] or ["K"]
+            return ", ".join(f"{name} = {row[name]}" for name in names)
+
+        failed_first = sorted(self, key=lambda row: row["status"] != "failed")
+        said = [
+            f"{place(row)} ({row['status']}): {row['message']}"
+            for row in failed_first
+            if row["message"]
+        ]
+        failed = sum(row["status"] == "failed" for row in self)
+        flags = [f"{place(row)}: {row['flags']}." for row in self.averages if row["flags"]]
+        return said[:failed] + flags + said[failed:]

@@ -60,24 +60,37 @@ def average_rows(rows: Sequence[Row], names: Sequence[str]) -> list[Row]:
 def series_rows(rows: Sequence[Row], names: Sequence[str], workspace: Path) -> Iterator[Row]:
     """Yield what does not fit into a cell, averaged over seeds, with a row for each number.
 
-    That is the series of a quench, the time average of a sampled array, and an annealed one's last.
+    That is the series of a quench, a function of time, the mean of a sampled array, and the last
+    value of an annealed one.
     """
     for key, replicas in grouped(rows, names).items():
         first, setting = replicas[0], dict(zip(names, key, strict=True))
-        in_time = first["protocol"] == "quench"
-        observed = (*_IN_TIME * in_time, *first.get("observe", "").split())
-        tables = [read_rows(workspace / r["job"] / "series.npy") for r in replicas if observed]
-        for name in observed:
-            if (kind := tables[0].dtype[name]).base.kind == "U" or not (in_time or kind.shape):
+        folders, protocol = [workspace / replica["job"] for replica in replicas], first["protocol"]
+        for name in (*_IN_TIME * (protocol == "quench"), *first.get("observe", "").split()):
+            times, series = zip(
+                *(_stored(folder, name, protocol) for folder in folders), strict=True
+            )
+            in_time = times[0] is not None
+            if series[0].dtype.kind == "U" or not (in_time or series[0].ndim > 1):
                 continue
-            value, error = _over_seeds([table[name] for table in tables], first["protocol"])
+            if in_time:  # annealed seeds end at different steps
+                series = tuple(values[: min(map(len, series))] for values in series)
+            value, error = _over_seeds(series, "quench" if in_time else protocol)
             for index in np.ndindex(value.shape):
-                place = dict(name=name, time=None, index=" ".join(map(str, index[in_time:])))
-                place |= dict(time=float(tables[0]["time"][index[0]])) if in_time else {}
+                place = dict(name=name, time=float(times[0][index[0]]) if in_time else None)
+                place["index"] = " ".join(map(str, index[in_time:]))
                 yield setting | place | dict(value=value[index].item(), error=error[index].item())
 
 
-def _over_seeds(series: list[NDArray], protocol: str) -> tuple[NDArray, NDArray]:
+def _stored(folder: Path, name: str, protocol: str) -> tuple[Any, NDArray]:
+    """Return the values of an observable, and their times unless those are averaged over."""
+    if name in ((table := read_rows(folder / "series.npy")).dtype.names or ()):
+        return table["time"] if protocol == "quench" else None, table[name]
+    with np.load(folder / "curves.npz") as curves:
+        return curves[f"{name}/x"], curves[f"{name}/values"]
+
+
+def _over_seeds(series: Sequence[NDArray], protocol: str) -> tuple[NDArray, NDArray]:
     n, own = len(series), np.array(np.nan)
     if protocol == "sample":
         averages = [time_average(values) for values in series]

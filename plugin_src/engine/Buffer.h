@@ -1,11 +1,8 @@
 // The arrays of the engine.
 #pragma once
 
-#include <cstdint>
 #include <new>
 #include <vector>
-
-#include <sys/mman.h>
 
 namespace spinvel {
 
@@ -17,17 +14,7 @@ template <class T> struct LineAllocator {
     LineAllocator() = default;
     template <class U> LineAllocator(const LineAllocator<U>&) {}
 
-    T* allocate(size_t n) {
-        void* const array = ::operator new(n * sizeof(T), line);
-#ifdef MADV_HUGEPAGE
-        // With small pages, a large system spends much of its step on translating addresses.
-        constexpr uintptr_t page = 1 << 21;
-        const uintptr_t begin = (uintptr_t(array) + page - 1) / page * page;
-        if (const uintptr_t end = (uintptr_t(array) + n * sizeof(T)) / page * page; begin < end)
-            madvise(reinterpret_cast<void*>(begin), end - begin, MADV_HUGEPAGE);
-#endif
-        return static_cast<T*>(array);
-    }
+    T* allocate(size_t n) { return static_cast<T*>(::operator new(n * sizeof(T), line)); }
     void deallocate(T* array, size_t) { ::operator delete(array, line); }
 
     void construct(T*) {}
