@@ -20,10 +20,10 @@ def available_cards() -> list[int]:
             "This HOOMD was built without GPU support. Use the CPU, or install a GPU build of "
             "HOOMD and then hoomd_spinvel again. In a checkout, SPINVEL_GPU=1 ./run does both."
         )
-    if not hoomd.device.GPU.is_available():
+    # is_available() tells only how HOOMD was built, and with MPI a missing card is a crash.
+    if not (described := hoomd.device.GPU.get_available_devices()):
         reasons = " ".join(hoomd.device.GPU.get_unavailable_device_reasons()).strip()
         raise RuntimeError(f"HOOMD finds no GPU that it can use. {reasons}".strip())
-    described = hoomd.device.GPU.get_available_devices()
     return [int(re.findall(r"\d+", text)[0]) for text in described]
 
 
@@ -37,7 +37,7 @@ def choose_device(
     communicator = communicator or hoomd.communicator.Communicator()
     if Choice("device", DEVICES)(name) == "auto":
         large = N / communicator.num_ranks >= _FEWEST_FOR_GPU
-        name = "gpu" if large and hoomd.device.GPU.is_available() else "cpu"
+        name = "gpu" if large and hoomd.device.GPU.get_available_devices() else "cpu"
     if name == "cpu":
         return hoomd.device.CPU(communicator=communicator, notice_level=1)
     available_cards()

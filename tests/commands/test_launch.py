@@ -59,7 +59,7 @@ def test_the_lock_is_of_the_kind_that_holds_across_nodes(tmp_path, monkeypatch):
         assert seen == [(True, os.O_RDWR)]
 
 
-@pytest.mark.skipif(hoomd.device.GPU.is_available(), reason="there is a GPU")
+@pytest.mark.skipif(hoomd.device.GPU.get_available_devices(), reason="there is a GPU")
 @pytest.mark.parametrize("command", ["anneal --K 0.1", "reproduce --figure 3"])
 def test_a_gpu_that_is_not_there_is_named(tmp_path, capsys, command):
     assert spinvel(*command.split(), "--device", "gpu", "--out", tmp_path / "out") == 1

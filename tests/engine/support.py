@@ -8,7 +8,7 @@ import numpy as np
 import hoomd_spinvel as sv
 from hoomd_spinvel._extension import cpp
 
-DEVICES = ["cpu", *(["gpu"] if hoomd.device.GPU.is_available() else [])]
+DEVICES = ["cpu", *(["gpu"] if hoomd.device.GPU.get_available_devices() else [])]
 BACKENDS = [*cpp.available_isas(), "host_grid", *DEVICES[1:]]
 DEVICE, INTEGRATOR = "cpu", "fused"  # unless a fixture chooses
 ALL = hoomd.filter.All()
