@@ -85,7 +85,7 @@ class Integrator(hoomd.md.Integrator):
 
     @property
     def why_not_fused(self) -> str | None:
-        """Str | None: A sentence that says what keeps the step from being fused, if anything."""
+        """str: A sentence that says what keeps the step from being fused, or None."""
         if not self._attached:
             raise hoomd.error.DataAccessError("why_not_fused")
         return self._cpp_obj.why_not_fused() or None

@@ -4,6 +4,8 @@ import gsd.fl
 import gsd.hoomd
 import numpy as np
 
+from hoomd_spinvel import analysis
+
 
 def sites(kind, n, rng):
     """About n^2 fractions of the box."""
@@ -41,6 +43,20 @@ def make_frame(points, theta, box, velocity=None, step=0):
     if velocity is not None:
         frame.particles.velocity = np.column_stack([velocity, zero])
     return frame
+
+
+def bare_frame(box, points, theta, velocity=None, **more):
+    """An `analysis.Frame` with unit masses, made without any reader."""
+    ones = np.ones(len(points))
+    arrays = (box.wrap(points), theta * ones, velocity, None, ones, ones, 0 * ones.astype(int))
+    return analysis.Frame(box, *arrays, ("A",), **more)
+
+
+def disc(N, density=3.55):
+    """A sunflower's seeds, which are evenly spread."""
+    k = np.arange(N) + 0.5
+    z = np.sqrt(k / density / np.pi) * np.exp(1j * np.pi * (3 - 5**0.5) * k)
+    return np.column_stack([z.real, z.imag])
 
 
 def vortex_chunks(step=0, n=20, box=(20.0, 20.0, 0.0)):

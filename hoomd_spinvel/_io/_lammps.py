@@ -116,7 +116,7 @@ def _open(path: Path) -> Any:
 
 def _spans(path: Path) -> list[tuple[int, int]]:
     """Return where each frame begins and ends. Its step may come after the units and the time."""
-    starts, size, tail, has_step = [], 0, b"", True
+    starts, size, tail, has_step = list[int](), 0, b"", True
     with _open(path) as file:
         while True:
             try:

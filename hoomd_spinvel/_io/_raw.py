@@ -41,7 +41,7 @@ class RawFrame:
     logged: Callable[[str], Any] = lambda name: None
     log: Mapping[str, NDArray] = field(default_factory=dict)
     bonds: Callable[[], Any] = lambda: None
-    center: Sequence[float] = (0.0, 0.0, 0.0)
+    center: Any = (0.0, 0.0, 0.0)
     periodic: Sequence[bool] = (True, True, True)
     time: float | None = None
 
@@ -49,7 +49,7 @@ class RawFrame:
 class Reader(Protocol):
     """The frames of a trajectory."""
 
-    logged_names: Sequence[str]
+    logged_names: list[str]
 
     def __len__(self) -> int: ...
 

@@ -73,7 +73,7 @@ class Run:
         if isinstance(device, str | None):
             refuse_copies()
             device = choose_device(device or "auto", N)
-        self.device: Any = device
+        self.device: hoomd.device.Device = device
         self._path = None if folder is None else Path(folder)
         self._folder: Folder | None = None
         self._show_progress = progress and self.device.communicator.rank == 0

@@ -98,7 +98,7 @@ def slab_profile(
         bins: Their number.
         **options: As in `as_frame`.
     """
-    bins, lengths, count = Count("bins", 8, 10**6)(bins), [], 0
+    bins, lengths, count = Count("bins", 8, 10**6)(bins), list[float](), 0
 
     def profile(frame: Frame) -> tuple[NDArray, NDArray]:
         nonlocal count

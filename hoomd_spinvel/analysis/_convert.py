@@ -129,4 +129,4 @@ def _changed(frame: Frame, options: Options) -> Frame:
     if keeps_angle:
         return frame
     theta, known = source.angles(frame.box, frame.position)
-    return replace(frame, angle=theta, **dict(symmetry=1, is_phase=False) | known)
+    return replace(replace(frame, symmetry=1, is_phase=False), angle=theta, **known)

@@ -95,8 +95,7 @@ class PairSums:
 
     def __init__(self, frame: Frame, bin_width: float | None) -> None:
         box, points, self._N = frame.box, frame.position, frame.N
-        # Along an edge with walls, or one that is mostly empty, twice the particles' extent will
-        # do.
+        # Along an edge with walls, or a mostly empty one, twice the particles' extent will do.
         fractions = box.fractions(points)
         for k in np.flatnonzero(box.periodic):
             x = np.sort(fractions[:, k])

@@ -94,16 +94,15 @@ def average(
 
     Those come from the runs, or from 16 to 32 blocks of the one run. So memory stays bounded.
     """
-    totals, blocks = [], []
+    totals: list[Any] = []
+    blocks: list[NDArray] = []
     for run in runs:
         blocks, length = [], 1
         for k, item in enumerate(run):
             found = np.array(np.broadcast_arrays(*measure(item)), dtype=float)
             if len(blocks) == _MOST_BLOCKS and k == _MOST_BLOCKS * length:
-                blocks, length = (
-                    [a + b for a, b in zip(blocks[::2], blocks[1::2], strict=True)],
-                    2 * length,
-                )
+                blocks = [a + b for a, b in zip(blocks[::2], blocks[1::2], strict=True)]
+                length *= 2
             if k % length:
                 blocks[-1] = blocks[-1] + found
             else:

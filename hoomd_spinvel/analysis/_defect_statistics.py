@@ -115,12 +115,8 @@ class _Paths:
     def __init__(
         self, frames: Iterable[Frame], sigma: float | None, symmetry: int, reach: float | None
     ) -> None:
-        self._frames, self._sigma, self._symmetry, self._tracker = (
-            frames,
-            sigma,
-            symmetry,
-            Tracker(reach),
-        )
+        self._frames, self._sigma, self._symmetry = frames, sigma, symmetry
+        self._tracker = Tracker(reach)
         self.steps: list[int] = []
         self._times: list[float | None] = []
 

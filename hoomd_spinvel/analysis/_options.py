@@ -39,7 +39,8 @@ class Options:
         )
         own["plane"] = None if plane is None else Choice("plane", tuple(PLANES))(plane)
         own["dt"] = None if dt is None else Number("dt", above=0)(dt)
-        return cls(**own | dict(periodic=_periodic(own["periodic"]), axis=_axis(own["axis"])))
+        own["periodic"], own["axis"] = _periodic(own["periodic"]), _axis(own["axis"])
+        return cls(**own)
 
 
 def _periodic(value: Any) -> tuple[bool, bool] | None:

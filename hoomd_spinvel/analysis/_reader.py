@@ -125,8 +125,7 @@ class Trajectory(Sequence[Frame]):
         name = angle.removeprefix("complex:").removeprefix("log/")
         lacks_orientation = name == "orientation" and not self._file.knows(name)
         if lacks_orientation or not self._file.knows("position"):
-            # Being three-dimensional, or without particles, is the graver fault: let it speak
-            # first.
+            # Being three-dimensional, or without particles, is the graver fault: name it first.
             with self._reading(str(self._name)):
                 raw = self._file.frame(0)
                 anything = np.broadcast_to(0.0, np.shape(raw.particles["position"])[:1])

@@ -153,22 +153,16 @@ def dynamic_structure_factor(
         for part, F in enumerate(functions):
             fits[part, :, k] = _fit(t[:length], F[:length, k], fits[0, :, k] if part else guess)
     names, labels = ("omega", f"{of}_dynamic_structure_factor"), tuple(f"q = {x:.4g}" for x in q)
-    return Spectrum(
-        omega,
-        spectra[0],
-        jackknife_error(spectra[1:]),
-        names,
-        labels,
-        q,
-        *fits[0],
-        jackknife_error(fits[1:]),
-    )
+    errors, fit_errors = jackknife_error(spectra[1:]), jackknife_error(fits[1:])
+    frequency, damping, shift = fits[0]
+    waves = (q, frequency, damping, shift, fit_errors)
+    return Spectrum(omega, spectra[0], errors, names, labels, *waves)
 
 
 def _scattering(
     trajectory: Any, of: str, modes: Any, symmetry: int, options: dict[str, Any]
 ) -> tuple[Lagged, NDArray]:
-    of, waves, boxes = of if of == "self" else _check_field(of), _waves(modes), []
+    of, waves, boxes = of if of == "self" else _check_field(of), _waves(modes), list[Box]()
 
     def phases(frame: Frame) -> NDArray:
         boxes[:] = boxes or [frame.box]

@@ -47,7 +47,7 @@ def for_freud(
     room = 2.1 * distance / box.widths
     size = np.where(box.periodic, np.ceil(room), 2.1 * np.ptp(both, axis=0) + room)
     middle = np.where(box.periodic, 0, (both.max(axis=0) + both.min(axis=0)) / 2)
-    copies = np.indices(np.where(box.periodic, size, 1).astype(int)).reshape(2, -1).T
+    copies = np.indices(np.where(box.periodic, size, 1).astype(int).tolist()).reshape(2, -1).T
     larger = Box(size[0] * box.Lx, size[1] * box.Ly, box.xy)
 
     def placed(fractions: NDArray) -> NDArray:

@@ -90,7 +90,7 @@ class Clock:
 
         self.dt: float | None = None
         if None not in times:
-            elapsed = np.take(times, self.frames).astype(float)
+            elapsed = np.array(times, dtype=float)[self.frames]
             self.dt = float(f"{(elapsed[-1] - elapsed[0]) / since[-1]:.12g}")
             if np.abs(elapsed - elapsed[0] - self.dt * since).max() > 1e-6 * abs(elapsed[-1]):
                 raise ValueError("The time step changes during this run. Analyse each part alone.")
@@ -168,13 +168,14 @@ class Signals:
         """Return the sums of measure(items, components, slots), for each group of items."""
         bounds = np.unique(np.linspace(0, len(self._first), _PARTS + 1).astype(int))
         try:
-            sums = [sum(map(measure, self._blocks(*span))) for span in itertools.pairwise(bounds)]
+            spans = itertools.pairwise(bounds)
+            sums = np.array([sum(map(measure, self._blocks(*span))) for span in spans])
         finally:
             if self._file:
                 self._file.close()
         counts = np.outer(np.diff(bounds), self.clock.origins())
-        counts = counts[..., *[None] * (np.ndim(sums) - 2)]
-        return Lagged(self.clock.lags, self.clock.dt, np.array(sums) * (counts > 0), counts)
+        counts = np.expand_dims(counts, tuple(range(2, sums.ndim)))
+        return Lagged(self.clock.lags, self.clock.dt, sums * (counts > 0), counts)
 
     def whole(self) -> NDArray:
         """Return (items, components, slots), for signals that have few items."""

@@ -149,7 +149,7 @@ def _is_random(fine: Smoothed, local_order: float) -> bool:
         return False
     patches = fine.grid.box.area * np.mean(~fine.void) / patch  # random spins have a defect in each
     random_order = np.sqrt(np.pi / 4 * patches / N)
-    return local_order < 1.2 * random_order or len(in_field(fine).charges) >= 0.25 * patches
+    return bool(local_order < 1.2 * random_order or len(in_field(fine).charges) >= 0.25 * patches)
 
 
 def _count_droplets(fine: Smoothed) -> float:

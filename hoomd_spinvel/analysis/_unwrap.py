@@ -53,6 +53,10 @@ def rotation(last: Frame, frame: Frame, symmetry: int) -> NDArray:
     check_same_particles(last, frame)
     turned = (phases(frame, symmetry) - phases(last, symmetry) + np.pi) % (2 * np.pi) - np.pi
     doubt = np.abs(turned)
+    if last.angular_momentum is not None and last.time is not None and frame.time is not None:
+        # Spinners may all have made a whole turn, and look as if they had hardly moved.
+        rate = last.angular_momentum.sum() / (last.inertia.sum() or np.inf)
+        doubt = np.append(doubt, abs(rate * (frame.time - last.time)) / 2)
     if np.mean(doubt**2) > 0.5 or doubt.max() > 0.9 * np.pi:
         raise ValueError(
             f"Frames {last.index} and {frame.index} are too far apart to tell which way the "

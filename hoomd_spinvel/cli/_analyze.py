@@ -48,7 +48,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add(
         "--axis",
         type=_axis,
-        help="axis of the body that points: x, y, z or a vector such as 1,1,0; write --axis=-x for a minus (default: x, or z if that lies in the plane)",
+        help="axis of the body that points: x, y, z or a vector such as 1,1,0; write --axis=-x "
+        "for a minus (default: x, or z if that lies in the plane)",
     )
     add(
         "--assume-aligned",
@@ -90,7 +91,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add(
         "--dynamics",
         action="store_true",
-        help="displacements, correlations in time, spin waves and structure, in the report and in dynamics.csv",
+        help="displacements, correlations in time, spin waves and structure, in the report and "
+        "in dynamics.csv",
     )
     add("--fields", action="store_true", help="fields.npz, with the fields of every frame")
     add("--movie", action="store_true", help="movie.gif, and movie.mp4 if there is ffmpeg")

@@ -63,9 +63,8 @@ class Definition:
         """Return what the observables that take a trajectory make of it."""
 
         def evaluate() -> dict[str, Any]:
-            with read(
-                Path(self._folder, "trajectory.gsd"), periodic=self.system.periodic
-            ) as frames:
+            path = Path(self._folder, "trajectory.gsd")
+            with read(path, periodic=self.system.periodic) as frames:
                 return {name: f(frames) for name, f in self.observe.items() if takes_trajectory(f)}
 
         return on_root(run.device, evaluate) if self.needs_trajectory else {}

@@ -9,7 +9,7 @@ from .._run import Run, Timetable, on_root
 from ..analysis import Estimate, Frame
 from ._simulation import Simulated
 
-Observables = Mapping[str, Callable[[Frame], Any]]
+Observables = Mapping[str, Callable[[Any], Any]]
 
 BUILT_IN = (
     "energy_per_particle",
@@ -44,7 +44,7 @@ def checked_observables(observe: Any, parameters: Mapping[str, Any]) -> Observab
 
 def takes_trajectory(function: Any) -> bool:
     """Tell whether an observable is marked by `analysis.of_trajectory`, or is a partial of one."""
-    return getattr(getattr(function, "func", function), "takes_trajectory", False)
+    return any(hasattr(f, "takes_trajectory") for f in (function, getattr(function, "func", None)))
 
 
 def row_of(simulated: Simulated, observe: Observables, helicity: bool = False) -> dict[str, Any]:

@@ -19,7 +19,7 @@ def play(
     title: str = "Player",
     **options: Any,
 ) -> Page:
-    """Return a page on which frames can be watched. As the last line of a cell, a notebook shows it.
+    """Return a page on which frames can be watched. A notebook shows it below its cell.
 
     The page is below 20 MB: of a long trajectory it holds some frames, and says so. Only those are
     read, and defects are linked between them.

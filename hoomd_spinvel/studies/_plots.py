@@ -82,7 +82,7 @@ def _maps(
     lines = -(-len(panels) // columns)
     figure = _figure(2.5 + 4 * columns, 4 * lines)
     level = _PHASES.index if z == "phase" else float
-    finite = [x for rows in panels.values() for row in rows if np.isfinite(x := level(row[z]))]
+    finite = [v for rows in panels.values() for row in rows if np.isfinite(v := level(row[z]))]
     colors: Any = dict(vmin=min(finite, default=0), vmax=max(finite, default=1))
     if z == "phase":
         colors = dict(

@@ -85,7 +85,7 @@ def test_a_variant_that_is_not_finite_is_named(device):
 
 
 def test_the_pressure_is_the_response_to_a_strain(backend):
-    start = mixture()
+    start = mixture(box=(8.0, 7.5, 0.2))
     start = start.but(v=start.v + np.array([0.7, -0.4]))
     core = hoomd.md.pair.Gaussian(hoomd.md.nlist.Cell(0.3), default_r_cut=1.5)
     core.params.default = dict(epsilon=1, sigma=0.2)

@@ -69,7 +69,7 @@ def test_split_run_equals_the_whole(backend, method, eta, nlist, layout):
 
 
 @pytest.mark.parametrize("change", ["none", "box", "cutoff", "balance", "second list"])
-def test_particles_migrate_less_often_than_the_list_is_built(change):
+def test_particles_migrate_less_often_than_the_list_is_built(change, integrator):
     from mpi4py import MPI
 
     class Watch(hoomd.custom.Action):

@@ -85,8 +85,8 @@ def draw_against_energy(figure: Figure, task: Task) -> Findings:
     rows = task.sweep(_study(task, sampling, N=256, K=couplings))
     ax, equilibrium = figure.subplots(), _equilibrium(task, N=256, K=couplings)
     for k, ((K,), curve) in enumerate(grouped(rows, ["K"]).items()):
-        points = _columns(curve, "energy_per_particle", "magnetization", "magnetization_error")
-        ax.errorbar(*points, fmt="o", markersize=4, color=f"C{k}", label=f"K = {K}")
+        E, m, error = _columns(curve, "energy_per_particle", "magnetization", "magnetization_error")
+        ax.errorbar(E, m, error, fmt="o", markersize=4, color=f"C{k}", label=f"K = {K}")
         line = [row for row in equilibrium if row["K"] == K]
         ax.plot(*_columns(line, "energy_per_particle", "magnetization"), f"C{k}", linewidth=1)
     ax.set(xlabel="energy per particle", ylabel="magnetization")
