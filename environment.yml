@@ -33,15 +33,20 @@ dependencies:
   - tbb-devel
   - xsimd>=14
   # To test and check
+  - actionlint
   - clang-format
+  - ipykernel
   - mypy
+  - nbclient
   - pytest
   - pytest-xdist
   - ruff
   # To build the manual
   - furo
+  - latex2mathml
   - myst-parser
   - sphinx
-  # To triangulate quickly. It is not on conda-forge.
+  # To drive a browser in the tests, and to triangulate quickly. These are taken from PyPI.
   - pip:
+      - playwright
       - pythoncdt>=2

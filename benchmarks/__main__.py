@@ -8,7 +8,7 @@ import hoomd
 from hoomd_spinvel._extension import cpp
 from hoomd_spinvel._io import write_csv
 
-from . import analysis, drift, engine, equilibrium, memory, ranks
+from . import analysis, drift, dynamics, engine, equilibrium, memory, player, ranks
 
 OTHERS = dict(
     drift=drift.measure,
@@ -16,6 +16,9 @@ OTHERS = dict(
     moves=equilibrium.measure,
     series=equilibrium.measure_long_series,
     analysis=analysis.measure,
+    tracks=analysis.measure_tracks,
+    dynamics=dynamics.measure,
+    player=player.measure,
     streaming=analysis.measure_streaming,
 )
 

@@ -3,6 +3,8 @@
 import tempfile
 import timeit
 from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -30,31 +32,48 @@ def random_frame(N: int, seed: int = 0) -> gsd.hoomd.Frame:
     return frame
 
 
-def _seconds(work: Callable[[], object], repeat: int) -> float:
-    return round(min(timeit.repeat(work, number=1, repeat=repeat)), 4)
+def best_seconds(contenders: dict[str, Callable[[], object]], rounds: int) -> dict[str, float]:
+    """Return the least time of each, which take turns."""
+    times = [[timeit.timeit(work, number=1) for work in contenders.values()] for _ in range(rounds)]
+    return dict(zip(contenders, np.min(times, axis=0).round(4).tolist(), strict=True))
 
 
 def _times(N: int) -> dict[str, Any]:
     source = random_frame(N)
     system = freud.Box.from_box(source.configuration.box), source.particles.position
-    field = sv.analysis.magnetization_field(source, SIGMA)
-    row = dict(
-        N=N,
-        field_s=_seconds(lambda: sv.analysis.magnetization_field(source, SIGMA), 5),
-        smoothed_defects_s=_seconds(lambda: sv.analysis.find_defects(source, SIGMA), 5),
-        particle_defects_s=_seconds(lambda: sv.analysis.find_defects(source), 2),
+    frame = sv.analysis.as_frame(source)
+    contenders: dict[str, Callable[[], object]] = dict(
+        field_s=lambda: sv.analysis.magnetization_field(source, SIGMA),
+        smoothed_defects_s=lambda: sv.analysis.find_defects(source, SIGMA),
+        particle_defects_s=lambda: sv.analysis.find_defects(source),
     )
     if N <= 100_000:  # a million points are too many for freud's Voronoi
-        row["freud_voronoi_s"] = _seconds(lambda: freud.locality.Voronoi().compute(system), 2)
-        density = freud.density.GaussianDensity(field.density.shape, 4 * SIGMA, SIGMA)
-        weights = np.ones(N), *sv.analysis.as_frame(source).spins.T
-        row["freud_gaussian_s"] = _seconds(lambda: [density.compute(system, w) for w in weights], 2)
-    return row
+        shape = sv.analysis.magnetization_field(frame, SIGMA).density.shape
+        density = freud.density.GaussianDensity(shape, 4 * SIGMA, SIGMA)
+        weights = np.ones(N), *frame.spins.T
+        contenders["freud_voronoi_s"] = lambda: freud.locality.Voronoi().compute(system)
+        contenders["freud_gaussian_s"] = lambda: [density.compute(system, w) for w in weights]
+    return dict(N=N, **best_seconds(contenders, 5 if N <= 100_000 else 2))
 
 
 def measure() -> list[dict[str, Any]]:
-    """Time fields and defects. Each time includes converting and checking the frame."""
+    """Time fields and defects on one thread. Each includes converting and checking the frame."""
+    freud.parallel.set_num_threads(1)
     return [_times(N) for N in (10_000, 100_000, 1_000_000)]
+
+
+def measure_tracks() -> list[dict[str, Any]]:
+    """Time the linking of two frames of random spins, whose defects move by 1/3 spacing."""
+    rows, rng = [], np.random.default_rng(0)
+    for N in (25_000, 100_000, 400_000):
+        source = random_frame(N)
+        source.particles.orientation = sv.spin.quaternion(rng.uniform(0, 2 * np.pi, N))
+        found = sv.analysis.find_defects(source)
+        shifts = rng.normal(0, found.spacing / 3, (len(found), 2))
+        both = found, replace(found, positions=found.box.wrap(found.positions + shifts))
+        times = best_seconds(dict(link_s=partial(sv.analysis.track_defects, both)), 2)
+        rows.append(dict(defects=len(found), **times))
+    return rows
 
 
 def measure_streaming() -> list[dict[str, Any]]:

@@ -32,3 +32,9 @@ def place_in_users_code(error: BaseException) -> str:
             is_library = frame.filename.startswith(_LIBRARIES)
             place = place if is_library else f"{frame.filename}, line {frame.lineno}"
     return place
+
+
+def is_ours(error: BaseException) -> bool:
+    """Tell whether an error is a sentence that this package raised, and not a library's."""
+    *_, (frame, _) = traceback.walk_tb(error.__traceback__)
+    return Path(frame.f_code.co_filename).is_relative_to(_PACKAGE) and str(error).endswith(".")

@@ -1,7 +1,7 @@
 """The dispersion of the spin waves at constant energy, at K = 0 and in a flock at P = 0.
 
-At K = 0 their speed c is sqrt(helicity modulus / density). A flock moves against its spins, which
-lowers the square of the frequency by K^2: the longest wave goes soft at K_c.
+At K = 0 their speed is sqrt(helicity modulus / density), which the line shows. In a flock, the
+waves along x and along y are averaged, whatever its direction.
 """
 
 import argparse
@@ -37,8 +37,7 @@ def main() -> None:
         K, speed = point["K"], np.sqrt(point["helicity_modulus"] / point["density"])
         jobs = [options.out / "workspace" / row["job"] for row in results if row["K"] == K]
         waves = sv.analysis.dynamic_structure_factor([j / "trajectory.gsd" for j in jobs], modes=5)
-        expected = np.sqrt(np.maximum((speed * waves.q) ** 2 - K**2, 0))
-        tables.append(waves.dispersion().assign(K=K, speed=speed, expected=expected))
+        tables.append(waves.dispersion().assign(K=K, speed_times_q=(expected := speed * waves.q)))
         sv.plot.dispersion(waves, left, label=f"K = {K}").plot(waves.q, expected, "k", lw=0.6)
         right.semilogy(waves.x, waves.values[:, 0], label=f"K = {K}")
     right.set(xlabel="omega", ylabel="S(q, omega) of the longest wave", xlim=(0, 2 * expected[1]))

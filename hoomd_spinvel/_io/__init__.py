@@ -20,9 +20,11 @@ from ._tables import TableWriter, write_csv
 
 THERMO_LOG = "hoomd_spinvel/compute/SpinThermodynamics/"  # begins its logged names
 DT_LOG = "hoomd_spinvel/dt"
+LOG_PREFIX = "log/"  # of logged names in a file, which users may leave out
 
 __all__ = [
     "DT_LOG",
+    "LOG_PREFIX",
     "THERMO_LOG",
     "ArchiveWriter",
     "InUse",

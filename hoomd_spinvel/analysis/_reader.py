@@ -9,8 +9,8 @@ from typing import Any, Self, overload
 
 import numpy as np
 
-from .._errors import place_in_users_code
-from .._io import files_of, open_trajectory
+from .._errors import is_ours, place_in_users_code
+from .._io import LOG_PREFIX, files_of, open_trajectory
 from ._angles import symmetry_of_shapes
 from ._convert import checked_frame
 from ._frame import Frame
@@ -122,7 +122,7 @@ class Trajectory(Sequence[Frame]):
         angle, names = self._options.angle, self._file.logged_names
         if not isinstance(angle, str):
             raise ValueError("For a file, angle must be a name. Give an array to as_frame.")
-        name = angle.removeprefix("complex:").removeprefix("log/")
+        name = angle.removeprefix("complex:").removeprefix(LOG_PREFIX)
         lacks_orientation = name == "orientation" and not self._file.knows(name)
         if lacks_orientation or not self._file.knows("position"):
             # Being three-dimensional, or without particles, is the graver fault: name it first.
@@ -161,7 +161,9 @@ class Trajectory(Sequence[Frame]):
         """Name the file in what the libraries raise when it is damaged."""
         try:
             yield
+        except MemoryError:
+            raise ValueError(f"{where} is damaged, or too large for the memory.") from None
         except (RuntimeError, LookupError, TypeError, OverflowError, EOFError, ValueError) as error:
-            if place_in_users_code(error) or str(error).endswith("."):  # ours are sentences
+            if place_in_users_code(error) or is_ours(error):
                 raise
             raise ValueError(f"{where} is damaged, and cannot be read: {error}") from None

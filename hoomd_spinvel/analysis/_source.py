@@ -57,7 +57,8 @@ class Source:
     def geometry(self) -> tuple[Box, NDArray, NDArray | None]:
         """Return the box, and the positions and images in its plane."""
         raw, where, (a, b, normal) = self._raw, self._where, self.order
-        stored = np.array((1, 1, 1, 0, 0, 0) if raw.box is None else raw.box, float).ravel()
+        with np.errstate(invalid="ignore"):
+            stored = np.array((1, 1, 1, 0, 0, 0) if raw.box is None else raw.box, float).ravel()
         if len(stored) != 6 or not (
             (np.abs(stored) < 1e30).all() and (stored[[a, b]] > 1e-30).all()
         ):

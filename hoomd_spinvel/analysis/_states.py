@@ -13,6 +13,7 @@ from ._frame import Frame, directions, phases, symmetry_of
 from ._graphs import connected_groups
 from ._grid import Grid
 from ._occupied import Occupied
+from ._search import nearest
 from ._smoothed import Smoothed, checked_sigma, gap_for
 
 
@@ -72,7 +73,11 @@ def classify(frame: Any, *, symmetry: int = 1) -> str:
     size = min(frame.spacing * np.sqrt(frame.N / droplets), 2 * frame.box.width)
     wide = size / (16 * max(local_order**2, 0.5))  # hotter pairs are wider
     coarse = texture.smoothed(wide) if wide > fine.sigma else fine
-    if len(in_field(coarse).charges):
+    cores = in_field(coarse).positions
+    if len(cores) and droplets > 3:  # smoothing makes zeros between droplets, too
+        gaps = nearest(frame.box, cores, frame.position, 1, frame.spacing)[1]
+        cores = cores[np.hypot(*gaps[:, 0].T) < frame.spacing]
+    if len(cores):
         return "vortex"
     if texture.windings(coarse).any():
         return "twist"

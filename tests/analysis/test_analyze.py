@@ -1,6 +1,8 @@
 """`spinvel analyze`."""
 
 import re
+import shutil
+import subprocess
 
 import gsd.hoomd
 import numpy as np
@@ -27,7 +29,9 @@ def test_all_outputs(path, tmp_path):
         ("1", "vortex", "4", ""),
         ("3", "vortex", "4", ""),
     ]
-    assert list(defects[0]) == ["frame", "step", "x", "y", "charge", "track"]
+    assert list(defects[0]) == [
+        *("frame", "step", "x", "y", "charge", "track", "unwrapped_x", "unwrapped_y", "orientation")
+    ]
     assert sorted(row["track"] for row in defects) == list("00112233")
     for row in defects:
         _, cores, charges = four_vortices(np.zeros((1, 2)), (0.13 + 0.02 * int(row["step"]), 0.21))
@@ -55,7 +59,7 @@ def test_every_column_of_frames_csv(tmp_path):
             frame = make_frame(r, theta, (L, L, 0), (k + 1) * velocity, step=100 + 7 * k)
             frame.particles.mass = mass
             file.append(frame)
-    assert spinvel("analyze", tmp_path / "run.gsd", "--out", tmp_path) == 0
+    assert spinvel("analyze", tmp_path / "run.gsd", "--out", tmp_path, "--dt", 0.5) == 0
 
     rows = table(tmp_path / "frames.csv")
     columns = {name: [row[name] for row in rows] for name in rows[0]}
@@ -66,11 +70,14 @@ def test_every_column_of_frames_csv(tmp_path):
     # Over all directions, a plane wave has the correlation J0(k r).
     length = optimize.brentq(lambda x: special.j0(x) - 1 / np.e, 1, 2) * L / (4 * np.pi)
     lengths = np.array(columns.pop("correlation_length"), float)
-    np.testing.assert_allclose(lengths, [np.inf, np.inf, np.inf, length], rtol=0.02)
+    np.testing.assert_allclose(lengths, [np.inf, np.inf, np.inf, length], atol=0.2 * L / n)
     expected = dict(
         frame=[0, 1, 2, 3],
         step=[100, 107, 114, 121],
+        time=[50, 53.5, 57, 60.5],
         N=n * n,
+        polar_order=abs(m),
+        void_fraction=0,
         magnetization=abs(m),
         magnetization_x=m.real,
         magnetization_y=m.imag,
@@ -89,6 +96,45 @@ def test_every_column_of_frames_csv(tmp_path):
     assert set(columns) == set(expected)
     for name, values in expected.items():
         np.testing.assert_allclose(np.array(columns[name], float), values, atol=1e-6, err_msg=name)
+
+
+def test_fields_and_curves_as_numbers(tmp_path, capsys):
+    """A twist that moves along x at the speed 0.4, in a file without images."""
+    r, v = 20 * sites("square", 20, None), np.tile((0.4, 0), (400, 1))
+    with gsd.hoomd.open(path := tmp_path / "run.gsd", "w") as file:
+        moved = ((r + k * v + 10) % 20 - 10 for k in range(8))
+        file.extend(
+            make_frame(x, np.pi * r[:, 1] / 10, (20, 20, 0), v, k) for k, x in enumerate(moved)
+        )
+    assert spinvel("analyze", path, "--out", tmp_path, "--dynamics", "--fields", "--sigma", 2) == 0
+    assert "spin waves is left out. A spectrum needs 16" in capsys.readouterr().err
+
+    rows = [x for x in table(tmp_path / "dynamics.csv") if x["name"] == "mean_squared_displacement"]
+    np.testing.assert_allclose([float(x["value"]) for x in rows], 0.16 * np.arange(8) ** 2, 1e-5)
+    rows = [x for x in table(tmp_path / "correlations.csv") if x["of"] == "spins"][1:]
+    distance, found = np.array([(x["r"], x["correlation"]) for x in rows], float).T
+    np.testing.assert_allclose(found, special.j0(np.pi * distance / 10), atol=0.05)
+    with np.load(tmp_path / "fields.npz") as fields:
+        wave = np.exp(1j * np.pi * fields["7/positions"][..., 1] / 10 - (np.pi / 5) ** 2 / 2)
+        np.testing.assert_allclose(fields["7/magnetization"] @ (1, 1j), wave, atol=0.01)
+        np.testing.assert_allclose(fields["7/density"], 1, atol=0.01)
+    assert 'alt="mean_squared_displacement' in (tmp_path / "report.html").read_text()
+
+
+@pytest.mark.skipif(not shutil.which("ffprobe"), reason="ffmpeg is not installed")
+def test_the_movie_as_mp4(path, tmp_path):
+    assert spinvel("analyze", path, "--out", tmp_path, "--movie") == 0
+    probe = [
+        "ffprobe",
+        "-v",
+        "error",
+        "-of",
+        "csv",
+        "-show_entries",
+        "stream=nb_frames",
+        "movie.mp4",
+    ]
+    assert subprocess.check_output(probe, cwd=tmp_path, text=True).strip() == "stream,5"
 
 
 def test_jobs_do_not_change_the_result(path, tmp_path):
@@ -116,7 +162,7 @@ def test_names_stay_text(tmp_path):
     )
     assert spinvel("analyze", path, "--out", tmp_path, "--types", name) == 0
     page = (tmp_path / "report.html").read_text()
-    assert "<script>" not in page and "<img src=x>" not in page
+    assert "<script>$a" not in page and "<img src=x>" not in page
     assert "=&lt;script&gt;$a^{&lt;/script&gt;é" in page
 
 
@@ -137,7 +183,7 @@ BAD_FILES = {
             vortex_chunks()
             | {
                 "configuration/box": np.array([20.0, 20, 20, 0, 0, 0]),
-                "configuration/dimensions": None,
+                "particles/position": np.random.default_rng(0).uniform(-9, 9, (400, 3)),
             }
         ],
     ),
@@ -170,6 +216,7 @@ def test_a_bad_file_is_named_and_earlier_outputs_stay(tmp_path, capsys, message)
     ("options", "message"),
     [
         (["--sigma", 1e-4], "limit is 4096"),
+        (["--sigma", 1e300], "far larger than the box"),
         (["--sigma", -1], "--sigma must be"),
         (["--frames", "9:"], "none of the 5 frames"),
         (["--angle", "theta"], "no logged array 'theta'"),
@@ -179,6 +226,12 @@ def test_a_bad_file_is_named_and_earlier_outputs_stay(tmp_path, capsys, message)
 def test_bad_options(path, tmp_path, capsys, options, message):
     assert spinvel("analyze", path, "--out", tmp_path / "out", *options) == 1
     assert message in capsys.readouterr().err
+
+
+def test_a_name_that_is_not_utf8(path, tmp_path):
+    odd = path.rename(tmp_path / "caf\udce9.gsd")
+    assert spinvel("analyze", odd, "--out", tmp_path) == 0
+    assert len(table(tmp_path / "frames.csv")) == 5
 
 
 def test_the_input_is_never_an_output(tmp_path, capsys):

@@ -28,11 +28,29 @@ def numbers(text):
     return np.array(re.findall(r"-?\d+\.?\d*(?:e-\d+)?", text), dtype=float)
 
 
-def test_demo(run):
+def test_demo(run, visit, tmp_path):
     weak, strong = re.findall(r"K = \S+: (\w+), with m = (\S+), speed (\S+)", run("demo.py"))
     assert weak[0] == "polar" and float(weak[1]) > 0.99
     assert float(weak[2]) == pytest.approx(0.1, abs=0.002)
     assert strong[0] in ("twist", "vortex") and float(strong[1]) < 0.2
+    page = visit(tmp_path / "demo/watch.html")
+    for view in page.locator(".view").all():
+        view.press("End")
+    shown = [text.split()[-1] for text in page.locator(".status").all_text_contents()]
+    assert shown == [weak[0], strong[0]]
+
+
+def test_the_notebook(tmp_path):
+    notebook = pytest.importorskip("nbformat").read(EXAMPLES / "quench.ipynb", 4)
+    pytest.importorskip("nbclient").execute(notebook, cwd=tmp_path)
+    result, trajectory, player, *_ = (
+        cell.outputs[-1].data for cell in notebook.cells if cell.cell_type == "code"
+    )
+    assert "61 rows of step" in result["text/plain"] and len(result["text/plain"]) < 400
+    assert trajectory["text/plain"] == "Trajectory of 61 frames in quench/trajectory.gsd"
+    assert player["text/html"].startswith("<iframe")
+    vortices = np.load(tmp_path / "quench/series.npy")["vortices"]
+    assert vortices[-1] < vortices[0] / 5
 
 
 def test_free_particle(run):

@@ -116,7 +116,7 @@ def test_a_sweep_averages_a_function_of_time_over_seeds(tmp_path):
     assert (np.abs(value - 1.4 * spread(1.0, t)) < 5.4 * error).all()
 
 
-def test_the_phase_map_tells_separation_from_a_flock(tmp_path):
+def test_the_phase_map_tells_separation_from_a_flock(tmp_path, visit):
     sampling = Sampling(dt=0.03, damping=0.3, relax_steps=5000, sample_steps=2000, tolerance=1)
     study = sv.studies.grid(sampling, N=1024, K=0, density=[1, 3.4], kT=[0.015, 0.4], start="slab")
     phases = {
@@ -128,4 +128,6 @@ def test_the_phase_map_tells_separation_from_a_flock(tmp_path):
         (3.4, 0.015): "flock",
         (3.4, 0.4): "disordered",
     }
-    assert 'alt="phase map"' in (tmp_path / "report.html").read_text()
+    page = visit(tmp_path / "report.html")
+    assert page.get_by_alt_text("phase map").evaluate("image => image.naturalWidth") > 500
+    assert "kT = 0.015, density = 1.0: too few samples." in page.locator("li").all_text_contents()

@@ -1,0 +1,132 @@
+"""The pages, in Chromium."""
+
+import matplotlib
+import numpy as np
+import pytest
+from command import spinvel
+from frames import bare_frame, four_vortices, sites, vortex_chunks, write
+
+from hoomd_spinvel import analysis, report
+from hoomd_spinvel._io._gsd_schema import text_rows
+from hoomd_spinvel.report import _play
+
+NAME = "</script><script>console.error('ran')</script><img src=missing.png>"
+
+
+@pytest.fixture(scope="module")
+def page_file(tmp_path_factory):
+    """Four vortices in a box of 20, which move by a fiftieth of it in each of 12 frames."""
+    folder, types = tmp_path_factory.mktemp("page"), {"particles/types": text_rows([NAME])}
+    path = write(folder / "run.gsd", (vortex_chunks(k) | types for k in range(12)))
+    assert spinvel("analyze", path, "--out", folder, "--sigma", 1.2) == 0
+    return folder / "report.html"
+
+
+@pytest.fixture
+def page(visit, page_file):
+    return visit(page_file)
+
+
+def picture(page, selector=".view"):
+    return page.locator(selector).first.evaluate("canvas => canvas.toDataURL()")
+
+
+def hover(page, x, y, zoom=1):
+    """Point at a place, in fractions of the box from the middle. Return what the tip says."""
+    view = page.locator(".view").bounding_box()
+    page.mouse.move(
+        *(
+            view[a] + view[b] * (0.5 + zoom * f)
+            for a, b, f in (("x", "width", x), ("y", "height", -y))
+        )
+    )
+    return page.locator(".tip").text_content() if page.locator(".tip").is_visible() else None
+
+
+def test_scrub_and_hover(page):
+    first, series = hover(page, 0.13, 0.21), picture(page, ".series")
+    assert first.startswith("charge +1, track") and hover(page, 0.13, -0.29).startswith("charge -1")
+    page.locator(".frame").fill("10")
+    assert page.locator(".status").text_content() == "Frame 10, step 10: vortex"
+    assert hover(page, 0.13, 0.21) is None and hover(page, 0.33, 0.21) == first
+    assert picture(page, ".series") != series
+    assert page.locator(".series").last.get_attribute("aria-label") == "defects: 4"
+    page.locator(".series").first.click(position=dict(x=1, y=50))
+    assert page.locator(".frame").input_value() == "0"
+
+
+def test_the_field_has_the_colour_of_its_angle(page):
+    read = (
+        "(c, [x, y]) => [...c.getContext('2d').getImageData(x * c.width, y * c.height, 1, 1).data]"
+    )
+    for x, y in ((0.38, 0.46), (-0.12, 0.46), (0.38, -0.04)):
+        angle = four_vortices(np.array([(x, y)]))[0][0]
+        expected = 255 * np.array(matplotlib.colormaps["twilight"](angle / (2 * np.pi) + 0.5))
+        np.testing.assert_allclose(
+            page.locator(".view").evaluate(read, [0.5 + x, 0.5 - y]), expected, atol=12
+        )
+
+
+def test_each_layer_can_be_switched(page):
+    seen = [picture(page)]
+    for name in ("field", "spins", "velocities", "density", "defects"):
+        page.locator(f"[name={name}]").click()
+        seen.append(picture(page))
+    assert len(set(seen)) == 6 and hover(page, 0.13, 0.21) is None
+    page.locator(".view").focus()
+    for key in "12345":
+        page.keyboard.press(key)
+    assert picture(page) == seen[0]
+
+
+def test_zoom_and_pan_across_the_boundary(page):
+    first, view = hover(page, 0.13, 0.21), page.locator(".view").bounding_box()
+    hover(page, -0.3, 0)
+    page.mouse.down()
+    page.mouse.move(view["x"] + 0.8 * view["width"], view["y"] + view["height"] / 2, steps=3)
+    page.mouse.up()
+    assert hover(page, 0.13 + 0.6 - 1, 0.21) == first
+    page.get_by_role("button", name="Reset").click()
+    page.get_by_label("Zoom in").click()
+    assert hover(page, 0.13, 0.21, zoom=1.4) == first
+
+
+def test_the_keyboard(page):
+    page.locator(".view").focus()
+    for key, frame in (("End", "11"), ("ArrowLeft", "10"), ("Home", "0"), ("ArrowRight", "1")):
+        page.keyboard.press(key)
+        assert page.locator(".frame").input_value() == frame
+    page.keyboard.press("d")
+    assert page.locator(".tip").text_content().startswith("charge")
+    page.keyboard.press(" ")
+    page.get_by_text("Frame 11, step 11").wait_for()
+
+
+def test_a_narrow_window_and_names_that_stay_text(visit, page_file):
+    page = visit(page_file, width=320)
+    assert page.evaluate("document.documentElement.scrollWidth") <= 320
+    assert page.locator(".view").bounding_box()["width"] > 270
+    assert NAME in page.locator("dl").text_content()
+
+
+def test_players_in_a_notebook(visit, tmp_path):
+    frames = list(analysis.read(write(tmp_path / "a.gsd", map(vortex_chunks, range(3)))))
+    shown = report.play({NAME: frames, "one": frames[1]}, title=NAME)._repr_html_()
+    (tmp_path / "cell.html").write_text(f'<link rel="icon" href="data:,">{shown}')
+    inner = visit(tmp_path / "cell.html").frame_locator("iframe")
+    inner.locator(".frame").first.fill("2")
+    assert inner.locator(".status").all_text_contents() == [
+        f"Frame {k}, step {k}: vortex" for k in (2, 1)
+    ]
+    assert inner.locator("h2").first.text_content() == NAME
+
+
+def test_a_page_keeps_to_its_size_and_says_so(monkeypatch, tmp_path):
+    monkeypatch.setattr(_play, "MOST_BYTES", 400_000)
+    rng = np.random.default_rng(0)
+    frame = bare_frame(
+        analysis.Box(50.0, 50.0), 50 * sites("random", 50, rng), rng.uniform(0, 7, 2500)
+    )
+    page = report.play([frame] * 1000).save(tmp_path / "page.html").read_text()
+    assert 200_000 < len(page) < 420_000
+    assert "of the 1000 frames" in page and "Arrows are drawn for 1500" in page
