@@ -12,8 +12,9 @@
 #
 # Submit it from the environment in which spinvel is installed.
 
-# It stops a minute before the job's time limit. This variable needs Slurm 23.02 or newer.
-spinvel "$@" --wall-time $((${SLURM_JOB_END_TIME:?} - $(date +%s) - 60))
+# It saves and stops a minute before the job's time limit.
+end=$(SLURM_TIME_FORMAT=%s squeue --noheader --job "$SLURM_JOB_ID" --format %e)
+spinvel "$@" --wall-time $((end - $(date +%s) - 60))
 status=$?
 
 if [ $status -eq 75 ]; then

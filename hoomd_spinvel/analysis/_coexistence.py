@@ -50,9 +50,8 @@ def density_distribution(
         system, queries = for_freud(
             box, points[(clear | box.periodic).all(axis=1)], frame.position, radius
         )
-        counts = np.rint(
-            freud.density.LocalDensity(radius, 0).compute(system, queries).num_neighbors
-        )
+        counter = freud.density.LocalDensity(radius, 1e-5 * radius)  # it divides by that diameter
+        counts = np.rint(counter.compute(system, queries).num_neighbors)
         if density is None:
             most = (
                 2 * counts.max()

@@ -41,7 +41,8 @@ def defect_displacement(
             totals[1, number % _PARTS, :n] += np.arange(n, 0, -1)
         return paths.lagged(*_longer(totals, len(paths.steps))[..., : len(paths.steps)])
 
-    return Lagged.of_runs(map(one_run, runs_of(trajectory, options))).curve("defect_displacement")
+    found = Lagged.of_runs(map(one_run, runs_of(trajectory, options)))
+    return found.curve("defect_mean_squared_displacement")
 
 
 @of_trajectory

@@ -62,6 +62,12 @@ def test_the_density_of_an_ideal_gas_is_poisson():
     assert found.values.sum() / area == pytest.approx(1)
 
 
+def test_particles_on_the_rim_of_a_circle_are_counted():
+    frame = bare_frame(Box(16.0, 16.0), 16 * sites("square", 32, None), 0.0)
+    found = analysis.density_distribution(frame, 2.0)
+    assert np.average(found.x, weights=found.values) == pytest.approx(4, rel=0.1)
+
+
 def slab(rng, box):
     r = box.points(rng.uniform(-0.5, 0.5, (int(3 * box.area), 2)))
     density = 0.3 + 2.7 / 2 * (1 - np.tanh((np.abs(r[:, 1]) - 12) / 1.5))
