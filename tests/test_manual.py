@@ -1,0 +1,26 @@
+"""The pages read rightly on GitHub, and what they copy is up to date."""
+
+import re
+import tomllib
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parents[1]
+PAGES = sorted([*ROOT.glob("*.md"), *ROOT.glob("docs/*.md")])
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_a_page_is_plain_markdown_whose_links_and_copies_hold(page):
+    text = page.read_text()
+    assert not re.findall(r"```\{|\{[\w:]+\}`", text)
+    for target in re.findall(r"\]\((?!https:)([^)#]+)", text):
+        assert (page.parent / target).exists(), target
+    for name, copy in re.findall(r"<!-- (\S+) -->\n```\w+\n(.*?)```", text, re.S):
+        assert copy == (ROOT / name).read_text(), name
+
+
+@pytest.mark.parametrize("name", ["CITATION.cff", "conda/recipe.yaml"])
+def test_the_version_is_the_same_everywhere(name):
+    version = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["version"]
+    assert f"version: {version}\n" in (ROOT / name).read_text()
