@@ -2,6 +2,7 @@
 #pragma once
 
 #include <new>
+#include <stddef.h>
 #include <vector>
 
 namespace spinvel {
