@@ -104,3 +104,19 @@ check_eta = Number("eta", 0, 1)
 check_kT = Number("kT", 0)
 check_density = Number("density", above=0)
 check_momentum = Vector("momentum_per_particle")
+
+
+_PERIODIC = dict(xy=(True, True), x=(True, False), y=(False, True), none=(False, False))
+
+
+def check_periodic(value: Any) -> tuple[bool, bool] | None:
+    """Return whether each edge is periodic, or None for True, which leaves that to a file."""
+    if isinstance(value, str):
+        return _PERIODIC[Choice("periodic", tuple(_PERIODIC))(value)]
+    if np.shape(value) not in ((), (2,)) or not np.isin(value, (0, 1)).all():
+        raise ValueError(
+            f"periodic must be True, False, or one of those for each edge, not {value!r}."
+        )
+    if np.ndim(value):
+        return bool(value[0]), bool(value[1])
+    return None if value else (False, False)

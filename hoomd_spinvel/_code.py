@@ -8,6 +8,8 @@ import warnings
 from collections.abc import Iterable, Iterator
 from typing import Any
 
+import numpy as np
+
 _PYTHON = "{}.{}".format(*sys.version_info)
 
 
@@ -42,7 +44,7 @@ def _parts(item: Any, module: str | None, seen: set[int]) -> Iterator[Any]:
     elif isinstance(item, property | staticmethod | classmethod):
         yield from _parts(item.fget if isinstance(item, property) else item.__func__, module, seen)
     elif hasattr(item, "func") and hasattr(item, "keywords"):  # functools.partial
-        arguments = (item.args, tuple(sorted(item.keywords.items())))
+        arguments = _frozen((item.args, item.keywords))
         yield from _parts((item.func, arguments), item.func.__module__, seen)
     elif id(item) in seen or not isinstance(item, type | types.FunctionType):
         return
@@ -54,13 +56,23 @@ def _parts(item: Any, module: str | None, seen: set[int]) -> Iterator[Any]:
         yield from _parts((*item.__bases__, *own), module, seen)
     else:
         seen.add(id(item))
-        used = [item.__defaults__, *(cell.cell_contents for cell in item.__closure__ or ())]
+        used = [_frozen((item.__defaults__, item.__kwdefaults__))]
+        used += [cell.cell_contents for cell in item.__closure__ or ()]
         for code in _nested(item.__code__):
             for step in dis.get_instructions(code):
                 used += [step.opname, step.argval]
                 if step.opname == "LOAD_GLOBAL":
                     used.append(item.__globals__.get(step.argval))
         yield from _parts(tuple(used), module, seen)
+
+
+def _frozen(argument: Any) -> Any:
+    """Return an argument with tuples in the place of its lists, dicts and arrays."""
+    if isinstance(argument, dict):
+        argument = sorted(argument.items(), key=lambda pair: str(pair[0]))
+    elif isinstance(argument, np.ndarray | np.generic):
+        argument = argument.tolist()
+    return tuple(map(_frozen, argument)) if isinstance(argument, list | tuple) else argument
 
 
 def _nested(code: types.CodeType) -> Iterator[types.CodeType]:

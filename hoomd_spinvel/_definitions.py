@@ -9,6 +9,21 @@ import numpy as np
 TEXTURES = ("polar", "twist", "vortices")  # any system can start with its spins so
 PATTERNS = ("random", *TEXTURES, "droplet", "slab")  # functions of `state`
 NARROWEST_BOX = 2.1  # twice the cutoff, and room for a buffer
+TARGETS = ("energy_per_particle", "kT", "bath_velocity")  # of a point, beside its system's fields
+
+_RESULTS = (
+    *("step", "time", "steps", "status", "message", "job", "converged", "flags", "code", "extra"),
+    *("particles", "total_mass", "replica", "replicas", "independent_samples", "state", "phase"),
+    *("energy_per_particle", "measured_energy_per_particle", "fluctuating_energy", "speed"),
+    *("magnetization", "magnetization_x", "polar_order", "center_of_mass_velocity"),
+    *("spin_temperature", "translational_temperature", "susceptibility", "binder_cumulant"),
+    *("specific_heat", "helicity_modulus", "twist_current", "twist_curvature"),
+    *("defects_sigma", "density_contrast"),
+    *(
+        f"fraction_{name}"
+        for name in ("converged", "polar", "bent", "twist", "vortex", "disordered")
+    ),
+)
 
 # A job's folder is named after its parameters. So those of format version 1 are always listed, and
 # a field that is added later only where it differs from its default. Never change this set, or the
@@ -21,6 +36,11 @@ _VERSION_1 = {
     "Quenching": "dt damping prepare_steps steps period",
     "Tempering": "dt damping period relax_steps sample_steps moves",
 }
+
+
+def is_result(name: str) -> bool:
+    """Tell whether a name is that of a result of ours, which no field or observable may take."""
+    return name in _RESULTS or name.endswith("_error")
 
 
 def parameters_of(settings: Any, always: tuple[str, ...] = ()) -> dict[str, Any]:

@@ -7,6 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+FEWEST_SAMPLES = 20  # independent ones, below which an error bar is too small
+
 
 @dataclass(frozen=True)
 class Configurations:

@@ -176,7 +176,10 @@ def curve(result: Curve, ax: Axes | None = None, *, label: str | None = None) ->
 
     Of complex values it takes the real part. Displacements are drawn on logarithmic axes.
     """
-    ax, (x_name, name) = ax or _new_figure().subplots(), _expect(result, Curve, "averages").names
+    ax, (x_name, name) = (
+        ax or _new_figure().subplots(),
+        _expect(result, Curve, "radial_distribution or its like").names,
+    )
     values, errors = (x.real.reshape(len(x), -1).T for x in (result.values, result.errors))
     for y, error, own in zip(values, errors, result.labels or [None] * len(values), strict=True):
         text = ", ".join(filter(None, (label, own))) or None

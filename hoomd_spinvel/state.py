@@ -192,8 +192,8 @@ def set_texture(snapshot: hoomd.Snapshot, name: str, K: float, *, eta: float = 0
     Args:
         snapshot: The state, which is changed in place.
         name: "polar", "twist" or "vortices", as in the functions of those names.
-        K: That of the method.
-        eta: That of the method.
+        K: The coupling of the integration method.
+        eta: The eta of that method.
     """
     texture = _TEXTURES[Choice("name", tuple(_TEXTURES))(name)]
     if snapshot.communicator.rank == 0:
@@ -221,10 +221,10 @@ def thermalize(
 
     Args:
         state: A simulation's state or a snapshot, which is changed in place.
-        K: That of the method.
+        K: The coupling of the integration method.
         kT: The temperature.
         momentum_per_particle: P/N.
-        eta: That of the method.
+        eta: The eta of that method.
         seed: Seed of the random number generator.
 
     Example:
@@ -275,19 +275,17 @@ def from_gsd(
 
     Args:
         path: The file.
-        K: That of the method.
+        K: The coupling of the integration method.
         frame: The frame's index. Negative ones count from the end.
         momentum_per_particle: P/N, or None to keep the velocities as they are.
-        eta: That of the method.
+        eta: The eta of that method.
         communicator: That of the simulation's device, if it is not HOOMD's default.
         topology: Whether to keep bonds, angles and the like, bodies, charges and diameters too.
     """
     from .analysis import read
 
     K, eta = check_K(K), check_eta(eta)
-    with read(
-        path, constituents=True
-    ) as trajectory:  # on every rank, so that all raise the same errors
+    with read(path, constituents=True) as trajectory:  # on every rank, so that all raise alike
         source = trajectory[frame]
     if source.velocity is None and momentum_per_particle is None:
         momentum_per_particle = (0, 0)

@@ -141,7 +141,7 @@ class Wolff(_SpinMove):
     A cluster grows on the exchange j(r), for a reflection about a random axis. It is accepted on
     the other terms of the equilibrium weight: fields, and at fixed P the energy of the drift,
     :math:`|P - K (1 - \eta) \sum \vec s|^2 / 2M`. All velocities then shift so that P is kept. The
-    move samples exactly what the bath does, but the run is no longer dynamics in real time.
+    move samples exactly what the bath does, but the run no longer follows the physical dynamics.
 
     Its energy is booked in the method's `reservoir_energy`. Under MPI or on a GPU it works on a
     copy of the whole system on the host. It refuses whatever would make it inexact, such as a force

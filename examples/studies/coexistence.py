@@ -14,12 +14,6 @@ import hoomd_spinvel as sv
 MARKERS = dict(disordered="0.7", flock="#1565c0", textured="#00b8a9", separated="#ffb000")
 
 
-@sv.analysis.of_trajectory
-def profile(trajectory: sv.analysis.Trajectory) -> sv.analysis.SlabProfile:
-    """Average the density across the slab."""
-    return sv.analysis.slab_profile(trajectory)
-
-
 def main() -> None:
     """Run both sweeps, and draw one on top of the other."""
     parser = argparse.ArgumentParser(description=__doc__)
@@ -42,7 +36,8 @@ def main() -> None:
     sampling = sv.protocols.Sampling(
         relax_steps=4 * steps, sample_steps=4 * steps, frame_period=steps // 40, **bath
     )
-    study = sv.studies.grid(sampling, density=1.1, aspect=4, observe=dict(profile=profile), **axes)
+    observe = dict(profile=sv.analysis.slab_profile)
+    study = sv.studies.grid(sampling, density=1.1, aspect=4, observe=observe, **axes)
     rows = []
     for run in sv.studies.sweep(study, options.out / "slabs", jobs=options.jobs).runs():
         if sv.analysis.phase(run.snapshot) == "separated":

@@ -4,6 +4,7 @@ from ._arrays import ArchiveWriter
 from ._files import InUse, locked, replacing, write_json, writing_to
 from ._formats import files_of, in_order, open_trajectory
 from ._gsd_append import append_frame, rewind
+from ._gsd_read import opened_by_gsd
 from ._gsd_scene import SceneWriter
 from ._gsd_state import (
     fingerprints,
@@ -20,11 +21,13 @@ from ._tables import TableWriter, write_csv
 
 THERMO_LOG = "hoomd_spinvel/compute/SpinThermodynamics/"  # begins its logged names
 DT_LOG = "hoomd_spinvel/dt"
+PERIODIC_LOG = "hoomd_spinvel/periodic"
 LOG_PREFIX = "log/"  # of logged names in a file, which users may leave out
 
 __all__ = [
     "DT_LOG",
     "LOG_PREFIX",
+    "PERIODIC_LOG",
     "THERMO_LOG",
     "ArchiveWriter",
     "InUse",
@@ -38,6 +41,7 @@ __all__ = [
     "in_order",
     "locked",
     "open_trajectory",
+    "opened_by_gsd",
     "raw_frame_of",
     "read_checkpoint",
     "read_rows",

@@ -18,6 +18,8 @@ def files_of(source: Any) -> list[Path]:
     if isinstance(source, Iterable) and not isinstance(source, str | bytes):
         return [path for item in source for path in files_of(item)]
     path = Path(os.fsdecode(source))
+    if (path / "trajectory.gsd").is_file():  # the folder of a run
+        return [path / "trajectory.gsd"]
     if path.exists() or "*" not in path.name:
         return [path]
     pattern = "".join(c if c == "*" else f"[{c}]" if c in "[?" else c for c in path.name)

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 import gsd.fl
+import gsd.hoomd
 import numpy as np
 
 from ._gsd_salvage import TruncatedFile
@@ -96,6 +97,13 @@ class GSDReader:
             later = range(1, len(self))
             self._recurring[name] = any(self._file.chunk_exists(i, name) for i in later)
         return self._recurring[name]
+
+
+def opened_by_gsd(source: Any) -> tuple[str, range] | None:
+    """Return the file and the indices of a `gsd.hoomd.HOOMDTrajectory`, or of a slice of one."""
+    if not isinstance(whole := getattr(source, "_trajectory", source), gsd.hoomd.HOOMDTrajectory):
+        return None
+    return whole.file.name, getattr(source, "_indices", range(len(whole)))
 
 
 def _open(path: Path) -> Any:

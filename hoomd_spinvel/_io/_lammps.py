@@ -58,6 +58,12 @@ class DumpReader:
             self.close()
             raise
         self.logged_names = self._parsed(0).names()
+        if "id" not in self.logged_names and len(self) > 1:
+            warnings.warn(
+                f"{paths[0]} has no column id. LAMMPS reorders its atoms, so whatever follows them "
+                "from frame to frame may be wrong. Add id to the dump.",
+                stacklevel=5,
+            )
 
     def __len__(self) -> int:
         return len(self._spans)

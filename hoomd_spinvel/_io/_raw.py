@@ -69,8 +69,11 @@ class Reader(Protocol):
 def raw_frame_of(frame: Any) -> RawFrame:
     """Take a `gsd.hoomd.Frame` or a `hoomd.Snapshot`."""
     particles, configuration, log = frame.particles, frame.configuration, getattr(frame, "log", {})
+    arrays = {name: getattr(particles, name, None) for name in ARRAYS}
+    if isinstance(arrays["image"], np.ndarray) and not arrays["image"].flags.writeable:
+        arrays["image"] = None  # gsd marks so what it has filled in
     return RawFrame(
-        {name: getattr(particles, name, None) for name in ARRAYS},
+        arrays,
         getattr(configuration, "box", None),
         first_number(getattr(configuration, "dimensions", None)),
         first_number(getattr(configuration, "step", None)),

@@ -7,7 +7,7 @@ import time
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import ExitStack
 from pathlib import Path
-from typing import Any, Protocol, Self, TypeVar
+from typing import Any, Protocol, Self, TypeVar, cast
 
 from numpy.typing import NDArray
 
@@ -73,7 +73,7 @@ class Run:
         if isinstance(device, str | None):
             refuse_copies()
             device = choose_device(device or "auto", N)
-        self.device: hoomd.device.Device = device
+        self.device = cast(Any, device)
         self._path = None if folder is None else Path(folder)
         self._folder: Folder | None = None
         self._show_progress = progress and self.device.communicator.rank == 0

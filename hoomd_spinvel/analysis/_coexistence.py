@@ -10,7 +10,7 @@ from scipy import optimize
 
 from .._checks import Choice, Count, Number
 from ._convert import as_frame
-from ._curves import Curve, average, runs_of
+from ._curves import Curve, average, of_trajectory, runs_of
 from ._frame import Frame
 from ._grid import Grid
 from ._neighbors import find_droplets
@@ -21,6 +21,7 @@ from ._statistics import Estimate
 _SEPARATED = 0.4  # the density contrast above which there are two phases
 
 
+@of_trajectory
 def density_distribution(
     frames: Any, radius: float | None = None, *, density_max: float | None = None, **options: Any
 ) -> Curve:
@@ -86,6 +87,7 @@ class SlabProfile(Curve):
     interface: float = np.nan
 
 
+@of_trajectory
 def slab_profile(
     frames: Any, along: str | None = None, *, bins: int = 60, **options: Any
 ) -> SlabProfile:
@@ -93,40 +95,39 @@ def slab_profile(
 
     Args:
         frames: A frame, a run, or several runs.
-        along: "x" or "y": the edge of the box that crosses the slab. By default it is the longer.
-        bins: Their number.
+        along: "x" or "y": the edge of the box that crosses the slab. By default it is the one
+            along which the density of the first frame varies more.
+        bins: The number of bins.
         **options: As in `as_frame`.
     """
-    bins, lengths, count = Count("bins", 8, 10**6)(bins), list[float](), 0
+    bins, count = Count("bins", 8, 10**6)(bins), 0
+    k: Any = None if along is None else "xy".index(Choice("along", ("x", "y"))(along))
+    length = 0.0
 
     def profile(frame: Frame) -> tuple[NDArray, NDArray]:
-        nonlocal count
-        box = frame.box
-        k = (
-            int(box.Ly > box.Lx)
-            if along is None
-            else "xy".index(Choice("along", ("x", "y"))(along))
-        )
-        x, count = box.fractions(frame.position)[:, k] - box.offset[k], count + 1
-        lengths[:] = lengths or [box.widths[k]]
+        nonlocal count, k, length
+        box, fractions = frame.box, frame.box.fractions(frame.position) - frame.box.offset
+        waves = np.exp(2j * np.pi * fractions).sum(axis=0)
+        k = int(np.abs(waves).argmax()) if k is None else k
+        x, count, length = fractions[:, k], count + 1, length or box.widths[k]
         if box.periodic[k]:
-            x = (x - np.angle(np.exp(2j * np.pi * x).sum()) / (2 * np.pi) + 0.5) % 1 - 0.5
+            x = (x - np.angle(waves[k]) / (2 * np.pi) + 0.5) % 1 - 0.5
         return np.histogram(x, bins, (-0.5, 0.5))[0], np.array(box.area / bins)
 
     values, errors = average(runs_of(frames, options), profile)
-    x = ((np.arange(bins) + 0.5) / bins - 0.5) * lengths[0]
+    x = ((np.arange(bins) + 0.5) / bins - 0.5) * length
 
     def shape(x: NDArray, liquid: float, gas: float, half: float, width: float) -> NDArray:
         return gas + (liquid - gas) / 2 * (1 - np.tanh((np.abs(x) - half) / width))
 
-    middle, step = (values.max() + values.min()) / 2, lengths[0] / bins
+    middle, step = (values.max() + values.min()) / 2, length / bins
     guess = (
         values.max(),
         values.min(),
-        np.clip(np.mean(values > middle), 0.05, 0.95) * lengths[0] / 2,
+        np.clip(np.mean(values > middle), 0.05, 0.95) * length / 2,
         step,
     )
-    bounds = ((0, 0, 0, step / 20), (np.inf, np.inf, lengths[0] / 2, lengths[0] / 4))
+    bounds = ((0, 0, 0, step / 20), (np.inf, np.inf, length / 2, length / 4))
     liquid, gas, half, width = optimize.least_squares(
         lambda p: shape(x, *p) - values, guess, bounds=bounds
     ).x

@@ -44,12 +44,13 @@ def as_frame(
             the real and imaginary part of an order parameter.
         types: The names of the types to keep, or None for all.
         periodic: False for a system inside walls, or a pair such as (True, False) for a channel
-            that is periodic along x. True leaves it to the boundary flags of a dump.
+            that is periodic along x. True leaves it to the file, if that is a dump or the
+            trajectory of a protocol.
         assume_aligned: Take a frame without orientations to have theta = 0, as HOOMD does.
-        axis: The axis of the body that points: "x", "y", "z", "-x" and so on, or a vector. By
+        axis: The body axis that gives the direction: "x", "y", "z", "-x" and so on, or a vector. By
             default it is x for rotations about z, and z if that is what lies in the plane.
         plane: "xy", "xz" or "yz", to project a slab onto. By default the frame must be flat in z.
-        dt: The time of a step. The protocols store it in their trajectories.
+        dt: The integration time step. The protocols store it in their trajectories.
         select: The particles to keep: their ids, a mask, or a function that returns a mask. It is
             given an object with the arrays `position`, `typeid` and `ids`, as they are stored.
             Particles that are not selected are not checked.

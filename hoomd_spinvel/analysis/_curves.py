@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._ensemble import jackknife_error
+from .._io import opened_by_gsd
 from .._optional import data_frame
 from ._convert import as_frame
 from ._frame import Frame
@@ -28,9 +29,9 @@ class Curve:
         x: (n,) the variable.
         values: (n,) the function, or (n, k) for several.
         errors: Its standard errors. They come from the scatter between runs if there are several,
-            and else from parts of the one run. They are NaN where neither can tell.
-        names: What x and the values are.
-        labels: What each of several functions is.
+            and else from parts of the one run. They are NaN where there are too few data.
+        names: The names of the variable and of the function.
+        labels: The name of each of several functions.
     """
 
     x: NDArray
@@ -51,7 +52,7 @@ class Curve:
 
 
 def of_trajectory(function: Function) -> Function:
-    """Mark a function as one that takes a whole trajectory, and returns a `Curve`.
+    """Mark a function as one that takes a whole trajectory, and returns a `Curve` or a number.
 
     As an observable of a protocol, it is then called once at the end, and not for each frame.
     """
@@ -65,6 +66,15 @@ def runs_of(source: Any, options: Mapping[str, Any]) -> Iterator[Iterator[Frame]
         with read(source, **options) as trajectory:
             yield iter(trajectory)
         return
+    if opened := opened_by_gsd(source):  # which would pass frame 0's arrays off as later ones
+        with read(opened[0], **options) as trajectory:
+            yield map(trajectory.__getitem__, opened[1])
+        return
+    if not (_is_frame(source) or isinstance(source, Iterable)):
+        raise TypeError(
+            f"Expected frames or a file, not {type(source).__name__}. Of a protocol's result, give "
+            "its snapshot, or the folder of its trajectory."
+        )
     items = iter([source] if _is_frame(source) else source)
     if (first := next(items, None)) is None:
         raise ValueError("There are no frames to average over.")
@@ -108,7 +118,7 @@ def average(
             else:
                 blocks.append(found)
         if not blocks:
-            raise ValueError("A run has too few frames for this.")
+            raise ValueError("A run has too few frames. Give more, or a smaller lag.")
         totals.append(sum(blocks))
     parts = np.array(totals if len(totals) > 1 else blocks)
     return ratio_with_errors(parts[:, 0], parts[:, 1])

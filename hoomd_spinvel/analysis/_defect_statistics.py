@@ -10,11 +10,9 @@ from .._checks import Count
 from ._curves import Curve, average, of_trajectory, runs_of
 from ._defects import find_defects
 from ._frame import Frame
-from ._signals import Clock, Lagged, TimeCurve
+from ._signals import PARTS, Clock, Lagged, TimeCurve
 from ._structure import checked_range, ideal_shares, pair_counts
 from ._tracks import Tracker
-
-_PARTS = 8
 
 
 @of_trajectory
@@ -33,12 +31,12 @@ def defect_displacement(
 
     def one_run(frames: Iterable[Frame]) -> Lagged:
         paths, even = _Paths(frames, sigma, symmetry, max_distance), Clock([0, 1], [None])
-        totals = np.zeros((2, _PARTS, 0))
+        totals = np.zeros((2, PARTS, 0))
         for number, (_, path) in enumerate(paths):
             n = len(path)
             totals = _longer(totals, n)
-            totals[0, number % _PARTS, :n] += even.squared_differences(path.T, np.ones(n))
-            totals[1, number % _PARTS, :n] += np.arange(n, 0, -1)
+            totals[0, number % PARTS, :n] += even.squared_differences(path.T, np.ones(n))
+            totals[1, number % PARTS, :n] += np.arange(n, 0, -1)
         return paths.lagged(*_longer(totals, len(paths.steps))[..., : len(paths.steps)])
 
     found = Lagged.of_runs(map(one_run, runs_of(trajectory, options)))
@@ -62,11 +60,11 @@ def defect_survival(
     """
 
     def one_run(frames: Iterable[Frame]) -> Lagged:
-        paths, totals = _Paths(frames, sigma, symmetry, max_distance), np.zeros((2, _PARTS, 0))
+        paths, totals = _Paths(frames, sigma, symmetry, max_distance), np.zeros((2, PARTS, 0))
         for number, (born, path) in enumerate(paths):
             totals = _longer(totals, born + len(path))
-            totals[0, number % _PARTS, len(path) - 1] += 1
-            totals[1, number % _PARTS, born] += 1
+            totals[0, number % PARTS, len(path) - 1] += 1
+            totals[1, number % PARTS, born] += 1
         lengths, births = _longer(totals, len(paths.steps))[..., : len(paths.steps)]
         return paths.lagged(
             lengths[:, ::-1].cumsum(axis=1)[:, ::-1], births.cumsum(axis=1)[:, ::-1]
@@ -75,6 +73,7 @@ def defect_survival(
     return Lagged.of_runs(map(one_run, runs_of(trajectory, options))).curve("defect_survival")
 
 
+@of_trajectory
 def defect_correlation(
     frames: Any,
     sigma: float | None = None,
@@ -139,7 +138,7 @@ class _Paths:
         """Return sums for each number of frames as sums against time."""
         if len(gaps := set(np.diff(self.steps))) != 1 or min(gaps) <= 0:
             raise ValueError(
-                "Tracks need evenly spaced frames. Take such a part of the trajectory."
+                "Tracks need evenly spaced frames. Select a part with a constant interval."
             )
         clock = Clock(self.steps, self._times)
         return Lagged(clock.lags, clock.dt, sums, counts)

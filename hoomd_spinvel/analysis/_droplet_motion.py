@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from .._optional import data_frame
 from ._box import Box
 from ._convert import as_frame
-from ._curves import of_trajectory, runs_of
+from ._curves import of_trajectory, runs_of, tell
 from ._frame import Frame
 from ._neighbors import Droplets, find_droplets
 from ._unwrap import displacement
@@ -44,8 +44,8 @@ class DropletTrack:
 
     @property
     def values(self) -> NDArray:
-        """(n, 2) array: The way that it has come, which is what a sweep averages."""
-        return self.centers - self.centers[0]
+        """(n,) array: Its distance from where it began, which is what a sweep averages."""
+        return np.hypot(*(self.centers - self.centers[0]).T)
 
     def to_pandas(self) -> Any:
         """Return it as a `pandas.DataFrame`."""
@@ -71,7 +71,13 @@ def track_droplet(trajectory: Any, r_max: float | None = None, **options: Any) -
         last: Any = None
         for frame in frames:
             found = find_droplets(frame, r_max)
-            k = _chosen(frame, found, last and last[1])
+            try:
+                k = _chosen(frame, found, last and last[1])
+            except ValueError as error:
+                if not rows:
+                    raise
+                tell(f"{error} The track ends there.")
+                break
             members, center = found.labels == k, found.centers[k]
             if last:
                 expected = rows[-1][3] + displacement(last[0], frame)[last[1]].mean(axis=0)
@@ -107,10 +113,10 @@ def droplet_frame(frame: Any, r_max: float | None = None, *, remove_rotation: bo
     )
 
 
-def without_rigid_motion(r: NDArray, moved: NDArray, mass: NDArray, rotation: bool) -> NDArray:
-    """Take from displacements the translation, and the rotation, that fit them best."""
+def without_rigid_motion(r: NDArray, moved: NDArray, mass: NDArray) -> NDArray:
+    """Take from displacements the translation and the rotation that fit them best."""
     before, after = (x @ (1, 1j) - np.average(x @ (1, 1j), weights=mass) for x in (r, r + moved))
-    rest = after * np.exp(-1j * rotation * np.angle(np.sum(mass * before.conj() * after))) - before
+    rest = after * np.exp(-1j * np.angle(np.sum(mass * before.conj() * after))) - before
     return np.column_stack([rest.real, rest.imag])
 
 
@@ -119,7 +125,7 @@ def _chosen(frame: Frame, found: Droplets, earlier: NDArray | None) -> int:
     k = int(np.bincount(labels[labels >= 0], minlength=1).argmax())
     if not len(found) or found.percolates[k]:
         raise ValueError(
-            f"Frame {frame.index} has no droplet: its particles are apart, or reach round the box. "
+            f"Frame {frame.index} has no droplet: its particles form no cluster, or it percolates. "
             "If there is one, give another r_max."
         )
     return k

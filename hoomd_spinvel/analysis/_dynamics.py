@@ -19,7 +19,7 @@ _OF_ALL = ("magnetization", "center_of_mass_velocity")
 
 @of_trajectory
 def mean_squared_displacement(
-    trajectory: Any, *, remove_drift: bool = False, **options: Any
+    trajectory: Any, *, remove_drift: bool = False, from_start: bool = False, **options: Any
 ) -> TimeCurve:
     """Return the mean squared displacement of the particles, averaged over time origins.
 
@@ -30,6 +30,7 @@ def mean_squared_displacement(
     Args:
         trajectory: The frames, or several runs.
         remove_drift: Whether to take away the motion of the centre of mass.
+        from_start: Whether the first frame is the only time origin, as it should be after a quench.
         **options: As in `as_frame`.
 
     Example:
@@ -42,12 +43,14 @@ def mean_squared_displacement(
         d = displacement(last, frame)
         return d - np.average(d, axis=0, weights=frame.mass) if remove_drift else d
 
-    runs = (_squares(run, moved) for run in runs_of(trajectory, options))
+    runs = (_squares(run, moved, from_start) for run in runs_of(trajectory, options))
     return Lagged.of_runs(runs).curve("mean_squared_displacement")
 
 
 @of_trajectory
-def mean_squared_rotation(trajectory: Any, *, symmetry: int = 1, **options: Any) -> TimeCurve:
+def mean_squared_rotation(
+    trajectory: Any, *, symmetry: int = 1, from_start: bool = False, **options: Any
+) -> TimeCurve:
     """Return the mean squared change of the angles, which are unwrapped by continuity.
 
     Frames between which the particles turn too far for that are refused.
@@ -55,13 +58,14 @@ def mean_squared_rotation(trajectory: Any, *, symmetry: int = 1, **options: Any)
     Args:
         trajectory: The frames, or several runs.
         symmetry: As in `find_defects`.
+        from_start: Whether the first frame is the only time origin, as it should be after a quench.
         **options: As in `as_frame`.
     """
 
     def turned(last: Frame, frame: Frame) -> NDArray:
         return rotation(last, frame, symmetry)[:, None]
 
-    runs = (_squares(run, turned) for run in runs_of(trajectory, options))
+    runs = (_squares(run, turned, from_start) for run in runs_of(trajectory, options))
     return Lagged.of_runs(runs).curve("mean_squared_rotation")
 
 
@@ -73,6 +77,7 @@ def time_correlation(
     *,
     connected: bool = False,
     symmetry: int = 1,
+    from_start: bool = False,
     **options: Any,
 ) -> TimeCurve:
     """Return the mean of the scalar product of a(t) and b(0), over time origins.
@@ -84,6 +89,7 @@ def time_correlation(
         b: Another of the same kind. By default it is `a`.
         connected: Whether to take away the means over particles and time first.
         symmetry: Multiplies the angles: 2 for rods.
+        from_start: Whether the first frame is the only time origin, as it should be after a quench.
         **options: As in `as_frame`.
 
     Example:
@@ -94,11 +100,16 @@ def time_correlation(
     a = Choice("a", (*_OF_EACH, *_OF_ALL))(a)
     alike = _OF_ALL if a in _OF_ALL else _OF_EACH[2:] if a == _OF_EACH[2] else _OF_EACH[:2]
     b = a if b is None else Choice(f"With a = {a}, b", alike)(b)
-    runs = (_products(run, a, b, connected, symmetry) for run in runs_of(trajectory, options))
+    runs = (
+        _products(run, a, b, connected, symmetry, from_start)
+        for run in runs_of(trajectory, options)
+    )
     return Lagged.of_runs(runs).curve(f"{a}_correlation" if a == b else f"{a}_{b}_correlation")
 
 
-def _squares(frames: Iterable[Frame], change: Callable[[Frame, Frame], NDArray]) -> Lagged:
+def _squares(
+    frames: Iterable[Frame], change: Callable[[Frame, Frame], NDArray], from_start: bool
+) -> Lagged:
     last: Frame | None = None
     total: Any = 0.0
 
@@ -107,12 +118,14 @@ def _squares(frames: Iterable[Frame], change: Callable[[Frame, Frame], NDArray])
         total, last = change(last or frame, frame) + total, frame
         return total
 
-    signals = Signals(frames, path)
+    signals = Signals(frames, path, from_start)
     clock, present = signals.clock, signals.clock.present
     return signals.summed(lambda x: clock.squared_differences(x.reshape(-1, x.shape[-1]), present))
 
 
-def _products(frames: Iterable[Frame], a: str, b: str, connected: bool, symmetry: int) -> Lagged:
+def _products(
+    frames: Iterable[Frame], a: str, b: str, connected: bool, symmetry: int, from_start: bool
+) -> Lagged:
     means = []
 
     def both(frame: Frame) -> NDArray:
@@ -120,7 +133,7 @@ def _products(frames: Iterable[Frame], a: str, b: str, connected: bool, symmetry
         means.append(values.mean(axis=0))
         return values
 
-    signals = Signals(with_same_particles(frames) if a in _OF_EACH else frames, both)
+    signals = Signals(with_same_particles(frames) if a in _OF_EACH else frames, both, from_start)
     clock, present = signals.clock, signals.clock.present
     mean = np.take(means, clock.frames, axis=0).mean(axis=0)[:, None] * connected
 

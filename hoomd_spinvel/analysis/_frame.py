@@ -127,6 +127,7 @@ class Frame:
 
 STORE_MOMENTA = (
     'HOOMD stores them in every frame only if the GSD writer has dynamic=["property", "momentum"].'
+    " Of a LAMMPS dump, only the columns vx vy and ix iy are read for this."
 )
 
 

@@ -7,10 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._checks import Choice, Number
+from .._checks import Choice, Number, check_periodic
 
 PLANES = dict(xy=[0, 1, 2], xz=[0, 2, 1], yz=[1, 2, 0])
-_PERIODIC = dict(xy=(True, True), x=(True, False), y=(False, True), none=(False, False))
 
 
 @dataclass(frozen=True)
@@ -39,20 +38,8 @@ class Options:
         )
         own["plane"] = None if plane is None else Choice("plane", tuple(PLANES))(plane)
         own["dt"] = None if dt is None else Number("dt", above=0)(dt)
-        own["periodic"], own["axis"] = _periodic(own["periodic"]), _axis(own["axis"])
+        own["periodic"], own["axis"] = check_periodic(own["periodic"]), _axis(own["axis"])
         return cls(**own)
-
-
-def _periodic(value: Any) -> tuple[bool, bool] | None:
-    if isinstance(value, str):
-        return _PERIODIC[Choice("periodic", tuple(_PERIODIC))(value)]
-    if np.shape(value) not in ((), (2,)) or not np.isin(value, (0, 1)).all():
-        raise ValueError(
-            f"periodic must be True, False, or one of those for each edge, not {value!r}."
-        )
-    if np.ndim(value):
-        return bool(value[0]), bool(value[1])
-    return None if value else (False, False)
 
 
 def _axis(value: Any) -> NDArray | None:

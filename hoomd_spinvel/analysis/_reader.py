@@ -39,14 +39,15 @@ def read(
     aligned if they store no orientation, without `assume_aligned`.
 
     Args:
-        path: The file. Dumps may be gzipped, and may be a list of files or a pattern with ``*``.
+        path: The file, or the folder of a protocol's run. Dumps may be gzipped, and may be a list
+            of files or a pattern with ``*``.
         angle: Where the directions come from.
         types: The names of the types to keep.
         periodic: Along which edges the system repeats.
         assume_aligned: Whether a file without orientations has theta = 0 throughout.
-        axis: The axis of the body that points.
+        axis: The body axis that gives the direction.
         plane: The plane to project onto.
-        dt: The time of a step.
+        dt: The integration time step.
         select: The particles to keep.
         constituents: Whether to keep the constituents of rigid bodies.
 

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 from scipy import special
 
 from .._checks import Number, check_K
-from .._ensemble import Configurations, has_bath, jackknife_error
+from .._ensemble import FEWEST_SAMPLES, Configurations, has_bath, jackknife_error
 from .._optional import data_frame, require
 from ._graphs import connected_groups
 from ._statistics import Estimate, mean
@@ -18,7 +18,6 @@ from ._statistics import Estimate, mean
 _BLOCKS = 16  # of time, for the jackknife
 _MOST_SAMPLES = 200_000  # in all: longer series are thinned
 _LEAST_OVERLAP = 0.01
-_FEWEST_SAMPLES = 20
 # Runs may differ in these parameters, and in no other.
 _FREE = (
     *("kT", "K", "seed", "start", "start_topology", "protocol", "ladder", "ends", "observe"),
@@ -47,7 +46,7 @@ class FreeEnergy:
     probabilities: NDArray
 
     def to_pandas(self) -> Any:
-        """Return those as a `pandas.DataFrame`."""
+        """Return the free energy as a `pandas.DataFrame`."""
         return data_frame(vars(self))
 
 
@@ -76,7 +75,7 @@ def reweight(runs: Iterable[Any]) -> "Reweighting":
 
 
 class Reweighting:
-    """The samples of several runs with their weights, from `reweight`."""
+    """The samples of several runs with their weights. Only `reweight` makes one."""
 
     def __init__(self, runs: list[Any]) -> None:
         _check_alike(runs)
@@ -92,6 +91,7 @@ class Reweighting:
         self._block = np.concatenate([np.arange(n) * _BLOCKS // n for n in counts])
         K = self._points[self._run, 1, None]
         self._states = Configurations.of(self._series, first | dict(K=K))
+        self._check_momenta()
 
         reduced = np.array([self._reduced_energy(*point) for point in self._points])
         slowest = (reduced[self._run, np.arange(len(K))], self._series["polar_order"])
@@ -109,8 +109,9 @@ class Reweighting:
 
         Args:
             name: "polar_order", "energy_per_particle", "speed", "susceptibility",
-                "binder_cumulant", "specific_heat", "helicity_modulus", or the name of an
-                observable. An observable must depend on positions and spins alone.
+                "binder_cumulant", "specific_heat", "helicity_modulus", the vector
+                "magnetization", or the name of an observable, which must depend on positions and
+                spins alone.
             kT: The temperatures. They may be left out if all runs have the same.
             K: The couplings, likewise. They broadcast with the temperatures.
 
@@ -134,7 +135,7 @@ class Reweighting:
         K: float | None = None,
         bins: int | ArrayLike = 25,
     ) -> FreeEnergy:
-        """Return the free energy against a quantity, at one state point.
+        """Return the free energy, -kT ln(probability), against a quantity at one state point.
 
         Args:
             name: A series of numbers, or of words. For the free energy of each texture, sample with
@@ -194,6 +195,16 @@ class Reweighting:
         ]
         return np.cumsum([0.0, *steps])
 
+    def _check_momenta(self) -> None:
+        """Refuse runs that each keep their P, but not the same one."""
+        p = self._states.momentum / self._parameters["particles"]
+        firsts = p[np.unique(self._run, return_index=True)[1]]
+        if np.abs(p - firsts[self._run]).max() < 1e-8 < np.ptp(firsts, axis=0).max():
+            raise ValueError(
+                f"The runs differ in P/N, from {firsts.min(axis=0).round(6)} to "
+                f"{firsts.max(axis=0).round(6)}. Give their starts one P, with state.thermalize."
+            )
+
     def _check_overlap(self, overlap: NDArray) -> None:
         groups = connected_groups(len(overlap), *np.nonzero(overlap > _LEAST_OVERLAP))
         if groups.any():
@@ -219,10 +230,10 @@ class Reweighting:
         weights = special.softmax(logs, axis=1)
         samples = 1 / np.sum(weights[0] ** 2 * self._inefficiency)
         share_of_a_run = len(self._points) / len(self._run) / np.sum(weights[0] ** 2)
-        if samples < _FEWEST_SAMPLES or share_of_a_run < 0.05:
+        if samples < FEWEST_SAMPLES or share_of_a_run < 0.05:
             raise ValueError(
-                f"kT = {kT:g}, K = {K:g} lies beyond the overlap of the runs: they are worth "
-                f"{samples:.0f} independent samples there. Run nearer to it, or for longer."
+                f"kT = {kT:g}, K = {K:g} lies beyond the overlap of the runs: they give only "
+                f"{samples:.0f} effective samples there. Run nearer to it, or for longer."
             )
         return weights, float(samples)
 
@@ -230,8 +241,21 @@ class Reweighting:
         kinetic = ("spin_temperature", "translational_temperature", "center_of_mass_velocity")
         known = [key for key in self._series if key not in (*kinetic, "step", "time", "replica")]
         if name not in known or name == "energy_per_particle":
-            raise ValueError(f"{name} cannot be reweighted so. The series are {', '.join(known)}.")
+            raise ValueError(f"{name} cannot be reweighted. Choose one of {', '.join(known)}.")
+        if name in self._parameters.get("observe", ()) and self._follows_heat(self._series[name]):
+            raise ValueError(f"{name} depends on the velocities, so it cannot be reweighted.")
         return self._series[name]
+
+    def _follows_heat(self, x: NDArray) -> bool:
+        """Tell whether a series correlates with the kinetic energy, as no configuration's can."""
+        if x.dtype.kind != "f":
+            return False
+        heat = [self._series[f"{part}_temperature"] for part in ("spin", "translational")]
+        both = np.column_stack([*heat, x.reshape(len(x), -1)])
+        for own in (self._run == k for k in range(len(self._points))):
+            both[own] = (both[own] - both[own].mean(axis=0)) / (both[own].std(axis=0) + 1e-300)
+        limit = max(0.1, 5 / np.sqrt(np.sum(1 / self._inefficiency)))
+        return bool((np.abs(both[:, :2].T @ both[:, 2:]) > limit * len(x)).any())
 
     def _estimator(self, name: str, kT: float, K: float) -> Callable[[Average], Any]:
         """Return the function that makes a quantity of weighted averages."""
@@ -266,7 +290,9 @@ class Reweighting:
 
 
 def _check_alike(runs: list[Any]) -> None:
-    if not runs or not all(hasattr(run, "susceptibility") for run in runs):
+    if not runs:
+        raise ValueError("There are no runs to reweight.")
+    if not all(hasattr(run, "susceptibility") for run in runs):
         raise TypeError("reweight takes a list of results of sample, or one result of temper.")
     first = runs[0].parameters
     for run in runs:

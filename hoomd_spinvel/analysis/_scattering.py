@@ -15,11 +15,12 @@ from ._box import Box
 from ._curves import Curve, average, of_trajectory, runs_of
 from ._frame import Frame, directions
 from ._signals import Lagged, Signals, TimeCurve, collective
-from ._unwrap import with_same_particles
+from ._unwrap import with_same_particles, without_drift
 
 _check_field = Choice("of", ("density", "spin", "longitudinal", "transverse"))
 
 
+@of_trajectory
 def structure_factor(
     frames: Any,
     of: str = "density",
@@ -28,7 +29,7 @@ def structure_factor(
     symmetry: int = 1,
     **options: Any,
 ) -> Curve:
-    """Return S(q), the mean of the squared amplitude over N, in shells of the box's own waves.
+    """Return S(q), averaged over shells of the wave vectors that the box allows.
 
     Args:
         frames: A frame, a run, or several runs.
@@ -73,7 +74,14 @@ def structure_factor(
 
 @of_trajectory
 def intermediate_scattering(
-    trajectory: Any, of: str = "density", *, modes: Any = 4, symmetry: int = 1, **options: Any
+    trajectory: Any,
+    of: str = "density",
+    *,
+    modes: Any = 4,
+    symmetry: int = 1,
+    remove_drift: bool = False,
+    from_start: bool = False,
+    **options: Any,
 ) -> TimeCurve:
     """Return F(q, t), the mean of A(q, t) A*(q, 0) / N, with a column for each wave.
 
@@ -86,9 +94,12 @@ def intermediate_scattering(
             are averaged and are real. Or pairs of whole numbers, which count the waves along the
             two edges. F is then complex, since a flock carries its waves along.
         symmetry: Multiplies the angles: 2 for rods.
+        remove_drift: Whether to move with the centre of mass, which needs unwrapped positions.
+        from_start: Whether the first frame is the only time origin, as it should be after a quench.
         **options: As in `as_frame`.
     """
-    found, q = _scattering(trajectory, of, modes, symmetry, options)
+    runs = runs_of(trajectory, options)
+    found, q = _scattering(runs, of, modes, symmetry, remove_drift, from_start)
     return found.curve(f"{of}_scattering", tuple(f"q = {x:.4g}" for x in q))
 
 
@@ -101,9 +112,9 @@ class Spectrum(Curve):
 
     Attributes:
         q: (k,) the wave numbers.
-        frequency: (k,) it is near zero for a wave that is overdamped.
+        frequency: (k,) the angular frequency, which is near zero for an overdamped wave.
         damping: (k,) the rate at which the amplitude decays.
-        shift: (k,) it is q times the velocity at which the waves are carried along.
+        shift: (k,) q times the velocity at which the waves are carried along.
         fit_errors: (3, k) the errors of those three.
     """
 
@@ -123,15 +134,23 @@ class Spectrum(Curve):
 
 @of_trajectory
 def dynamic_structure_factor(
-    trajectory: Any, of: str = "transverse", *, modes: Any = 4, symmetry: int = 1, **options: Any
+    trajectory: Any,
+    of: str = "transverse",
+    *,
+    modes: Any = 4,
+    symmetry: int = 1,
+    remove_drift: bool | None = None,
+    **options: Any,
 ) -> Spectrum:
     """Return S(q, omega), whose integral over omega is S(q), with the dispersion and the damping.
 
     It is the transform of `intermediate_scattering`, whose arguments it takes, under a Hann window
     over a quarter of the run. Frames must be evenly spaced, and less than half a period apart:
-    a faster wave would pass for a slow one.
+    a faster wave would pass for a slow one. If `modes` is a number, the drift is removed by
+    default, since it would shift the waves along the two edges differently and look like damping.
     """
-    found, q = _scattering(trajectory, of, modes, symmetry, options)
+    comoving = np.ndim(modes) == 0 if remove_drift is None else remove_drift
+    found, q = _scattering(runs_of(trajectory, options), of, modes, symmetry, comoving, False)
     n = len(found.steps) // 4
     if n < 4 or np.ptp(np.diff(found.steps)) > 0 or not found.counts.sum(axis=0)[:n].all():
         raise ValueError("A spectrum needs 16 or more evenly spaced frames.")
@@ -160,7 +179,12 @@ def dynamic_structure_factor(
 
 
 def _scattering(
-    trajectory: Any, of: str, modes: Any, symmetry: int, options: dict[str, Any]
+    runs: Iterable[Iterable[Frame]],
+    of: str,
+    modes: Any,
+    symmetry: int,
+    remove_drift: bool,
+    from_start: bool,
 ) -> tuple[Lagged, NDArray]:
     of, waves, boxes = of if of == "self" else _check_field(of), _waves(modes), list[Box]()
 
@@ -175,13 +199,14 @@ def _scattering(
         return _weights(frame, of, symmetry) @ phases(frame) / np.sqrt(frame.N)
 
     def one_run(frames: Iterable[Frame]) -> Lagged:
+        frames = without_drift(frames) if remove_drift else frames
         if of == "self":
-            own = Signals(with_same_particles(frames), phases)
+            own = Signals(with_same_particles(frames), phases, from_start)
             return own.summed(lambda x: own.clock.correlate(x, x).T)
-        signals = Signals(frames, amplitudes)
+        signals = Signals(frames, amplitudes, from_start)
         return collective(signals.clock, x := signals.whole(), x)
 
-    found = Lagged.of_runs(map(one_run, runs_of(trajectory, options)))
+    found = Lagged.of_runs(map(one_run, runs))
     q = np.linalg.norm(_wave_vectors(boxes[0], waves), axis=1)
     if np.ndim(modes):
         return found, q

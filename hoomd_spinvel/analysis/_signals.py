@@ -14,7 +14,7 @@ from ._curves import Curve, ratio_with_errors, tell
 from ._frame import Frame
 
 _BYTES_IN_MEMORY = 2**25
-_PARTS = 8  # of one run, for its errors
+PARTS = 8  # of one run, for its errors
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -47,7 +47,7 @@ class Lagged:
             return first
         n = min(len(run.steps) for run in found)
         if any(run.dt != first.dt or (run.steps[:n] != first.steps[:n]).any() for run in others):
-            raise ValueError("The runs have other steps between their frames, or another dt.")
+            raise ValueError("The runs differ in the interval between frames, or in dt.")
         sums, counts = (
             np.array([getattr(r, k).sum(axis=0)[:n] for r in found]) for k in ("sums", "counts")
         )
@@ -65,25 +65,32 @@ class Clock:
     """The steps of a run's frames, and which pairs of them are compared.
 
     Frames on an even grid, even with gaps, all serve as time origins. Of frames that are far from
-    even, as on a logarithmic schedule, only the first does.
+    even, as on a logarithmic schedule, only the first does. That can also be asked for.
     """
 
-    def __init__(self, steps: list[int], times: list[float | None]) -> None:
+    def __init__(
+        self, steps: list[int], times: list[float | None], from_start: bool = False
+    ) -> None:
         # A run that was continued from an earlier step replaces the frames that it repeats.
         backward = np.minimum.accumulate(np.array(steps[::-1], dtype=np.int64))[::-1]
         (self.frames,) = np.nonzero(np.append(steps[:-1] < backward[1:], True))
         if len(self.frames) < 2:
-            raise ValueError("This needs frames at two or more time steps, in their order.")
+            raise ValueError(
+                "This needs frames at two or more time steps, in their order. A list of files "
+                "counts as several runs, unless it is opened with read. An observable gets single "
+                "frames, unless it is marked with of_trajectory."
+            )
         if len(self.frames) < len(steps):
             tell(
                 f"{len(steps) - len(self.frames)} frames are left out, since later ones repeat "
                 "their steps."
             )
         since = np.take(steps, self.frames) - steps[self.frames[0]]
-        if len(since) > 3 and not _is_even(since) and _is_even(since[:-1], gaps=1):
+        gaps = np.diff(since)
+        if len(gaps) > 2 and np.ptp(gaps[:-1]) == 0 and gaps[-1] < gaps[0] and not from_start:
             tell("The last frame is left out, since it is off the others' schedule.")
             self.frames, since = self.frames[:-1], since[:-1]
-        self.is_even, self.since = _is_even(since), since
+        self.is_even = _is_even(since) and not from_start
         period = np.gcd.reduce(since)
         self.slots = since // period if self.is_even else np.arange(len(since))
         self.lags = np.arange(self.slots[-1] + 1) * period if self.is_even else since
@@ -136,17 +143,18 @@ class Clock:
         return np.append(0, result[1:])
 
 
-def _is_even(since: NDArray, gaps: int = 3) -> bool:
-    return bool(
-        since[-1] // np.gcd.reduce(since) < gaps * len(since)
-        and np.diff(since).max() <= 20 * np.gcd.reduce(since)
-    )
+def _is_even(since: NDArray) -> bool:
+    """Tell whether frames keep one period to the end, apart from some that are missing."""
+    gaps = np.diff(since) // np.gcd.reduce(since)
+    return bool(gaps.mean() < 3 and np.median(gaps[len(gaps) // 2 :]) == 1)
 
 
 class Signals:
     """An array (items, components) for each frame. Many are kept in a temporary file."""
 
-    def __init__(self, frames: Iterable[Frame], measure: Callable[[Frame], NDArray]) -> None:
+    def __init__(
+        self, frames: Iterable[Frame], measure: Callable[[Frame], NDArray], from_start: bool
+    ) -> None:
         self._file: Any = None
         self._lengths: list[int] = []
         waiting, steps, times = [], [], []
@@ -160,13 +168,13 @@ class Signals:
                 self._file.write(np.stack(waiting, axis=-1).data)
                 self._lengths.append(len(waiting))
                 waiting.clear()
-        self.clock = Clock(steps, times)
+        self.clock = Clock(steps, times, from_start)
         self._first = waiting[0] if waiting else self._first
         self._last = np.stack(waiting, axis=-1) if waiting else np.zeros((*self._first.shape, 0))
 
     def summed(self, measure: Callable[[NDArray], NDArray]) -> Lagged:
         """Return the sums of measure(items, components, slots), for each group of items."""
-        bounds = np.unique(np.linspace(0, len(self._first), _PARTS + 1).astype(int))
+        bounds = np.unique(np.linspace(0, len(self._first), PARTS + 1).astype(int))
         try:
             spans = itertools.pairwise(bounds)
             sums = np.array([sum(map(measure, self._blocks(*span))) for span in spans])
@@ -203,7 +211,7 @@ class Signals:
 def collective(clock: Clock, a: NDArray, b: NDArray) -> Lagged:
     """Correlate signals (terms, curves, slots). The parts are blocks of time origins."""
     n = len(clock.lags)
-    block = np.arange(n) * _PARTS // n if clock.is_even else np.zeros(n)
+    block = np.arange(n) * PARTS // n if clock.is_even else np.zeros(n)
     masks = [clock.present * (block == k) for k in np.unique(block)]
     counts = np.array([clock.origins(mask) for mask in masks])[..., None]
     sums = np.array([clock.correlate(a, b * mask).T for mask in masks])

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._io import RawFrame
+from .._io import PERIODIC_LOG, RawFrame
 from . import _angles
 from ._box import Box
 from ._options import PLANES, Options
@@ -74,7 +74,8 @@ class Source:
                 - np.rint(depth - np.angle(turn.sum()) / (2 * np.pi))[:, None] * edges[normal]
             )
 
-        periodic = self._options.periodic or (bool(raw.periodic[a]), bool(raw.periodic[b]))
+        flags = [*np.ravel(raw.log.get(PERIODIC_LOG, [])), *raw.periodic]  # ours come first
+        periodic = self._options.periodic or (bool(flags[a]), bool(flags[b]))
         box = Box(
             float(edges[a, a]), float(edges[b, b]), float(edges[b, a] / edges[b, b]), periodic
         )

@@ -12,13 +12,14 @@ from numpy.typing import NDArray
 from .._checks import Choice, Count, Number
 from ._box import Box
 from ._correlations import Correlation, PairSums
-from ._curves import Curve, average, runs_of
+from ._curves import Curve, average, of_trajectory, runs_of
 from ._droplet_motion import droplet_frame, without_rigid_motion
 from ._frame import Frame, directions, velocities
 from ._search import for_freud
 from ._unwrap import displacement
 
 
+@of_trajectory
 def radial_distribution(
     frames: Any, r_max: float | None = None, *, bins: int = 100, **options: Any
 ) -> Curve:
@@ -27,7 +28,7 @@ def radial_distribution(
     Args:
         frames: A frame, a run, or several runs.
         r_max: By default it is six spacings, or as far as the box allows.
-        bins: Their number.
+        bins: The number of bins.
         **options: As in `as_frame`.
     """
     edges = np.zeros(Count("bins", 1, 10**6)(bins) + 1)
@@ -94,6 +95,7 @@ class SpatialCorrelation(Curve):
         return float(np.interp(0, values[[k, k - 1]], r[[k, k - 1]])) if k else np.inf
 
 
+@of_trajectory
 def spatial_correlation(
     frames: Any,
     of: str = "spin",
@@ -110,8 +112,8 @@ def spatial_correlation(
 
     Args:
         frames: A frame, a run, or several runs.
-        of: "spin", "velocity", "speed", or "displacement". A "displacement_length" is the speed
-            that those displacements give.
+        of: "spin", "velocity", "speed", "displacement", or "displacement_length" for the
+            lengths of the displacements.
         connected: Whether to take away each frame's mean first. By default, it is taken from all
             but the spins.
         lag: The number of frames over which displacements are taken.
@@ -136,7 +138,7 @@ def spatial_correlation(
         elif moved is None:
             x = velocities(frame) if of == "velocity" else velocities(whole)[members]
         elif remove_rotation:
-            x = without_rigid_motion(frame.position, moved[members], frame.mass, True)
+            x = without_rigid_motion(frame.position, moved[members], frame.mass)
         else:
             x = moved[members]
         x = np.hypot(*x.T)[:, None] if of in ("speed", "displacement_length") else x
@@ -169,6 +171,7 @@ def _with_displacements(
             spans.add(frame.step - recent[0][0].step)
             if len(spans) > 1:
                 raise ValueError(
-                    f"The steps between frames change at frame {frame.index}. Take an even part."
+                    f"The steps between frames change at frame {frame.index}. Select evenly spaced "
+                    "frames."
                 )
             yield recent[0][0], path - recent[0][1] if lag else None

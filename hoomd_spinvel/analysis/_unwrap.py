@@ -1,6 +1,7 @@
 """Follows particles and angles from frame to frame, or says why that cannot be done."""
 
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -46,6 +47,14 @@ def displacement(last: Frame, frame: Frame) -> NDArray:
             'dynamic=["property", "momentum"] in HOOMD, and ix iy or xu yu in LAMMPS.'
         )
     return moved
+
+
+def without_drift(frames: Iterable[Frame]) -> Iterator[Frame]:
+    """Yield the frames as seen from their centre of mass. The positions are not wrapped again."""
+    last, shift = None, np.zeros(2)
+    for frame in frames:
+        shift = shift + np.average(displacement(last or frame, frame), axis=0, weights=frame.mass)
+        yield replace(last := frame, position=frame.position - shift)
 
 
 def rotation(last: Frame, frame: Frame, symmetry: int) -> NDArray:

@@ -48,8 +48,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add(
         "--axis",
         type=_axis,
-        help="axis of the body that points: x, y, z or a vector such as 1,1,0; write --axis=-x "
-        "for a minus (default: x, or z if that lies in the plane)",
+        help="body axis that gives the direction: x, y, z or a vector such as 1,1,0; write "
+        "--axis=-x for a minus (default: x, or z if that lies in the plane)",
     )
     add(
         "--assume-aligned",
@@ -59,7 +59,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add(
         "--periodic",
         choices=["xy", "x", "y", "none"],
-        help="edges along which the system repeats (default: both, or as a dump says)",
+        help="edges along which the system repeats (default: both, or as the file says)",
     )
     add(
         "--not-periodic",
@@ -69,7 +69,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="the same as --periodic none, for a system inside walls",
     )
     add("--plane", choices=["xy", "xz", "yz"], help="project a slab onto this plane")
-    add("--dt", type=float, help="time of a step (default: as the file says)")
+    add("--dt", type=float, help="integration time step (default: read from the file)")
 
     add = parser.add_argument_group("how to find defects").add_argument
     add("--sigma", type=float, help="smooth over this length first (default: particle scale)")

@@ -26,13 +26,13 @@ class Annealed(Result):
 
     Attributes:
         snapshot: The final state. Under MPI its particles are on rank 0.
-        steps: The steps that it took.
+        steps: The number of steps that it took.
         cooled: Whether both temperatures fell below `Cooling.final_kT`.
         parameters: Everything that defines the run, by name.
         energy_per_particle: This and the rest are those of `SpinThermodynamics`.
-        magnetization: (2,)
-        center_of_mass_velocity: (2,)
-        momentum: (2,)
+        magnetization: (2,) the mean spin.
+        center_of_mass_velocity: (2,) the velocity of the centre of mass.
+        momentum: (2,) the total momentum P.
         spin_temperature: kT of rotation.
         translational_temperature: kT of translation.
         series: `step`, `time`, those quantities and the observables, at each frame.
@@ -86,12 +86,13 @@ def anneal(
             leave a fluid's density and momentum unset.
         folder: Where to keep checkpoint.gsd, series.npy and trajectory.gsd, or None to write
             nothing.
-        wall_time: The seconds before whose end the run saves itself and stops.
+        wall_time: A time limit in seconds. The run saves itself and stops before it is reached.
         progress: Whether to show a progress bar.
         device: A `hoomd.device.Device`, "cpu", "gpu" or "auto". The last is the default, and takes
             a GPU if there is one and each rank has at least 10 000 particles.
-        threads: The threads of `Integrator`. None takes as many of the usable cores as N gains
-            from. The result does not depend on it, and it may change when a run is continued.
+        threads: The threads of `Integrator`. None takes the usable cores, but at most one per
+            2000 particles. The result does not depend on it, and it may change when a run is
+            continued.
         observe: Names and functions that take an `analysis.Frame`, and return a number, an array
             or a short word. Their values at each frame arrive in the result's `series`. Functions
             of time, such as `analysis.mean_squared_displacement`, take the whole trajectory at the
@@ -107,11 +108,11 @@ def anneal(
         'polar'
     """
     cooling = cooling or Cooling()
+    definition = Definition(dict(protocol="anneal"), fluid, cooling, start, observe)
     decay_steps = cooling.period * round(1 / (1 - cooling.zeta))
     frames = Timetable(cooling.frame_period or decay_steps, cooling.per_decade)
     last_step = 1000 * decay_steps if cooling.steps is None else cooling.steps
 
-    definition = Definition(dict(protocol="anneal"), fluid, cooling, start, observe)
     with definition.run_in(folder, wall_time, progress, device) as run:
         simulated = definition.simulate(run, method_for(fluid), threads)
         simulated.simulation.operations += Anneal(cooling.period, cooling.zeta)

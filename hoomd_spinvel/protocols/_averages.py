@@ -31,12 +31,12 @@ class Averages(Result):
         series: The samples, with `step` and `time`, by their names in `SpinThermodynamics` or in
             `observe`.
         snapshot: The final state. Under MPI its particles are on rank 0.
-        steps: The steps that it all took.
+        steps: The total number of steps, including the preparation.
         specific_heat: The heat capacity per particle, with that of the velocities. It comes from
             the fluctuations of the energy in a bath, and from those of the kinetic energy without.
         helicity_modulus: As in `compute.HelicityModulus`, or None if it was not asked for.
         observed: The averages of the observables that are numbers or arrays.
-        acceptance: That of each Monte Carlo move, since the run was last started or continued.
+        acceptance: The acceptance of each Monte Carlo move, since the run last started.
         parameters: Everything that defines the run, by name, with the number of `particles` and
             their `total_mass`.
         curves: The results of the observables that take a whole trajectory.

@@ -18,6 +18,8 @@ from ._settings import Cooling, Quenching, Sampling, Tempering
 from ._simulation import Simulated
 from ._system import System, definition_of, first_state, has_own
 
+_SCHEDULES = dict(anneal=Cooling, sample=Sampling, quench=Quenching, temper=Tempering)
+
 
 class Definition:
     """All that the user says of a run, checked.
@@ -42,6 +44,8 @@ class Definition:
             raise TypeError(
                 "start must be a name or a hoomd.Snapshot. For a file, use state.from_gsd."
             )
+        if not isinstance(schedule, kind := _SCHEDULES[target["protocol"]]):
+            raise TypeError(f"{target['protocol']} takes a {kind.__name__}, not {schedule!r:.40}.")
         self.system, self.schedule, self.start = system, schedule, start
         self.parameters = {**target, **definition_of(system, schedule, start)}
         self.observe = checked_observables(observe, self.parameters)
@@ -64,7 +68,7 @@ class Definition:
 
         def evaluate() -> dict[str, Any]:
             path = Path(self._folder, "trajectory.gsd")
-            with read(path, periodic=self.system.periodic) as frames:
+            with read(path) as frames:
                 return {name: f(frames) for name, f in self.observe.items() if takes_trajectory(f)}
 
         return on_root(run.device, evaluate) if self.needs_trajectory else {}
@@ -75,6 +79,13 @@ class Definition:
         if snapshot is not None and not has_own(self.system, "snapshot"):
             decided = on_root(run.device, lambda: _decided_by(snapshot, self.system))
             parameters = parameters | decided
+        elif snapshot is not None and self.N not in (
+            0,
+            N := on_root(run.device, lambda: snapshot.particles.N),
+        ):
+            warnings.warn(
+                f"The start has {N} particles, but the system's N is {self.N}.", stacklevel=2
+            )
         return run.begin(parameters, self.code, snapshot, set_up)
 
     def simulate(

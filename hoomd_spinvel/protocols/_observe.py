@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from .._definitions import is_result
 from .._run import Run, Timetable, on_root
 from ..analysis import Estimate, Frame
 from ._simulation import Simulated
@@ -20,12 +21,6 @@ BUILT_IN = (
     "polar_order",
 )
 TWIST = ("twist_current", "twist_curvature")
-_TAKEN = (
-    *("step", "time", "steps", "status", "message", "job", "converged", "flags", "replicas"),
-    *("speed", "susceptibility", "binder_cumulant", "specific_heat", "helicity_modulus"),
-    *("magnetization_x", "independent_samples", "replica", "state", "phase", "density_contrast"),
-    *("defects_sigma", "code", "extra", *BUILT_IN, *TWIST),
-)
 
 
 def checked_observables(observe: Any, parameters: Mapping[str, Any]) -> Observables:
@@ -35,7 +30,7 @@ def checked_observables(observe: Any, parameters: Mapping[str, Any]) -> Observab
     for name, function in observe.items():
         if not (isinstance(name, str) and name.isascii() and name.isidentifier()):
             raise ValueError(f"An observable's name must be like a variable's, not {name!r}.")
-        if name in _TAKEN or name in parameters or name.endswith("_error"):
+        if is_result(name) or name in parameters:
             raise ValueError(f"The name {name} has another use. Rename that observable.")
         if not callable(function):
             raise TypeError(f"The observable {name} must be a function that takes a frame.")
@@ -66,12 +61,12 @@ def record_until(
     dt: float,
     text: str,
 ) -> None:
-    """Run to a step, and add the rows and frames that fall due on the way or there."""
+    """Run to a step, which gets a row, and add the rows and frames that fall due on the way."""
     while True:
         row_due = rows.after(run.record["row_at"])
         frame_due = frames.after(run.record["frame_at"]) if frames else end + 1
         run.advance_to(min(row_due, frame_due, end))
-        if run.step == row_due:
+        if run.step in (row_due, end) and run.step > run.record["row_at"]:
             run.add_row(lambda: dict(time=dt * (run.step - rows.origin), **measure()))
         if run.step == frame_due:
             run.save(with_frame=True)

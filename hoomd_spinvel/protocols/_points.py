@@ -4,20 +4,19 @@ from collections.abc import Mapping
 from dataclasses import fields
 from typing import Any
 
+from .._definitions import TARGETS
 from ._anneal import anneal
 from ._begin import Definition
 from ._quench import quench, quench_of
 from ._sample import sample, target_of
 from ._settings import Cooling, Quenching, Sampling
 
-_TARGETS = ("energy_per_particle", "kT", "bath_velocity")
-
 
 def describe(
     system: Any, schedule: Any, start: Any, observe: Any, target: Mapping[str, Any]
 ) -> dict[str, Any]:
     """Check a run, and return all that defines it. The schedule's class chooses the protocol."""
-    energy, kT, alpha = map(target.get, _TARGETS)
+    energy, kT, alpha = map(target.get, TARGETS)
     if isinstance(schedule, Quenching):
         stored = quench_of(system, schedule, kT, target.get("to", {}), alpha)[0]
     elif isinstance(schedule, Sampling):
@@ -34,7 +33,7 @@ def run_described(point: Mapping[str, Any], kind: type, **options: Any) -> Any:
     def made(cls: type) -> Any:
         return cls(**{f.name: _frozen(point[f.name]) for f in fields(cls) if f.name in point})
 
-    target = {name: point[name] for name in _TARGETS if name in point}
+    target = {name: point[name] for name in TARGETS if name in point}
     if point["protocol"] == "quench":
         to = {name[3:]: _frozen(point[name]) for name in point if name.startswith("to_")}
         return quench(made(kind), made(Quenching), to=to, **target, **options)

@@ -17,7 +17,7 @@ from ._observe import Observables, record_until, row_of
 from ._result import Result
 from ._settings import Quenching
 from ._simulation import method_for
-from ._system import System, definition_of, first_state
+from ._system import Fluid, System, definition_of, first_state
 
 _BATH: dict[str, Any] = dict(kT=Number("kT", 0), bath_velocity=Vector("bath_velocity"))
 
@@ -30,7 +30,7 @@ class Quenched(Result):
         series: `step`, the `time` since the quench, the quantities of `SpinThermodynamics` that
             `Averages` has, and the observables.
         snapshot: The final state. Under MPI its particles are on rank 0.
-        steps: The steps that it all took.
+        steps: The total number of steps, including the preparation.
         parameters: Everything that defines the run, by name.
         curves: The results of the observables that take a whole trajectory.
     """
@@ -121,7 +121,8 @@ def quench_of(
 ) -> tuple[dict[str, Any], Any, dict[str, Any]]:
     """Check a quench. Return its stored parameters, and the system and the bath that follow it."""
     definition_of(system, quenching, None)
-    known = [*_BATH, *(f.name for f in fields(system) if f.name not in ("eta", "seed"))]
+    of_start = ("N", "density", "aspect", "momentum_per_particle") * (type(system) is Fluid)
+    known = [*_BATH, *(f.name for f in fields(system) if f.name not in ("eta", "seed", *of_start))]
     if not isinstance(to, Mapping) or set(to) - set(known):
         raise ValueError(f"`to` must be a dict with some of {', '.join(known)}. It is {to!r}.")
     if quenching.constant_energy and set(to) & set(_BATH):

@@ -6,7 +6,9 @@ import warnings
 from collections.abc import Sequence
 from typing import Any
 
+from .. import analysis
 from .._checks import Number, Vector
+from .._ensemble import FEWEST_SAMPLES
 from .._extension import hoomd
 from .._run import Run, Timetable, on_root
 from ..update import Anneal
@@ -18,7 +20,6 @@ from ._simulation import Simulated, method_for
 from ._system import System, has_own
 
 _MOST_DRIFT = 0.03  # of E/N, in units of kT: it shifts kT by 1 or 2%
-_FEWEST_SAMPLES = 20
 
 
 def sample(
@@ -47,7 +48,7 @@ def sample(
         energy_per_particle: The energy to anneal to.
         kT: The bath's temperature. Give either this or the energy.
         start: As in `anneal`. Only a `Fluid` with a random start is cooled gradually towards a kT;
-            any other meets the bath at that temperature.
+            any other start is coupled directly to the bath at that temperature.
         folder: As in `anneal`.
         wall_time: As in `anneal`.
         progress: As in `anneal`.
@@ -212,7 +213,14 @@ def _warn(averages: Averages, target: float | None, sampling: Sampling) -> None:
             f"The energy per particle has drifted from {target:g} to {energy:.4g}. Use a dt below "
             f"{sampling.dt:g}."
         )
-    if samples < _FEWEST_SAMPLES:
+    in_time = (analysis.TimeCurve, analysis.Spectrum, analysis.DropletTrack)
+    has_moves = sampling.moves and not sampling.constant_energy
+    if has_moves and any(isinstance(curve, in_time) for curve in averages.curves.values()):
+        messages.append(
+            "With moves, functions of time do not follow the physical dynamics. Set "
+            "constant_energy, or leave the moves out."
+        )
+    if samples < FEWEST_SAMPLES:
         remedy = "try protocols.temper" if sampling.moves else "use Sampling(moves=True) at a kT"
         messages.append(
             f"The polar order has only {samples:.0f} independent samples, so its error is too "

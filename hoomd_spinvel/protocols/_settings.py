@@ -34,7 +34,8 @@ class Cooling:
     Attributes:
         zeta: The factor on all angular velocities.
         period: The steps between scalings.
-        dt: The time step. Use 0.01 for a zeta above 0.999, or heating by the step wins.
+        dt: The time step. Use 0.01 for a zeta above 0.999, or the integration error heats faster
+            than the scaling cools.
         final_kT: Stop at the first frame in which both temperatures are below this.
         steps: Stop here at the latest. By default it is 1000 `period` / (1 - `zeta`), or sooner
             if the spins come to rest while the particles still move, as at K = 0.
@@ -71,7 +72,8 @@ class Sampling:
         max_relaxations: After so many blocks, sample anyway and warn.
         sample_steps: The length of the sampling.
         moves: Whether to add the Monte Carlo moves `update.Wolff` and `update.Wind` to the bath.
-            They reach equilibrium far sooner, but the series are then no dynamics in real time.
+            They reach equilibrium far sooner, but the series then no longer follow the physical
+            dynamics.
         constant_energy: Whether to take the bath and the moves away before the sampling.
         helicity: Whether to measure the helicity modulus too.
         frame_period: The steps between the frames of a trajectory, which is written during the

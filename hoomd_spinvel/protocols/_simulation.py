@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from .._checks import Count
+from .._checks import Count, check_periodic
 from .._extension import cpp, hoomd
-from .._io import DT_LOG, THERMO_LOG
+from .._io import DT_LOG, PERIODIC_LOG, THERMO_LOG
 from .._launch import usable_cores
 from ..analysis import Box, Frame, as_frame
 from ..compute import HelicityModulus, SpinThermodynamics
@@ -141,8 +141,10 @@ class Simulated:
         return values
 
     def log(self) -> dict[str, Any]:
-        """Return those quantities and the time step, by their names in a GSD file."""
-        return {THERMO_LOG + name: x for name, x in self.measure().items()} | {DT_LOG: self._dt}
+        """Return those quantities, the time step and the walls, by their names in a GSD file."""
+        periodic = check_periodic(self.system.periodic) or (True, True)
+        fixed = {DT_LOG: self._dt, PERIODIC_LOG: list(map(float, periodic))}
+        return {THERMO_LOG + name: x for name, x in self.measure().items()} | fixed
 
     def frame_maker(self) -> Callable[[], Frame]:
         """Gather the state, on all ranks. The result makes a frame of it, on rank 0."""

@@ -15,13 +15,14 @@ from .._checks import (
     check_K,
     check_momentum,
 )
-from .._definitions import NARROWEST_BOX, PATTERNS, TEXTURES, parameters_of
+from .._definitions import NARROWEST_BOX, PATTERNS, TEXTURES, is_result, parameters_of
 from .._extension import hoomd
 from ._settings import convert
 
+# The names in the tables of a sweep's series, and in state points.
 _TAKEN = (
-    *("protocol", "system", "start", "observe", "kT", "energy_per_particle", "bath_velocity", "to"),
-    *("ladder", "ends", "particles", "total_mass", "state", "status", "speed", "magnetization"),
+    *("name", "variable", "x", "index", "value", "error", "defects"),
+    *("protocol", "system", "start", "observe", "kT", "bath_velocity", "to", "ladder", "ends"),
 )
 
 
@@ -144,7 +145,7 @@ def definition_of(system: Any, schedule: Any, start: Any = "random") -> dict[str
     inherited = fields(Fluid) if isinstance(system, Fluid) else ()
     own = tuple(field.name for field in fields(system) if field not in inherited)
     taken = (*_TAKEN, *(field.name for field in fields(schedule)))
-    if clash := [key for key in own if key in taken or key.startswith("to_")]:
+    if clash := [key for key in own if key in taken or key.startswith("to_") or is_result(key)]:
         raise ValueError(f"The protocols use the name {clash[0]}. Rename that field of {name}.")
 
     parameters = parameters_of(system, always=own) | parameters_of(schedule)

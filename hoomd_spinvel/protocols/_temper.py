@@ -36,7 +36,8 @@ class Tempered(Result):
         acceptance: (n - 1,) the fraction of exchanges between neighbours that were accepted.
         round_trips: How often a replica went from one end of the ladder to the other and back,
             during the sampling. With few, the ladder has not carried states between its ends.
-        series: As in `Averages`, with a second axis for the rung. `replica` tells which was there.
+        series: As in `Averages`, with a second axis for the rung. `replica` is the index of the
+            replica on each rung.
         steps: The steps that each replica took.
         parameters: Everything that defines the run, by name.
     """
@@ -83,7 +84,8 @@ def temper(
         tempering: The schedule. By default it is ``Tempering()``.
         kT: A temperature, or the two ends of a range.
         K: The two ends of a range. By default all rungs have the system's K. The rungs between the
-            ends are proposed from short runs, which a signal or the wall time waits for.
+            ends are proposed from short pilot runs, which finish before a signal or the wall time
+            takes effect.
         ladder: Pairs (kT, K) of your own, in place of those two arguments.
         start: As in `anneal`.
         observe: As in `sample`.
@@ -104,7 +106,7 @@ def temper(
     definition = Definition(dict(protocol="temper") | asked, system, tempering, start, observe)
     if definition.needs_trajectory:
         raise ValueError(
-            "Exchanges are no dynamics, so temper has no functions of time to observe."
+            "Exchanges interrupt the dynamics, so temper cannot observe functions of time."
         )
     most = len(asked.get("ladder", range(64)))
     jobs = min(usable_cores() if jobs is None else Count("jobs")(jobs), most)

@@ -18,34 +18,28 @@ from .._io import replacing, writing_to
 
 
 class Page:
-    """A page of text, figures and players. A notebook shows it, and `save` writes it.
-
-    Args:
-        title: Its title.
-    """
+    """What `play` returns. A notebook shows it, and `save` writes it."""
 
     def __init__(self, title: str) -> None:
         self.title, self._parts, self._players = title, list[str](), 0
 
-    def add_text(self, text: str, heading: str = "") -> Self:
+    def _add_text(self, text: str, heading: str = "") -> Self:
         """Add a paragraph, below a heading if there is one."""
-        self._parts += [_element("h2", heading)] * bool(heading) + [_element("p", text)] * bool(
-            text
-        )
+        self._parts += [_element(tag, x) for tag, x in (("h2", heading), ("p", text)) if x]
         return self
 
-    def add_facts(self, facts: Mapping[str, str]) -> Self:
+    def _add_facts(self, facts: Mapping[str, str]) -> Self:
         """Add names with their values."""
         rows = (_element("dt", name) + _element("dd", text) for name, text in facts.items())
         self._parts += ["<dl>", *rows, "</dl>"]
         return self
 
-    def add_list(self, items: Iterable[str]) -> Self:
+    def _add_list(self, items: Iterable[str]) -> Self:
         """Add a list."""
         self._parts += ["<ul>", *(_element("li", item) for item in items), "</ul>"]
         return self
 
-    def add_figure(self, figure: Figure | bytes, description: str) -> Self:
+    def _add_figure(self, figure: Figure | bytes, description: str) -> Self:
         """Add a figure or a PNG file's bytes, with a description for those who cannot see it."""
         if isinstance(figure, Figure):
             figure.savefig(
@@ -84,9 +78,8 @@ class Page:
         return text.encode(errors="replace")
 
     def _text(self, parts: list[str]) -> str:
-        scripts = [f"<script>\n{_asset('scene.js')}{_asset('player.js')}</script>"] * bool(
-            self._players
-        )
+        script = f"<script>\n{_asset('scene.js')}{_asset('player.js')}</script>"
+        scripts = [script] if self._players else []
         return Template(_asset("page.html")).substitute(
             title=html.escape(self.title), style=_asset("page.css"), body="\n".join(parts + scripts)
         )

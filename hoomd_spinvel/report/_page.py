@@ -41,36 +41,40 @@ def report_page(
         facts["Velocities"] = "not stored for the last frame"
     reel.add_to(page)
     if notes:
-        page.add_text("", "Warnings").add_list(notes)
-    page.add_text("", "Summary").add_facts(facts)
-    page.add_text("These and more are in frames.csv.", "In time")
-    page.add_figure(
+        page._add_text("", "Warnings")._add_list(notes)
+    page._add_text("", "Summary")._add_facts(facts)
+    page._add_text("These and more are in frames.csv.", "In time")
+    page._add_figure(
         _time_series(digest, order), "The order, the defects and the speed against time"
     )
     sigma = request.sigma or analysis.smoothing_length(last)
-    page.add_text("", "Last frame").add_figure(_last_fields(last, sigma), "Spins, density and flow")
-    page.add_text(
+    page._add_text("", "Last frame")._add_figure(
+        _last_fields(last, sigma), "Spins, density and flow"
+    )
+    page._add_text(
         f"These are up to {MOST_TRACKS} of the longest tracks, each with a dot at its end. All are "
         "in defects.csv. The correlations are means over the frames, and are in correlations.csv. "
         "Their length is where they fall to 1/e.",
         "Tracks and correlations",
     )
-    return page.add_figure(_tracks_and_correlations(digest), "Paths of defects, and correlations")
+    return page._add_figure(_tracks_and_correlations(digest), "Paths of defects, and correlations")
 
 
 def add_curves(page: Page, curves: Sequence[Curve], reasons: Mapping[str, str]) -> None:
     """Add the functions of time and of distance."""
-    page.add_text("These are in dynamics.csv. Bands are standard errors.", "Dynamics and structure")
+    page._add_text(
+        "These are in dynamics.csv. Bands are standard errors.", "Dynamics and structure"
+    )
     for first in range(0, len(curves), 3):
         figure, axes = _panels(3, height=3.2)
         for ax, curve in zip(axes, curves[first:], strict=False):
             plot.curve(curve, ax)
         for ax in axes[len(curves) - first :]:
             ax.set_axis_off()
-        page.add_figure(figure, ", ".join(c.names[1] for c in curves[first : first + 3]))
+        page._add_figure(figure, ", ".join(c.names[1] for c in curves[first : first + 3]))
     if reasons:
-        page.add_text("The file does not allow these:")
-        page.add_list(f"The {name}. {reason}" for name, reason in reasons.items())
+        page._add_text("The file does not allow these:")
+        page._add_list(f"The {name}. {reason}" for name, reason in reasons.items())
 
 
 def _panels(columns: int, height: float = 3.9) -> tuple[Figure, list[Axes]]:

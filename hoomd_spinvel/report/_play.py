@@ -25,8 +25,9 @@ def play(
     read, and defects are linked between them.
 
     Args:
-        frames: A frame, a snapshot, a trajectory, a list of frames, or a file's name. A dict of
-            those gives a player for each, under its key.
+        frames: A frame, a snapshot, a trajectory, a list of frames, or a file's name. A
+            protocol's result shows its last state. A dict of those gives a player for each, under
+            its key.
         sigma: The scale of the defects and the field. By default it is `analysis.smoothing_length`.
         symmetry: As in `analysis.find_defects`.
         title: That of the page.
@@ -43,6 +44,8 @@ def play(
         if isinstance(source, str | os.PathLike):
             with analysis.read(source, **options) as trajectory:
                 reel = _reel_of(trajectory, {}, *how)
+        elif hasattr(source, "snapshot"):
+            reel = _reel_of([source.snapshot], options, *how)
         else:
             is_frame = isinstance(source, analysis.Frame) or hasattr(source, "particles")
             sequence = (
@@ -58,6 +61,8 @@ def _reel_of(
 ) -> Reel:
     if len(frames) == 0:
         raise ValueError("There are no frames to play.")
+    if isinstance(frames[0], str | os.PathLike):
+        raise TypeError('For several files, give a dict such as {"hot": path, "cold": other}.')
     first, tracker = analysis.as_frame(frames[0], **options), analysis.Tracker()
     request = Request(sigma or analysis.smoothing_length(first), symmetry, brief=True)
     reel = Reel(len(frames), first.N, room)

@@ -83,15 +83,16 @@ class Reel:
                 f"It holds {len(kept)} of the {self._count} frames, to keep the page small."
             )
         scale = "at particle scale" if self._sigma is None else f"at sigma = {self._sigma:.3g}"
-        page.add_text("", heading)._add_player(
+        page._add_text("", heading)._add_player(
             dict(
                 frames=[self._frames[k] for k in kept],
                 periodic=self._periodic,
+                symmetry=field.symmetry,
                 series={order_name(field.symmetry): order, "defects": defects},
                 **{name: _colors(name) for name in ("twilight", "viridis")},
             )
         )
-        page.add_text(
+        page._add_text(
             f"The field's colour is the direction, smoothed over sigma = {field.sigma:.3g} and "
             f"drawn on {' by '.join(map(str, field.density.shape))} cells. Voids are pale green. "
             f"Amber discs are positive defects and teal squares negative ones, found {scale}. "

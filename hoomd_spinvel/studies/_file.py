@@ -10,6 +10,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
+from .. import analysis
 from .._checks import Count
 from .._errors import in_words, place_in_users_code
 from ..protocols import Cooling, Fluid, Quenching, Sampling
@@ -43,9 +44,13 @@ def _study(content: dict[str, Any], folder: Path) -> Study:
     run_once = cache(_run)
 
     def find(reference: Any) -> tuple[str, Any]:
+        if (name := str(reference).removeprefix("sv.analysis.")) in analysis.__all__:
+            return name, getattr(analysis, name)
         file, _, name = str(reference).rpartition(":")
         if not (file.endswith(".py") and name.isidentifier()):
-            raise ValueError(f'Name code as "file.py:name", not as {reference!r}.')
+            raise ValueError(
+                f'Name code as "file.py:name" or "sv.analysis.name", not as {reference!r}.'
+            )
         if not (folder / file).is_file():
             raise ValueError(f"There is no file {folder / file}.")
         if name not in (found := run_once((folder / file).resolve())):

@@ -8,8 +8,8 @@ from matplotlib.axes import Axes
 from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 
-from ._pooling import AVERAGED
-from ._tables import Row, grouped
+from ._pooling import AVERAGED, Row
+from ._tables import grouped
 
 # In the order in which they are preferred as the abscissa.
 _AXES = ("kT", "energy_per_particle", "K", "h_x", "momentum_per_particle_x", "density", "eta")
@@ -42,21 +42,16 @@ def figures(
         if len(panels) <= _MOST_MAPS:
             yield "phase_map", _maps(panels, differing, numeric[0], numeric[1], "phase")
 
-    for (name,), rows in grouped(series, ["name"]).items():
-        in_time = rows[0]["time"] is not None
-        if (
-            in_time != bool(rows[0]["index"])
-            and " " not in rows[0]["index"]
-            and isinstance(rows[0]["value"], float)
+    for (name, variable), rows in grouped(series, ["name", "variable"]).items():
+        if len(rows[0]["index"].split()) + bool(variable) == 1 and isinstance(
+            rows[0]["value"], float
         ):
-            along = "time" if in_time else "index"
-            points = [
-                row | {along: float(row[along]), name: row["value"], f"{name}_error": row["error"]}
-                for row in rows
-            ]
+            along = "x" if variable else "index"
+            points = [row | {along: float(row[along]), "value_error": row["error"]} for row in rows]
             figure = _figure()
-            draw_curves(ax := figure.subplots(), points, along, name, differing)
-            _choose_scales(ax, points, along, name)
+            draw_curves(ax := figure.subplots(), points, along, "value", differing)
+            _choose_scales(ax, points, along, "value")
+            ax.set(xlabel=variable or along, ylabel=_words(name))
             yield f"{name}_series", figure
 
 

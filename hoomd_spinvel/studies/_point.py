@@ -2,6 +2,7 @@
 
 import time
 import warnings
+from numbers import Real
 from pathlib import Path
 from typing import Any
 
@@ -32,7 +33,9 @@ def run_point(
             warnings.simplefilter("always", UserWarning)
             result = result_of(study, point, folder=folder, wall_time=wall_time, device=chosen)
             results = _texture(result.snapshot, code_of(study, point)[0].periodic)
-        _store_curves(Path(folder), result.curves)
+        if "defects" in point.get("observe", ()):  # the user's own count takes the place of ours
+            del results["defects"], results["defects_sigma"]
+        results |= _store_curves(Path(folder), result.curves)
         results |= _summary(result, point) | dict(code=fingerprint_of(study, point))
     except protocols.Interrupted as stop:
         return dict(status="unfinished", signal=stop.signal)
@@ -99,15 +102,26 @@ def _summary(result: Any, point: dict[str, Any]) -> dict[str, Any]:
     return row | dict(extra=extra)
 
 
-def _store_curves(folder: Path, curves: dict[str, Any]) -> None:
-    if curves:
+def _store_curves(folder: Path, curves: dict[str, Any]) -> dict[str, float]:
+    """Write the results of whole trajectories, and return those that are single numbers."""
+    numbers, arrays = dict[str, float](), dict[str, Any]()
+    for name, found in curves.items():
+        if isinstance(found, analysis.Estimate | Real):
+            numbers[name] = float(found)
+        elif isinstance(found, analysis.Curve | analysis.DropletTrack):
+            variable = getattr(found, "names", ["time"])[0]
+            parts = dict(variable=variable, x=found.x, values=found.values)
+            arrays |= {f"{name}/{key}": values for key, values in parts.items()}
+        else:
+            raise TypeError(f"In a sweep, the observable {name} must return a Curve or a number.")
+    if arrays:
         with (
             writing_to(folder),
             replacing(folder / "curves.npz") as partial,
             ArchiveWriter(partial, 1) as archive,
         ):
-            for name, curve in curves.items():
-                archive.write({f"{name}/x": curve.x, f"{name}/values": curve.values})
+            archive.write(arrays)
+    return numbers
 
 
 def is_one_real(value: Any) -> bool:

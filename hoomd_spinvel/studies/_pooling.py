@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import stats
 
-from .._ensemble import has_bath, isolated_specific_heat, jackknife_error
+from .._ensemble import FEWEST_SAMPLES, has_bath, isolated_specific_heat, jackknife_error
 
 Row = dict[str, Any]
 
@@ -22,7 +22,6 @@ AVERAGED = (
     *("magnetization_x", "translational_temperature", "polar_order", "density_contrast"),
 )
 _STATES = ("polar", "bent", "twist", "vortex", "disordered")
-_FEWEST_SAMPLES = 20  # for each seed
 _CHANCE = 1e-3  # that seeds or starts which agree are flagged
 
 
@@ -51,7 +50,7 @@ def over_seeds(replicas: Sequence[Row]) -> Row:
         samples = _column(replicas, "independent_samples")
         m, error = _column(replicas, "magnetization"), _column(replicas, "magnetization_error")
         row["independent_samples"] = round(_worth(replicas, samples.sum()), 1)
-        flags += ["too few samples"] * bool(row["independent_samples"] < _FEWEST_SAMPLES * n)
+        flags += ["too few samples"] * bool(row["independent_samples"] < FEWEST_SAMPLES * n)
         if n > 1 and np.var(m, ddof=1) > np.mean(error**2) * stats.f.isf(
             _CHANCE, n - 1, samples.sum()
         ):

@@ -11,14 +11,15 @@ from .._run import choose_device, single_rank
 from ..report import Page
 from ._plots import figures
 from ._point import result_of
+from ._pooling import Row
 from ._study import Study
-from ._tables import Row, average_rows, columns_of, series_rows, varying
+from ._tables import average_rows, columns_of, series_rows, varying
 
 _MOST_NOTES = 100
 
 
 class Results(list[Row]):
-    """The rows of results.csv, as a list of dicts.
+    """The rows of results.csv, as a list of dicts. Only `sweep` makes one.
 
     Attributes:
         averages: The rows of averages.csv, one for all seeds of each point.
@@ -33,7 +34,9 @@ class Results(list[Row]):
         super().__init__(
             {k: v for k, v in row.items() if k not in ("code", "extra")} for row in whole
         )
-        done = [row | row.get("extra", {}) for row in whole if row["status"] == "done"]
+        # Seeds share their setting of `steps`, but not the steps that they took.
+        pairs = zip(whole, settings, strict=True)
+        done = [row | row.get("extra", {}) | own for row, own in pairs if row["status"] == "done"]
         self._names = list(
             dict.fromkeys(name for row in settings for name in row if name != "seed")
         )
@@ -72,20 +75,23 @@ class Results(list[Row]):
     def to_xarray(self) -> Any:
         """Return the averages and the series as an `xarray.Dataset` over the axes.
 
-        A quench's series have the dimension `time` too, and their names end in `_series`.
+        A curve has its own variable as a further dimension, and its name ends in `_series`.
         """
         require("xarray")
         axes, table = self.axes or ["K"], self.to_pandas("averages")
         fixed = {n: self[0][n] for n in self._names if n not in axes and self[0].get(n) is not None}
         data = table.drop(columns=set(self._names) - set(axes)).set_index(axes).to_xarray()
         for name, part in self.to_pandas("series").groupby("name") if self.series else ():
-            along = ["time"] if part["time"].notna().all() else []
+            variable = part["variable"].iloc[0]
+            variable = f"{name}_{variable}" if variable in self._names else variable
+            part, along = part.rename(columns=dict(x=variable)), [variable] * bool(variable)
             if (part["index"] != "").all():
                 index = part["index"].str.split(expand=True).astype(int).add_prefix(f"{name}_")
                 part, along = part.join(index), [*along, *index]
             found = part.set_index([*self.axes, *along])
-            label = f"{name}_series" if "time" in along else name
-            data[label], data[f"{label}_error"] = (found[c].to_xarray() for c in ("value", "error"))
+            label = f"{name}_series" if variable else name
+            named = found[["value", "error"]].set_axis([label, f"{label}_error"], axis=1)
+            data = data.merge(named.to_xarray(), join="outer", compat="no_conflicts")
         return data.assign_attrs(fixed)
 
     def _write(self) -> None:
@@ -93,18 +99,18 @@ class Results(list[Row]):
         write_csv(self._out / "averages.csv", self.averages)
         if self.series:
             write_csv(self._out / "series.csv", self.series)
-        page = Page(self._out.name).add_text(f"{self._tally()}. The numbers are in averages.csv.")
+        page = Page(self._out.name)._add_text(f"{self._tally()}. The numbers are in averages.csv.")
         if notes := self._warnings():
             more = [f"There are {len(notes) - _MOST_NOTES} more in the tables."] * (
                 len(notes) > _MOST_NOTES
             )
-            page.add_text("", "Warnings").add_list(notes[:_MOST_NOTES] + more)
-        page.add_text("On a map, a red cross marks a point that is flagged.", "Curves and maps")
+            page._add_text("", "Warnings")._add_list(notes[:_MOST_NOTES] + more)
+        page._add_text("On a map, a red cross marks a point that is flagged.", "Curves and maps")
         for name, figure in figures(self.averages, self.series, self.axes):
             figure.savefig(image := io.BytesIO(), format="png", dpi=110)
             with replacing(self._out / f"{name}.png") as partial:
                 partial.write_bytes(image.getvalue())
-            page.add_figure(image.getvalue(), name.replace("_", " "))
+            page._add_figure(image.getvalue(), name.replace("_", " "))
         page.save(self._out / "report.html")
 
     def _tally(self) -> str:

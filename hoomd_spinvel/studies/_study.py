@@ -15,7 +15,7 @@ import cloudpickle
 
 from .. import _code, state
 from .._checks import Count, Number
-from .._definitions import PATTERNS
+from .._definitions import PATTERNS, TARGETS
 from .._io import fingerprints
 from .._run import single_rank
 from ..protocols import Cooling, Fluid, Quenching, Sampling, System, describe
@@ -24,7 +24,6 @@ from ._axes import MOST_POINTS, check_keys, listed, values_of
 FORMAT_VERSION = 2  # of study files, and of the projects that they make
 
 Schedule = Cooling | Sampling | Quenching
-_TARGETS = ("energy_per_particle", "kT", "bath_velocity")
 SCHEDULED = {field.name for kind in Schedule.__args__ for field in fields(kind)}
 
 
@@ -115,7 +114,7 @@ def grid_in(
         own = dict(zip(values, combination, strict=True))
         start = own.pop("start", "random")
         file = files.get(start) if isinstance(start, str | os.PathLike) else None
-        target = {name: own.pop(name) for name in _TARGETS if name in own}
+        target = {name: own.pop(name) for name in TARGETS if name in own}
         target["to"] = {name: own.pop(f"to_{name}") for name in axes.get("to", ())}
         made = _system(system, file.decide(system, own) if file else own)
         point = describe(made, schedule, "random" if file else str(start), observe, target)
@@ -132,7 +131,7 @@ def keys_of(system: Any) -> list[str]:
         raise ValueError(
             f"The system must be a dataclass that is derived from protocols.System, not {system!r}."
         )
-    return [*(field.name for field in fields(system)), *_TARGETS, "start", "to"]
+    return [*(field.name for field in fields(system)), *TARGETS, "start", "to"]
 
 
 def schedule_type(axes: Mapping[str, Any]) -> Any:

@@ -47,7 +47,7 @@ def sweep(
             ``if __name__ == "__main__":``.
         mpi: Use the other ranks of mpirun as workers, through mpi4py. Import ``mpi4py.MPI`` first,
             and call this on all ranks.
-        wall_time: The seconds before whose end all runs save themselves and stop.
+        wall_time: A time limit in seconds. All runs save themselves and stop before that.
         progress: Whether to show a progress bar, and failures as they happen.
         device: "cpu", "gpu" or "auto". With "gpu" there is one worker for each card, whatever
             `jobs` is; under MPI, the ranks of a node take its cards in turn. With "auto", parallel

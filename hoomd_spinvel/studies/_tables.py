@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -11,9 +12,8 @@ from numpy.typing import NDArray
 from .._io import read_rows
 from .._optional import component_names
 from ..analysis import time_average
-from ._pooling import flag_starts, over_seeds
+from ._pooling import Row, flag_starts, over_seeds
 
-Row = dict[str, Any]
 _IN_TIME = ("polar_order", "energy_per_particle", "spin_temperature", "translational_temperature")
 
 
@@ -60,34 +60,41 @@ def average_rows(rows: Sequence[Row], names: Sequence[str]) -> list[Row]:
 def series_rows(rows: Sequence[Row], names: Sequence[str], workspace: Path) -> Iterator[Row]:
     """Yield what does not fit into a cell, averaged over seeds, with a row for each number.
 
-    That is the series of a quench, a function of time, the mean of a sampled array, and the last
-    value of an annealed one.
+    That is the series of a quench, a curve, the mean of a sampled array, and the last value of an
+    annealed one.
     """
     for key, replicas in grouped(rows, names).items():
         first, setting = replicas[0], dict(zip(names, key, strict=True))
         folders, protocol = [workspace / replica["job"] for replica in replicas], first["protocol"]
         for name in (*_IN_TIME * (protocol == "quench"), *first.get("observe", "").split()):
-            times, series = zip(
-                *(_stored(folder, name, protocol) for folder in folders), strict=True
-            )
-            in_time = times[0] is not None
-            if series[0].dtype.kind == "U" or not (in_time or series[0].ndim > 1):
+            stored = (_stored(folder, name, protocol) for folder in folders)
+            (variable, *_), xs, series = zip(*stored, strict=True)
+            if series[0].dtype.kind == "U" or not (variable or series[0].ndim > 1):
                 continue
-            if in_time:  # annealed seeds end at different steps
-                series = tuple(values[: min(map(len, series))] for values in series)
-            value, error = _over_seeds(series, "quench" if in_time else protocol)
+            if variable:
+                series = tuple(_at(xs[0], *curve) for curve in zip(xs, series, strict=True))
+            value, error = _over_seeds(series, "quench" if variable else protocol)
             for index in np.ndindex(value.shape):
-                place = dict(name=name, time=float(times[0][index[0]]) if in_time else None)
-                place["index"] = " ".join(map(str, index[in_time:]))
+                x = float(xs[0][index[0]]) if variable else None
+                place = dict(name=name, variable=variable, x=x)
+                place["index"] = " ".join(map(str, index[bool(variable) :]))
                 yield setting | place | dict(value=value[index].item(), error=error[index].item())
 
 
-def _stored(folder: Path, name: str, protocol: str) -> tuple[Any, NDArray]:
-    """Return the values of an observable, and their times unless those are averaged over."""
+def _stored(folder: Path, name: str, protocol: str) -> tuple[str, Any, NDArray]:
+    """Return the variable, its values and those of an observable. Samples have no variable."""
     if name in ((table := read_rows(folder / "series.npy")).dtype.names or ()):
-        return table["time"] if protocol == "quench" else None, table[name]
-    with np.load(folder / "curves.npz") as curves:
-        return curves[f"{name}/x"], curves[f"{name}/values"]
+        return "time" * (protocol == "quench"), table["time"], table[name]
+    with suppress(FileNotFoundError, KeyError), np.load(folder / "curves.npz") as curves:
+        return str(curves[f"{name}/variable"]), curves[f"{name}/x"], curves[f"{name}/values"]
+    return "", None, np.zeros(1)  # one number, which is in results.csv
+
+
+def _at(wanted: NDArray, x: NDArray, values: NDArray) -> NDArray:
+    """Put a curve onto the first seed's abscissae, since each run may choose its own bins."""
+    if np.array_equal(wanted, x):
+        return values
+    return np.apply_along_axis(lambda y: np.interp(wanted, x, y, np.nan, np.nan), 0, values)
 
 
 def _over_seeds(series: Sequence[NDArray], protocol: str) -> tuple[NDArray, NDArray]:

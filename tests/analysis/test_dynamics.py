@@ -4,9 +4,10 @@ import tracemalloc
 from dataclasses import replace
 
 import freud
+import gsd.hoomd
 import numpy as np
 import pytest
-from frames import bare_frame, dipole, sites
+from frames import bare_frame, dipole, sites, vortex_chunks, write
 
 from hoomd_spinvel import analysis, plot
 from hoomd_spinvel.analysis import _signals
@@ -73,6 +74,42 @@ def test_drift_selection_and_a_logarithmic_schedule():
         np.testing.assert_allclose(found.values, square * (0.1 * steps) ** 2, rtol=1e-9)
 
 
+@pytest.mark.parametrize(
+    ("steps", "from_start"), [(range(9), True), ([0, 1, 2, 3, 4, 5, 6, 8, 10, 13, 16], False)]
+)
+def test_a_transient_has_one_origin(steps, from_start):
+    t = np.array(steps, float)
+    frames = frames_of(t[:, None, None] ** 2 * [(0.01, 0)], steps=steps)
+    found = analysis.mean_squared_displacement(frames, from_start=from_start)
+    np.testing.assert_allclose(found.values, 1e-4 * t**4)
+
+
+def test_what_gsd_fills_in_is_not_believed(tmp_path):
+    """HOOMD's writer stores images and velocities in frame 0 only, by default."""
+    r, first = walk(1, 400, 5.0)[0], {"particles/image": np.ones((400, 3), np.int32)}
+    later = {"particles/velocity": None}
+    places = (np.pad((r + 3.0 * k + 10) % 20 - 10, ((0, 0), (0, 1))) for k in range(9))
+    chunks = [
+        vortex_chunks(k) | {"particles/position": x} | (later if k else first)
+        for k, x in enumerate(places)
+    ]
+    with gsd.hoomd.open(write(tmp_path / "a.gsd", chunks)) as file:
+        for source in (file, file[2:], list(file)):
+            found = analysis.mean_squared_displacement(source)
+            np.testing.assert_allclose(found.values, 18 * np.arange(len(source)) ** 2, rtol=1e-5)
+        with pytest.raises(ValueError, match="no velocities of its own"):
+            analysis.time_correlation(file, "velocity")
+
+
+def test_a_drift_is_not_taken_for_damping():
+    t, r, box = np.arange(200)[:, None], 8 * sites("square", 4, None), analysis.Box(8.0, 8.0)
+    theta = 0.01 * np.cos(0.6 * t) * np.cos(np.pi / 4 * r).sum(axis=1)
+    found = analysis.dynamic_structure_factor(
+        frames_of(r + t[..., None] * (0.2, 0), theta, box=box), modes=1
+    )
+    assert found.frequency == pytest.approx(1.2, rel=1e-3) and found.damping < 1e-3
+
+
 def test_errors_cover_the_truth_as_often_as_they_should():
     def miss(source):
         found = analysis.mean_squared_displacement(source)
@@ -114,7 +151,7 @@ def test_odd_schedules_are_handled_or_named():
     assert len(analysis.mean_squared_displacement(fewer, select=[0, 2]).values) == 4
     with pytest.raises(ValueError, match="time step changes"):
         analysis.mean_squared_displacement([*frames[:-1], replace(frames[-1], time=99.0)])
-    with pytest.raises(ValueError, match="other steps"):
+    with pytest.raises(ValueError, match="differ in the interval"):
         analysis.mean_squared_displacement([frames, frames[::2]])
     with pytest.raises(ValueError, match="two or more time steps"):
         analysis.mean_squared_displacement(frames[0])

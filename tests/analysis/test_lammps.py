@@ -90,6 +90,12 @@ def test_packings(tmp_path, packing):
     assert rows == [("0", "4"), ("500", "4"), ("1000", "4")]
 
 
+def test_a_dump_without_ids_is_named(tmp_path):
+    (path := tmp_path / "dump").write_bytes(dump("x y mux muy") + dump("x y mux muy", 1))
+    with pytest.warns(UserWarning, match="no column id"), analysis.read(path) as trajectory:
+        assert len(analysis.find_defects(trajectory[1])) == 4
+
+
 def test_boundary_flags_and_types(tmp_path):
     (path := tmp_path / "dump").write_bytes(dump("id type x y mux muy", flags="pp fm pp"))
     with analysis.read(path, types=["2"]) as trajectory:

@@ -83,6 +83,9 @@ def test_the_two_densities_of_a_wandering_slab():
     assert found.interface == pytest.approx(1.5, rel=0.2)
     np.testing.assert_array_equal(plot.curve(found).lines[0].get_ydata(), found.values)
 
+    wide = analysis.slab_profile(slab(rng, Box(200.0, 80.0)))
+    assert wide.liquid.value == pytest.approx(3, rel=0.05)
+
     uniform = ideal_gas(box, 3000, 1, rng)[0]
     flock, twist = (
         bare_frame(box, r := uniform.position, w * np.pi * r[:, 1] / 40) for w in (0, 1)

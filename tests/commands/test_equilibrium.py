@@ -36,6 +36,7 @@ def close(estimate, expected):
 def tempered():
     tempering = Tempering(dt=0.04, damping=1, period=50, relax_steps=2000, moves=False)
     observe = dict(side=lambda frame: "ahead" if frame.magnetization[0] > 0 else "behind")
+    observe["heat"] = lambda frame: np.mean(frame.velocity[:, 1] ** 2)
     return temper(FullyConnected(0.2), tempering, kT=(0.2, 0.6), K=(0.2, 0.8), observe=observe)
 
 
@@ -90,6 +91,22 @@ def test_reweighting_refuses_to_extrapolate(tempered):
 
 
 @pytest.mark.filterwarnings("ignore:No replica")
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_reweighting_refuses_runs_with_different_momenta():
+    class AtRest(FullyConnected):
+        def snapshot(self, communicator):
+            return sv.state.polar(N, K=0, communicator=communicator)
+
+    brief = Sampling(relax_steps=100, sample_steps=5000, tolerance=9)
+    with pytest.raises(ValueError, match="differ in P/N"):
+        sv.analysis.reweight([sample(AtRest(K), brief, kT=0.3) for K in (0.1, 0.2)])
+
+
+def test_reweighting_refuses_an_observable_of_the_velocities(tempered):
+    with pytest.raises(ValueError, match="heat depends on the velocities"):
+        sv.analysis.reweight(tempered).average("heat", 0.25, 0.3)
+
+
 def test_the_number_of_jobs_changes_no_bit():
     tempering = Tempering(relax_steps=0, sample_steps=1000)
     ladder = [(0.2, 0.1), (0.22, 0.1), (0.24, 0.1)]

@@ -179,3 +179,11 @@ def test_seeds_and_starts_that_disagree_are_flagged():
     for second, flags in ((good[3:], ""), (other[3:], "starts disagree")):
         flag_starts(rows := [over_seeds(good[:3]), over_seeds(second)])
         assert [row["flags"] for row in rows] == [flags] * 2
+
+
+def test_annealed_seeds_are_pooled_though_they_take_different_steps(tmp_path):
+    cooling = sv.protocols.Cooling(zeta=0.8, final_kT=0.02)
+    results = sv.studies.sweep(sv.studies.grid(cooling, N=36, K=0.3, seed=range(4)), tmp_path)
+    assert len({row["steps"] for row in results}) > 1
+    (average,) = results.averages
+    assert average["polar_order"] == pytest.approx(np.mean([row["polar_order"] for row in results]))

@@ -7,6 +7,7 @@ import subprocess
 import sys
 import time
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 import pytest
@@ -100,6 +101,8 @@ def test_a_quench_changes_forces_and_nothing_else():
     quenching = Quenching(prepare_steps=0, steps=3000, period=3000, dt=0.03)
     result = quench(Paramagnet(h=5), quenching, kT=0.1, to=dict(h=-5), start="polar")
     assert result.series["magnetization"][:, 0] == pytest.approx([1, -0.99], abs=0.01)
+    brief = Quenching(prepare_steps=0, steps=290, period=10, per_decade=1)
+    assert quench(Paramagnet(), brief, kT=0.1, to={}).series["step"].tolist() == [0, 10, 100, 290]
     with pytest.raises(ValueError, match="snapshot depends on"):
         quench(Paramagnet(), quenching, kT=0.1, to=dict(density=2))
     with pytest.raises(ValueError, match="some of kT, bath_velocity, K, h, density"):
@@ -153,12 +156,23 @@ def test_comments_are_no_change_of_code_and_fields_are(tmp_path, recwarn):
         anneal(Paramagnet(h=0.6), Cooling(steps=1), observe=dict(n=len), folder=tmp_path)
 
 
+def test_arguments_count_as_code(tmp_path):
+    def count(frame, *, of=()):
+        return len(of)
+
+    run = partial(anneal, Paramagnet(), Cooling(steps=1), folder=tmp_path)
+    run(observe=dict(n=partial(count, of=[(1, 0)])))
+    with pytest.warns(UserWarning, match="has changed"):
+        run(observe=dict(n=partial(count, of=[(2, 0)])))
+
+
 @pytest.mark.parametrize(
     ("observe", "message"),
     [
         (dict(x=lambda frame: np.zeros(frame.step)), "same kind and shape"),
         (dict(x=lambda frame: None), "must return a number"),
         (dict(step=len), "another use"),
+        (dict(particles=len), "another use"),
         ({"=1+1": len}, "like a variable's"),
         (dict(x=3), "must be a function"),
         ([len], "must be a dict"),
@@ -174,7 +188,12 @@ def test_a_bad_system_is_named():
     class Clashing(Paramagnet):
         dt: float = 1
 
+    @dataclass(frozen=True)
+    class Overwritten(Paramagnet):
+        phase: float = 1
+
     for system, message in (
+        (Overwritten(), "use the name phase"),
         (Paramagnet, "instance of a dataclass|must be a Fluid"),
         (Clashing(), "Rename that field of Clashing"),
         (Paramagnet(h=np.sin), "h is .* cannot be stored"),

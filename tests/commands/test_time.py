@@ -109,9 +109,7 @@ def test_a_sweep_averages_a_function_of_time_over_seeds(tmp_path):
     axes = dict(N=300, K=0, kT=0.7, to={}, bath_velocity=[(0, 0)], seed=range(8))
     sv.studies.sweep(sv.studies.grid(schedule, system=Free, observe=observe, **axes), tmp_path)
     rows = [row for row in table(tmp_path / "series.csv") if row["name"] == "msd"][1:]
-    t, value, error = np.array(
-        [[row[k] for row in rows] for k in ("time", "value", "error")], float
-    )
+    t, value, error = np.array([[row[k] for row in rows] for k in ("x", "value", "error")], float)
     assert t.tolist() == list(range(1, 21)) and (tmp_path / "msd_series.png").exists()
     assert (np.abs(value - 1.4 * spread(1.0, t)) < 5.4 * error).all()
 
@@ -131,3 +129,34 @@ def test_the_phase_map_tells_separation_from_a_flock(tmp_path, visit):
     page = visit(tmp_path / "report.html")
     assert page.get_by_alt_text("phase map").evaluate("image => image.naturalWidth") > 500
     assert "kT = 0.015, density = 1.0: too few samples." in page.locator("li").all_text_contents()
+
+
+def test_a_sweep_averages_functions_of_distance_and_numbers(tmp_path):
+    """Free particles are an ideal gas. The bins of g(r) differ between the sizes."""
+    mean_speed = sv.analysis.of_trajectory(
+        lambda frames: np.mean([np.hypot(*frame.velocity.T) for frame in frames])
+    )
+    observe = dict(g=partial(sv.analysis.radial_distribution, bins=5), mean_speed=mean_speed)
+    sampling = Sampling(dt=0.05, relax_steps=2000, sample_steps=2000, tolerance=1)
+    axes = dict(N=[100, 120], K=0, kT=2, seed=range(8))
+    results = sv.studies.sweep(
+        sv.studies.grid(sampling, system=Free, observe=observe, **axes), tmp_path
+    )
+    data = results.to_xarray().sel(N=120).dropna("r", subset=["g_series"])
+    assert len(data["r"]) == 5 and (abs(data["g_series"] - 1) < 5.4 * data["g_series_error"]).all()
+    assert abs(data["mean_speed"] - np.sqrt(np.pi)) < 5.4 * data["mean_speed_error"] + 0.01
+
+
+def test_moves_are_no_dynamics():
+    sampling = Sampling(moves=True, relax_steps=100, sample_steps=500, tolerance=9)
+    with pytest.warns(UserWarning, match="do not follow the physical dynamics"):
+        sample(Fluid(40, 0.1), sampling, kT=0.2, start="polar", observe=dict(c=time_correlation))
+
+
+def test_a_trajectory_remembers_its_walls(tmp_path):
+    class Channel(Free):
+        periodic = (True, False)
+
+    sv.protocols.anneal(Channel(30, 0.1), sv.protocols.Cooling(steps=1), folder=tmp_path)
+    with sv.analysis.read(tmp_path) as trajectory:
+        assert trajectory[-1].box.periodic == (True, False)

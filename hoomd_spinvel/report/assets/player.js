@@ -35,6 +35,10 @@ function setUpPlayer(root) {
   const boxes = [...root.querySelectorAll(".layers input")], scene = new Scene(view, reel);
   const last = reel.frames.length - 1, pointers = new Map();
   let timer = null, named = -1;
+  // CSS counts clockwise, and the colours anticlockwise from the left.
+  const level = (k) => Math.round(255 * (1 - ((k * reel.symmetry + 24 * (reel.symmetry + 1)) % 48) / 48));
+  const colors = Array.from({ length: 49 }, (_, k) => `rgb(${scene.colors.field.subarray(3 * level(k), 3 * level(k) + 3)})`);
+  find(".wheel").style.background = `conic-gradient(from 270deg, ${colors})`;
   slider.max = last;
   button.disabled = slider.disabled = last === 0;
   find("[name=velocities]").disabled = !reel.frames.some((frame) => frame.moves);
