@@ -4,13 +4,13 @@ import argparse
 from pathlib import Path
 
 import matplotlib.pyplot as plt
-import numpy as np
 import pandas as pd
 
 import hoomd_spinvel as sv
 
 K, KT = 0.3, 0.1
-WARMED_N, WARMED_K = 1024, 3.6 / 32  # just above K_c at kT = 0
+SCALED_K = 3.75  # K sqrt(N), a little above K_c at kT = 0
+WARMING = [0.04, 0.07, 0.1, 0.13, 0.16, 0.2, 0.25]
 
 
 def main() -> None:
@@ -43,26 +43,17 @@ def main() -> None:
     left.set(xscale="log", yscale="log", xlabel="N", title=f"K = {K}, kT = {KT}")
     left.set_ylabel("energy of the drift, over kT")
 
-    tempered = sv.protocols.temper(
-        sv.protocols.Fluid(WARMED_N, WARMED_K),
-        sv.protocols.Tempering(**lengths),
-        kT=(0.03, 0.22),
-        start="twist",
-        folder=options.out / "warming",
-        jobs=options.jobs,
-    )
-    kT = np.linspace(0.03, 0.22, 39)
-    m = sv.analysis.reweight(tempered).average("polar_order", kT)
-    warming = pd.DataFrame(dict(kT=kT, polar_order=m.value, error=m.error))
+    N, sampling = max(options.N), sv.protocols.Sampling(moves=True, **lengths)
+    axes = dict(N=N, K=round(SCALED_K / N**0.5, 6), kT=WARMING, start=["polar", "twist"])
+    results = sv.studies.sweep(sv.studies.grid(sampling, **axes), options.out, jobs=options.jobs)
+    warming = results.to_pandas("averages")[["kT", "start", "polar_order", "polar_order_error"]]
     warming.round(4).to_csv(options.out / "warming.csv", index=False)
-    print(
-        f"{len(tempered.ladder)} rungs, {tempered.round_trips} round trips. m is {m.value[0]:.2f} "
-        f"at kT = {kT[0]}, and peaks at {m.value.max():.2f} at kT = {kT[m.value.argmax()]:.3f}."
-    )
-    right.fill_between(kT, m.value - m.error, m.value + m.error, alpha=0.3)
-    right.plot(kT, m.value)
-    right.plot(tempered.ladder[:, 0], [a.polar_order.value for a in tempered.averages], "k.")
-    right.set(xlabel="kT", ylabel="polar order", title=f"N = {WARMED_N}, K = {WARMED_K}")
+    print(warming.round(3).to_string(index=False))
+    for start, part in warming.groupby("start"):
+        m, error = part["polar_order"], part["polar_order_error"]
+        right.errorbar(part["kT"], m, error, fmt="o-", capsize=2, label=f"{start} start")
+    right.set(xlabel="kT", ylabel="polar order", title=f"N = {N}, K = {axes['K']}")
+    right.legend()
     plt.savefig(options.out / "large_systems.png", dpi=100)
 
 

@@ -18,7 +18,7 @@ from ._search import for_freud
 from ._states import classify
 from ._statistics import Estimate
 
-_SEPARATED = 0.4  # the density contrast above which there are two phases
+_SEPARATED = 0.2  # the density contrast above which there are two phases
 
 
 @of_trajectory
@@ -178,10 +178,13 @@ def density_contrast(frame: Any) -> float:
 def phase(frame: Any, *, symmetry: int = 1) -> str:
     """Name the phase of a configuration that fills its box.
 
-    It is "separated" if `density_contrast` is above 0.4. Otherwise it is "disordered" or "flock" if
-    `classify` says disordered or polar, and else "textured".
+    It is "separated" if `density_contrast` is above 0.2, and beyond the noise of a small system.
+    Otherwise it is "disordered" or "flock" if `classify` says disordered or polar, and else
+    "textured". A small bubble passes for no separation, and critical fluctuations may pass for it.
     """
-    if density_contrast(frame := as_frame(frame)) > _SEPARATED:
+    frame = as_frame(frame)
+    noise = (32 / max(16, frame.N / 50)) ** 0.25 / min(50, frame.N / 16) ** 0.5  # four sigma
+    if density_contrast(frame) > max(_SEPARATED, noise):
         return "separated"
     return dict(disordered="disordered", polar="flock").get(
         classify(frame, symmetry=symmetry), "textured"

@@ -94,6 +94,12 @@ def test_the_two_densities_of_a_wandering_slab():
     assert phases == ["separated", "disordered", "flock", "textured"]
 
 
+def test_a_bubble_is_a_separation_and_a_small_gas_is_none():
+    rng, r = np.random.default_rng(0), 30 * sites("hexagonal", 50, None)
+    assert analysis.phase(bare_frame(Box(30.0, 30.0), r[np.hypot(*r.T) > 6], 0.0)) == "separated"
+    assert "separated" not in map(analysis.phase, ideal_gas(Box(10.0, 10.0), 150, 50, rng))
+
+
 @pytest.fixture
 def travelling():
     """A droplet that crosses the box and turns, beside a gas at rest."""
