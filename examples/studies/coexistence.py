@@ -40,8 +40,8 @@ def main() -> None:
     study = sv.studies.grid(sampling, density=1.1, aspect=4, observe=observe, **axes)
     rows = []
     for run in sv.studies.sweep(study, options.out / "slabs", jobs=options.jobs).runs():
-        if sv.analysis.phase(run.snapshot) == "separated":
-            gas, liquid = run.curves["profile"].gas, run.curves["profile"].liquid
+        gas, liquid = run.curves["profile"].gas, run.curves["profile"].liquid
+        if liquid.value > 2 * gas.value:  # otherwise the profile has no plateaus
             rows.append((run.parameters["kT"], gas.value, gas.error, liquid.value, liquid.error))
     slabs = pd.DataFrame(rows, columns=["kT", "gas", "gas_error", "liquid", "liquid_error"])
     slabs.round(3).to_csv(options.out / "coexistence.csv", index=False)

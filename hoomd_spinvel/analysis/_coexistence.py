@@ -6,7 +6,7 @@ from typing import Any
 import freud
 import numpy as np
 from numpy.typing import NDArray
-from scipy import optimize
+from scipy import optimize, special
 
 from .._checks import Choice, Count, Number
 from ._convert import as_frame
@@ -183,7 +183,8 @@ def phase(frame: Any, *, symmetry: int = 1) -> str:
     "textured". A small bubble passes for no separation, and critical fluctuations may pass for it.
     """
     frame = as_frame(frame)
-    noise = (32 / max(16, frame.N / 50)) ** 0.25 / min(50, frame.N / 16) ** 0.5  # four sigma
+    cells = max(16, frame.N / 50)
+    noise = np.sqrt((special.chdtri(cells, 1e-5) - cells) / frame.N)  # an ideal gas stays below it
     if density_contrast(frame) > max(_SEPARATED, noise):
         return "separated"
     return dict(disordered="disordered", polar="flock").get(

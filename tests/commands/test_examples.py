@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from command import table
 
 import hoomd_spinvel as sv
 
@@ -111,3 +112,46 @@ def test_polar_frequency(run):
 def test_bkt(run):
     crossing = numbers(run("studies/bkt.py", "--N 64 256 --kT 0.08 0.3 --steps 10000 --jobs 1"))[2]
     assert 0.08 < crossing < 0.3
+
+
+def test_spin_waves(run, tmp_path):
+    run("studies/spin_waves.py", "--N 400 --K 0 --kT 0.03 --seeds 1 --steps 12000 --jobs 1")
+    longest = table(tmp_path / "spin_waves/spin_waves.csv")[0]
+    assert float(longest["frequency"]) == pytest.approx(float(longest["speed_times_q"]), rel=0.03)
+
+
+def test_travelling_droplet(run, tmp_path):
+    run("studies/travelling_droplet.py", "--N 150 --seeds 2 --steps 8000 --jobs 1")
+    (row,) = table(tmp_path / "travelling_droplet/travelling_droplet.csv")
+    assert float(row["velocity"]) == pytest.approx(-0.02 * float(row["polar_order"]), rel=0.15)
+
+
+def test_coexistence(run):
+    out = run("studies/coexistence.py", "--N 300 --kT 0.01 --density 1 --steps 2000 --jobs 1")
+    _, gas, _, liquid, _ = numbers(out)
+    # Neighbours at the minimum of U - j make a lattice of the density 2.76.
+    assert gas < 0.05 and liquid == pytest.approx(2.76, rel=0.06)
+
+
+def test_the_coarsening_study():
+    assert len(sv.studies.load(EXAMPLES / "coarsening/study.toml").points) == 16
+
+
+@pytest.mark.validate
+def test_phase_diagram(run, tmp_path):
+    run("studies/phase_diagram.py", "--N 100 256 --kT 0.05 --steps 5000 --jobs 1")
+    for row in table(tmp_path / "phase_diagram/phase_boundary.csv"):
+        assert abs(float(row["scaled"]) - 3.49) < 4 * float(row["error"])
+
+
+@pytest.mark.validate
+def test_helicity(run):
+    kT = numbers(run("studies/helicity.py", "--N 64 256 1024 --steps 10000 --jobs 1"))[0]
+    assert kT == pytest.approx(0.17, abs=0.01)  # of Bissinger and Fuchs
+
+
+@pytest.mark.validate
+def test_large_systems(run, tmp_path):
+    run("studies/large_systems.py", "--N 512 --jobs 1")
+    (row,) = table(tmp_path / "large_systems/large_systems.csv")
+    assert abs(float(row["drift"]) - 1) < 4 * float(row["error"])

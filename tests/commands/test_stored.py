@@ -12,12 +12,17 @@ import signac
 from command import contents, spinvel, table
 
 import hoomd_spinvel as sv
-from hoomd_spinvel.protocols import Cooling, Fluid, Sampling, anneal, sample
+from hoomd_spinvel.protocols import Cooling, Fluid, Sampling, Tempering, anneal, sample, temper
 
 
 @pytest.fixture
 def stored(tmp_path):
     return shutil.copytree(Path(__file__).parents[1] / "stored/v1", tmp_path / "v1")
+
+
+@pytest.fixture
+def second(tmp_path):
+    return shutil.copytree(Path(__file__).parents[1] / "stored/v2", tmp_path / "v2")
 
 
 def test_an_unfinished_run_carries_on(stored):
@@ -84,3 +89,44 @@ def test_a_later_field_counts_only_where_it_is_set(stored, tmp_path):
     run(tmp_path / "new", novelty=1)
     with pytest.raises(ValueError, match="novelty was 1, and is now not set"):
         run(tmp_path / "new")
+
+
+@pytest.mark.filterwarnings("ignore:.*(independent samples|round trip)")
+def test_runs_of_version_2_carry_on_with_their_series(second):
+    before = {name: np.load(second / name / "series.npy") for name in ("sample", "temper")}
+    sampling = Sampling(
+        moves=True, relax_steps=200, tolerance=5, sample_steps=1000, frame_period=200
+    )
+    observe, fluid = dict(texture=sv.analysis.classify), Fluid(20, 0.3)
+    tempering, ladder = Tempering(relax_steps=0, sample_steps=1000), [(0.1, 0.3), (0.11, 0.3)]
+    after = dict(
+        sample=sample(
+            fluid, sampling, kT=0.1, start="polar", observe=observe, folder=second / "sample"
+        ),
+        temper=temper(
+            fluid, tempering, ladder=ladder, start="polar", jobs=1, folder=second / "temper"
+        ),
+    )
+    for name, rows in before.items():
+        assert (len(rows), len(after[name].series["step"])) == (3, 10)
+        for column in rows.dtype.names:
+            np.testing.assert_array_equal(after[name].series[column][:3], rows[column])
+    frames = sv.analysis.read(second / "sample")
+    assert [frame.time for frame in frames] == [2, 4, 6, 8, 10, 12]
+
+
+def test_a_study_of_version_2_gives_its_curves_without_running(second):
+    before = contents(second / "study/workspace")
+    assert spinvel("sweep", second / "study.toml", "--jobs", 1) == 0
+    assert contents(second / "study/workspace") == before
+    rows = [row for row in table(second / "study/series.csv") if row["name"].startswith("mean_")]
+    (job,) = (second / "study/workspace").iterdir()
+    expected = sv.analysis.mean_squared_displacement(job).values
+    assert [float(row["value"]) for row in rows] == pytest.approx(expected)
+
+
+def test_stored_fields_are_those_of_their_frame(second):
+    field = sv.analysis.magnetization_field(sv.analysis.read(second / "sample")[0], sigma=2)
+    with np.load(second / "fields.npz") as stored:
+        assert stored["format_version"] == 1
+        np.testing.assert_allclose(stored["0/magnetization"], field.values, atol=0.01)
