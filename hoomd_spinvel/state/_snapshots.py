@@ -1,0 +1,91 @@
+"""Fills a snapshot, and sets its temperature and its momentum."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .. import spin
+from .._checks import (
+    Count,
+    check_eta,
+    check_K,
+    check_kT,
+    check_momentum,
+)
+from .._extension import hoomd
+
+
+def thermalize(
+    state: hoomd.State | hoomd.Snapshot,
+    K: float,
+    kT: float,
+    *,
+    momentum_per_particle: Sequence[float] = (0, 0),
+    eta: float = 0.0,
+    seed: int = 0,
+) -> None:
+    """Draw all velocities and angular velocities at kT, with exactly the given P.
+
+    It replaces HOOMD's ``thermalize_particle_momenta``, which zeroes the sum of m v and not P.
+
+    Args:
+        state: A simulation's state or a snapshot, which is changed in place.
+        K: The coupling of the integration method.
+        kT: The temperature.
+        momentum_per_particle: P/N.
+        eta: The eta of that method.
+        seed: Seed of the random number generator.
+
+    Example:
+        >>> sv.state.thermalize(simulation.state, K=0.3, kT=0.1, seed=7)
+    """
+    K, kT, eta, target = (
+        check_K(K),
+        check_kT(kT),
+        check_eta(eta),
+        check_momentum(momentum_per_particle),
+    )
+    rng = generator(seed, stream=1)
+    if not isinstance(state, hoomd.State | hoomd.Snapshot):
+        raise TypeError(
+            f"Expected simulation.state or a hoomd.Snapshot, not {type(state).__name__}."
+        )
+    snapshot = state.get_snapshot() if isinstance(state, hoomd.State) else state
+    if snapshot.communicator.rank == 0:
+        particles = snapshot.particles
+        noise = np.sqrt(kT) * rng.standard_normal((3, particles.N))
+        particles.velocity[:] = 0
+        particles.velocity[:, :2] = (noise[:2] / np.sqrt(particles.mass)).T
+        L = np.sqrt(particles.moment_inertia[:, 2]) * noise[2]
+        particles.angmom[:] = spin.angmom(particles.orientation, L)
+        set_momentum(particles, K, eta, target)
+    if isinstance(state, hoomd.State):
+        state.set_snapshot(snapshot)
+
+
+def set_momentum(particles: Any, K: float, eta: float, target: Any) -> None:
+    """Add the one velocity that makes P/N the target."""
+    theta = spin.angle(particles.orientation)
+    p = spin.momentum(particles.velocity, theta, K, particles.mass, eta)
+    mean = np.ascontiguousarray(p.T).mean(axis=1)  # summed pairwise
+    particles.velocity[:, :2] += (np.array(target) - mean) / particles.mass.mean()
+
+
+def fill(
+    snapshot: hoomd.Snapshot, box: tuple[float, float, float], position: NDArray, theta: NDArray
+) -> None:
+    """Put particles of one type, at rest, into an empty snapshot."""
+    Lx, Ly, xy = box
+    snapshot.configuration.box = [Lx, Ly, 0, xy, 0, 0]
+    particles = snapshot.particles
+    particles.N, particles.types = len(theta), ["A"]
+    particles.position[:, :2] = position
+    particles.orientation[:] = spin.quaternion(theta)
+    particles.moment_inertia[:] = (0, 0, 1)
+
+
+def generator(seed: int, stream: int) -> np.random.Generator:
+    """Return one of the independent streams of a seed."""
+    return np.random.default_rng([Count("seed", 0)(seed), stream])
