@@ -28,7 +28,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         choices=["quick", "full"],
         default="quick",
         help="quick takes minutes; full has the paper's sizes and cooling, and takes "
-        "about a day of one core (default: quick)",
+        "many hours (default: quick)",
     )
     add("--out", type=Path, default=Path("paper"), metavar="DIR", help="folder (default: paper)")
     add_workers(parser)
