@@ -144,9 +144,9 @@ def dynamic_structure_factor(
 ) -> Spectrum:
     """Return S(q, omega), whose integral over omega is S(q), with the dispersion and the damping.
 
-    It is the transform of `intermediate_scattering`, whose arguments it takes, under a Hann window
-    over a quarter of the run. Frames must be evenly spaced, and less than half a period apart:
-    a faster wave would pass for a slow one. If `modes` is a number, the drift is removed by
+    It is the transform of `intermediate_scattering`, whose arguments it takes, under a Bohman
+    window over a quarter of the run. Frames must be evenly spaced, and less than half a period
+    apart: a faster wave would pass for a slow one. If `modes` is a number, the drift is removed by
     default, since it would shift the waves along the two edges differently and look like damping.
     """
     comoving = np.ndim(modes) == 0 if remove_drift is None else remove_drift
@@ -159,7 +159,8 @@ def dynamic_structure_factor(
     total, count = sums.sum(axis=0), counts.sum(axis=0)
     functions = [total / count, *((total - sums) / (count - counts))]
 
-    window = np.cos(np.pi / 2 * np.arange(n) / n)[:, None] ** 2
+    phase = np.pi * np.arange(n)[:, None] / n
+    window = ((np.pi - phase) * np.cos(phase) + np.sin(phase)) / np.pi  # whose transform is >= 0
     spectra = np.array(
         [fft.fftshift(fft.hfft((F * window).conj(), 2 * n, axis=0), 0) for F in functions]
     )

@@ -72,7 +72,7 @@ def _claims(runs: dict[float, dict[str, NDArray]]) -> list[Claim]:
     return [
         Claim(
             "The spin swings at the angular frequency sqrt(K p0).",
-            f"{frequency:.5f} for small swings at K p0 = 2, against {2**0.5:.5f}",
+            f"{frequency:.5f} for small oscillations at K p0 = 2, against {2**0.5:.5f}",
             bool(abs(frequency / 2**0.5 - 1) < 1e-3),
         ),
         Claim(
