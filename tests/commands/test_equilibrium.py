@@ -137,11 +137,12 @@ def test_the_stiffness_sets_the_energy_of_a_twist():
 
 @pytest.mark.validate
 def test_three_starts_agree_where_dynamics_keeps_them_apart():
-    """Dynamics gives m = 0.86, 0.04 and 0.08 here."""
+    """Dynamics gives m = 0.86, 0.04 and 0.08 here. Vortices need the heat of a ladder to decay."""
+    fluid, starts = Fluid(256, 0.24), ("polar", "twist", "vortices")
     sampling = Sampling(dt=0.02, damping=0.3, moves=True, relax_steps=100_000)
-    runs = [
-        sample(Fluid(256, 0.24), sampling, kT=0.03, start=s) for s in ("polar", "twist", "vortices")
-    ]
-    print(*(f"{run.polar_order}, {run.acceptance}" for run in runs), sep="\n")
+    runs = [sample(fluid, sampling, kT=0.03, start=start) for start in starts[:2]]
+    tempering = Tempering(relax_steps=40_000, sample_steps=40_000)
+    runs += [temper(fluid, tempering, kT=(0.03, 0.12), start=s).averages[0] for s in starts]
+    print(*(f"{run.polar_order}, E/N = {run.energy_per_particle}" for run in runs), sep="\n")
     for a, b in itertools.combinations((run.polar_order for run in runs), 2):
         assert abs(a.value - b.value) < 4 * np.hypot(a.error, b.error)

@@ -73,7 +73,7 @@ def test_pairs_equal_those_of_cell(backend, seed):
 
 @pytest.mark.parametrize("final_box", [None, (6.2, 9.0, 0.2), (9.0, 6.0, -0.4), (7.0, 6.5, 0.6)])
 @pytest.mark.parametrize("kT", [0, 0.5])
-def test_no_pair_is_missed_between_builds(device, final_box, kT):
+def test_no_pair_is_missed_between_builds(device, integrator, final_box, kT):
     """Without forces or heat, the changing box alone must bring the list to be rebuilt."""
     pair = exchange(J=0, epsilon=1e-9)
     simulation = simulate(mixture(kT=kT), sv.methods.SpinVelocity(ALL, 0), [pair])
@@ -95,7 +95,8 @@ def test_no_pair_is_missed_between_builds(device, final_box, kT):
     law = reference.power_law(0, 1e-9)
     expected = [reference.Model(s.box, law=law).energies(s.r, s.theta).sum() for s in states]
     np.testing.assert_allclose(energies, expected, rtol=1e-12)
-    assert RANKS > 1 or pair.nlist.num_builds < 40
+    # The fused step builds its own list after every write-back.
+    assert RANKS > 1 or integrator == "fused" or pair.nlist.num_builds < 40
 
 
 def test_a_stock_force_shares_the_list(device):

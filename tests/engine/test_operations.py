@@ -197,8 +197,10 @@ def test_logged_names_in_a_gsd_file(device, tmp_path):
 
     names = "K eta energy energy_per_particle momentum magnetization center_of_mass_velocity"
     names += " polar_order angular_momentum spin_temperature translational_temperature"
+    names += " pressure pressure_tensor"
     expected = {f"compute/SpinThermodynamics/{name}" for name in names.split()}
-    expected |= {"methods/SpinVelocityLangevin/reservoir_energy", "update/Anneal/landed"}
+    expected |= {f"methods/SpinVelocityLangevin/{name}" for name in ("reservoir_energy", "work")}
+    expected |= {"update/Anneal/landed"}
     with gsd.hoomd.open(tmp_path / "a.gsd") as file:
         assert set(file[-1].log) == {f"hoomd_spinvel/{name}" for name in expected}
     frame = sv.analysis.read(tmp_path / "a.gsd")[-1]
