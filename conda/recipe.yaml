@@ -15,7 +15,7 @@ build:
 requirements:
   build:
     - cmake
-    - cxx-compiler
+    - ${{ compiler('cxx') }}
     - ninja
   host:
     - python 3.12.*
