@@ -1,5 +1,6 @@
 """Tells whether the user's code has changed since a run began."""
 
+import contextlib
 import dis
 import hashlib
 import sys
@@ -45,10 +46,10 @@ def _parts(item: Any, module: str | None, seen: set[int]) -> Iterator[Any]:
         yield from _parts(item.fget if isinstance(item, property) else item.__func__, module, seen)
     elif hasattr(item, "func") and hasattr(item, "keywords"):  # functools.partial
         arguments = _frozen((item.args, item.keywords))
-        yield from _parts((item.func, arguments), item.func.__module__, seen)
+        yield from _parts((item.func, arguments), getattr(item.func, "__module__", None), seen)
     elif id(item) in seen or not isinstance(item, type | types.FunctionType):
         return
-    elif item.__module__ != module or item.__module__.startswith(__package__):
+    elif item.__module__ != module or str(module).partition(".")[0] == __package__:
         yield item.__name__
     elif isinstance(item, type):
         seen.add(id(item))
@@ -57,7 +58,9 @@ def _parts(item: Any, module: str | None, seen: set[int]) -> Iterator[Any]:
     else:
         seen.add(id(item))
         used = [_frozen((item.__defaults__, item.__kwdefaults__))]
-        used += [cell.cell_contents for cell in item.__closure__ or ()]
+        for cell in item.__closure__ or ():
+            with contextlib.suppress(ValueError):  # a variable that has no value yet
+                used.append(cell.cell_contents)
         for code in _nested(item.__code__):
             for step in dis.get_instructions(code):
                 used += [step.opname, step.argval]

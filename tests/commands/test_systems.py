@@ -166,6 +166,22 @@ def test_arguments_count_as_code(tmp_path):
         run(observe=dict(n=partial(count, of=[(2, 0)])))
 
 
+@pytest.mark.parametrize("scope", [{}, {"__name__": "hoomd_spinvel_of_mine"}])
+def test_code_is_compared_whatever_its_module(tmp_path, scope):
+    run = partial(anneal, Paramagnet(), Cooling(steps=1), folder=tmp_path)
+    run(observe=dict(n=eval("lambda frame: 1", scope)))
+    with pytest.warns(UserWarning, match="has changed"):
+        run(observe=dict(n=eval("lambda frame: 2", scope)))
+
+
+def test_an_observable_may_use_a_variable_that_is_set_later():
+    def count(frame):
+        return result if frame.N == 0 else frame.N
+
+    result = anneal(Fluid(32, 0.1), Cooling(steps=1), observe=dict(n=count))
+    assert set(result.series["n"]) == {32}
+
+
 @pytest.mark.parametrize(
     ("observe", "message"),
     [
