@@ -32,6 +32,9 @@ autodoc_default_options = {"members": True}
 autodoc_typehints = "none"
 napoleon_use_ivar = True
 
+# Windows, macOS and Linux each have one of these. In other fonts, subscripts are not lowered.
+MATH_FONTS = "'Cambria Math', 'STIX Two Math', 'DejaVu Math TeX Gyre', math"
+
 # What the examples in docstrings take for granted.
 doctest_global_setup = """
 import hoomd
@@ -75,11 +78,12 @@ def _modules(text: str) -> list[str]:
 
 
 def _write_math(translator: Any, node: nodes.Element) -> None:
-    if isinstance(node, nodes.math_block):
-        formula = convert(node.astext(), display="block")
-        translator.body.append(f'<div style="overflow-x: auto; margin: 1em 0">{formula}</div>')
-    else:
-        translator.body.append(convert(node.astext()))
+    alone = isinstance(node, nodes.math_block)
+    formula = convert(node.astext(), display="block" if alone else "inline")
+    formula = formula.replace("<math ", f'<math style="font-family: {MATH_FONTS}" ', 1)
+    translator.body.append(
+        f'<div style="overflow: auto hidden; padding: 0.6em 0">{formula}</div>' if alone else formula
+    )
     raise nodes.SkipNode
 
 
