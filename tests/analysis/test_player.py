@@ -1,10 +1,13 @@
 """The pages, in Chromium."""
 
+import io
+
 import matplotlib
 import numpy as np
 import pytest
 from command import spinvel
 from frames import bare_frame, four_vortices, sites, vortex_chunks, write
+from PIL import Image
 
 from hoomd_spinvel import analysis, report
 from hoomd_spinvel._io._gsd_schema import text_rows
@@ -65,6 +68,21 @@ def test_the_field_has_the_colour_of_its_angle(page):
         np.testing.assert_allclose(
             page.locator(".view").evaluate(read, [0.5 + x, 0.5 - y]), expected, atol=12
         )
+
+
+@pytest.mark.parametrize("symmetry", [1, 2, 6])
+def test_the_wheel_has_the_colour_of_the_field_in_its_direction(visit, tmp_path, symmetry):
+    angle, positions = 0.9, 20 * sites("random", 20, np.random.default_rng(0))
+    frame = bare_frame(analysis.Box(20.0, 20.0), positions, np.full(400, angle))
+    page = visit(report.play(frame, symmetry=symmetry).save(tmp_path / "page.html"))
+    page.add_style_tag(content=".wheel { width: 200px; height: 200px }")
+
+    def colour(selector):
+        image = Image.open(io.BytesIO(page.locator(selector).screenshot()))
+        place = 0.5 + 0.4 * np.array([np.cos(angle), -np.sin(angle)])
+        return image.convert("RGB").getpixel(tuple((place * image.size).astype(int).tolist()))
+
+    np.testing.assert_allclose(colour(".wheel"), colour(".view"), atol=16)
 
 
 def test_each_layer_can_be_switched(page):
