@@ -7,13 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import spin
-from .._checks import (
-    Count,
-    check_eta,
-    check_K,
-    check_kT,
-    check_momentum,
-)
+from .._checks import Count, check_eta, check_K, check_kT, check_momentum
 from .._extension import hoomd
 
 
