@@ -81,9 +81,9 @@ def _write_math(translator: Any, node: nodes.Element) -> None:
     alone = isinstance(node, nodes.math_block)
     formula = convert(node.astext(), display="block" if alone else "inline")
     formula = formula.replace("<math ", f'<math style="font-family: {MATH_FONTS}" ', 1)
-    translator.body.append(
-        f'<div style="overflow: auto hidden; padding: 0.6em 0">{formula}</div>' if alone else formula
-    )
+    if alone:
+        formula = f'<div style="overflow: auto hidden; padding: 0.6em 0">{formula}</div>'
+    translator.body.append(formula)
     raise nodes.SkipNode
 
 
