@@ -52,7 +52,10 @@ def test_signatures(released):
 
 
 def test_flags(released):
-    assert set(released["flags"]) <= set(interface.flags())
+    now = set(interface.flags())
+    # A positional argument that takes one or more values still takes one.
+    now |= {flag.replace(" +", " None") for flag in now if "-" not in flag}
+    assert set(released["flags"]) <= now
 
 
 def test_logged_names(released):

@@ -36,11 +36,11 @@ def test_the_two_ensembles_agree():
     assert isolated.equilibrated
     assert isolated.energy_per_particle.value == pytest.approx(energy.value, abs=2e-4)
     # The heat capacity is about 3, so that is how an error in the energy becomes one in kT.
-    kT, m = isolated.spin_temperature, isolated.magnetization_x
+    kT, m = isolated.spin_temperature, isolated.polar_order
     assert abs(kT.value - 0.1) < 4 * np.hypot(kT.error, energy.error / 3)
-    assert abs(m.value - canonical.magnetization_x.value) < 4 * np.hypot(
-        m.error, canonical.magnetization_x.error
-    )
+    # The direction of m is left out, since without a bath its oscillation is hardly damped.
+    errors = (m.error, canonical.polar_order.error, energy.error / 3)  # dm/dkT is about -1
+    assert abs(m.value - canonical.polar_order.value) < 4 * np.linalg.norm(errors)
     P = isolated.series["center_of_mass_velocity"] + 0.1 * isolated.series["magnetization"]
     np.testing.assert_allclose(P - (0.3, 0), 0, atol=1e-12)
 
