@@ -68,7 +68,8 @@ def measure(
 
 def _can_run(name: str) -> bool:
     needed = {"sse2", "avx2"} & set(name.split("_"))
-    return needed <= set(cpp.available_isas()) and (name != "lammps" or bool(lammps.executable()))
+    others = set(cpp.available_isas()) - {cpp.selected_isa()}
+    return needed <= others and (name != "lammps" or bool(lammps.executable()))
 
 
 def _in_turns(

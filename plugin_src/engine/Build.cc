@@ -8,7 +8,8 @@
 
 namespace spinvel {
 
-/// The first build orders each cell by tag. Later ones keep the order within a cell.
+/// It ends by computing the forces. The first build orders each cell by tag. Later ones keep the
+/// order within a cell.
 void Engine::build(bool first) {
     const Torus& box = m_setup.box;
     const double range = m_setup.laws.empty()
@@ -33,7 +34,10 @@ void Engine::build(bool first) {
     std::swap(m_motion, m_sorted_motion);
 
     renew(m_force, n_sites);
-    m_team.each(m_bands.size(), [&](size_t b) { list_pairs(m_bands[b]); });
+    compute_forces([&](Band& band) {
+        list_pairs(band);
+        return true;
+    });
 
     m_mean_velocity = m_total_spin = m_drift = {0, 0};
     for (const Band& band : m_bands) {
@@ -44,9 +48,9 @@ void Engine::build(bool first) {
     ++m_builds;
 }
 
-/// A band has enough particles to be worth a thread's while, and a large system has some hundred.
+/// A band has enough particles to fill the blocks of its list, and few enough to stay in the cache.
 void Engine::divide_into_bands() {
-    const unsigned least = std::max(400u, m_n / 128), rows = m_grid.rows();
+    const unsigned least = 400, rows = m_grid.rows();
     const auto images
         = [](const CellGrid::Row& row) { return (row.end - row.begin) - (row.last - row.first); };
     m_row_offset.resize(rows);

@@ -3,6 +3,7 @@
 #include "Engine.h"
 
 #include <algorithm>
+#include <atomic>
 
 #include "PairLoop.h"
 #include "simd/Dispatch.h"
@@ -39,7 +40,6 @@ void Engine::start() {
     build(true);
     m_builds = 0;
     m_shortest_rebuild = UINT64_MAX;
-    compute_forces();
 }
 
 bool Engine::advance(Step step, const Vector& next_field) {
@@ -57,7 +57,6 @@ bool Engine::advance(Step step, const Vector& next_field) {
         m_shortest_rebuild = std::min(m_shortest_rebuild, m_list_age);
         build(false);
     }
-    compute_forces();
     return true;
 }
 
@@ -70,6 +69,7 @@ void Engine::finish() {
     take_pass(last_kick); // a fault here is for the next step to report
 }
 
+/// The last pass of a step also computes the new forces, unless it finds that the list is stale.
 bool Engine::take_pass(const Step& pass) {
     const double free = m_setup.buffer / 2;
     const BandPass shared{arrays(),
@@ -78,8 +78,7 @@ bool Engine::take_pass(const Step& pass) {
                           m_setup.field + m_setup.mean_field * m_total_spin,
                           m_drift,
                           free * free};
-    m_team.each(m_bands.size(), [&](size_t b) {
-        Band& band = m_bands[b];
+    const auto take = [&](Band& band) {
         band.sums = {};
         static thread_local Buffer<double> noise[4];
         if (pass.runs(Flow::bath)) {
@@ -101,7 +100,12 @@ bool Engine::take_pass(const Step& pass) {
             m_setup.mixed ? run(AdvanceBand<true, true>{}) : run(AdvanceBand<true, false>{});
         else
             m_setup.mixed ? run(AdvanceBand<false, true>{}) : run(AdvanceBand<false, false>{});
-    });
+        return band.sums[BandSums::faults] == 0 && band.sums[BandSums::displaced] == 0;
+    };
+    if (pass.runs(Flow::second_glide))
+        compute_forces(take);
+    else
+        m_team.each(m_bands.size(), [&](size_t b) { take(m_bands[b]); });
 
     std::array<double, BandSums::size> sums{};
     for (const Band& band : m_bands)
@@ -115,22 +119,32 @@ bool Engine::take_pass(const Step& pass) {
     return sums[BandSums::faults] == 0;
 }
 
-/// A band adds to the forces of its own sites and of the row above it. So even bands can work at
-/// once, and then odd ones. One thread keeps to the same sums, but follows each even band with the
-/// odd one below it, whose sites are still in its cache.
-void Engine::compute_forces() {
-    const size_t n = m_bands.size();
-    if (m_team.is_alone()) {
-        for (size_t even = 0; even <= n; even += 2) {
-            if (even < n)
-                sum_pairs(m_bands[even]);
-            if (even > 0)
-                sum_pairs(m_bands[even - 1]);
+/// Calls ready(band) for each band, and sums its pairs soon after, while its sites are still in the
+/// cache. If any call returns false, the forces are left incomplete.
+///
+/// A band adds to the forces of its own sites and of the row above it, so it waits until the next
+/// is ready. Each odd band also follows both its even neighbours, which fixes the order of all
+/// sums. A thread takes a stretch that begins with an even band, and its last has to wait for the
+/// others.
+void Engine::compute_forces(const std::function<bool(Band&)>& ready) {
+    const size_t n = m_bands.size(), stretches = std::clamp<size_t>(n / 2, 1, m_team.size());
+    const auto begin = [&](size_t s) { return s == stretches ? n : s * (n / 2) / stretches * 2; };
+    std::atomic<bool> wanted{true};
+    const auto sum = [&](size_t b, size_t stretch) {
+        if (wanted)
+            sum_pairs(m_bands[b]);
+        if (wanted && b % 2 == 0 && b > begin(stretch))
+            sum_pairs(m_bands[b - 1]);
+    };
+    m_team.each(stretches, [&](size_t s) {
+        for (size_t b = begin(s); b < begin(s + 1); ++b) {
+            if (!ready(m_bands[b]))
+                wanted = false;
+            if (b % 2 == 1)
+                sum(b - 1, s);
         }
-    } else if (!m_setup.laws.empty()) {
-        m_team.each((n + 1) / 2, [&](size_t k) { sum_pairs(m_bands[2 * k]); });
-        m_team.each(n / 2, [&](size_t k) { sum_pairs(m_bands[2 * k + 1]); });
-    }
+    });
+    m_team.each(stretches, [&](size_t s) { sum(begin(s + 1) - 1, s); });
 }
 
 void Engine::sum_pairs(const Band& band) {

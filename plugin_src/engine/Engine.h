@@ -1,11 +1,12 @@
 // The fused step: a whole system in narrow arrays that are sorted by cell.
 //
-// Rows of cells are grouped into bands, which are the tasks of the threads. The bands, and the
+// Rows of cells are grouped into bands, which are shared among the threads. The bands, and the
 // order in which their results are added, depend on the state alone. So any number of threads, and
 // any order in which the particles are loaded, give the same bits.
 #pragma once
 
 #include <array>
+#include <functional>
 #include <utility>
 
 #include "AdvanceBand.h"
@@ -113,7 +114,7 @@ class Engine {
     void start();
     void finish();
     bool take_pass(const Step& pass);
-    void compute_forces();
+    void compute_forces(const std::function<bool(Band&)>& ready);
     void sum_pairs(const Band& band);
     EngineArrays arrays();
 

@@ -17,7 +17,7 @@ struct Team::Pool : tbb::task_arena {
     using task_arena::task_arena;
 };
 
-Team::Team(unsigned threads) {
+Team::Team(unsigned threads) : m_size(threads) {
     const size_t cores
         = tbb::global_control::active_value(tbb::global_control::max_allowed_parallelism);
     if (const int usable = int(std::min<size_t>(threads, cores)); usable > 1)

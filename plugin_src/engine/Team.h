@@ -20,11 +20,12 @@ class Team {
     explicit Team(unsigned threads = 1);
     ~Team();
 
-    bool is_alone() const { return !m_pool; }
+    /// The threads that were asked for. It starts no more than there are cores.
+    size_t size() const { return m_size; }
 
     /// Calls task(k) for each k below n, and returns when all are done.
     template <class F> void each(size_t n, const F& task) {
-        if (is_alone() || n < 2) {
+        if (!m_pool || n < 2) {
             for (size_t k = 0; k < n; ++k)
                 task(k);
             return;
@@ -58,6 +59,7 @@ class Team {
 
     void share(size_t n, const void* context, void (*call)(const void*, size_t));
 
+    size_t m_size = 1;
     std::unique_ptr<Pool> m_pool;
 };
 

@@ -238,6 +238,20 @@ def test_any_threads_and_any_order_give_the_same_bits(method, precision):
         np.testing.assert_array_equal(run(threads, sort_period), alone)
 
 
+@pytest.mark.parametrize("bands", range(1, 10))
+def test_threads_share_any_number_of_bands(bands):
+    def run(threads):
+        N = 430 * bands - 100
+        start = mixture(N, (12, N / 40, 0.1), types=2)
+        simulation = simulate(start, SpinVelocity(ALL, 0.6), all_forces(), threads=threads)
+        simulation.run(12)
+        return np.column_stack(read(simulation).motion)
+
+    alone = run(1)
+    for threads in (2, 3, 4):
+        np.testing.assert_array_equal(run(threads), alone)
+
+
 @pytest.mark.parametrize("box", [(22, 19, -0.7), (1000, 1000, 0), (1e5, 1e5, 0)])
 @pytest.mark.parametrize("forces", [all_forces, lambda: [exchange()]])
 def test_mixed_precision_has_the_error_of_a_float_in_any_box(isa, box, forces):
