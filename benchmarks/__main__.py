@@ -29,7 +29,7 @@ parser.add_argument(
     nargs="?",
     default="engine",
     choices=["engine", "mpi", *OTHERS],
-    help="what to measure (default: engine, which takes about 10 minutes at all sizes)",
+    help="what to measure (default: engine, which takes about 15 minutes at all sizes)",
 )
 parser.add_argument("--N", type=int, nargs="+", default=engine.SIZES, choices=engine.SIZES)
 parser.add_argument("--kT", type=float, nargs="+", default=engine.TEMPERATURES)
