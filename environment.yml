@@ -5,7 +5,7 @@ channels:
 dependencies:
   # To run
   - python=3.12
-  - hoomd=7.2=*cpu*
+  - hoomd 7.2.* *cpu*
   - cloudpickle
   - freud
   - gsd

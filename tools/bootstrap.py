@@ -38,7 +38,7 @@ async def create(prefix: str, specs: list[str]) -> None:
 
 if __name__ == "__main__":
     prefix, listed = sys.argv[1], Path(sys.argv[2]).read_text().partition("dependencies:")[2]
-    from_conda, from_pip = (re.findall(rf"^ {{{n}}}- (\S*[^:\s])$", listed, re.M) for n in (2, 6))
+    from_conda, from_pip = (re.findall(rf"^ {{{n}}}- (.*[^:\s])$", listed, re.M) for n in (2, 6))
     with tempfile.TemporaryDirectory() as scratch:
         fetch_rattler(Path(scratch))
         asyncio.run(create(prefix, from_conda))

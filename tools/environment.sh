@@ -60,7 +60,7 @@ require_cuda_environment() {
     local toolchain=(cuda-version=12.9 cuda-nvcc cuda-cudart-dev cuda-profiler-api cuda-nvrtc-dev
         libcufft-dev libcusolver-dev libcusparse-dev gxx=14)
     mkdir -p "$(dirname "$1")"
-    { sed "s/=\*cpu\*/=*$2*/" "$root/environment.yml" && printf '  - %s\n' "${toolchain[@]}"; } >"$1.$$"
+    { sed "s/\*cpu\*/*$2*/" "$root/environment.yml" && printf '  - %s\n' "${toolchain[@]}"; } >"$1.$$"
     mv "$1.$$" "$1.yml"
     # A cluster's login node has no driver, from which conda would learn the version.
     CONDA_OVERRIDE_CUDA=${CONDA_OVERRIDE_CUDA:-12.9} require_environment "$1" "$1.yml"
