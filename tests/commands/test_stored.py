@@ -2,6 +2,7 @@
 
 import json
 import shutil
+import sys
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -130,3 +131,29 @@ def test_stored_fields_are_those_of_their_frame(second):
     with np.load(second / "fields.npz") as stored:
         assert stored["format_version"] == 1
         np.testing.assert_allclose(stored["0/magnetization"], field.values, atol=0.01)
+
+
+@pytest.mark.filterwarnings("error:The code of the system")
+def test_a_sweep_of_a_users_system_carries_on_with_no_warning_of_changed_code(second):
+    folder = second / "walled"
+    paths = sorted((folder / "study/workspace").glob("*/series.npy"))
+    before = [np.load(path) for path in paths]
+    assert sorted(map(len, before)) == [3, 4]
+    rows = sv.studies.sweep(sv.studies.load(folder / "study.toml"), folder / "study")
+    assert [(row["status"], row["steps"], row["message"]) for row in rows] == [
+        ("done", 600, "")
+    ] * 2
+    for path, earlier in zip(paths, before, strict=True):
+        np.testing.assert_array_equal(np.load(path)[: len(earlier)], earlier)
+
+
+@pytest.mark.skipif(
+    sys.version_info[:2] != (3, 12), reason="the stored code is that of Python 3.12"
+)
+def test_a_true_change_of_that_code_is_still_noticed(second):
+    folder = second / "walled"
+    code = folder / "walled.py"
+    code.write_text(code.read_text().replace("RANGE = 1.5", "RANGE = 1.6"))
+    with pytest.warns(UserWarning, match="has changed since points"):
+        rows = sv.studies.sweep(sv.studies.load(folder / "study.toml"), folder / "study")
+    assert "has changed since the run" in rows[1]["message"]
