@@ -99,6 +99,7 @@ class Switch:
         return bool(value)
 
 
+check_precision = Choice("precision", ("double", "mixed"))
 check_K = Number("K")
 check_eta = Number("eta", 0, 1)
 check_kT = Number("kT", 0)

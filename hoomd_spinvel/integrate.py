@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import Any
 
-from ._checks import Choice, Count
+from ._checks import Count, check_precision
 from ._extension import cpp, hoomd, watch
 from ._parameters import add_parameters
 
@@ -14,11 +14,15 @@ __all__ = ["Integrator"]
 class Integrator(hoomd.md.Integrator):
     """A `hoomd.md.Integrator` that is faster for spins, and can use several cores.
 
-    It fuses the step when one `SpinVelocity` or `SpinVelocityLangevin` moves all particles under
-    this plugin's forces, on the CPU and in one process. It then keeps the state in arrays of its
-    own, and writes it back whenever anything can look at it. Any other simulation runs through
-    HOOMD's loop, with the same physics, on one thread and in double precision. So do steps at which
-    the next writer, updater or end of the run is fewer than six steps away.
+    It fuses the step when its one method is `SpinVelocity` or `SpinVelocityLangevin`, on the CPU
+    and in one process. It then keeps the state in arrays of its own, and writes it back whenever
+    anything can read it. It evaluates this plugin's forces, `hoomd.md.pair.LJ` and HOOMD's walls
+    itself, and has HOOMD compute any other force. Particles outside the method's filter stay where
+    they are. A simulation that cannot be fused runs through HOOMD's loop, with the same physics, on
+    one thread and in double precision, and `why_not_fused` gives the reason.
+
+    Reading the state changes no bit of a fused run. Nor does restarting it from its state at a
+    multiple of 100 steps.
 
     Args:
         dt: The time step.
@@ -28,13 +32,14 @@ class Integrator(hoomd.md.Integrator):
         methods: The integration methods.
         rigid: As in `hoomd.md.Integrator`.
         half_step_hook: As in `hoomd.md.Integrator`.
-        threads: The most threads to use. The result is the same to the bit for any number.
+        threads: The most threads to use. The result is the same to the bit for any number. If they
+            cannot be used, there is one warning.
         precision: "double", or "mixed" to compute the pair terms in single precision. The state
             stays in double precision, and so do the energies and forces that are read.
         **others: Further arguments of `hoomd.md.Integrator`.
 
     Example:
-        >>> pair = sv.pair.SpinExchange(sv.nlist.Cell2D(buffer=0.2))
+        >>> pair = sv.pair.SpinExchange(sv.nlist.Cell2D())
         >>> pair.params[("A", "A")] = dict(J=1.0, epsilon=4.0)
         >>> method = sv.methods.SpinVelocity(hoomd.filter.All(), K=0.3)
         >>> simulation.operations.integrator = sv.Integrator(0.01, methods=[method], forces=[pair])
@@ -70,7 +75,7 @@ class Integrator(hoomd.md.Integrator):
         add_parameters(
             self,
             threads=(Count("threads", 1, 4096), threads),
-            precision=(Choice("precision", ("double", "mixed")), precision),
+            precision=(check_precision, precision),
         )
 
     def _attach_hook(self) -> None:

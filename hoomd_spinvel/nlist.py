@@ -4,19 +4,23 @@ from collections.abc import Sequence
 
 from ._checks import Number
 from ._extension import cpp, hoomd
-from ._parameters import add_parameters
+from ._parameters import add_parameters, optional
 
 __all__ = ["Cell2D"]
+
+_GPU_BUFFER = 0.3
 
 
 class Cell2D(hoomd.md.nlist.NeighborList):
     r"""A fast neighbour list for 2D boxes, which stock pair forces can share.
 
-    It holds the same pairs as `hoomd.md.nlist.Cell`, and on a GPU it is that list. Building it is
-    cheap, so the best buffer is smaller than for HOOMD's lists: 0.05 to 0.2 of the cutoff.
+    It holds the same pairs as `hoomd.md.nlist.Cell`, and on a GPU it is that list.
 
     Args:
-        buffer: The distance added to the cutoff :math:`[\mathrm{length}]`.
+        buffer: The distance added to the cutoff :math:`[\mathrm{length}]`. With None, the fused
+            step chooses it from the density and the speeds as the run goes on, and HOOMD's loop
+            takes a fifth of the cutoff. On a GPU, None becomes 0.3. A tuner of the buffer needs a
+            number to start from.
         exclusions: The pairs to leave out. This and the rest are as in `hoomd.md.nlist.Cell`.
         rebuild_check_delay: The steps after a build before displacements are checked.
         check_dist: Whether to build only when some particle has moved half the buffer.
@@ -26,13 +30,13 @@ class Cell2D(hoomd.md.nlist.NeighborList):
             fixed order. On the CPU they always are.
 
     Example:
-        >>> nlist = sv.nlist.Cell2D(buffer=0.3)
+        >>> nlist = sv.nlist.Cell2D()
         >>> core = hoomd.md.pair.Gaussian(nlist, default_r_cut=0.5)
     """
 
     def __init__(
         self,
-        buffer: float,
+        buffer: float | None = None,
         exclusions: Sequence[str] = ("bond",),
         rebuild_check_delay: int = 1,
         check_dist: bool = True,
@@ -42,7 +46,7 @@ class Cell2D(hoomd.md.nlist.NeighborList):
     ) -> None:
         super().__init__(0.0, exclusions, rebuild_check_delay, check_dist, mesh, default_r_cut)
         add_parameters(
-            self, buffer=(Number("buffer", 0), buffer), deterministic=(bool, deterministic)
+            self, buffer=(optional(Number("buffer", 0)), buffer), deterministic=(bool, deterministic)
         )
 
     def _attach_hook(self) -> None:
@@ -51,5 +55,7 @@ class Cell2D(hoomd.md.nlist.NeighborList):
             cpp_class = cpp.SplitCell2D if device.communicator.num_ranks > 1 else cpp.Cell2D
         else:
             cpp_class = hoomd.md._md.NeighborListGPUBinned
+            if self.buffer is None:
+                self._param_dict["buffer"] = _GPU_BUFFER
         self._cpp_obj = cpp_class(self._simulation.state._cpp_sys_def, self.buffer)
         super()._attach_hook()

@@ -48,21 +48,26 @@ class Folder:
                 _io.rewind_rows(self.series, progress["rows"])
         return progress
 
+    def add_frame(
+        self, snapshot: hoomd.Snapshot, log: Mapping[str, Any], progress: Mapping[str, Any]
+    ) -> None:
+        """Append the last of the frames that `progress` counts."""
+        state = _io.state_chunks(snapshot, progress["step"], log, TRAJECTORY_VERSION)
+        with _io.writing_to(self.path):
+            _io.append_frame(self._trajectory, state, progress["frames"] - 1)
+
     def save(
         self,
         snapshots: Sequence[hoomd.Snapshot],
         log: Mapping[str, Any],
         progress: Mapping[str, Any],
-        with_frame: bool,
     ) -> None:
-        """Replace the checkpoint. A frame, which `progress` counts already, is written first."""
+        """Replace the checkpoint."""
         states = [_io.state_chunks(s, progress["step"], log, TRAJECTORY_VERSION) for s in snapshots]
         record = dict(
             format_version=CHECKPOINT_VERSION, parameters=self._parameters, progress=progress
         )
         with _io.writing_to(self.path):
-            if with_frame:
-                _io.append_frame(self._trajectory, states[0], progress["frames"] - 1)
             _io.write_checkpoint(self._checkpoint, states, record)
 
     def _compare(self, before: Mapping[str, Any]) -> None:

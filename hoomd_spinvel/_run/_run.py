@@ -1,6 +1,5 @@
 """Drives a simulation in blocks of steps, between which it can save itself and stop."""
 
-import gc
 import os
 import signal
 import time
@@ -13,7 +12,7 @@ from numpy.typing import NDArray
 
 from .. import _code
 from .._checks import Number
-from .._extension import hoomd
+from .._extension import cpp, hoomd
 from .._io import fingerprints, locked, restore
 from .._progress import progress_bar
 from ._devices import choose_device
@@ -53,8 +52,9 @@ AnySubject = TypeVar("AnySubject", bound=Subject)
 class Run:
     """A subject with a `record` of its protocol's progress, and a series. All are saved together.
 
-    Protocols keep all their state in the record, so a resumed run needs no path of its own. Blocks
-    end at steps that do not depend on the clock, so it also takes the same path to the bit.
+    Protocols keep all their state in the record, so a resumed run needs no path of its own. It is
+    saved at the steps from which the fused step restarts exactly, so it also takes the same path to
+    the bit.
     """
 
     def __init__(
@@ -140,16 +140,9 @@ class Run:
         """Run up to that step."""
         block = self._block_length()
         while self.step < end:
-            if self._folder:
+            if self._folder and self._is_at_restart_step():
                 self._pause()
-            # A finalizer in mid-run would cut a fused step short, and change the last bits.
-            collects = gc.isenabled()
-            gc.disable()
-            try:
-                self._subject.run(min(block - self.step % block, end - self.step))
-            finally:
-                if collects:
-                    gc.enable()
+            self._subject.run(min(block - self.step % block, end - self.step))
 
     def add_row(self, measure: Callable[[], Mapping[str, Any]], step: int | None = None) -> None:
         """Add a row to the series. If it cannot be measured, the run is saved as it stands."""
@@ -174,7 +167,10 @@ class Run:
         self._bar.update(min(max(fraction, 0.0), 1.0) - self._bar.n)
 
     def save(self, with_frame: bool = False) -> None:
-        """Write a checkpoint, and before it a frame of the trajectory if asked."""
+        """Write a checkpoint, and before it a frame of the trajectory if asked.
+
+        A frame between two restart steps is written alone, unless the protocol has finished.
+        """
         self.record["step"] = self.step
         if with_frame:
             self.record.update(frames=self.record["frames"] + 1, frame_at=self.step)
@@ -182,9 +178,12 @@ class Run:
             return
         self.before_save()
         snapshots, log = self._subject.snapshots(), self._subject.log()
-        self.record["rows"] = on_root(self.device, self._flush)
-        on_root(self.device, lambda: folder.save(snapshots, log, self.record, with_frame))
-        self._saved = time.monotonic()
+        if with_frame:
+            on_root(self.device, lambda: folder.add_frame(snapshots[0], log, self.record))
+        if not with_frame or self.finished or self._is_at_restart_step():
+            self.record["rows"] = on_root(self.device, self._flush)
+            on_root(self.device, lambda: folder.save(snapshots, log, self.record))
+            self._saved = time.monotonic()
 
     def finish(self) -> None:
         """Note that the protocol has come to its end."""
@@ -211,12 +210,17 @@ class Run:
             self._series.flush()
         return len(self._series)
 
+    def _is_at_restart_step(self) -> bool:
+        return self.step % cpp.restart_period == 0
+
     def _block_length(self) -> int:
         """Return the steps of about a second, or enough to make up for the cost of a block."""
         per_rank = -(-self._subject.N // self.device.communicator.num_ranks)
         if isinstance(self.device, hoomd.device.CPU):
-            return max(100, 10_000_000 // per_rank)
-        return min(10_000, max(500, 1_000_000_000 // per_rank))
+            steps = 10_000_000 // per_rank
+        else:
+            steps = min(10_000, max(500, 1_000_000_000 // per_rank))
+        return cpp.restart_period * max(1, steps // cpp.restart_period)
 
     def _pause(self) -> None:
         """Save if it is time to, and stop if another block might not end before the deadline."""

@@ -21,25 +21,16 @@ class Signals:
     """While it is entered, Ctrl-C and SIGTERM only set `received`."""
 
     def __init__(self) -> None:
-        self._seen: dict[int, Any] = {}
+        self.received: int | None = None  # the first signal's number
         self._previous: dict[int, Any] = {}
 
-    @property
-    def received(self) -> int | None:
-        """The first signal's number."""
-        return next(iter(self._seen), None)
-
-    @received.setter
-    def received(self, number: int | None) -> None:
-        if number:
-            self._seen[number] = None
+    def _note(self, number: int, _frame: object) -> None:
+        self.received = self.received or number
 
     def __enter__(self) -> Self:
         if threading.current_thread() is threading.main_thread():
-            # The handler runs no Python code, for which a fused step would be cut short. That
-            # would change the last bits of the run.
             self._previous = {
-                n: signal.signal(n, self._seen.setdefault) for n in (signal.SIGINT, signal.SIGTERM)
+                n: signal.signal(n, self._note) for n in (signal.SIGINT, signal.SIGTERM)
             }
         return self
 

@@ -52,6 +52,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--zeta", type=float, help="factor on all angular velocities (default: 0.98)")
     add("--period", type=whole_number, help="steps between scalings (default: 100)")
     add("--dt", type=float, help="time step; use 0.01 for zeta above 0.999 (default: 0.02)")
+    add(
+        "--precision",
+        choices=["double", "mixed"],
+        help="mixed computes the pair terms in single precision (default: double)",
+    )
     add("--final-kT", type=float, metavar="KT", help="stop below this temperature (default: 0.002)")
     add(
         "--steps",

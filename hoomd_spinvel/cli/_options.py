@@ -5,7 +5,7 @@ import re
 from typing import Any
 
 from .._checks import Count
-from .._launch import OVERRIDE_HINT, launch, usable_cores
+from .._launch import OVERRIDE_HINT, launch
 
 
 def add_jobs(parser: argparse.ArgumentParser, default: int | None, meaning: str) -> None:
@@ -41,7 +41,7 @@ def add_device(parser: argparse.ArgumentParser, meaning: str) -> None:
 
 def add_workers(parser: argparse.ArgumentParser) -> None:
     """Add --jobs and --device, for a command that runs many simulations."""
-    add_jobs(parser, usable_cores(), "all cores")
+    add_jobs(parser, None, "all cores")
     add_device(parser, "gpu runs one worker for each card; auto keeps parallel workers on the CPU")
 
 

@@ -6,6 +6,7 @@ Writes a picture, a table and the claims of each figure. Run it again to carry o
 import argparse
 from pathlib import Path
 
+from .._launch import usable_cores
 from ._options import add_workers, jobs
 
 _FIGURES = "1 free particle, 2 mean field, 3 ground states, 4 m(E), 5 m(kT), 6 constant P"
@@ -38,7 +39,7 @@ def run(options: argparse.Namespace) -> None:
     """Draw each figure, and print its claims."""
     from .. import studies
 
-    workers = jobs(options)
+    workers = jobs(options) or usable_cores()
     for number in options.figure:
         result = studies.reproduce(
             number,

@@ -10,8 +10,9 @@ import importlib
 import os
 from pathlib import Path
 
-from .._launch import launch
-from ._options import add_wall_time, add_workers, jobs
+from .._checks import Count
+from .._launch import launch, usable_cores
+from ._options import add_wall_time, add_workers, jobs, whole_number
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -31,6 +32,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="under mpirun: rank 0 hands out points to the other ranks",
     )
     add_workers(parser)
+    add(
+        "--threads",
+        type=whole_number,
+        default=1,
+        help="threads for each worker, which the default of --jobs makes room for (default: 1)",
+    )
     add_wall_time(parser)
 
 
@@ -46,11 +53,13 @@ def run(options: argparse.Namespace) -> int:
             print(f"{options.study} is valid. Points: {len(study.points)}.")
         return 0
     out = options.out or options.study.with_suffix("")
-    workers = 1 if options.mpi else jobs(options)
+    threads = Count("--threads")(options.threads)
+    workers = 1 if options.mpi else jobs(options) or max(1, usable_cores() // threads)
     rows = studies.sweep(
         study,
         out,
         jobs=workers,
+        threads=threads,
         mpi=options.mpi,
         wall_time=options.wall_time,
         progress=True,

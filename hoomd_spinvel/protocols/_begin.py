@@ -96,7 +96,7 @@ class Definition:
         def set_up(stored: list[hoomd.Snapshot]) -> Simulated:
             communicator = run.device.communicator
             (snapshot,) = stored or [first_state(self.system, self.start, kT, communicator)]
-            simulated = Simulated(run.device, self.schedule.dt, threads, run.record)
+            simulated = Simulated(run.device, self.schedule, threads)
             return simulated.set_up(self.system, method, snapshot, run.record["step"], moves)
 
         return self.begin(run, set_up)

@@ -1,6 +1,6 @@
 """Runs as plain dicts, for studies. These two functions are no part of the public interface."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import fields
 from typing import Any
 
@@ -30,16 +30,18 @@ def describe(
 def run_described(point: Mapping[str, Any], kind: type, **options: Any) -> Any:
     """Run a point from `describe`, with a system of this class."""
 
-    def made(cls: type) -> Any:
-        return cls(**{f.name: _frozen(point[f.name]) for f in fields(cls) if f.name in point})
+    def made(cls: type, without: Collection[str] = ()) -> Any:
+        names = [f.name for f in fields(cls) if f.name in point and f.name not in without]
+        return cls(**{name: _frozen(point[name]) for name in names})
 
+    system, own = made(kind), [field.name for field in fields(kind)]
     target = {name: point[name] for name in TARGETS if name in point}
     if point["protocol"] == "quench":
         to = {name[3:]: _frozen(point[name]) for name in point if name.startswith("to_")}
-        return quench(made(kind), made(Quenching), to=to, **target, **options)
+        return quench(system, made(Quenching, own), to=to, **target, **options)
     if point["protocol"] == "sample":
-        return sample(made(kind), made(Sampling), **target, **options)
-    return anneal(made(kind), made(Cooling), **options)
+        return sample(system, made(Sampling, own), **target, **options)
+    return anneal(system, made(Cooling, own), **options)
 
 
 def _frozen(value: Any) -> Any:

@@ -83,7 +83,7 @@ class _Crew:
             # A start is made for the system's own K, so that all replicas have the same P.
             system = replace(self._system, K=K) if stored else self._system
             snapshot = first_state(system, start, kT, device.communicator)
-            simulated = Simulated(device, schedule.dt, 1, {})
+            simulated = Simulated(device, schedule, threads=1)
             method = method_for(system, kT, schedule.damping)
             simulated.set_up(system, method, snapshot, step, schedule.moves, seeds[k])
             self._all.append(simulated)
@@ -118,11 +118,13 @@ def _move(simulated: Simulated, kT: float, K: float) -> None:
     if scale != 1 or method.K != K:
         with simulated.simulation.state.cpu_local_snapshot as local:
             particles = local.particles
-            v, mass = np.array(particles.velocity), np.array(particles.mass)
+            # In the order of the tags, the sums do not depend on how HOOMD has sorted them.
+            order = np.array(particles.rtag)
+            v, mass = np.array(particles.velocity)[order], np.array(particles.mass)[order]
+            spins = spin.vector(spin.angle(np.array(particles.orientation)[order]))
             drift = (mass[:, None] * v).sum(axis=0) / mass.sum()
             v = drift + scale * (v - drift)
-            total_spin = spin.vector(spin.angle(particles.orientation)).sum(axis=0)
-            v[:, :2] -= change * total_spin / mass.sum()
-            particles.velocity[:] = v
+            v[:, :2] -= change * spins.sum(axis=0) / mass.sum()
+            particles.velocity[order] = v
             particles.angmom[:] = scale * np.array(particles.angmom)
         method.kT, method.K = kT, K

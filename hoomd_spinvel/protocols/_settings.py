@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from .._checks import Count, Number, Switch
+from .._checks import Count, Number, Switch, check_precision
 
 _check_dt = Number("dt", above=0)
 _check_damping = Number("damping", above=0)
@@ -41,6 +41,8 @@ class Cooling:
             if the spins come to rest while the particles still move, as at K = 0.
         frame_period: The steps between frames. By default it is `period` / (1 - `zeta`).
         per_decade: Keep only so many of those frames in each decade of time. By default, keep all.
+        precision: "double", or "mixed" for faster pair terms in single precision, as in
+            `Integrator`.
     """
 
     zeta: float = 0.98
@@ -50,8 +52,10 @@ class Cooling:
     steps: int | None = None
     frame_period: int | None = None
     per_decade: int | None = None
+    precision: str = "double"
 
     def __post_init__(self) -> None:
+        convert(self, check_precision)
         convert(self, _check_zeta, Count("period"), _check_dt, Number("final_kT", 0))
         convert(self, Count("steps", 0), optional=("steps",))
         _convert_frames(self)
@@ -79,6 +83,8 @@ class Sampling:
         frame_period: The steps between the frames of a trajectory, which is written during the
             sampling. By default there is none.
         per_decade: Keep only so many of those frames in each decade of time.
+        precision: "double", or "mixed" for faster pair terms in single precision, as in
+            `Integrator`.
     """
 
     zeta: float = 0.99
@@ -94,8 +100,10 @@ class Sampling:
     helicity: bool = False
     frame_period: int | None = None
     per_decade: int | None = None
+    precision: str = "double"
 
     def __post_init__(self) -> None:
+        convert(self, check_precision)
         convert(self, _check_zeta, Count("period"), _check_dt, _check_damping)
         convert(self, Number("tolerance", above=0), Count("max_relaxations"))
         convert(self, Count("relax_steps", self.period), Count("sample_steps", 2 * self.period))
@@ -120,6 +128,8 @@ class Quenching:
         per_decade: Keep only so many of those records in each decade of time.
         constant_energy: Whether to take the bath away at the quench.
         trajectory: Whether to write a frame with each record.
+        precision: "double", or "mixed" for faster pair terms in single precision, as in
+            `Integrator`.
     """
 
     dt: float = 0.01
@@ -130,8 +140,10 @@ class Quenching:
     per_decade: int | None = None
     constant_energy: bool = False
     trajectory: bool = False
+    precision: str = "double"
 
     def __post_init__(self) -> None:
+        convert(self, check_precision)
         convert(self, _check_dt, _check_damping, Count("prepare_steps", 0), Count("period"))
         convert(self, Count("steps", self.period), Count("per_decade"), optional=("per_decade",))
         convert(self, Switch("constant_energy"), Switch("trajectory"))
@@ -150,6 +162,8 @@ class Tempering:
         moves: Whether each replica also has the moves `update.Wolff` and `update.Wind`.
         helicity: Whether to measure the helicity modulus too.
         acceptance: The acceptance of exchanges for which a ladder is proposed.
+        precision: "double", or "mixed" for faster pair terms in single precision, as in
+            `Integrator`.
     """
 
     dt: float = 0.02
@@ -160,8 +174,10 @@ class Tempering:
     moves: bool = True
     helicity: bool = False
     acceptance: float = 0.35
+    precision: str = "double"
 
     def __post_init__(self) -> None:
+        convert(self, check_precision)
         convert(self, _check_dt, _check_damping, Count("period"), Count("relax_steps", 0))
         convert(self, Count("sample_steps", 2 * self.period), Switch("moves"), Switch("helicity"))
         convert(self, Number("acceptance", above=0, below=1))

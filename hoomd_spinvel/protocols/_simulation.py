@@ -11,12 +11,12 @@ from .._checks import Count, check_periodic
 from .._extension import cpp, hoomd
 from .._io import DT_LOG, PERIODIC_LOG, THERMO_LOG
 from .._launch import usable_cores
-from ..analysis import Box, Frame, as_frame
+from ..analysis import Frame, as_frame
 from ..compute import HelicityModulus, SpinThermodynamics
 from ..integrate import Integrator
 from ..methods import SpinVelocity, SpinVelocityLangevin
 from ..update import Wind, Wolff
-from ._system import System, coupling_of, has_own
+from ._system import System, coupling_of
 
 _PARTICLES_PER_THREAD = 2000  # with fewer, a thread's share of a step is too short to pay
 _MOVE_PERIOD = 20
@@ -32,29 +32,17 @@ def method_for(
     return SpinVelocityLangevin(everyone, K, kT, damping, damping, bath_velocity, eta)
 
 
-def best_buffer(kT: float, dt: float, N: int, drift: float = 0.0) -> float:
-    """Return the buffer at which longer lists cost as much as the builds that they save.
-
-    The fastest particle has the speed sqrt(2 kT ln N). The factor comes from the benchmarks.
-    """
-    speed = math.sqrt(2 * kT * math.log(N)) + drift
-    return min(0.4, 0.02 * max(2, round(math.sqrt(2 * dt * speed) / 0.02)))
-
-
 class Simulated:
     """A system with its method, ready to run.
 
     Args:
         device: Where it runs.
-        dt: The time step.
+        schedule: Gives the time step and the precision.
         threads: As in `anneal`.
-        record: Where it keeps what a checkpoint must hold of it.
     """
 
-    def __init__(
-        self, device: hoomd.device.Device, dt: float, threads: int | None, record: dict[str, Any]
-    ) -> None:
-        self._device, self._dt, self._record = device, dt, record
+    def __init__(self, device: hoomd.device.Device, schedule: Any, threads: int | None) -> None:
+        self._device, self._dt, self._precision = device, schedule.dt, schedule.precision
         self._threads = None if threads is None else Count("threads")(threads)
 
     def set_up(
@@ -73,12 +61,9 @@ class Simulated:
         simulation.timestep = step
         simulation.create_state_from_snapshot(snapshot)
 
-        forces = list(system.forces())
-        self._nlist = None if has_own(system, "forces") else forces[0].nlist
-        self._set_buffer(self._record.get("buffer", 0.3))
-        most = min(usable_cores() if cpp.has_threads else 1, self.N // _PARTICLES_PER_THREAD)
-        threads = self._threads or max(1, most)
-        integrator = Integrator(self._dt, methods=[method], forces=forces, threads=threads)
+        integrator = Integrator(
+            self._dt, methods=[method], forces=list(system.forces()), precision=self._precision
+        )
         simulation.operations.integrator = integrator
         self._thermo, self._helicity = SpinThermodynamics(method), HelicityModulus()
         self.moves = [kind(_MOVE_PERIOD, method) for kind in (Wolff, Wind) if moves]
@@ -86,10 +71,10 @@ class Simulated:
         for operation in (*ours, *system.operations(simulation)):
             simulation.operations += operation
         simulation.run(0)
-        if integrator.fused:
-            # With these two, no bit depends on the order that the particles had before.
-            del simulation.operations.tuners[0]
-            integrator._cpp_obj.fewest_fused_steps = 1
+        if self._threads is not None:
+            integrator.threads = self._threads
+        elif integrator.fused and cpp.has_threads:
+            integrator.threads = max(1, min(usable_cores(), self.N // _PARTICLES_PER_THREAD))
         return self
 
     def change(self, system: System, method: Any) -> None:
@@ -107,19 +92,7 @@ class Simulated:
         return self.simulation.state.N_particles
 
     def run(self, steps: int) -> None:
-        """Take a block of steps. The paper's fluid gets the buffer that suits its temperature."""
-        # A start at rest has yet to show its heat, and a GPU builds its lists at a high cost.
-        if (
-            self._nlist is not None
-            and self.timestep > 0
-            and isinstance(self._device, hoomd.device.CPU)
-        ):
-            values = self._thermo._measure()
-            # The fused step leaves the drift out of the displacements.
-            fused = self.simulation.operations.integrator.fused
-            drift = 0.0 if fused else math.hypot(*values["center_of_mass_velocity"])
-            kT = values["translational_temperature"]
-            self._set_buffer(best_buffer(kT, self._dt, self.N, drift))
+        """Take a block of steps."""
         self.simulation.run(steps)
 
     def snapshots(self) -> list[hoomd.Snapshot]:
@@ -151,11 +124,3 @@ class Simulated:
         (snapshot,), log = self.snapshots(), {k: np.atleast_1d(v) for k, v in self.log().items()}
         known: dict[str, Any] = dict(step=self.timestep, dt=self._dt, log=log)
         return lambda: replace(as_frame(snapshot, periodic=self.system.periodic), **known)
-
-    def _set_buffer(self, buffer: float) -> None:
-        if self._nlist is not None:
-            box = self.simulation.state.box
-            room = 0.9 * (Box(box.Lx, box.Ly, box.xy).width / 2 - 1)  # for a range under half of it
-            self._record["buffer"] = buffer = min(room, buffer)
-            if buffer != self._nlist.buffer:
-                self._nlist.buffer = buffer

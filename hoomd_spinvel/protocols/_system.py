@@ -116,7 +116,7 @@ class Fluid(System):
 
     def forces(self) -> list[hoomd.md.force.Force]:
         """Return the exchange, and the field unless it is zero."""
-        exchange = pair.SpinExchange(nlist.Cell2D(buffer=0.3))
+        exchange = pair.SpinExchange(nlist.Cell2D())
         names = ("J", "epsilon", "exchange_power", "repulsion_power")
         exchange.params.default = {name: getattr(self, name) for name in names}
         return [exchange, force.ExternalField(self.h)] if any(self.h) else [exchange]
@@ -144,7 +144,9 @@ def definition_of(system: Any, schedule: Any, start: Any = "random") -> dict[str
     Count("seed", 0, 65535)(getattr(system, "seed", 0))
     inherited = fields(Fluid) if isinstance(system, Fluid) else ()
     own = tuple(field.name for field in fields(system) if field not in inherited)
-    taken = (*_TAKEN, *(field.name for field in fields(schedule)))
+    taken = {*_TAKEN, *(field.name for field in fields(schedule))}
+    if schedule.precision == "double":  # which is not stored, so a system may have the name
+        taken.remove("precision")
     if clash := [key for key in own if key in taken or key.startswith("to_") or is_result(key)]:
         raise ValueError(f"The protocols use the name {clash[0]}. Rename that field of {name}.")
 

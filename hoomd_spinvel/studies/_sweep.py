@@ -30,6 +30,7 @@ def sweep(
     out: str | os.PathLike,
     *,
     jobs: int = 1,
+    threads: int = 1,
     mpi: bool = False,
     wall_time: float | None = None,
     progress: bool = False,
@@ -38,13 +39,15 @@ def sweep(
     """Run the points that are not done yet, then write the tables and the plots.
 
     A point that fails does not stop the others, and is tried again by the next call. Sweeps that
-    run in one folder at the same time share the work. Each worker takes one thread.
+    run in one folder at the same time share the work.
 
     Args:
         study: The points.
         out: The folder of the signac project. Other studies may share it.
         jobs: Worker processes. With more than one, a script must call this under
             ``if __name__ == "__main__":``.
+        threads: The threads of each worker, as in `Integrator`. More workers gain more than more
+            threads, so use these when there are fewer points than cores.
         mpi: Use the other ranks of mpirun as workers, through mpi4py. Import ``mpi4py.MPI`` first,
             and call this on all ranks.
         wall_time: A time limit in seconds. All runs save themselves and stop before that.
@@ -66,10 +69,12 @@ def sweep(
         deadline = time.time() + limit - min(_SECONDS_FOR_TABLES, limit / 5)
 
     jobs, device = Count("jobs")(jobs), Choice("device", DEVICES)(device)
+    threads = Count("threads", 1, 4096)(threads)
     with ExitStack() as stack:
         workers = _mpi_workers(stack, device) if mpi else _local_workers(stack, jobs, device)
         if not workers:
             return Results(Study(()), Path(out), [])
+        workers = [worker._replace(threads=threads) for worker in workers]
         project = Project(Path(out), study.points)
         tasks = _tasks(study, project)
         named = varying(list(map(columns_of, study.points))) or ["K"]

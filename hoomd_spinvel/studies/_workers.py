@@ -26,6 +26,7 @@ class Worker(NamedTuple):
     executor: Executor
     device: str
     card: int | None = None
+    threads: int = 1
 
 
 class InProcess(Executor):
@@ -90,7 +91,9 @@ def distribute(
                 child.terminate()  # it saves its run first
         while waiting and idle and waiting[0][1] <= time.monotonic():
             (task, _), worker = waiting.popleft(), idle.pop()
-            future = worker.executor.submit(run_point, *task, deadline, worker.device, worker.card)
+            future = worker.executor.submit(
+                run_point, *task, deadline, worker.device, worker.card, worker.threads
+            )
             busy[future] = task, worker
         if waiting and not busy:
             time.sleep(_SECONDS_BEFORE_RETRY / 5)

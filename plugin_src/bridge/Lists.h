@@ -4,10 +4,20 @@
 #include <hoomd/md/NeighborList.h>
 
 #include "Access.h"
+#include "engine/Exclusions.h"
+#include "physics/Interaction.h"
 
 namespace spinvel {
 
 using hoomd::md::NeighborList;
+
+/// A pair force, as the engine takes it.
+struct ListedLaw {
+    AnyLaw law;
+    double cutoff; ///< the largest of any pair of types
+    std::shared_ptr<NeighborList> list;
+    std::shared_ptr<const void> coefficients{}; ///< to which the law points, if no force owns them
+};
 
 /// A derived class may name protected members, and a pointer to one works on any list.
 struct ListSecrets : NeighborList {
@@ -18,15 +28,15 @@ struct ListSecrets : NeighborList {
 
     /// Returns a number that changes with every build on the CPU. HOOMD's own count misses some,
     /// and restarts with each run. But each build clears a spare place beside the first position.
-    static double build_number(NeighborList& list) {
-        static double latest = 0;
-        const ArrayHandle<Scalar4> positions(
-            list.*&ListSecrets::m_last_pos, access_location::host, access_mode::readwrite);
-        double& mark = positions.data[0].w;
-        if (mark == 0 || list.getN() == 0)
-            mark = ++latest;
-        return mark;
+    static double build_number(NeighborList& list);
+
+    /// A list that was left alone for some steps must be built before it is used again.
+    static void expire_unless_computed(NeighborList& list, uint64_t timestep) {
+        if ((list.*&ListSecrets::peekCompute)(timestep))
+            list.forceUpdate();
     }
+
+    static Exclusions exclusions(NeighborList& list, hoomd::ParticleData& data);
 };
 
 } // namespace spinvel

@@ -29,6 +29,10 @@ bool is_python_trigger(const std::shared_ptr<hoomd::Trigger>& trigger) {
     return true;
 }
 
+bool is_sorter(const hoomd::Action& operation) {
+    return dynamic_cast<const hoomd::SFCPackTuner*>(&operation);
+}
+
 template <class F> bool any_operation(hoomd::System& system, F holds) {
     const auto any_of = [&](const auto& all) { return std::any_of(all.begin(), all.end(), holds); };
     return any_of(system.getAnalyzers()) || any_of(system.getUpdaters())
@@ -55,8 +59,7 @@ bool Schedule::anyone_looks_at(uint64_t step) const {
     const auto owner = system();
     // On one rank, the sorter only changes the order of the particles and of their net forces.
     const auto only_sorts = [&](hoomd::Action* operation) {
-        return dynamic_cast<hoomd::SFCPackTuner*>(operation)
-               && !owner->getSystemDefinition()->isDomainDecomposed();
+        return is_sorter(*operation) && !owner->getSystemDefinition()->isDomainDecomposed();
     };
     return step == owner->getEndStep() || any_operation(*owner, [&](const auto& operation) {
                return (*operation->getTrigger())(step) && !only_sorts(operation.get());
@@ -67,6 +70,10 @@ bool Schedule::has_python_trigger() const {
     return any_operation(*system(), [](const auto& operation) {
         return is_python_trigger(operation->getTrigger());
     });
+}
+
+bool Schedule::has_sorter() const {
+    return any_operation(*system(), [](const auto& operation) { return is_sorter(*operation); });
 }
 
 bool is_python_variant(const hoomd::Variant& variant) {

@@ -35,6 +35,9 @@ class Schedule {
     /// Such a trigger runs the user's code at every step.
     bool has_python_trigger() const;
 
+    /// Whether the particles are sorted now and then, so that no script can rely on their order.
+    bool has_sorter() const;
+
   private:
     std::shared_ptr<hoomd::System> system() const;
 

@@ -100,8 +100,14 @@ bool StateWatch::renew_if(const double* total) {
     const bool retyped = total[Fingerprint::types] != 0;
     const bool moved = total[Fingerprint::state_low] != 0 || total[Fingerprint::state_high] != 0
                        || m_box != m_data.getGlobalBox() || m_step != now;
-    if (!disordered && !retyped && !moved)
+    const bool pushed = total[Fingerprint::motion_low] != 0 || total[Fingerprint::motion_high] != 0;
+    if (disordered || retyped || moved || pushed)
+        ++m_revision;
+    if (!disordered && !retyped && !moved) {
+        if (pushed)
+            remember(now);
         return false;
+    }
 
     // All of HOOMD's forces, lists and cells start afresh after a sort. A box that is resized at
     // every step is spared that while our own lists hold.
@@ -134,15 +140,26 @@ void StateWatch::before_step(const Client* caller) {
     const auto integrator = schedule.integrator();
     if (!integrator || caller != first_client(*integrator))
         return;
+    if (const auto fusing = std::dynamic_pointer_cast<FusingIntegrator>(integrator);
+        !fusing || !fusing->is_fusing())
+        renew_net_forces();
+}
 
+void StateWatch::supply_forces() {
+    if (const auto fusing = std::dynamic_pointer_cast<FusingIntegrator>(schedule.integrator()))
+        fusing->supply_forces();
+}
+
+void StateWatch::renew_net_forces() {
     refresh();
+    const auto integrator = schedule.integrator();
     const Forces& forces = integrator->getForces();
     const auto same = [](const auto& force, const auto& summed) { return force == summed.lock(); };
     if (!m_net_is_stale
         && std::equal(forces.begin(), forces.end(), m_summed.begin(), m_summed.end(), same))
         return;
     exchange_ghosts(); // a longer cutoff needs more
-    sum_forces(now);
+    sum_forces(schedule.now());
     for (const auto& method : integrator->getIntegrationMethods())
         if (as_client(method) || is_constant_volume(*method))
             accelerate(*method->getGroup());

@@ -17,6 +17,18 @@ namespace spinvel {
 
 using Forces = std::vector<std::shared_ptr<hoomd::ForceCompute>>;
 
+/// An integrator that may compute some forces itself, and then has no use for HOOMD's net forces.
+class FusingIntegrator {
+  public:
+    virtual bool is_fusing() const = 0;
+
+    /// Fills the arrays of those forces for the present state, so that they need no lists.
+    virtual void supply_forces() = 0;
+
+  protected:
+    ~FusingIntegrator() = default;
+};
+
 class StateWatch {
   public:
     /// One of our forces or methods.
@@ -51,7 +63,14 @@ class StateWatch {
     /// The forces of a step are those of the arrays as they are now.
     void remember(uint64_t step);
 
-    void parameter_was_changed() { m_net_is_stale = true; }
+    void parameter_was_changed() {
+        m_net_is_stale = true;
+        ++m_revision;
+    }
+
+    /// It grows with each change of a parameter, and with each edit that `refresh` finds, even one
+    /// of the velocities alone.
+    uint64_t revision() const { return m_revision; }
 
     /// A step was given up halfway.
     void state_is_unknown() { m_step = UINT64_MAX; }
@@ -59,6 +78,9 @@ class StateWatch {
     /// Makes the next computation of any force one for the present state. Like all that follows, it
     /// must be called on all ranks.
     void refresh();
+
+    /// To be called before a force is computed between two steps.
+    void supply_forces();
 
     /// Returns the totals over all ranks of `local()`, which may read forces. The comparison of the
     /// fingerprints shares that reduction, and only after an edit is there a second one.
@@ -79,6 +101,9 @@ class StateWatch {
     /// Renews the net forces if they are stale. Each client of the integrator calls this before any
     /// method moves a particle, and only the first of them is heeded.
     void before_step(const Client* caller);
+
+    /// The same, for the integrator itself.
+    void renew_net_forces();
 
     /// Computes the integrator's net forces.
     void sum_forces(uint64_t step);
@@ -107,6 +132,7 @@ class StateWatch {
     std::vector<std::weak_ptr<hoomd::ForceCompute>> m_summed; ///< into the net forces
 
     uint64_t m_step = UINT64_MAX; ///< of the fingerprint and the box
+    uint64_t m_revision = 0;
     Sums<Fingerprint> m_fingerprint{};
     hoomd::BoxDim m_box;
     bool m_has_grown = false, m_was_replaced = true, m_net_is_stale = true;
@@ -130,11 +156,9 @@ template <class Runner> class StateWatchOn : public StateWatch {
     static constexpr access_location::Enum where = Runner::location;
 
     Sums<Fingerprint> fingerprint() override {
-        const Handle r(m_data.getPositions(), where, access_mode::read);
-        const Handle q(m_data.getOrientationArray(), where, access_mode::read);
-        const Handle v(m_data.getVelocities(), where, access_mode::read);
+        const ParticleAccess particles(m_data, where, access_mode::read);
         const ArrayHandle<unsigned> tag(m_data.getTags(), where, access_mode::read);
-        return m_run(Fingerprint{r.data, q.data, v.data, tag.data}, local_particles(m_data));
+        return m_run(Fingerprint{particles.arrays(), tag.data}, local_particles(m_data));
     }
 
     Runner m_run;

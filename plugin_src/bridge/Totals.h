@@ -3,6 +3,7 @@
 
 #include <hoomd/md/IntegratorTwoStep.h>
 
+#include "OrderOfSums.h"
 #include "StateWatch.h"
 
 namespace spinvel {
@@ -54,21 +55,21 @@ template <class Runner> class Totals {
     static constexpr access_location::Enum where = Runner::location;
 
     Moments local_moments(hoomd::ParticleGroup* group) {
-        const auto sum_over = [&](Members members) {
-            const ParticleAccess particles(m_data, where, access_mode::read);
-            return m_run(SumMoments{particles.arrays(), torus_of(m_data.getGlobalBox())}, members);
-        };
-        return group ? sum_over(GroupAccess(*group, m_data, where).members())
-                     : sum_over(local_particles(m_data));
+        const OrderOfSums<Runner> order(*m_sysdef, group);
+        const ParticleAccess particles(m_data, where, access_mode::read);
+        const SumMoments kernel{particles.arrays(), torus_of(m_data.getGlobalBox())};
+        return m_run(kernel, order.members());
     }
 
     /// Each force is asked, since HOOMD's sum of them is renewed only before the next step.
     void add_forces(Observed& local, bool with_virial) {
         const auto integrator = m_watch->schedule.integrator();
-        const Members all = local_particles(m_data);
         const VirialRequest request(m_data, with_virial);
+        m_watch->supply_forces();
         for (const auto& force : integrator ? integrator->getForces() : Forces()) {
             force->compute(m_watch->schedule.now());
+            const OrderOfSums<Runner> everyone(*m_sysdef, nullptr);
+            const Members all = everyone.members();
             const ArrayHandle<Scalar4> array(force->getForceArray(), where, access_mode::read);
             local.potential_energy
                 += m_run(SumEnergies{array.data}, all)[0] + force->getExternalEnergy();

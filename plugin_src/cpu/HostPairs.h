@@ -23,26 +23,23 @@ class HostPairs {
 
         // The force array holds the sums until they are stored.
         const PairOutput& out = in.output;
-        std::fill_n(out.force, rank.n_with_ghosts, Record<double>{});
+        Force* const sums = reinterpret_cast<Force*>(out.force);
+        std::fill_n(sums, rank.n_with_ghosts, Force{});
+        const AnyLaw law = in.law;
         const PeriodicSites sites{in.sites, in.box};
         const SiteTypes types{&in.position->w, sizeof(Scalar4), in.n_types};
         if (out.virial) {
             m_virials.assign(rank.n_with_ghosts, {});
-            dispatch(PairLoop<Law, PeriodicSites, Report::virial>{in.law,
-                                                                  sites,
-                                                                  types,
-                                                                  m_list.blocks(),
-                                                                  out.force,
-                                                                  m_virials.data(),
-                                                                  rank.half_list});
+            dispatch(PairLoop<PeriodicSites, Report::virial>{
+                {&law, 1}, sites, types, m_list.blocks(), sums, m_virials.data(), rank.half_list});
             for (unsigned i = 0; i < rank.n_local; ++i)
                 out.store_virial(i, m_virials[i]);
         } else {
-            dispatch(PairLoop<Law, PeriodicSites, Report::energy>{
-                in.law, sites, types, m_list.blocks(), out.force, nullptr, rank.half_list});
+            dispatch(PairLoop<PeriodicSites, Report::energy>{
+                {&law, 1}, sites, types, m_list.blocks(), sums, nullptr, rank.half_list});
         }
         for (unsigned i = 0; i < rank.n_local; ++i)
-            out.store(i, out.force[i]);
+            out.store(i, sums[i]);
         // Reactions on ghosts belong to other ranks, which find the same pairs.
         for (unsigned i = rank.n_local; i < rank.n_with_ghosts; ++i)
             out.store(i, {});
@@ -51,7 +48,7 @@ class HostPairs {
   private:
     PairList m_list;
     double m_build_number = 0;
-    Buffer<Record<double>> m_virials;
+    Buffer<Virial> m_virials;
 };
 
 } // namespace spinvel

@@ -3,6 +3,7 @@
 #include "simd/Execute.h"
 
 #include "ForEach.h"
+#include "WriteBack.h"
 #include "kernels/All.h"
 
 namespace spinvel {
@@ -11,5 +12,6 @@ namespace spinvel {
 
 SPINVEL_FOR_EACH_KERNEL(COMPILE_KERNEL)
 COMPILE_KERNEL(CountDisplaced)
+SPINVEL_COMPILE(WriteBack)
 
 } // namespace spinvel

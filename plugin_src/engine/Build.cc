@@ -1,4 +1,5 @@
-// Sorts the engine's particles by cell, gives their images sites, and lists their pairs.
+// Sorts the engine's particles by cell, gives their images sites, and lists their pairs and those
+// that are near a wall.
 
 #include "Engine.h"
 
@@ -11,41 +12,45 @@ namespace spinvel {
 /// It ends by computing the forces. The first build orders each cell by tag. Later ones keep the
 /// order within a cell.
 void Engine::build(bool first) {
-    const Torus& box = m_setup.box;
-    const double range = m_setup.laws.empty()
-                             ? min(box.width() / 2, std::sqrt(box.Lx * box.Ly / m_n))
-                             : m_setup.cutoff + m_setup.buffer;
-    m_grid.sort({m_site.data(), m_n, 0, true, first ? m_motion.tag.data() : nullptr},
+    const Setup& setup = *m_setup;
+    const Torus& box = setup.box;
+    const double range = setup.cutoff > 0 ? setup.cutoff + m_buffer
+                                          : min(box.width() / 2, std::sqrt(box.Lx * box.Ly / m_n));
+    std::swap(m_particles, m_unsorted);
+    m_grid.sort({m_unsorted.site.data(), m_n, 0, true, first ? m_unsorted.tag.data() : nullptr},
                 CellGrid::Domain::of(box),
                 range,
-                m_team);
+                team);
     divide_into_bands();
 
     const unsigned n_ghosts = m_bands.back().ghosts.end, n_sites = m_n + n_ghosts;
-    m_sorted_motion.renew_all(m_n);
-    renew(m_force, n_sites);
+    m_particles.renew_all(m_n, n_ghosts);
     renew(m_ghosts, n_ghosts);
     renew(m_listed_x, m_n), renew(m_listed_y, m_n), renew(m_cell, m_n), renew(m_slot, m_n);
-    renew(m_type, m_setup.n_types > 1 ? n_sites : 0);
-    renew(m_fixed_site, m_setup.mixed ? n_sites : 0);
-    renew(m_single_force, m_fixed_site.size());
-    m_team.each(m_bands.size(), [&](size_t b) { move_into_band(m_bands[b]); });
-    std::swap(m_site, m_force);
-    std::swap(m_motion, m_sorted_motion);
+    renew(m_type, n_sites);
+    renew(m_force, setup.mixed ? 0 : n_sites);
+    renew(m_single_force, setup.mixed ? n_sites : 0);
+    renew(m_fixed_site, m_single_force.size());
+    team.each(m_bands.size(), [&](size_t b) { move_into_band(m_bands[b]); });
 
-    renew(m_force, n_sites);
     compute_forces([&](Band& band) {
+        prepare_sums(band);
         list_pairs(band);
+        list_near_walls(band);
         return true;
     });
 
-    m_mean_velocity = m_total_spin = m_drift = {0, 0};
+    Vector velocity{0, 0};
+    unsigned n_moving = 0;
+    m_total_spin = m_drift = {0, 0};
     for (const Band& band : m_bands) {
-        m_mean_velocity = m_mean_velocity + (1.0 / m_n) * band.velocity;
+        velocity = velocity + band.velocity;
+        n_moving += band.moving.size();
         m_total_spin = m_total_spin + band.spin;
     }
+    m_mean_velocity = (1.0 / n_moving) * velocity;
     m_list_age = 0;
-    ++m_builds;
+    ++m_counts.builds;
 }
 
 /// A band has enough particles to fill the blocks of its list, and few enough to stay in the cache.
@@ -53,16 +58,14 @@ void Engine::divide_into_bands() {
     const unsigned least = 400, rows = m_grid.rows();
     const auto images
         = [](const CellGrid::Row& row) { return (row.end - row.begin) - (row.last - row.first); };
-    m_row_offset.resize(rows);
     size_t count = 0;
     Span rows_taken{0, 0}, particles{0, 0}, ghosts{0, images(m_grid.row(rows))};
     for (unsigned r = 0; r < rows; ++r) {
         const CellGrid::Row row = m_grid.row(r);
-        m_row_offset[r] = row.first - particles.end;
         particles.end += row.last - row.first;
         ghosts.end += images(row);
         rows_taken.end = r + 1;
-        if (particles.end - particles.begin >= least || r + 1 == rows) {
+        if (particles.size() >= least || r + 1 == rows) {
             m_bands.resize(std::max(m_bands.size(), count + 1));
             Band& band = m_bands[count++];
             band.rows = rows_taken, band.particles = particles, band.ghosts = ghosts;
@@ -73,85 +76,134 @@ void Engine::divide_into_bands() {
     m_bands.resize(count);
 }
 
+/// Particles that move fill the band from its beginning, and pinned ones from its end.
 void Engine::move_into_band(Band& band) {
+    const Setup& setup = *m_setup;
     const SortedPoints points = m_grid.sorted();
-    const Torus& box = m_setup.box;
-    const Motion& old = m_motion;
+    const Torus& box = setup.box;
+    const Particles& old = m_unsorted;
     unsigned* const names = m_grid.names();
-    Vector velocity{0, 0}, spin{0, 0};
+    Vector velocity{0, 0}, spin{0, 0}, pinned_spin{0, 0};
+    Span free = band.particles;
     unsigned ghost = band.ghosts.begin;
 
     for (unsigned r = band.rows.begin; r < band.rows.end; ++r) {
         const CellGrid::Row row = m_grid.row(r);
-        for (unsigned slot = row.first, i = index_of(slot, r); slot < row.last; ++slot, ++i) {
-            const unsigned from = std::exchange(names[slot], i), tag = old.tag[from];
-            const Site site = m_site[from];
+        for (unsigned slot = row.first; slot < row.last; ++slot) {
+            const unsigned from = names[slot], tag = old.tag[from];
+            const Site site = old.site[from];
             const Vector inside{points.x[slot], points.y[slot]}, v{old.vx[from], old.vy[from]};
             if (inside.x != site.x || inside.y != site.y) {
-                const double up = std::rint((site.y - inside.y) / box.Ly);
-                m_crossings[tag][0]
-                    += int(std::rint((site.x - inside.x - up * box.shear) / box.Lx));
-                m_crossings[tag][1] += int(up);
+                const Vector edges = box.edges_outside(site.position() - inside);
+                m_crossings[tag][0] += int(edges.x), m_crossings[tag][1] += int(edges.y);
             }
-            m_force[i] = {inside.x, inside.y, site.z, site.w};
-            m_sorted_motion.set(i, v, old.L[from], old.rotation[from], tag);
+
+            const bool is_pinned = setup.is_pinned(tag);
+            const unsigned i = names[slot] = is_pinned ? --free.end : free.begin++;
+            m_particles.set(
+                i, Site::of(inside, site.spin()), v, old.L[from], old.rotation[from], tag);
             m_listed_x[i] = inside.x, m_listed_y[i] = inside.y;
             m_cell[i] = points.cell_of[from], m_slot[i] = slot;
-            velocity = velocity + v, spin = spin + Vector{site.z, site.w};
+            m_type[i] = setup.n_types > 1 ? m_traits[tag].type : 0;
+            spin = spin + site.spin();
+            if (is_pinned) {
+                pinned_spin = pinned_spin + site.spin();
+                continue;
+            }
+            velocity = velocity + v;
             if (!m_uniform) {
                 m_inverse_mass[i] = 1 / m_traits[tag].mass;
                 m_inverse_inertia[i] = 1 / m_traits[tag].inertia;
             }
-            if (!m_type.empty())
-                m_type[i] = m_traits[tag].type;
         }
         if (r == 0)
-            make_ghosts(m_grid.rows(), 0, ghost);
-        make_ghosts(r, r, ghost);
+            make_ghosts(m_grid.rows(), ghost); // the images of this row, above the box
+        make_ghosts(r, ghost);
     }
-    band.velocity = velocity, band.spin = spin;
+    band.moving = {band.particles.begin, free.begin};
+    band.velocity = velocity, band.spin = spin, band.pinned_spin = pinned_spin;
 }
 
-/// Gives a site to each image in a row of the grid, and counts `ghost` on.
-void Engine::make_ghosts(unsigned r, unsigned source_row, unsigned& ghost) {
+/// Gives a site to each image in a row of the grid, and counts `ghost` on. Their particles have
+/// been moved already.
+void Engine::make_ghosts(unsigned r, unsigned& ghost) {
     const SortedPoints points = m_grid.sorted();
     const CellGrid::Row row = m_grid.row(r);
+    unsigned* const names = m_grid.names();
     for (const Span& slots : {Span{row.begin, row.first}, Span{row.last, row.end}}) {
         for (unsigned slot = slots.begin; slot < slots.end; ++slot, ++ghost) {
-            const unsigned from = std::exchange(m_grid.names()[slot], m_n + ghost);
-            const unsigned source = index_of(points.slot_of[from], source_row);
-            const Site site = m_force[source];
-            m_ghosts[ghost] = {source, {points.x[slot] - site.x, points.y[slot] - site.y}};
-            m_force[m_n + ghost] = {points.x[slot], points.y[slot], site.z, site.w};
-            if (!m_type.empty())
-                m_type[m_n + ghost] = m_type[source];
+            const unsigned source = names[points.slot_of[names[slot]]];
+            const unsigned i = names[slot] = m_n + ghost;
+            const Site site = m_particles.site[source];
+            const Vector image{points.x[slot], points.y[slot]};
+            m_ghosts[ghost] = {source, image - site.position()};
+            m_particles.site[i] = Site::of(image, site.spin());
+            m_particles.tag[i] = m_particles.tag[source];
+            m_type[i] = m_type[source];
         }
     }
+}
+
+void Engine::prepare_sums(const Band& band) {
+    for (const Span& span : {band.particles, sites_of(band.ghosts)}) {
+        if (m_setup->mixed) {
+            dispatch(RoundSites{m_particles.site.data(), arrays().fixed_point, span});
+            std::fill_n(m_single_force.data() + span.begin, span.size(), ForceOf<float>{});
+        } else {
+            std::fill_n(m_force.data() + span.begin, span.size(), Force{});
+        }
+    }
+}
+
+/// Copies the rows of some particles without the pairs that are excluded. They keep their heads.
+static NeighborRows without(const Exclusions& exclusions,
+                            const NeighborRows& rows,
+                            Span particles,
+                            const unsigned* tag) {
+    static thread_local Buffer<unsigned> count, list;
+    renew(count, particles.size()), renew(list, rows.capacity);
+    for (unsigned r = 0; r < particles.size(); ++r) {
+        const unsigned own = tag[particles.begin + r];
+        const bool has_any = exclusions.involve(own);
+        const unsigned* const row = rows.list + rows.head[r];
+        unsigned* const kept = list.data() + rows.head[r];
+        const auto is_excluded = [&](unsigned k) { return has_any && exclusions.contain(own, tag[k]); };
+        count[r] = unsigned(std::remove_copy_if(row, row + rows.count[r], kept, is_excluded) - kept);
+    }
+    return {rows.head, count.data(), list.data(), list.size()};
 }
 
 void Engine::list_pairs(Band& band) {
-    for (const Span& span :
-         {band.particles, Span{m_n + band.ghosts.begin, m_n + band.ghosts.end}}) {
-        if (m_setup.mixed) {
-            dispatch(RoundSites{m_site.data(), arrays().fixed_point, span});
-            std::fill_n(m_single_force.data() + span.begin, span.end - span.begin, Record<float>{});
-        } else {
-            std::fill_n(m_force.data() + span.begin, span.end - span.begin, Record<double>{});
-        }
-    }
-    if (m_setup.laws.empty())
+    const Setup& setup = *m_setup;
+    band.lists.resize(setup.cutoff > 0 ? setup.pairs.size() : 0);
+    if (band.lists.empty())
         return;
 
     static thread_local Buffer<size_t> head;
     static thread_local Buffer<unsigned> count, list;
-    const unsigned first = band.particles.begin, n = band.particles.end - first;
-    const double range = m_setup.cutoff + m_setup.buffer;
+    const unsigned first = band.particles.begin, n = band.particles.size();
     SortedPoints points = m_grid.sorted();
     points.cell_of = m_cell.data() + first, points.slot_of = m_slot.data() + first;
     renew(head, n), renew(count, n);
-    list_near(points, n, range, true, head.data(), count.data(), list);
-    band.list.assign(
-        {head.data(), count.data(), list.data(), list.size()}, first, n, m_setup.mixed);
+    list_near(points, n, setup.cutoff + m_buffer, true, head.data(), count.data(), list);
+
+    const NeighborRows near{head.data(), count.data(), list.data(), list.size()};
+    for (size_t g = 0; g < setup.pairs.size(); ++g) {
+        const Exclusions& exclusions = setup.pairs[g].exclusions;
+        const NeighborRows rows
+            = exclusions.empty() ? near
+                                 : without(exclusions, near, band.particles, m_particles.tag.data());
+        band.lists[g].assign(rows, first, n, setup.mixed);
+    }
+}
+
+/// Until the next build, a particle moves half the buffer with the drift, and half beside it.
+void Engine::list_near_walls(Band& band) {
+    band.near_walls.clear();
+    for (const auto& walls : m_setup->walls)
+        for (unsigned i = band.moving.begin; i < band.moving.end; ++i)
+            if (walls->reach_in(m_setup->box, m_particles.site[i].position(), m_type[i], m_buffer))
+                band.near_walls.push_back({i, walls.get()});
 }
 
 } // namespace spinvel

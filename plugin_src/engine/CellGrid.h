@@ -13,7 +13,7 @@
 #include "Buffer.h"
 #include "CellSearch.h"
 #include "Team.h"
-#include "physics/Interaction.h"
+#include "physics/Separation.h"
 
 namespace spinvel {
 

@@ -12,7 +12,7 @@ void Couplings::find(const Setup& setup,
     const unsigned n = unsigned(sites.size());
     m_links.clear();
     renew(m_head, n), renew(m_count, n);
-    if (setup.laws.empty())
+    if (setup.cutoff == 0)
         return;
     m_grid.sort({sites.data(), n}, CellGrid::Domain::of(setup.box), setup.cutoff, m_alone);
     list_near(m_grid.sorted(), n, setup.cutoff, true, m_head.data(), m_count.data(), m_list);
@@ -20,11 +20,15 @@ void Couplings::find(const Setup& setup,
     for (unsigned i = 0; i < n; ++i) {
         for (size_t place = m_head[i]; place < m_head[i] + m_count[i]; ++place) {
             const unsigned k = m_list[place], type_pair = types[i] * setup.n_types + types[k];
-            const double r = std::sqrt(
-                Separation<double>::between(sites[i], sites[k]).nearest_in(setup.box).r_squared());
+            // j is the torque between two spins at a right angle.
+            const Vector d = setup.box.minimum_image(sites[i].position() - sites[k].position());
+            const Separation<double> pair{d, 0, 1};
+            const auto torque = [&](const auto& law) {
+                return interaction(law, pair, pair.root(), &type_pair).torque;
+            };
             double j = 0;
-            for (const AnyLaw& any : setup.laws)
-                j += std::visit([&](const auto& law) { return law.profile(r, &type_pair).j; }, any);
+            for (const AnyLaw& law : setup.pairs[0].laws)
+                j += std::visit(torque, law);
             m_links.push_back({i, k, j});
         }
     }

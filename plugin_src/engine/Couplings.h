@@ -18,7 +18,8 @@ class Couplings {
         double j;
     };
 
-    /// The result depends on the order of the sites, and on nothing else but their positions.
+    /// The result depends on the order of the sites, and on nothing else but their positions. No
+    /// pair may be excluded.
     void
     find(const Setup& setup, const std::vector<Site>& sites, const std::vector<unsigned>& types);
 

@@ -1,180 +1,173 @@
-// The steps of the engine. Build.cc sorts its particles and lists their pairs.
+// The steps of the engine. Build.cc sorts its particles and lists their pairs, and Forces.cc sums
+// the forces.
 
 #include "Engine.h"
 
 #include <algorithm>
-#include <atomic>
 
-#include "PairLoop.h"
+#include "BestBuffer.h"
+#include "DrawNoise.h"
 #include "simd/Dispatch.h"
 
 namespace spinvel {
 
-void Engine::Motion::renew_all(size_t n) {
+void Engine::Particles::renew_all(size_t n, size_t n_ghosts) {
     for (Buffer<double>* column : {&vx, &vy, &L, &rotation})
         renew(*column, n);
-    renew(tag, n);
+    renew(site, n + n_ghosts);
+    renew(tag, n + n_ghosts);
 }
 
 void Engine::prepare(const Setup& setup, unsigned n, unsigned n_tags) {
-    m_setup = setup;
+    m_setup = &setup;
     m_n = n;
-    // Listed pairs move apart by the buffer at most.
-    m_unit = FixedPointSites::unit_for(1.01 * (setup.cutoff + 2 * setup.buffer),
-                                       2 * (setup.box.Lx + setup.box.Ly));
-    renew(m_site, n);
-    m_motion.renew_all(n);
+    m_particles.renew_all(n, 0);
     renew(m_traits, n_tags);
     renew(m_crossings, n_tags);
 }
 
-void Engine::start() {
-    const Traits first = m_traits[m_motion.tag[0]];
-    m_uniform = std::all_of(m_motion.tag.begin(), m_motion.tag.end(), [&](unsigned tag) {
-        return m_traits[tag].mass == first.mass && m_traits[tag].inertia == first.inertia;
-    });
-    m_inverse_mass.assign(m_uniform ? Column::copies : m_n, 1 / first.mass);
-    m_inverse_inertia.assign(m_inverse_mass.size(), 1 / first.inertia);
-    m_carry = {};
-    m_owes_kick = false;
-    build(true);
-    m_builds = 0;
-    m_shortest_rebuild = UINT64_MAX;
-}
-
-bool Engine::advance(Step step, const Vector& next_field) {
-    if (m_owes_kick)
-        step.kick_time += m_last_step.dt / 2;
-    m_drift = m_drift + step.dt * m_mean_velocity;
-    if (!step.for_each_pass([&](const Step& pass) { return take_pass(pass); }))
-        return false;
-    m_last_step = step;
-    m_setup.field = next_field;
-    m_owes_kick = true;
-
-    ++m_list_age;
-    if (m_list_is_stale && !m_setup.laws.empty()) {
-        m_shortest_rebuild = std::min(m_shortest_rebuild, m_list_age);
-        build(false);
+bool Engine::start(double dt, const Vector& field) {
+    const Setup& setup = *m_setup;
+    const Particles& all = m_particles;
+    const Traits* first = nullptr;
+    Range vx, vy;
+    m_uniform = true;
+    for (unsigned i = 0; i < m_n; ++i) {
+        if (const Site& site = all.site[i]; !std::isfinite(site.x + site.y + site.cosine))
+            return false;
+        if (setup.is_pinned(all.tag[i]))
+            continue;
+        const Traits& own = m_traits[all.tag[i]];
+        first = first ? first : &own;
+        m_uniform &= own.mass == first->mass && own.inertia == first->inertia;
+        vx.include(all.vx[i]), vy.include(all.vy[i]);
     }
+    m_inverse_mass.assign(m_uniform ? Column::copies : m_n, 1 / first->mass);
+    m_inverse_inertia.assign(m_inverse_mass.size(), 1 / first->inertia);
+
+    m_buffer = setup.buffer ? *setup.buffer : best_buffer(setup, all.site, vx, vy, dt);
+    // Listed pairs move apart by the buffer at most.
+    m_unit = FixedPointSites::unit_for(1.01 * (setup.cutoff + 2 * m_buffer),
+                                       2 * (setup.box.Lx + setup.box.Ly));
+    m_field = field;
+    m_carry = {};
+    m_kick_time = 0;
+    build(true);
     return true;
 }
 
-void Engine::finish() {
-    if (!std::exchange(m_owes_kick, false))
-        return;
-    Step last_kick = m_last_step;
-    last_kick.kick_time = last_kick.dt / 2;
-    last_kick.last = Flow::kick;
-    take_pass(last_kick); // a fault here is for the next step to report
+std::optional<EnergyFlow> Engine::advance(Step step, const Vector& next_field) {
+    step.kick_time += m_kick_time;
+    m_carry.heat = m_carry.work = 0;
+    m_drift = m_drift + step.dt * m_mean_velocity;
+    ++m_list_age;
+    if (!step.for_each_pass([&](const Step& pass) { return take_pass(pass); }))
+        return std::nullopt;
+    m_kick_time = step.dt / 2;
+    m_field = next_field;
+
+    if (m_list_is_stale) {
+        m_counts.shortest_rebuild = std::min(m_counts.shortest_rebuild, m_list_age);
+        m_last_list_age = m_list_age;
+        build(false);
+    }
+    return EnergyFlow{m_carry.heat, m_carry.work};
 }
 
 /// The last pass of a step also computes the new forces, unless it finds that the list is stale.
 bool Engine::take_pass(const Step& pass) {
-    const double free = m_setup.buffer / 2;
-    const BandPass shared{arrays(),
-                          pass,
-                          m_carry,
-                          m_setup.field + m_setup.mean_field * m_total_spin,
-                          m_drift,
-                          free * free};
-    const auto take = [&](Band& band) {
-        band.sums = {};
-        static thread_local Buffer<double> noise[4];
-        if (pass.runs(Flow::bath)) {
-            DrawNoise draw{shared.arrays, pass.bath.noise_key, band.particles, {}};
-            for (unsigned c = 0; c < 4; ++c) {
-                renew(noise[c], band.particles.end - band.particles.begin);
-                draw.columns[c] = noise[c].data();
-            }
-            dispatch(draw);
-        }
-        const auto run = [&](auto job) {
-            dispatch(decltype(job){shared,
-                                   band.particles,
-                                   band.ghosts,
-                                   band.sums.data(),
-                                   {noise[0].data(), noise[1].data(), noise[2].data()}});
-        };
-        if (pass.is_plain())
-            m_setup.mixed ? run(AdvanceBand<true, true>{}) : run(AdvanceBand<true, false>{});
-        else
-            m_setup.mixed ? run(AdvanceBand<false, true>{}) : run(AdvanceBand<false, false>{});
-        return band.sums[BandSums::faults] == 0 && band.sums[BandSums::displaced] == 0;
-    };
-    if (pass.runs(Flow::second_glide))
-        compute_forces(take);
+    const bool has_lists = m_setup->cutoff > 0 || !m_setup->walls.empty();
+    const double free = has_lists ? m_buffer / 2 : HUGE_VAL;
+    const BandPass shared{arrays(), pass, m_carry, total_field(), m_drift, free * free};
+    const auto advance = [&](Band& band) { return advance_band(band, shared); };
+
+    // Pairs are summed fastest just after their band has moved, but in vain if a later band finds
+    // the list stale. That is likely once it is about as old as the last one became.
+    const bool is_last = pass.runs(Flow::second_glide);
+    const bool sums_at_once = is_last && m_list_age + 1 < m_last_list_age;
+    if (sums_at_once)
+        compute_forces(advance);
     else
-        m_team.each(m_bands.size(), [&](size_t b) { take(m_bands[b]); });
+        team.each(m_bands.size(), [&](size_t b) { advance(m_bands[b]); });
 
     std::array<double, BandSums::size> sums{};
-    for (const Band& band : m_bands)
+    Vector pinned_spin{0, 0};
+    for (const Band& band : m_bands) {
         for (unsigned s = 0; s < BandSums::size; ++s)
             sums[s] += band.sums[s];
-    pass.carry_over(sums.data() + BandSums::step, m_carry);
-    if (pass.runs(Flow::second_glide)) {
-        m_total_spin = vector_at(sums, BandSums::spin);
-        m_list_is_stale = sums[BandSums::displaced] > 0;
+        pinned_spin = pinned_spin + band.pinned_spin;
     }
-    return sums[BandSums::faults] == 0;
+    if (sums[BandSums::faults] > 0)
+        return false;
+    pass.carry_over(sums.data() + BandSums::step, m_carry);
+    if (is_last) {
+        m_total_spin = vector_at(sums, BandSums::spin) + pinned_spin;
+        m_list_is_stale = sums[BandSums::displaced] > 0 || (has_lists && has_drifted_too_far());
+        if (!m_list_is_stale && !sums_at_once)
+            compute_forces([](Band&) { return true; });
+    }
+    return true;
 }
 
-/// Calls ready(band) for each band, and sums its pairs soon after, while its sites are still in the
-/// cache. If any call returns false, the forces are left incomplete.
-///
-/// A band adds to the forces of its own sites and of the row above it, so it waits until the next
-/// is ready. Each odd band also follows both its even neighbours, which fixes the order of all
-/// sums. A thread takes a stretch that begins with an even band, and its last has to wait for the
-/// others.
-void Engine::compute_forces(const std::function<bool(Band&)>& ready) {
-    const size_t n = m_bands.size(), stretches = std::clamp<size_t>(n / 2, 1, m_team.size());
-    const auto begin = [&](size_t s) { return s == stretches ? n : s * (n / 2) / stretches * 2; };
-    std::atomic<bool> wanted{true};
-    const auto sum = [&](size_t b, size_t stretch) {
-        if (wanted)
-            sum_pairs(m_bands[b]);
-        if (wanted && b % 2 == 0 && b > begin(stretch))
-            sum_pairs(m_bands[b - 1]);
-    };
-    m_team.each(stretches, [&](size_t s) {
-        for (size_t b = begin(s); b < begin(s + 1); ++b) {
-            if (!ready(m_bands[b]))
-                wanted = false;
-            if (b % 2 == 1)
-                sum(b - 1, s);
+/// Returns whether all of the band's particles took the pass, and are still within its lists.
+bool Engine::advance_band(Band& band, const BandPass& pass) {
+    band.sums = {};
+    static thread_local Buffer<double> noise[4];
+    if (pass.step.runs(Flow::bath)) {
+        DrawNoise draw{pass.arrays, pass.step.bath.noise_key, band.moving, {}};
+        for (unsigned c = 0; c < 4; ++c) {
+            renew(noise[c], band.moving.size());
+            draw.columns[c] = noise[c].data();
         }
-    });
-    m_team.each(stretches, [&](size_t s) { sum(begin(s + 1) - 1, s); });
+        dispatch(draw);
+    }
+    const auto run = [&](auto job) {
+        dispatch(decltype(job){pass,
+                               band.moving,
+                               band.pinned(),
+                               band.ghosts,
+                               band.sums.data(),
+                               {noise[0].data(), noise[1].data(), noise[2].data()}});
+    };
+    if (pass.step.is_plain())
+        m_setup->mixed ? run(AdvanceBand<true, true>{}) : run(AdvanceBand<true, false>{});
+    else
+        m_setup->mixed ? run(AdvanceBand<false, true>{}) : run(AdvanceBand<false, false>{});
+    return band.sums[BandSums::faults] == 0 && band.sums[BandSums::displaced] == 0;
 }
 
-void Engine::sum_pairs(const Band& band) {
-    const EngineArrays a = arrays();
-    const SiteTypes types{m_type.data(), sizeof(unsigned), m_setup.n_types};
-    const auto sum = [&](const auto& law) {
-        using Law = std::decay_t<decltype(law)>;
-        if (m_setup.mixed)
-            dispatch(PairLoop<Law, FixedPointSites, Report::nothing>{
-                law, a.fixed_point, types, band.list.blocks(), a.single_force});
-        else
-            dispatch(PairLoop<Law, PlainSites, Report::nothing>{
-                law, {a.site}, types, band.list.blocks(), a.force});
-    };
-    for (const AnyLaw& law : m_setup.laws)
-        std::visit(sum, law);
+/// A flock's drift brings no two of its particles nearer, but it does count against whatever stands
+/// still.
+bool Engine::has_drifted_too_far() const {
+    const bool something_stands_still = !m_setup->pinned.empty() || !m_setup->walls.empty();
+    return something_stands_still && !(dot(m_drift, m_drift) < m_buffer * m_buffer / 4);
+}
+
+void Engine::read(bool with_forces, const std::function<void(const EngineState&, Span)>& visit) {
+    const EngineState state{arrays(), m_setup->mixed, total_field(), m_kick_time};
+    team.each(m_bands.size(), [&](size_t b) {
+        const Band& band = m_bands[b];
+        if (with_forces && state.mixed)
+            state.arrays.collect(m_single_force.data(), band.ghosts);
+        else if (with_forces)
+            state.arrays.collect(m_force.data(), band.ghosts);
+        visit(state, band.moving);
+    });
 }
 
 EngineArrays Engine::arrays() {
     const size_t mask = m_uniform ? 0 : ~size_t(0);
-    return {m_site.data(),
-            m_motion.vx.data(),
-            m_motion.vy.data(),
-            m_motion.L.data(),
-            m_motion.rotation.data(),
+    return {m_particles.site.data(),
+            m_particles.vx.data(),
+            m_particles.vy.data(),
+            m_particles.L.data(),
+            m_particles.rotation.data(),
             m_listed_x.data(),
             m_listed_y.data(),
             {m_inverse_mass.data(), mask},
             {m_inverse_inertia.data(), mask},
-            m_motion.tag.data(),
+            m_particles.tag.data(),
+            m_crossings.data(),
             m_ghosts.data(),
             m_n,
             m_force.data(),

@@ -2,10 +2,10 @@
 //
 // Rows of cells are grouped into bands, which are shared among the threads. The bands, and the
 // order in which their results are added, depend on the state alone. So any number of threads, and
-// any order in which the particles are loaded, give the same bits.
+// any order in which the particles are loaded, give the same bits. Nothing that reads the state
+// changes any bit of it.
 #pragma once
 
-#include <array>
 #include <functional>
 #include <utility>
 
@@ -16,144 +16,188 @@
 
 namespace spinvel {
 
-/// One particle, on its way into or out of the engine.
-struct Passenger {
-    Vector r, v;
-    UnitSpin<double> orientation;
-    double L;
-    unsigned tag;
-};
-
 /// What the engine does not change.
 struct Traits {
     double mass, inertia;
     unsigned type;
 };
 
+/// One particle, as it is loaded.
+struct ParticleState {
+    Vector r, v, spin;
+    double L;
+    unsigned tag;
+    Traits traits;
+};
+
+/// What a step has done to the energy.
+struct EnergyFlow {
+    double heat; ///< taken from the bath
+    double work; ///< done by a change of K
+};
+
+struct BuildCounts {
+    uint64_t builds = 0;
+    uint64_t shortest_rebuild = UINT64_MAX; ///< in steps, of the lists that were outrun
+};
+
 class Engine {
   public:
-    explicit Engine(unsigned threads) : m_team(threads) {}
+    Team team;
 
-    /// Takes particle i from get(i, traits), and computes the forces. Tags are below `n_tags`.
-    template <class F> void load(const Setup& setup, unsigned n, unsigned n_tags, F get) {
+    /// Takes particle i from get(i), and computes the forces. Tags are below `n_tags`. It returns
+    /// false, and is of no use, if a position or a spin is not finite. The setup must outlive it.
+    template <class F>
+    bool load(const Setup& setup, double dt, const Vector& field, unsigned n, unsigned n_tags, F get) {
         prepare(setup, n, n_tags);
-        m_team.each_range(n, [&](size_t begin, size_t end) {
+        team.each_range(n, [&](size_t begin, size_t end) {
             for (size_t i = begin; i < end; ++i) {
-                Traits traits{};
-                const Passenger p = get(unsigned(i), traits);
-                m_site[i] = {p.r.x, p.r.y, p.orientation.s.x, p.orientation.s.y};
-                m_motion.set(i, p.v, p.L, 0, p.tag);
-                m_traits[p.tag] = traits;
+                const ParticleState p = get(unsigned(i));
+                m_particles.set(i, Site::of(p.r, p.spin), p.v, p.L, 0, p.tag);
+                m_traits[p.tag] = p.traits;
                 m_crossings[p.tag] = {0, 0};
             }
         });
-        start();
+        return start(dt, field);
     }
 
-    /// Returns false if a particle could not take the step. The state is then lost.
-    bool advance(Step step, const Vector& next_field);
+    /// Takes a step up to the new forces. If a particle could not take it, it returns nothing, and
+    /// the state is lost.
+    std::optional<EnergyFlow> advance(Step step, const Vector& next_field);
 
-    Vector total_spin() const { return m_total_spin; }
-
-    /// Ends the last step, and calls put(particle, crossings) for each particle. Its position is in
-    /// the rectangle that the box becomes if wrapped along x, or just outside. `crossings` counts
-    /// the edges of the box that were subtracted from it. expect(tag) comes a little before that,
-    /// so that the caller can fetch its memory.
-    template <class F, class G> void unload(F put, G expect) {
-        finish();
-        m_team.each_range(m_n, [&](size_t begin, size_t end) {
-            for (size_t i = begin; i < end; ++i) {
-                const Site s = m_site[i];
-                const Motion& m = m_motion;
-                expect(m.tag[std::min(i + 12, end - 1)]);
-                put(Passenger{{s.x, s.y},
-                              {m.vx[i], m.vy[i]},
-                              {{s.z, s.w}, m.rotation[i]},
-                              m.L[i],
-                              m.tag[i]},
-                    m_crossings[m.tag[i]]);
-            }
+    /// Adds push_on(tag) to the present force on each particle that moves.
+    template <class F> void add_forces(F push_on) {
+        team.each(m_bands.size(), [&](size_t b) {
+            const Span moving = m_bands[b].moving;
+            for (unsigned i = moving.begin; i < moving.end; ++i)
+                add_force(i, push_on(m_particles.tag[i]));
         });
     }
 
-    struct Statistics {
-        double heat = 0;                        ///< taken from the bath
-        double work = 0;                        ///< done by changes of K
-        uint64_t builds = 0;                    ///< of the list, after the first
-        uint64_t shortest_rebuild = UINT64_MAX; ///< in steps
-    };
+    /// Calls visit(state, span) for the particles that move, in pieces and on several threads. It
+    /// may set their rotations and crossings. Positions are in the rectangle that the box becomes
+    /// if wrapped along x, or just outside.
+    void read(bool with_forces, const std::function<void(const EngineState&, Span)>& visit);
 
-    /// Since the last `load`.
-    Statistics statistics() const {
-        return {m_carry.heat, m_carry.work, m_builds, m_shortest_rebuild};
+    /// Sums one law in double precision, and calls put(tag, force, virial) for each particle, on
+    /// several threads. The virial is null unless it is asked for.
+    template <class F> void measure_pairs(LawIndex law, bool with_virial, F put) {
+        sum_one_law(law, with_virial);
+        const EngineArrays a = arrays();
+        team.each(m_bands.size(), [&](size_t b) {
+            const Band& band = m_bands[b];
+            a.collect(m_measured.data(), band.ghosts);
+            if (with_virial)
+                a.collect(m_virials.data(), band.ghosts);
+            for (unsigned i = band.particles.begin; i < band.particles.end; ++i)
+                put(a.tag[i], m_measured[i], with_virial ? &m_virials[i] : nullptr);
+        });
     }
 
-    using Crossings = std::array<int, 2>;
+    Vector total_spin() const { return m_total_spin; }
+
+    double buffer() const { return m_buffer; }
+
+    /// Since the last call.
+    BuildCounts take_build_counts() { return std::exchange(m_counts, {}); }
 
   private:
-    /// What is sorted along with the sites.
-    struct Motion {
+    /// What is sorted by cell. Sites and tags go on with those of the ghosts.
+    struct Particles {
+        Buffer<Site> site;
         Buffer<double> vx, vy, L, rotation;
         Buffer<unsigned> tag;
 
-        void renew_all(size_t n);
+        void renew_all(size_t n, size_t n_ghosts);
 
-        void set(size_t i, const Vector& v, double spin_momentum, double turned, unsigned name) {
-            vx[i] = v.x, vy[i] = v.y, L[i] = spin_momentum, rotation[i] = turned, tag[i] = name;
+        void set(size_t i, const Site& at, const Vector& v, double spin_momentum, double turned, unsigned name) {
+            site[i] = at;
+            vx[i] = v.x, vy[i] = v.y;
+            L[i] = spin_momentum, rotation[i] = turned, tag[i] = name;
         }
+    };
+
+    /// A particle that may come within reach of some walls before the next build.
+    struct NearWalls {
+        unsigned particle;
+        const Walls* walls;
     };
 
     struct alignas(64) Band {
         Span rows, particles, ghosts;
-        PairList list;
+        Span moving;                 ///< the first of its particles, of which the rest are pinned
+        std::vector<PairList> lists; ///< one for each group of laws
+        std::vector<NearWalls> near_walls;
         std::array<double, BandSums::size> sums;
-        Vector velocity, spin; ///< summed at the last build
+        Vector velocity, spin, pinned_spin; ///< summed at the last build
+
+        Span pinned() const { return {moving.end, particles.end}; }
     };
 
+    // In Engine.cc.
     void prepare(const Setup& setup, unsigned n, unsigned n_tags);
-    void start();
-    void finish();
+    bool start(double dt, const Vector& field);
     bool take_pass(const Step& pass);
-    void compute_forces(const std::function<bool(Band&)>& ready);
-    void sum_pairs(const Band& band);
+    bool advance_band(Band& band, const BandPass& pass);
+    bool has_drifted_too_far() const;
+    Vector total_field() const { return m_field + m_setup->mean_field * m_total_spin; }
+    Span sites_of(Span ghosts) const { return {m_n + ghosts.begin, m_n + ghosts.end}; }
     EngineArrays arrays();
+
+    // In Forces.cc.
+    void in_order_of_sums(const std::function<bool(Band&)>& ready,
+                          const std::function<void(const Band&)>& sum);
+    void compute_forces(const std::function<bool(Band&)>& ready);
+    void sum_forces(const Band& band);
+    void sum_one_law(LawIndex law, bool with_virial);
+
+    void add_force(unsigned i, const Push<double>& push) {
+        const Force more{push.force.x, push.force.y, push.torque, 0};
+        if (m_setup->mixed)
+            add_to_rows(m_single_force.data(), Consecutive{i}, more);
+        else
+            add_to_rows(m_force.data(), Consecutive{i}, more);
+    }
 
     // In Build.cc.
     void build(bool first);
     void divide_into_bands();
     void move_into_band(Band& band);
-    void make_ghosts(unsigned row, unsigned source_row, unsigned& ghost);
+    void make_ghosts(unsigned row, unsigned& ghost);
+    void prepare_sums(const Band& band);
     void list_pairs(Band& band);
-    unsigned index_of(unsigned slot, unsigned row) const { return slot - m_row_offset[row]; }
+    void list_near_walls(Band& band);
 
-    Team m_team;
-    Setup m_setup;
+    const Setup* m_setup = nullptr;
     unsigned m_n = 0;
+    double m_buffer = 0;
     double m_unit = 1;     ///< of the fixed-point sites
-    bool m_uniform = true; ///< whether all have one mass and one inertia
+    bool m_uniform = true; ///< whether all that move have one mass and one inertia
 
     // By tag.
     Buffer<Traits> m_traits;
     Buffer<Crossings> m_crossings;
 
     // In the order of the cells.
-    Buffer<Site> m_site, m_force; ///< during a build, the sites are sorted into the forces' array
-    Motion m_motion, m_sorted_motion;
+    Particles m_particles, m_unsorted; ///< a build sorts the second into the first
     Buffer<double> m_listed_x, m_listed_y, m_inverse_mass, m_inverse_inertia;
     Buffer<unsigned> m_type, m_cell, m_slot;
     Buffer<Ghost> m_ghosts;
-    Buffer<FixedPointSites::Row> m_fixed_site;
-    Buffer<Record<float>> m_single_force;
+    Buffer<Force> m_force;
+    Buffer<ForceOf<float>> m_single_force;
+    Buffer<SiteOf<int32_t>> m_fixed_site;
+    Buffer<Force> m_measured; ///< this and the virials are the sums of one law
+    Buffer<Virial> m_virials;
 
     CellGrid m_grid;
-    std::vector<unsigned> m_row_offset; ///< from a particle's index to its slot in the grid
     std::vector<Band> m_bands;
 
-    Step m_last_step{};
-    bool m_owes_kick = false, m_list_is_stale = false;
+    double m_kick_time = 0; ///< that the last step still owes
     Carry m_carry{};
-    Vector m_total_spin{}, m_mean_velocity{}, m_drift{};
-    uint64_t m_builds = 0, m_list_age = 0, m_shortest_rebuild = UINT64_MAX;
+    Vector m_field{}, m_total_spin{}, m_mean_velocity{}, m_drift{};
+    bool m_list_is_stale = false;
+    uint64_t m_list_age = 0, m_last_list_age = 0; ///< in steps
+    BuildCounts m_counts;
 };
 
 } // namespace spinvel

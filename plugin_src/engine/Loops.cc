@@ -4,17 +4,17 @@
 
 #include "AdvanceBand.h"
 #include "CellSearch.h"
+#include "DrawNoise.h"
 #include "PairLoop.h"
 
 namespace spinvel {
 
-#define COMPILE_LAW(Law) \
-    SPINVEL_COMPILE(PairLoop<Law, PlainSites, Report::nothing>) \
-    SPINVEL_COMPILE(PairLoop<Law, FixedPointSites, Report::nothing>) \
-    SPINVEL_COMPILE(PairLoop<Law, PeriodicSites, Report::energy>) \
-    SPINVEL_COMPILE(PairLoop<Law, PeriodicSites, Report::virial>)
-
-SPINVEL_FOR_EACH_LAW(COMPILE_LAW)
+SPINVEL_COMPILE(PairLoop<PlainSites, Report::nothing>)
+SPINVEL_COMPILE(PairLoop<PlainSites, Report::energy>)
+SPINVEL_COMPILE(PairLoop<PlainSites, Report::virial>)
+SPINVEL_COMPILE(PairLoop<FixedPointSites, Report::nothing>)
+SPINVEL_COMPILE(PairLoop<PeriodicSites, Report::energy>)
+SPINVEL_COMPILE(PairLoop<PeriodicSites, Report::virial>)
 SPINVEL_COMPILE(AdvanceBand<false, false>)
 SPINVEL_COMPILE(AdvanceBand<false, true>)
 SPINVEL_COMPILE(AdvanceBand<true, false>)

@@ -9,6 +9,7 @@ namespace spinvel {
 /// Particles are in the order of their tags.
 struct Frozen {
     Setup setup;
+    Vector field;
     std::vector<Site> sites; ///< as they were found
     std::vector<unsigned> types;
     Couplings couplings;

@@ -3,6 +3,7 @@
 
 #include "PairList.h"
 #include "Sites.h"
+#include "physics/Interaction.h"
 
 namespace spinvel {
 
@@ -22,14 +23,23 @@ struct SiteTypes {
     }
 };
 
-/// Adds force x, force y, torque and pair energy to the sums of both particles of each pair.
-template <class Law, class Sites, Report report> struct PairLoop {
-    Law law;
+struct Laws {
+    const AnyLaw* first;
+    size_t count; ///< at least one
+};
+
+/// Adds what any number of laws do to the sums of both particles of each pair, in one pass over
+/// the list.
+///
+/// A processor overlaps the iterations of short loops far better than those of one long loop. So a
+/// tile of pairs is measured first, then each law is applied to it, and then the forces are added.
+template <class Sites, Report report> struct PairLoop {
+    Laws laws;
     Sites source;
     SiteTypes types;
     PairBlocks list;
-    typename Sites::Sum* sums;
-    typename Sites::Sum* virials = nullptr;
+    ForceOf<typename Sites::Stored>* sums;
+    Virial* virials = nullptr;
     bool half_list = true; ///< a full one holds each reaction as a pair of its own
 
     template <class Widest> SPINVEL_INLINE void run() const {
@@ -38,90 +48,141 @@ template <class Law, class Sites, Report report> struct PairLoop {
     }
 
   private:
-    static constexpr unsigned tile = 32; ///< slots that go through each phase together
+    static constexpr unsigned tile_size = 32; ///< a tile has fewer than twice as many slots
 
     /// Some slots of one block.
     struct Segment {
         const unsigned *own, *begin, *end;
     };
 
-    template <class Real> struct Measured {
+    template <class Real> struct Slot {
         Separation<Real> pair;
         Real root;
+        Interaction<Real> felt;
     };
 
-    /// A processor overlaps the iterations of short loops far better than those of one long loop.
-    /// So a tile of pairs is measured first, and then their forces are added.
+    template <class Real> struct Tile {
+        Slot<Real> slots[2 * tile_size];
+        unsigned type_pairs[2 * tile_size * Lanes<Real>::width];
+        Segment segments[tile_size];
+        unsigned n_slots, n_segments;
+        bool has_types;
+    };
+
     template <class Real> SPINVEL_INLINE void sum_blocks() const {
         constexpr unsigned width = Lanes<Real>::width;
-        Measured<Real> measured[2 * tile];
-        Segment segments[tile];
+        Tile<Real> tile;
         const unsigned* length = list.lengths;
         const unsigned* const last = length + list.n_blocks;
         Segment now{nullptr, nullptr, list.indices};
         unsigned left = 0; // of this block's slots
 
         while (left > 0 || length < last) {
-            Segment* segment = segments;
-            for (Measured<Real>* out = measured;
-                 out < measured + tile && (left > 0 || length < last);) {
+            Segment* segment = tile.segments;
+            Slot<Real>* slot = tile.slots;
+            while (slot < tile.slots + tile_size && (left > 0 || length < last)) {
                 if (left == 0) {
                     now.own = now.end;
                     now.end += width;
                     left = *length++;
                 }
-                const unsigned taken = left < tile ? left : tile;
+                const unsigned taken = left < tile_size ? left : tile_size;
                 *segment++ = now = {now.own, now.end, now.end + taken * width};
                 left -= taken;
-                measure(now, out);
+                measure(now, slot);
             }
-            const Measured<Real>* in = measured;
-            for (const Segment* s = segments; s < segment; ++s)
-                add(*s, in);
+            tile.n_slots = unsigned(slot - tile.slots);
+            tile.n_segments = unsigned(segment - tile.segments);
+            tile.has_types = false;
+
+            for (size_t k = 0; k < laws.count; ++k)
+                apply_any(laws.first[k], k == 0, tile);
+
+            slot = tile.slots;
+            for (const Segment* s = tile.segments; s < segment; ++s)
+                add(*s, slot);
         }
     }
 
     template <class Real>
-    SPINVEL_INLINE void measure(const Segment& segment, Measured<Real>*& out) const {
-        using L = Lanes<Real>;
-        const Record<Real> own = L::gather(source.sites, segment.own);
-        for (const unsigned* other = segment.begin; other < segment.end; other += L::width) {
-            const Separation<Real> pair = source.separation(own, L::gather(source.sites, other));
-            *out++ = {pair, pair.root()};
+    SPINVEL_INLINE void measure(const Segment& segment, Slot<Real>*& slot) const {
+        constexpr unsigned width = Lanes<Real>::width;
+        const SiteOf<Real> own = gather_rows<Real>(source.sites, segment.own);
+        for (const unsigned* other = segment.begin; other < segment.end; other += width, ++slot) {
+            const Separation<Real> pair
+                = source.separation(own, gather_rows<Real>(source.sites, other));
+            slot->pair = pair;
+            slot->root = pair.root();
         }
     }
 
-    template <class Real>
-    SPINVEL_INLINE void add(const Segment segment, const Measured<Real>*& in) const {
+    template <class Real> SPINVEL_INLINE void find_types(Tile<Real>& tile) const {
+        constexpr unsigned width = Lanes<Real>::width;
+        unsigned* out = tile.type_pairs;
+        for (unsigned s = 0; s < tile.n_segments; ++s) {
+            const Segment segment = tile.segments[s];
+            unsigned row[width];
+            for (unsigned l = 0; l < width; ++l)
+                row[l] = types.of(segment.own[l]) * types.count;
+            for (const unsigned* other = segment.begin; other < segment.end; other += width)
+                for (unsigned l = 0; l < width; ++l)
+                    *out++ = row[l] + types.of(other[l]);
+        }
+        tile.has_types = true;
+    }
+
+    /// std::visit might leave a function that is not inlined, which Lanes.h forbids.
+    template <class Real, class... Kinds>
+    SPINVEL_INLINE void
+    apply_any(const std::variant<Kinds...>& law, bool is_first, Tile<Real>& tile) const {
+        (apply(std::get_if<Kinds>(&law), is_first, tile), ...);
+    }
+
+    template <class Real, class Law>
+    SPINVEL_INLINE void apply(const Law* chosen, bool is_first, Tile<Real>& tile) const {
+        if (!chosen)
+            return;
+        if (Law::per_type && !tile.has_types)
+            find_types(tile);
+        const Law law = *chosen;
+        const unsigned* type_pair = tile.type_pairs;
+        Slot<Real>* const end = tile.slots + tile.n_slots;
+        for (Slot<Real>* slot = tile.slots; slot < end; ++slot, type_pair += Lanes<Real>::width) {
+            const Interaction<Real> felt = interaction(law, slot->pair, slot->root, type_pair);
+            Interaction<Real>& sum = slot->felt;
+            sum.force_over_r = is_first ? felt.force_over_r : sum.force_over_r + felt.force_over_r;
+            sum.torque = is_first ? felt.torque : sum.torque + felt.torque;
+            if constexpr (report != Report::nothing)
+                sum.energy = is_first ? felt.energy : sum.energy + felt.energy;
+        }
+    }
+
+    template <class Real> SPINVEL_INLINE void add(const Segment segment, Slot<Real>*& slot) const {
         using L = Lanes<Real>;
         const Real zero(0.0);
-        Record<Real> total{zero, zero, zero, zero}, total_virial = total;
-        for (const unsigned* other = segment.begin; other < segment.end; other += L::width, ++in) {
-            unsigned type_pair[L::width] = {};
-            if constexpr (Law::per_type) {
-                for (unsigned l = 0; types.count > 1 && l < L::width; ++l)
-                    type_pair[l] = types.of(segment.own[l]) * types.count + types.of(other[l]);
-            }
-            const Record<Real> felt = interaction(law, in->pair, in->root, type_pair);
-            total.x += felt.x, total.y += felt.y, total.z += felt.z;
+        ForceOf<Real> total{zero, zero, zero, zero};
+        [[maybe_unused]] VirialOf<Real> total_virial{zero, zero, zero, zero};
+        for (const unsigned* other = segment.begin; other < segment.end; other += L::width, ++slot) {
+            ForceOf<Real> f = slot->felt.force(slot->pair);
+            total.x += f.x, total.y += f.y, total.torque += f.torque;
             if constexpr (report == Report::nothing) {
-                L::template accumulate<-1>(sums, other, {felt.x, felt.y, felt.z, zero});
+                subtract_from_rows(sums, other, ForceOf<Real>{f.x, f.y, f.torque, zero});
             } else {
-                const Real energy = select(L::differ(segment.own, other), felt.w, zero);
-                total.w += energy;
+                const Real energy = select(L::differ(segment.own, other), f.energy, zero);
+                total.energy += energy;
                 if (half_list)
-                    L::template accumulate<-1>(sums, other, {felt.x, felt.y, felt.z, -energy});
+                    subtract_from_rows(sums, other, ForceOf<Real>{f.x, f.y, f.torque, -energy});
             }
             if constexpr (report == Report::virial) {
-                const Record<Real> w = virial(in->pair, felt);
-                total_virial.x += w.x, total_virial.y += w.y, total_virial.z += w.z;
+                const VirialOf<Real> w = slot->felt.virial(slot->pair);
+                total_virial.xx += w.xx, total_virial.xy += w.xy, total_virial.yy += w.yy;
                 if (half_list)
-                    L::template accumulate<1>(virials, other, w);
+                    add_to_rows(virials, other, w);
             }
         }
-        L::template accumulate<1>(sums, segment.own, total);
+        add_to_rows(sums, segment.own, total);
         if constexpr (report == Report::virial)
-            L::template accumulate<1>(virials, segment.own, total_virial);
+            add_to_rows(virials, segment.own, total_virial);
     }
 };
 

@@ -1,21 +1,51 @@
 // What the engine simulates.
 #pragma once
 
+#include <memory>
+#include <optional>
 #include <vector>
 
-#include "physics/PairLaws.h"
+#include "Exclusions.h"
+#include "Walls.h"
+#include "physics/Interaction.h"
 
 namespace spinvel {
+
+/// Pair laws that leave out the same pairs. They share a list, and one pass over it.
+struct PairGroup {
+    Exclusions exclusions;
+    std::vector<AnyLaw> laws;
+};
+
+/// Where a law stands in a setup.
+struct LawIndex {
+    size_t group, law;
+};
 
 /// All that stays fixed while the engine is loaded.
 struct Setup {
     Torus box{1, 1, 0}; ///< about the origin, and wider than twice cutoff + buffer
-    std::vector<AnyLaw> laws;
-    double cutoff = 0, buffer = 0;
     unsigned n_types = 1;
-    Vector field{};        ///< at first: each step may bring another
-    double mean_field = 0; ///< the field for each unit of the total spin
+    std::vector<PairGroup> pairs;
+    double cutoff = 0;
+    std::optional<double> buffer; ///< by default it is chosen from the state
+    std::vector<std::shared_ptr<const Walls>> walls;
+    double mean_field = 0;    ///< the field for each unit of the total spin
+    std::vector<bool> pinned; ///< by tag, or empty: who neither moves nor turns
     bool mixed = false;
+
+    LawIndex add(const AnyLaw& law, double its_cutoff, Exclusions exclusions = {}) {
+        cutoff = max(cutoff, its_cutoff);
+        size_t group = 0;
+        while (group < pairs.size() && !(pairs[group].exclusions == exclusions))
+            ++group;
+        if (group == pairs.size())
+            pairs.push_back({std::move(exclusions), {}});
+        pairs[group].laws.push_back(law);
+        return {group, pairs[group].laws.size() - 1};
+    }
+
+    bool is_pinned(unsigned tag) const { return !pinned.empty() && pinned[tag]; }
 };
 
 } // namespace spinvel

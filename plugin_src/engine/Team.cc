@@ -17,11 +17,16 @@ struct Team::Pool : tbb::task_arena {
     using task_arena::task_arena;
 };
 
-Team::Team(unsigned threads) : m_size(threads) {
-    const size_t cores
-        = tbb::global_control::active_value(tbb::global_control::max_allowed_parallelism);
-    if (const int usable = int(std::min<size_t>(threads, cores)); usable > 1)
+unsigned Team::ask_for(unsigned threads) {
+    using Limit = tbb::global_control;
+    m_size = threads;
+    const size_t allowed = threads > 1 ? Limit::active_value(Limit::max_allowed_parallelism) : 1;
+    const int usable = int(std::min<size_t>(threads, allowed));
+    if (usable == 1)
+        m_pool.reset();
+    else if (!m_pool || m_pool->max_concurrency() != usable)
         m_pool = std::make_unique<Pool>(usable);
+    return unsigned(usable);
 }
 
 /// Each thread gets the same tasks as last time if it can, and finds their data in its cache.
@@ -36,11 +41,12 @@ const bool Team::has_threads = false;
 
 struct Team::Pool {};
 
-Team::Team(unsigned) {}
+unsigned Team::ask_for(unsigned) { return 1; }
 
 void Team::share(size_t, const void*, void (*)(const void*, size_t)) {}
 #endif
 
+Team::Team() = default;
 Team::~Team() = default;
 
 } // namespace spinvel

@@ -17,10 +17,14 @@ class Team {
     /// Whether this build has oneTBB. Without it, a team is the calling thread alone.
     static const bool has_threads;
 
-    explicit Team(unsigned threads = 1);
+    Team();
     ~Team();
 
-    /// The threads that were asked for. It starts no more than there are cores.
+    /// Asks for some threads, and returns how many it may have: no more than there are cores, or
+    /// than another user of oneTBB, such as freud, allows the process at present.
+    unsigned ask_for(unsigned threads);
+
+    /// The threads that were asked for.
     size_t size() const { return m_size; }
 
     /// Calls task(k) for each k below n, and returns when all are done.

@@ -60,7 +60,7 @@ template <class Kernel> unsigned DeviceLauncher::most_threads() {
 #define COMPILE_TOTALS(Kernel) COMPILE_CONCLUSION(Kernel, StoreTotals<Kernel::n_sums>)
 
 SPINVEL_FOR_EACH_KERNEL(COMPILE_KERNEL)
-SPINVEL_FOR_EACH_LAW(COMPILE_LAW)
+SPINVEL_FOR_EACH_SPIN_LAW(COMPILE_LAW)
 SPINVEL_FOR_EACH_CONCLUSION(COMPILE_CONCLUSION)
 
 // One kernel for each number of sums that the host reads.

@@ -19,11 +19,15 @@ struct Wrapper {
         safe.y = box.getPeriodic().y ? margin * box.getL().y : HUGE_VAL;
     }
 
+    /// One bit for each lane.
+    template <class Real> SPINVEL_INLINE unsigned lanes_at_edge(const Vec2<Real>& r) const {
+        return Lanes<Real>::bits((abs(r.x - xy * r.y) > safe.x) || (abs(r.y) > safe.y));
+    }
+
     template <class Real, class Index>
     SPINVEL_INLINE void
     operator()(const ParticleArrays& arrays, Index index, const Vec2<Real>& r) const {
-        const unsigned at_edge
-            = Lanes<Real>::bits((abs(r.x - xy * r.y) > safe.x) || (abs(r.y) > safe.y));
+        const unsigned at_edge = lanes_at_edge(r);
         for (unsigned lane = 0; at_edge >> lane; ++lane) {
             if (at_edge >> lane & 1) {
                 int3& image = arrays.image[index[lane]];

@@ -44,7 +44,7 @@ struct CountFaults {
     static constexpr unsigned n_sums = 1;
 
     ParticleArrays arrays;
-    NetForces net;
+    NetForces net; ///< null to judge the state as it is, before the kick
     const unsigned* body;
     unsigned first_free_body; ///< lower numbers are rigid bodies
     double dt, speed_limit;
@@ -52,7 +52,8 @@ struct CountFaults {
     template <class Real, class Index>
     SPINVEL_INLINE void operator()(Index index, Real* sums) const {
         Loaded<Real> state(arrays, index);
-        kick(state.particle, dt / 2, net.on<Real>(index));
+        if (net.force)
+            kick(state.particle, dt / 2, net.on<Real>(index));
         sums[0] += Soundness<Real>(state, speed_limit).count() + Lanes<Real>::from([&](unsigned l) {
                        return body[index[l]] < first_free_body;
                    });

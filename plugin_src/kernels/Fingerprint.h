@@ -1,53 +1,50 @@
-// Sums that change with any bit of what forces depend on, and not with the order of the particles.
+// Sums that change with any bit of the state, and not with the order of the particles.
 #pragma once
 
-#include "Kernel.h"
+#include "ParticleArrays.h"
 
 namespace spinvel {
 
 struct Fingerprint {
-    /// Each is a sum of 26-bit numbers, and so is exact. The first two cover the same things.
-    enum Sum : unsigned { state_low, state_high, types };
-    static constexpr unsigned n_sums = 3;
+    /// Each is a sum of 26-bit numbers, and so is exact. The state is what forces and accelerations
+    /// depend on, and the motion is the rest of what a step reads.
+    enum Sum : unsigned { state_low, state_high, motion_low, motion_high, types };
+    static constexpr unsigned n_sums = 5;
 
-    const Scalar4* position;
-    const Scalar4* orientation;
-    const Scalar4* velocity; ///< for the masses
+    ParticleArrays arrays;
     const unsigned* tag;
 
     template <class Real, class Index>
     SPINVEL_INLINE void operator()(Index index, Real* sums) const {
         using L = Lanes<Real>;
-        int64_t parts[n_sums] = {};
-        for (unsigned l = 0; l < L::width; ++l) {
-            const Scalar4 r = position[index[l]], q = orientation[index[l]];
-            const uint64_t name = mixed(uint64_t(tag[index[l]]) + 1);
-            const uint64_t place
-                = spread(r.x) * 0xbf58476d1ce4e5b9 + spread(r.y) * 0x94d049bb133111eb;
-            const uint64_t spin
-                = spread(q.x) * 0xff51afd7ed558ccd + spread(q.w) * 0xc4ceb9fe1a85ec53;
-            const uint64_t state
-                = mixed(mixed(name ^ (place + spin)) + spread(velocity[index[l]].w));
-            const uint64_t type = mixed(name + unsigned(hoomd::__scalar_as_int(r.w)));
-            parts[state_low] += state & 0x3ffffff;
-            parts[state_high] += state >> 38;
-            parts[types] += type >> 38;
-        }
-        for (unsigned s = 0; s < n_sums; ++s)
-            sums[s] += double(parts[s]) / L::width; // in every lane
+        using Word = typename L::Word;
+        const Loaded<Real> stored(arrays, index);
+        const Record<Real>&r = stored.position, &v = stored.velocity;
+        const Record<Real>&q = stored.orientation, &a = stored.angmom;
+        const Real off_plane = abs(r.z) + abs(v.z) + abs(q.y) + abs(q.z) + abs(a.y) + abs(a.z);
+
+        const Word name = mixed(L::words([&](unsigned l) { return tag[index[l]] + uint64_t(1); }));
+        const Word state = hash<Real>(name, r.x, r.y, q.x, q.w, v.w);
+        const Word motion = hash<Real>(name, v.x, v.y, a.x, a.w, stored.particle.inertia, off_plane);
+        const Word type = mixed(name + (L::as_word(r.w) & Word(0xffffffff)));
+        sums[state_low] += L::lower_half(state & Word(0x3ffffff));
+        sums[state_high] += L::lower_half(state >> 38);
+        sums[motion_low] += L::lower_half(motion & Word(0x3ffffff));
+        sums[motion_high] += L::lower_half(motion >> 38);
+        sums[types] += L::lower_half(type >> 38);
     }
 
   private:
-    static SPINVEL_INLINE uint64_t mixed(uint64_t a) {
-        a = (a ^ a >> 32) * 0x9e3779b97f4a7c15;
+    /// A product carries bits upward only, so the upper ones are brought down before and after it.
+    template <class Word> static SPINVEL_INLINE Word mixed(Word a) {
+        a = (a ^ a >> 32) * Word(0x9e3779b97f4a7c15);
         return a ^ a >> 29;
     }
 
-    /// A product carries bits upward only, so the upper ones are brought down first.
-    static SPINVEL_INLINE uint64_t spread(double value) {
-        uint64_t bits;
-        memcpy(&bits, &value, sizeof(bits));
-        return bits ^ bits >> 32;
+    template <class Real, class Word, class... Numbers>
+    static SPINVEL_INLINE Word hash(Word sum, const Numbers&... numbers) {
+        ((sum = mixed(sum + Lanes<Real>::as_word(numbers))), ...);
+        return mixed(sum);
     }
 };
 

@@ -18,25 +18,25 @@ struct PackSites {
     template <class Real, class Index> SPINVEL_INLINE void operator()(Index index, Real*) const {
         const Record<Real> r = Lanes<Real>::gather(position, index);
         const Vec2<Real> s = Rotor<Real>(Lanes<Real>::gather(orientation, index)).spin();
-        Lanes<Real>::scatter(sites, index, {r.x, r.y, s.x, s.y});
+        scatter_rows(sites, index, SiteOf<Real>::of({r.x, r.y}, s));
     }
 };
 
 /// The arrays of a pair force that others read.
 struct PairOutput {
-    Record<double>* force;
-    Record<double>* torque;
+    Scalar4* force;
+    Scalar4* torque;
     double* virial; ///< null when no one asks for it
     size_t virial_pitch;
 
     /// Both take the sums over the pairs of particle i, which owns half of each energy and virial.
-    SPINVEL_INLINE void store(unsigned i, const Record<double> sum) const {
-        force[i] = {sum.x, sum.y, 0, 0.5 * sum.w};
-        torque[i] = {0, 0, sum.z, 0};
+    SPINVEL_INLINE void store(unsigned i, const Force sum) const {
+        force[i] = {sum.x, sum.y, 0, 0.5 * sum.energy};
+        torque[i] = {0, 0, sum.torque, 0};
     }
 
-    SPINVEL_INLINE void store_virial(unsigned i, const Record<double>& xx_xy_yy) const {
-        const double tensor[6] = {xx_xy_yy.x, xx_xy_yy.y, 0, xx_xy_yy.z, 0, 0};
+    SPINVEL_INLINE void store_virial(unsigned i, const Virial& sum) const {
+        const double tensor[6] = {sum.xx, sum.xy, 0, sum.yy, 0, 0};
         for (unsigned c = 0; c < 6; ++c)
             virial[c * virial_pitch + i] = 0.5 * tensor[c];
     }
@@ -62,11 +62,12 @@ template <class Law> struct SumOwnPairs {
         for (unsigned n = part, count = neighbors.count[i]; n < count; n += parts) {
             const unsigned k = row[n], types = Law::per_type ? type(i) * n_types + type(k) : 0;
             const auto pair = Separation<double>::between(own, sites[k]).nearest_in(box);
-            const Record<double> felt = interaction(law, pair, pair.root(), &types);
-            sums[0] += felt.x, sums[1] += felt.y, sums[2] += felt.z, sums[3] += felt.w;
+            const Interaction<double> felt = interaction(law, pair, pair.root(), &types);
+            const Force f = felt.force(pair);
+            sums[0] += f.x, sums[1] += f.y, sums[2] += f.torque, sums[3] += f.energy;
             if (output.virial) {
-                const Record<double> w = virial(pair, felt);
-                sums[4] += w.x, sums[5] += w.y, sums[6] += w.z;
+                const Virial w = felt.virial(pair);
+                sums[4] += w.xx, sums[5] += w.xy, sums[6] += w.yy;
             }
         }
     }

@@ -6,20 +6,45 @@ namespace spinvel {
 
 static constexpr auto host = access_location::host;
 
-Cell2D::Cell2D(Definition sysdef, double buffer)
-    : NeighborList(sysdef, buffer), m_last_box(torus_of(m_pdata->getGlobalBox())),
-      m_run(m_exec_conf) {}
+Cell2D::Cell2D(Definition sysdef, std::optional<double> buffer)
+    : NeighborList(sysdef, buffer.value_or(0)), m_given_buffer(buffer),
+      m_last_box(torus_of(m_pdata->getGlobalBox())), m_run(m_exec_conf) {}
 
-void Cell2D::count_builds(uint64_t timestep, uint64_t builds, uint64_t shortest_rebuild) {
-    if (std::exchange(m_counted_at, timestep) != timestep)
-        m_other_builds += builds;
+void Cell2D::setGivenBuffer(std::optional<double> buffer) {
+    m_given_buffer = buffer;
+    if (buffer)
+        setRBuff(*buffer);
+}
+
+/// Near its best value, the buffer hardly changes the speed of HOOMD's loop.
+void Cell2D::choose_buffer() {
+    if (m_given_buffer)
+        return;
+    const double cutoff = getMaxRCut();
+    const double room = torus_of(m_pdata->getGlobalBox()).width() / 2 - cutoff;
+    if (const double chosen = max(0.0, min(0.2 * cutoff, 0.9 * room)); chosen != m_r_buff)
+        setRBuff(chosen);
+}
+
+void Cell2D::compute(uint64_t timestep) {
+    choose_buffer();
+    NeighborList::compute(timestep);
+}
+
+double Cell2D::getGhostLayerWidth(unsigned type) {
+    choose_buffer();
+    return NeighborList::getGhostLayerWidth(type);
+}
+
+void Cell2D::count_builds(uint64_t builds, uint64_t shortest_rebuild) {
+    m_other_builds += builds;
     m_shortest = std::min(m_shortest, shortest_rebuild);
 }
 
 void Cell2D::resetStats() {
     NeighborList::resetStats();
     m_other_builds = 0;
-    m_shortest = m_counted_at = UINT64_MAX;
+    m_shortest = UINT64_MAX;
 }
 
 void Cell2D::buildNlist(uint64_t) {
@@ -40,7 +65,7 @@ void Cell2D::buildNlist(uint64_t) {
         throw std::runtime_error("Cell2D: a particle's position is NaN or infinite.");
 
     const hoomd::BoxDim box = m_pdata->getBox();
-    m_grid.sort({as_records(position.data), n, n_ghosts, m_storage_mode == half},
+    m_grid.sort({reinterpret_cast<const Site*>(position.data), n, n_ghosts, m_storage_mode == half},
                 {{box.getLo().x, box.getLo().y},
                  {box.getL().x, box.getL().y},
                  torus_of(box).shear,
@@ -137,7 +162,8 @@ void Cell2D::setLastUpdatedPos() {
 
 void export_Cell2D(py::module& m) {
     py::class_<Cell2D, hoomd::md::NeighborList, std::shared_ptr<Cell2D>>(m, "Cell2D")
-        .def(py::init<Definition, double>())
+        .def(py::init<Definition, std::optional<double>>())
+        .def_property("buffer", &Cell2D::getGivenBuffer, &Cell2D::setGivenBuffer)
         .def_readwrite("deterministic", &Cell2D::deterministic)
         .def("getSmallestRebuild", &Cell2D::shortestRebuild);
 }

@@ -25,12 +25,7 @@ template <class Runner> class ExternalField : public FieldForce<Runner> {
         return ArrayHandle<FieldHistory>(m_history, host, access_mode::read).data->work;
     }
 
-    const char* fuse_into(Setup& setup) override {
-        setup.field = setup.field + field_at(this->m_watch->schedule.now());
-        return runs_python(m_h)
-                   ? "has a variant that is written in Python, which runs at every step."
-                   : nullptr;
-    }
+    bool has_python_variant() const override { return runs_python(m_h); }
 
     Vector field_at(uint64_t timestep) const override { return value_at(m_h, timestep, "h"); }
 

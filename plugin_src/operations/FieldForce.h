@@ -2,6 +2,7 @@
 #pragma once
 
 #include "SpinForce.h"
+#include "bridge/OrderOfSums.h"
 #include "kernels/Field.h"
 
 namespace spinvel {
@@ -35,10 +36,11 @@ template <class Runner> class FieldForce : public SpinForce {
 
     /// `conclusion(field)` returns the conclusion that sets the field from the sum of all spins.
     template <class F> void set_field_from_spins(F conclusion) {
+        const OrderOfSums<Runner> everyone(*m_sysdef, nullptr);
         const ArrayHandle<Scalar4> q(m_pdata->getOrientationArray(), where, access_mode::read);
         const ArrayHandle<Vector> field(m_field, where, access_mode::overwrite);
         conclude_across_ranks(
-            *m_sysdef, m_sum, SumSpins{q.data}, local_particles(*m_pdata), conclusion(field.data));
+            *m_sysdef, m_sum, SumSpins{q.data}, everyone.members(), conclusion(field.data));
     }
 
     hoomd::GPUArray<Vector> m_field;

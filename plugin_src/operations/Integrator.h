@@ -1,50 +1,42 @@
 // The integrator that fuses the step where it can, and is HOOMD's own where it cannot.
-//
-// While the engine is loaded, HOOMD's arrays lag behind. They are written back before anything can
-// look at them, and the engine is loaded afresh afterwards, since anything may have been changed.
 #pragma once
 
-#include <hoomd/md/IntegratorTwoStep.h>
-
-#include "SpinMethod.h"
-#include "engine/Engine.h"
+#include "fused/FusedRun.h"
 
 namespace spinvel {
 
-class Integrator : public hoomd::md::IntegratorTwoStep {
+class Integrator : public hoomd::md::IntegratorTwoStep, public FusingIntegrator {
   public:
     Integrator(Definition sysdef, double dt);
     ~Integrator() override;
 
+    void prepRun(uint64_t timestep) override;
     void update(uint64_t timestep) override;
 
-    /// A sentence, or nothing if the step is fused.
-    std::string why_not_fused();
+    bool is_fusing() const override { return m_fused.is_loaded(); }
+    void supply_forces() override;
+
+    std::string why_not_fused() const { return m_fused.why_not_fused(); }
 
     unsigned getThreads() const { return m_threads; }
     void setThreads(unsigned threads);
 
-    std::string precision = "double";
+    std::string getPrecision() const { return m_fused.mixed ? "mixed" : "double"; }
+    void setPrecision(const std::string& precision) { m_fused.mixed = precision == "mixed"; }
 
-    /// Loading and writing back cost about as much as fusing gains in this many steps.
-    unsigned fewest_fused_steps = 6;
     uint64_t fused_steps = 0;
 
   private:
-    std::string plan(Setup& setup);
-    bool begin_fusing(uint64_t timestep);
-    void take_fused_step();
-    Vector field_at(uint64_t timestep) const;
-    void write_back();
-    bool write_back_before_python_runs();
-    SpinMethod& method() const { return static_cast<SpinMethod&>(*m_methods[0]); }
+    bool resume_fusing();
+    void warn_of_threads(const std::string& outcome);
+    void catch_up();
+    bool catch_up_before_python_runs();
 
     std::shared_ptr<StateWatch> m_watch;
+    FusedRun m_fused;
     unsigned m_threads = 1;
-    std::unique_ptr<Engine> m_engine;
-    Setup m_setup;
-    bool m_is_loaded = false;
-    uint64_t m_loaded_at = 0, m_engine_step = 0;
+    bool m_has_warned = false;
+    bool m_is_stepping = false; ///< HOOMD's arrays may then be in the middle of a step
 };
 
 void export_Integrator(py::module& m);

@@ -16,18 +16,14 @@ template <class Runner> class MeanField : public FieldForce<Runner> {
         this->parameter_was_changed();
     }
 
-    const char* fuse_into(Setup& setup) override {
-        setup.mean_field += j();
-        return nullptr;
-    }
+    double mean_field() const override { return m_J / std::max(1u, this->m_pdata->getNGlobal()); }
 
   private:
-    double j() const { return m_J / std::max(1u, this->m_pdata->getNGlobal()); }
-
     /// Each particle owns half of the energy of its pairs, and makes none with itself.
     void computeForces(uint64_t) override {
-        this->set_field_from_spins([&](Vector* field) { return SetMeanField{j(), field}; });
-        this->apply_field(0.5, 0.5 * j());
+        const double j = mean_field();
+        this->set_field_from_spins([&](Vector* field) { return SetMeanField{j, field}; });
+        this->apply_field(0.5, 0.5 * j);
     }
 
     double m_J = 0;

@@ -14,36 +14,45 @@ template <class Runner> class SpinExchange : public SpinPair<Runner> {
   private:
     void prepareLaw() override {
         const std::vector<double> r_cut = this->cutoffs();
-        std::vector<Record<double>> all;
-        bool like_paper = r_cut[0] > 0, whole = true;
+        std::vector<PowerCoefficients<double>> powers;
+        std::vector<PaperCoefficients<double>> paper;
+        bool whole = true;
         double largest = 1;
-        for (const py::object& params : this->m_params) {
+        m_has_papers_powers = true;
+        for (size_t k = 0; k < r_cut.size(); ++k) {
+            const py::object& params = this->m_params[k];
             const auto get = [&](const char* key) { return params[key].cast<double>(); };
-            const Record<double> c{
+            const PowerCoefficients<double> c{
                 get("J"), get("epsilon"), get("exchange_power"), get("repulsion_power")};
-            all.push_back(c);
-            like_paper &= c.x == all[0].x && c.y == all[0].y && c.z == 2 && c.w == 4
-                          && r_cut[all.size() - 1] == r_cut[0];
-            whole &= c.z == std::floor(c.z) && c.w == std::floor(c.w);
-            largest = std::max({largest, c.z, c.w});
+            powers.push_back(c);
+            paper.push_back({});
+            if (r_cut[k] > 0) {
+                paper.back() = {c.J, c.epsilon, 1 / r_cut[k], 0};
+                m_has_papers_powers &= c.a == 2 && c.b == 4;
+            }
+            whole &= c.a == std::floor(c.a) && c.b == std::floor(c.b);
+            largest = std::max({largest, c.a, c.b});
         }
-        m_paper.reset();
-        if (like_paper)
-            m_paper = PaperLaw{all[0].x, all[0].y, 1 / r_cut[0]};
+        m_for_all_types = are_all_alike(paper) ? std::optional(paper[0]) : std::nullopt;
         m_largest_whole_power = whole && largest <= 32 ? int(largest) : 0;
-        m_coefficients = this->upload(all);
+        m_paper = this->upload(paper);
+        m_powers = this->upload(powers);
     }
 
-    AnyLaw law(access_location::Enum place) const override {
-        if (m_paper)
-            return *m_paper;
-        return PowerLaw{this->address(m_coefficients, place),
-                        this->address(*this->m_r_cut, place),
-                        m_largest_whole_power};
+    SpinLaw law(access_location::Enum place) const override {
+        if (!m_has_papers_powers)
+            return PowerLaw{{this->address(m_powers, place)},
+                            this->address(*this->m_r_cut, place),
+                            m_largest_whole_power};
+        if (m_for_all_types)
+            return PaperLaw<ForAllTypes>{{*m_for_all_types}};
+        return PaperLaw<ByTypes>{{this->address(m_paper, place)}};
     }
 
-    std::optional<PaperLaw> m_paper;
-    typename SpinPair<Runner>::Table m_coefficients;
+    bool m_has_papers_powers = false;
+    std::optional<PaperCoefficients<double>> m_for_all_types;
+    hoomd::GPUArray<PaperCoefficients<double>> m_paper;
+    hoomd::GPUArray<PowerCoefficients<double>> m_powers;
     int m_largest_whole_power = 0;
 };
 

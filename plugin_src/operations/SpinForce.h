@@ -1,8 +1,10 @@
 // What all forces of this plugin share.
 #pragma once
 
+#include <optional>
+
+#include "bridge/Lists.h"
 #include "bridge/StateWatch.h"
-#include "engine/Setup.h"
 
 namespace spinvel {
 
@@ -10,21 +12,26 @@ class SpinForce : public hoomd::ForceCompute, public StateWatch::Client {
   public:
     explicit SpinForce(Definition sysdef) : ForceCompute(sysdef), Client(sysdef) {}
 
-    /// Describes this force to the engine, and returns what keeps it from being fused, or null.
-    virtual const char* fuse_into(Setup& setup) = 0;
+    // The next three describe the force to the engine and to the Monte Carlo moves.
 
-    /// Its part of `Setup::field`, which may change from step to step.
+    /// It points into this force, and holds until a parameter is changed.
+    virtual std::optional<ListedLaw> pair_law() { return std::nullopt; }
+
+    /// The field for each unit of the total spin.
+    virtual double mean_field() const { return 0; }
+
     virtual Vector field_at(uint64_t /*timestep*/) const { return {0, 0}; }
 
-    /// Tells of a step that was fused.
-    virtual void follow(uint64_t /*timestep*/, const Vector& /*total_spin*/) {}
+    /// Whether `field_at` runs the user's code.
+    virtual bool has_python_variant() const { return false; }
 
-    /// Tells of the lists that a fused step built, before this force is computed in its place.
-    virtual void catch_up(uint64_t /*builds*/, uint64_t /*shortest_rebuild*/) {}
+    /// Tells of a step that the engine has reached.
+    virtual void follow(uint64_t /*timestep*/, const Vector& /*total_spin*/) {}
 
     /// What Python calls before it reads any array or energy.
     void read(uint64_t timestep) {
         m_watch->refresh();
+        m_watch->supply_forces();
         compute(timestep);
     }
 

@@ -39,8 +39,8 @@ class SpinMethod : public hoomd::md::IntegrationMethodTwoStep, public StateWatch
     /// What keeps it from being fused, or null.
     virtual const char* why_not_fused() const = 0;
 
-    /// Throws, on all ranks, if a particle cannot take the next step.
-    virtual void check_particles(uint64_t timestep) = 0;
+    /// Whether all of this rank's particles can take a step, unless a force keeps them from it.
+    virtual bool has_sound_particles() = 0;
 
     [[noreturn]] void report_fault(uint64_t timestep) {
         diagnose(*m_sysdef, *m_group, m_deltaT, timestep);

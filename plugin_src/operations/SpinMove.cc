@@ -18,9 +18,16 @@ void gather(Gathered& copy, const Definition& sysdef) {
     Setup& setup = copy.frozen.setup = {};
     setup.box = torus_of(data.getGlobalBox());
     setup.n_types = data.getNTypes();
-    for (const auto& force : StateWatch::of(sysdef)->schedule.integrator()->getForces())
-        if (const auto ours = std::dynamic_pointer_cast<SpinForce>(force))
-            ours->fuse_into(setup);
+    copy.frozen.field = {0, 0};
+    const Schedule& schedule = StateWatch::of(sysdef)->schedule;
+    for (const auto& force : schedule.integrator()->getForces()) {
+        if (const auto ours = std::dynamic_pointer_cast<SpinForce>(force)) {
+            if (const std::optional<ListedLaw> pair = ours->pair_law())
+                setup.add(pair->law, pair->cutoff);
+            setup.mean_field += ours->mean_field();
+            copy.frozen.field = copy.frozen.field + ours->field_at(schedule.now());
+        }
+    }
     copy.read(*sysdef);
 }
 
@@ -44,7 +51,7 @@ template <Stream stream> class SpinMove : public hoomd::Updater {
         Frozen& state = m_copy.frozen;
         const Vector before = state.total_spin();
         const double coupling = step.K * (1 - step.eta);
-        const CollectiveWeight weight{state.setup.field,
+        const CollectiveWeight weight{state.field,
                                       state.setup.mean_field,
                                       coupling,
                                       method->isMomentumConserving(),

@@ -1,7 +1,6 @@
 // A pair force between spins, for any law: cutoffs, the neighbour list, and the loop over pairs.
 #pragma once
 
-#include "Cell2D.h"
 #include "SpinForce.h"
 #include "cpu/HostPairs.h"
 
@@ -75,23 +74,13 @@ template <class Runner> class SpinPair : public SpinForce {
 
     bool excludes_pairs() const { return m_nlist->getExclusionsSet() || m_nlist->getFilterBody(); }
 
-    const char* fuse_into(Setup& setup) override {
-        if (excludes_pairs())
-            return "has a neighbour list that excludes pairs.";
+    std::optional<ListedLaw> pair_law() override {
         const std::vector<double> all = cutoffs();
-        if (const double cutoff = *std::max_element(all.begin(), all.end()); cutoff > 0) {
-            setup.laws.push_back(currentLaw(access_location::host));
-            setup.cutoff = std::max(setup.cutoff, cutoff);
-            setup.buffer = std::max(setup.buffer, m_nlist->getRBuff());
-        }
-        return nullptr;
-    }
-
-    void catch_up(uint64_t builds, uint64_t shortest_rebuild) override {
-        if (const auto own = std::dynamic_pointer_cast<Cell2D>(m_nlist))
-            own->count_builds(m_watch->schedule.now(), builds, shortest_rebuild);
-        // With a new list, the last bits of the energy do not depend on the run's past.
-        m_nlist->forceUpdate();
+        const double cutoff = *std::max_element(all.begin(), all.end());
+        if (cutoff == 0)
+            return std::nullopt;
+        const auto widen = [](const auto& chosen) { return AnyLaw(chosen); };
+        return ListedLaw{std::visit(widen, currentLaw(access_location::host)), cutoff, m_nlist};
     }
 
     void startAutotuning() override {
@@ -116,20 +105,17 @@ template <class Runner> class SpinPair : public SpinForce {
     virtual void prepareLaw() = 0;
 
     /// The law, which points to those numbers.
-    virtual AnyLaw law(access_location::Enum place) const = 0;
+    virtual SpinLaw law(access_location::Enum place) const = 0;
 
     std::vector<double> cutoffs() const {
         const ArrayHandle<double> all(*m_r_cut, access_location::host, access_mode::read);
         return {all.data, all.data + m_params.size()};
     }
 
-    using Table = hoomd::GPUArray<Record<double>>;
-
-    Table upload(const std::vector<Record<double>>& values) const {
-        Table array(values.size(), m_exec_conf);
+    template <class Row> hoomd::GPUArray<Row> upload(const std::vector<Row>& values) const {
+        hoomd::GPUArray<Row> array(values.size(), m_exec_conf);
         {
-            const ArrayHandle<Record<double>> out(
-                array, access_location::host, access_mode::overwrite);
+            const ArrayHandle<Row> out(array, access_location::host, access_mode::overwrite);
             std::copy(values.begin(), values.end(), out.data);
         }
         return array;
@@ -146,7 +132,7 @@ template <class Runner> class SpinPair : public SpinForce {
     std::shared_ptr<hoomd::GPUArray<double>> m_r_cut;
 
   private:
-    AnyLaw currentLaw(access_location::Enum place) {
+    SpinLaw currentLaw(access_location::Enum place) {
         if (!m_law_ready)
             prepareLaw();
         m_law_ready = true;
@@ -182,8 +168,7 @@ template <class Runner> class SpinPair : public SpinForce {
             m_n_types,
             {head.data, count.data, list.data, m_nlist->getNListArray().getNumElements()},
             torus_of(m_pdata->getGlobalBox()),
-            {as_records(force.data),
-             as_records(torque.data),
+            {force.data, torque.data,
              with_virial ? virial.data : nullptr,
              m_virial.getPitch()}};
 

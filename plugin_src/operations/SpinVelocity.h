@@ -46,13 +46,11 @@ template <class Runner> class SpinVelocity : public SpinMethod {
         m_check_integrator();
         report_any_fault();
         m_watch->before_step(this);
-        check_particles(timestep);
-    }
-
-    void check_particles(uint64_t timestep) override {
-        if (across_ranks(*m_sysdef, count_faults())[0] > 0)
+        if (across_ranks(*m_sysdef, count_faults(true))[0] > 0)
             report_fault(timestep);
     }
+
+    bool has_sound_particles() override { return count_faults(false)[0] == 0; }
 
     const char* why_not_fused() const override {
         if (runs_python(K))
@@ -98,15 +96,16 @@ template <class Runner> class SpinVelocity : public SpinMethod {
             group.members());
     }
 
-    Sums<CountFaults> count_faults() {
+    Sums<CountFaults> count_faults(bool after_kick) {
         const GroupAccess group(*m_group, *m_pdata, where);
         const ParticleAccess particles(*m_pdata, where, access_mode::read);
         const NetForceAccess net(*m_pdata, where);
         const ArrayHandle<unsigned> body(m_pdata->getBodies(), where, access_mode::read);
         const double limit = speed_limit(*m_pdata, m_deltaT);
+        const NetForces forces = after_kick ? net.arrays() : NetForces{};
         return m_check(
             CountFaults{
-                particles.arrays(), net.arrays(), body.data, hoomd::MIN_FLOPPY, m_deltaT, limit},
+                particles.arrays(), forces, body.data, hoomd::MIN_FLOPPY, m_deltaT, limit},
             group.members());
     }
 

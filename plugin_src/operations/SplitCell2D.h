@@ -12,7 +12,7 @@ namespace spinvel {
 
 class SplitCell2D : public Cell2D {
   public:
-    SplitCell2D(Definition sysdef, double buffer) : Cell2D(sysdef, buffer) {
+    SplitCell2D(Definition sysdef, std::optional<double> buffer) : Cell2D(sysdef, buffer) {
         m_pdata->getParticleSortSignal().connect<SplitCell2D, &SplitCell2D::forget>(this);
     }
 
@@ -30,7 +30,7 @@ class SplitCell2D : public Cell2D {
         if (m_build_alone) {
             forceUpdate();
             Cell2D::compute(timestep);
-            count_builds(timestep, 1, UINT64_MAX);
+            count_builds(1, UINT64_MAX);
         }
     }
 
@@ -60,7 +60,7 @@ class SplitCell2D : public Cell2D {
     bool distanceCheck(uint64_t timestep) override {
         if (!Cell2D::distanceCheck(timestep))
             return false;
-        count_builds(UINT64_MAX, 0, timestep - m_built_at);
+        count_builds(0, timestep - m_built_at);
         if (!m_exchange || m_exchange->slack == 0)
             return true;
         const double near = getMaxRList(), far = near + m_exchange->slack;
@@ -95,7 +95,7 @@ class SplitCell2D : public Cell2D {
 
 inline void export_SplitCell2D(py::module& m) {
     py::class_<SplitCell2D, Cell2D, std::shared_ptr<SplitCell2D>>(m, "SplitCell2D")
-        .def(py::init<Definition, double>());
+        .def(py::init<Definition, std::optional<double>>());
 }
 
 } // namespace spinvel

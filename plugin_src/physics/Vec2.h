@@ -48,6 +48,20 @@ struct Torus {
     /// The least distance between opposite sides.
     double width() const { return min(Lx * Ly / std::hypot(Ly, shear), Ly); }
 
+    /// How many of each edge lie between a point and its image in the box, which is centred on the
+    /// origin.
+    template <class Real> SPINVEL_INLINE Vec2<Real> edges_outside(const Vec2<Real>& r) const {
+        return {floor((r.x - shear * inverse_Ly * r.y) * inverse_Lx + 0.5),
+                floor(r.y * inverse_Ly + 0.5)};
+    }
+
+    /// The vector that is made of so many of each edge.
+    template <class Real> SPINVEL_INLINE Vec2<Real> along_edges(const Vec2<Real>& count) const {
+        return {count.x * Lx + count.y * shear, count.y * Ly};
+    }
+
+    SPINVEL_INLINE Vector wrapped(const Vector& r) const { return r - along_edges(edges_outside(r)); }
+
     template <class Real> SPINVEL_INLINE Vec2<Real> minimum_image(Vec2<Real> d) const {
         const Real rows = rint(d.y * inverse_Ly);
         d.y -= rows * Ly;

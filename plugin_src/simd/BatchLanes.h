@@ -63,6 +63,8 @@ template <class T, class Arch> struct Lanes<xsimd::batch<T, Arch>> {
         return from<Word>(value, std::make_integer_sequence<unsigned, width>());
     }
 
+    static SPINVEL_INLINE Word as_word(const Real& a) { return xsimd::bitwise_cast<uint64_t>(a); }
+
     // xsimd has no product of 32 by 32 bits into 64.
     static SPINVEL_INLINE Word wide_product(const Word& a, uint32_t b) {
 #ifdef __aarch64__
@@ -83,7 +85,7 @@ template <class T, class Arch> struct Lanes<xsimd::batch<T, Arch>> {
     }
 
     static SPINVEL_INLINE Real take_exponent(Real& a) {
-        const Word bits = xsimd::bitwise_cast<uint64_t>(a);
+        const Word bits = as_word(a);
         const Word exponent = (bits + Word(bits_of_one - bits_of_root_half)) >> 52;
         a = xsimd::bitwise_cast<double>(bits + Word(bits_of_one) - (exponent << 52));
         return (xsimd::bitwise_cast<double>(exponent) | Real(0x1p52)) - (0x1p52 + 1023);
@@ -139,7 +141,8 @@ template <class T, class Arch> struct Lanes<xsimd::batch<T, Arch>> {
     }
 
     /// Adding 1.5 * 2^52 leaves the integer in the last bits of the mantissa.
-    static SPINVEL_INLINE void store_integers(Record<int32_t>* rows, const Record<Real>& a) {
+    template <class Row>
+    static SPINVEL_INLINE void store_integers(Row* rows, const Record<Real>& a) {
         const auto both = [](const Real& lower, const Real& upper) {
             const Word low = xsimd::bitwise_cast<uint64_t>(lower + 0x1.8p52);
             const Word high = xsimd::bitwise_cast<uint64_t>(upper + 0x1.8p52);
@@ -166,8 +169,8 @@ template <class T, class Arch> struct Lanes<xsimd::batch<T, Arch>> {
         } else {
             Record<T> rows[width];
             for (unsigned l = 0; l < width; ++l) {
-                const Row row = array[index[l]];
-                rows[l] = {T(row.x), T(row.y), T(row.z), T(row.w)};
+                const auto& [x, y, z, w] = array[index[l]];
+                rows[l] = {T(x), T(y), T(z), T(w)};
             }
             return gather(rows, Consecutive{0});
         }
@@ -176,14 +179,14 @@ template <class T, class Arch> struct Lanes<xsimd::batch<T, Arch>> {
     template <class Row, class Index>
     static SPINVEL_INLINE void scatter(Row* array, Index index, const Record<Real>& a) {
         Rows<Real>::each(
-            a, [&](unsigned l, const auto& row) { row.store_unaligned(&array[index[l]].x); });
+            a, [&](unsigned l, const auto& row) { row.store_unaligned(reinterpret_cast<T*>(array + index[l])); });
     }
 
     template <int sign, class Row, class Index>
     static SPINVEL_INLINE void accumulate(Row* array, Index index, const Record<Real>& a) {
         T* totals[width]; // found first, since each store might change the indices
         for (unsigned l = 0; l < width; ++l)
-            totals[l] = &array[index[l]].x;
+            totals[l] = reinterpret_cast<T*>(array + index[l]);
         Rows<Real>::each(a, [&](unsigned l, const auto& row) {
             T* const total = totals[l];
             const auto before = Rows<Real>::Row::load_unaligned(total);

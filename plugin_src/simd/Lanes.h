@@ -20,9 +20,11 @@
 
 namespace spinvel {
 
-/// Four numbers that are stored together, or those numbers for each lane. An array of `Row` holds
-/// either these or HOOMD's Scalar4, which has the same members.
-template <class Real> struct alignas(alignof(Real) > 16 ? alignof(Real) : 16) Record {
+/// A row is any struct of four numbers that are stored together, or of those numbers for each lane.
+template <class Real> constexpr size_t row_alignment = alignof(Real) > 16 ? alignof(Real) : 16;
+
+/// The row whose members have no meaning of their own. They are named as in HOOMD's Scalar4.
+template <class Real> struct alignas(row_alignment<Real>) Record {
     Real x, y, z, w;
 };
 
@@ -64,6 +66,12 @@ template <> struct Lanes<double> {
 
     template <class F> static SPINVEL_INLINE Word words(F value) { return value(0u); }
 
+    static SPINVEL_INLINE Word as_word(double a) {
+        Word bits;
+        memcpy(&bits, &a, sizeof(a));
+        return bits;
+    }
+
     /// The lower 32 bits of a, times b.
     static SPINVEL_INLINE constexpr Word wide_product(Word a, uint32_t b) {
         return Word(uint32_t(a)) * b;
@@ -74,8 +82,7 @@ template <> struct Lanes<double> {
 
     /// Divides a positive number by the power of two that is nearest, and returns its exponent.
     static SPINVEL_INLINE double take_exponent(double& a) {
-        Word bits;
-        memcpy(&bits, &a, sizeof(a));
+        Word bits = as_word(a);
         const Word exponent = (bits + (bits_of_one - bits_of_root_half)) >> 52;
         bits += bits_of_one - (exponent << 52);
         memcpy(&a, &bits, sizeof(a));
@@ -109,7 +116,8 @@ template <> struct Lanes<double> {
     }
 
     /// Rounds numbers below 2^51 to integers, and stores those modulo 2^32 in adjacent rows.
-    static SPINVEL_INLINE void store_integers(Record<int32_t>* rows, const Record<double>& a) {
+    template <class Row>
+    static SPINVEL_INLINE void store_integers(Row* rows, const Record<double>& a) {
         const auto wrapped = [](double x) { return int32_t(uint32_t(std::llrint(x))); };
         *rows = {wrapped(a.x), wrapped(a.y), wrapped(a.z), wrapped(a.w)};
     }
@@ -117,14 +125,14 @@ template <> struct Lanes<double> {
     /// array[index[l]] in lane l.
     template <class Row, class Index>
     static SPINVEL_INLINE Record<double> gather(const Row* array, Index index) {
-        const Row a = array[index[0]];
-        return {double(a.x), double(a.y), double(a.z), double(a.w)};
+        const auto [x, y, z, w] = array[index[0]];
+        return {double(x), double(y), double(z), double(w)};
     }
 
     template <class Row, class Index>
     static SPINVEL_INLINE void scatter(Row* array, Index index, const Record<double>& a) {
-        using T = decltype(array->x);
-        array[index[0]] = Row{T(a.x), T(a.y), T(a.z), T(a.w)};
+        auto& [x, y, z, w] = array[index[0]];
+        x = a.x, y = a.y, z = a.z, w = a.w;
     }
 
     /// array[index[l]] += sign * a. Lanes may share an index.
@@ -146,12 +154,41 @@ using std::pow;
 using std::rint;
 using std::sqrt;
 
+template <class Real>
+constexpr bool is_single = sizeof(typename Lanes<Real>::Scalar) == sizeof(float);
+
 template <class Real, class Mask> SPINVEL_INLINE bool all_lanes(const Mask& mask) {
     return Lanes<Real>::bits(mask) == (1u << Lanes<Real>::width) - 1;
 }
 
 template <class Real, class Mask> SPINVEL_INLINE Real one_unless(const Mask& mask) {
     return Real(!mask);
+}
+
+// The operations of Lanes, for rows whose members have names.
+
+template <class Real, template <class> class Row, class T, class Index>
+SPINVEL_INLINE Row<Real> gather_rows(const Row<T>* rows, Index index) {
+    const Record<Real> a = Lanes<Real>::gather(rows, index);
+    return {a.x, a.y, a.z, a.w};
+}
+
+template <template <class> class Row, class T, class Real, class Index>
+SPINVEL_INLINE void scatter_rows(Row<T>* rows, Index index, const Row<Real>& values) {
+    const auto& [x, y, z, w] = values;
+    Lanes<Real>::scatter(rows, index, {x, y, z, w});
+}
+
+template <template <class> class Row, class T, class Real, class Index>
+SPINVEL_INLINE void add_to_rows(Row<T>* rows, Index index, const Row<Real>& values) {
+    const auto& [x, y, z, w] = values;
+    Lanes<Real>::template accumulate<1>(rows, index, {x, y, z, w});
+}
+
+template <template <class> class Row, class T, class Real, class Index>
+SPINVEL_INLINE void subtract_from_rows(Row<T>* rows, Index index, const Row<Real>& values) {
+    const auto& [x, y, z, w] = values;
+    Lanes<Real>::template accumulate<-1>(rows, index, {x, y, z, w});
 }
 
 /// The indices first, first + 1, ...: used like a pointer to indices, but known to be adjacent.

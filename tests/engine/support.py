@@ -101,16 +101,10 @@ def exchange(nlist=None, **params):
     return pair
 
 
-class EagerIntegrator(sv.Integrator):
-    def _attach_hook(self):
-        super()._attach_hook()
-        self._cpp_obj.fewest_fused_steps = 1
-
-
 def simulate(start, methods, forces=(), dt=0.01, seed=1, communicator=None, run=True, **options):
     """Return a started simulation. Its `thermo` observes the first method.
 
-    `options` go to our integrator, which here fuses even a single step.
+    `options` go to our integrator.
     """
     kind = hoomd.device.GPU if DEVICE == "gpu" else hoomd.device.CPU
     simulation = hoomd.Simulation(kind(communicator=communicator, notice_level=1), seed)
@@ -118,7 +112,7 @@ def simulate(start, methods, forces=(), dt=0.01, seed=1, communicator=None, run=
     square = simulation.device.communicator.num_ranks == 4  # small boxes have no room for 4 x 1
     simulation.create_state_from_snapshot(snapshot, (2, 2, 1) if square else (None, None, None))
     methods = methods if isinstance(methods, list) else [methods]
-    kind = EagerIntegrator if INTEGRATOR == "fused" else hoomd.md.Integrator
+    kind = sv.Integrator if INTEGRATOR == "fused" else hoomd.md.Integrator
     simulation.operations.integrator = kind(
         dt, methods=methods, forces=list(forces), integrate_rotational_dof=True, **options
     )

@@ -1,0 +1,50 @@
+#include "BestBuffer.h"
+
+#include <algorithm>
+
+namespace spinvel {
+
+/// The density in the part of the box that holds particles, such as a droplet.
+static double occupied_density(const Torus& box, const Buffer<Site>& sites, double cutoff) {
+    const double n = double(sites.size()), area = box.Lx * box.Ly;
+    const double side = max(2 * cutoff, std::sqrt(area / n) / 2);
+    const size_t columns = size_t(std::clamp(box.Lx / side, 1.0, 4 * n));
+    const size_t rows = size_t(std::clamp(box.Ly / side, 1.0, 4 * n));
+    const auto cell = [](double fraction, size_t cells) {
+        return size_t(std::clamp((fraction + 0.5) * double(cells), 0.0, double(cells - 1)));
+    };
+    std::vector<char> is_occupied(columns * rows);
+    for (const Site& site : sites) {
+        const double across = (site.x - box.shear * box.inverse_Ly * site.y) * box.inverse_Lx;
+        is_occupied[cell(site.y * box.inverse_Ly, rows) * columns + cell(across, columns)] = 1;
+    }
+    const double occupied = double(std::count(is_occupied.begin(), is_occupied.end(), 1));
+    return n / area * double(is_occupied.size()) / occupied;
+}
+
+double best_buffer(const Setup& setup, const Buffer<Site>& sites, Range vx, Range vy, double dt) {
+    const double cutoff = setup.cutoff, room = 0.9 * (setup.box.width() / 2 - cutoff);
+    const double density = occupied_density(setup.box, sites, cutoff);
+    if (cutoff == 0) // only walls need lists
+        return min(room, 1 / std::sqrt(density));
+
+    // The fastest particle ends a list's life. A drift counts only against what stands still.
+    double speed = max(vx.high - vx.low, vy.high - vy.low) / 2;
+    if (!setup.pinned.empty() || !setup.walls.empty())
+        speed = max(speed, std::hypot(vx.high + vx.low, vy.high + vy.low) / 2);
+
+    // For each particle, in units of the time that a step takes for one pair. From the benchmarks.
+    constexpr double build_per_particle = 10, build_per_pair = 1;
+    const auto cost = [&](double buffer) {
+        const double pairs = M_PI / 2 * density * (cutoff + buffer) * (cutoff + buffer);
+        const double lifetime = 0.5 + buffer / (2 * speed * abs(dt));
+        return pairs + (build_per_particle + build_per_pair * pairs) / lifetime;
+    };
+    // A state at rest has yet to show its heat, so there is a least buffer.
+    double best = 0.04 * cutoff;
+    while (best < 2 * cutoff && cost(1.1 * best) < cost(best))
+        best *= 1.1;
+    return min(room, best);
+}
+
+} // namespace spinvel

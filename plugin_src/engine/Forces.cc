@@ -1,0 +1,90 @@
+// Sums the engine's forces, band by band.
+
+#include "Engine.h"
+
+#include <algorithm>
+#include <atomic>
+
+#include "PairLoop.h"
+#include "simd/Dispatch.h"
+
+namespace spinvel {
+
+/// Calls ready(band) for each band, and sum(band) soon after, while its sites are still in the
+/// cache. If any call of the first returns false, the sums are left incomplete.
+///
+/// A band adds to the sums of its own sites and of the row above it, so it waits until the next is
+/// ready. Each odd band also follows both its even neighbours, which fixes the order of all sums. A
+/// thread takes a stretch that begins with an even band, and its last has to wait for the others.
+void Engine::in_order_of_sums(const std::function<bool(Band&)>& ready,
+                              const std::function<void(const Band&)>& sum) {
+    const size_t n = m_bands.size(), stretches = std::clamp<size_t>(n / 2, 1, team.size());
+    const auto begin = [&](size_t s) { return s == stretches ? n : s * (n / 2) / stretches * 2; };
+    std::atomic<bool> wanted{true};
+    const auto sum_up_to = [&](size_t b, size_t stretch) {
+        if (wanted)
+            sum(m_bands[b]);
+        if (wanted && b % 2 == 0 && b > begin(stretch))
+            sum(m_bands[b - 1]);
+    };
+    team.each(stretches, [&](size_t s) {
+        for (size_t b = begin(s); b < begin(s + 1); ++b) {
+            if (!ready(m_bands[b]))
+                wanted = false;
+            if (b % 2 == 1)
+                sum_up_to(b - 1, s);
+        }
+    });
+    team.each(stretches, [&](size_t s) { sum_up_to(begin(s + 1) - 1, s); });
+}
+
+void Engine::compute_forces(const std::function<bool(Band&)>& ready) {
+    in_order_of_sums(ready, [&](const Band& band) { sum_forces(band); });
+}
+
+void Engine::sum_forces(const Band& band) {
+    const Setup& setup = *m_setup;
+    const EngineArrays a = arrays();
+    const SiteTypes types{m_type.data(), sizeof(unsigned), setup.n_types};
+    for (size_t g = 0; g < band.lists.size(); ++g) {
+        const Laws laws{setup.pairs[g].laws.data(), setup.pairs[g].laws.size()};
+        const PairBlocks list = band.lists[g].blocks();
+        if (setup.mixed)
+            dispatch(PairLoop<FixedPointSites, Report::nothing>{
+                laws, a.fixed_point, types, list, a.single_force});
+        else
+            dispatch(PairLoop<PlainSites, Report::nothing>{laws, {a.site}, types, list, a.force});
+    }
+    for (const auto& [i, walls] : band.near_walls)
+        add_force(i, {walls->force(setup.box.wrapped(a.site[i].position()), m_type[i]), 0});
+}
+
+void Engine::sum_one_law(LawIndex index, bool with_virial) {
+    const EngineArrays a = arrays();
+    renew(m_measured, m_particles.site.size());
+    renew(m_virials, with_virial ? m_measured.size() : 0);
+    const auto clear = [&](Band& band) {
+        if (m_setup->mixed)
+            a.place<false>(band.ghosts);
+        for (const Span& span : {band.particles, sites_of(band.ghosts)}) {
+            std::fill_n(m_measured.data() + span.begin, span.size(), Force{});
+            if (with_virial)
+                std::fill_n(m_virials.data() + span.begin, span.size(), Virial{});
+        }
+        return !band.lists.empty();
+    };
+
+    const Laws law{&m_setup->pairs[index.group].laws[index.law], 1};
+    const SiteTypes types{m_type.data(), sizeof(unsigned), m_setup->n_types};
+    in_order_of_sums(clear, [&](const Band& band) {
+        const PairBlocks list = band.lists[index.group].blocks();
+        if (with_virial)
+            dispatch(PairLoop<PlainSites, Report::virial>{
+                law, {a.site}, types, list, m_measured.data(), m_virials.data()});
+        else
+            dispatch(PairLoop<PlainSites, Report::energy>{
+                law, {a.site}, types, list, m_measured.data()});
+    });
+}
+
+} // namespace spinvel

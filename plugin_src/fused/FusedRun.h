@@ -1,0 +1,72 @@
+// Keeps a stepper and HOOMD's arrays in agreement.
+//
+// The stepper runs ahead of those arrays, and is written back before anything can read them. It
+// stays loaded unless the state or a parameter has then been changed. So reading changes no bit of
+// the run. It is also loaded afresh at each multiple of `restart_period`. What follows such a step
+// depends on the state alone, and is the same in a run that is restarted there.
+#pragma once
+
+#include "Plan.h"
+#include "Stepper.h"
+
+namespace spinvel {
+
+constexpr uint64_t restart_period = 100;
+
+class FusedRun {
+  public:
+    FusedRun(hoomd::md::IntegratorTwoStep& integrator, Definition sysdef);
+
+    bool mixed = false;
+
+    /// A sentence, or nothing if the next step can be fused.
+    std::string why_not_fused() const;
+
+    bool is_loaded() const { return m_plan != nullptr; }
+
+    /// Whether HOOMD's arrays, or the forces in them, are not those of the present step.
+    bool is_ahead() const { return is_loaded() && m_reported_at != m_step; }
+
+    unsigned ask_for_threads(unsigned threads) { return m_stepper->ask_for_threads(threads); }
+
+    /// Gets ready for a step from HOOMD's present state. It returns false if it cannot be fused.
+    bool resume();
+
+    /// Takes a step. If that throws, it leaves the state as HOOMD's own loop would.
+    void step();
+
+    /// Brings HOOMD's arrays, with the net forces, up to the present step.
+    void catch_up();
+
+    /// Fills the arrays of the pair forces for the state as the watch knows it, if that can be fused.
+    void supply_forces();
+
+  private:
+    std::unique_ptr<Plan> make_plan() const;
+    bool adopt(std::unique_ptr<Plan> plan);
+    void load(std::unique_ptr<Plan> plan);
+    void unload();
+    void write_back();
+    void tell_fields();
+    void compute_other_forces();
+    void add_other_forces();
+    bool was_replanned() const;
+    void restart(std::unique_ptr<Plan> plan);
+    [[noreturn]] void recover_and_report_fault();
+    bool is_supplied(const Plan::Pair& pair) const;
+    void store_pair_forces();
+
+    hoomd::md::IntegratorTwoStep& m_integrator;
+    Definition m_sysdef;
+    hoomd::ParticleData& m_data;
+    std::shared_ptr<StateWatch> m_watch;
+    std::unique_ptr<Stepper> m_stepper;
+
+    std::unique_ptr<Plan> m_plan; ///< for which the stepper is loaded
+    uint64_t m_revision = 0;      ///< of the watch, at that time
+    uint64_t m_step = 0;          ///< that has been reached
+    uint64_t m_written_at = 0;    ///< the step of the particles in HOOMD's arrays
+    uint64_t m_reported_at = 0;   ///< the step of the forces there
+};
+
+} // namespace spinvel

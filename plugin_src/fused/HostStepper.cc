@@ -1,0 +1,95 @@
+// Joins the engine to HOOMD's arrays.
+
+#include "Stepper.h"
+
+#include "cpu/WriteBack.h"
+#include "kernels/Pairs.h"
+
+namespace spinvel {
+
+namespace {
+
+constexpr auto host = access_location::host;
+
+class HostStepper : public Stepper {
+  public:
+    explicit HostStepper(hoomd::ParticleData& data) : m_data(data) {}
+
+    unsigned ask_for_threads(unsigned threads) override { return m_engine.team.ask_for(threads); }
+
+    bool load(const Setup& setup, double dt, const Vector& field) override {
+        const unsigned n_tags = unsigned(m_data.getRTags().size());
+        const ParticleAccess particles(m_data, host, access_mode::read);
+        const ArrayHandle<unsigned> tag(m_data.getTags(), host, access_mode::read);
+        const ParticleArrays arrays = particles.arrays();
+        return m_engine.load(setup, dt, field, m_data.getN(), n_tags, [&](unsigned i) {
+            const Loaded<double> stored(arrays, Consecutive{i});
+            const Particle<double, Rotor>& p = stored.particle;
+            const unsigned type = unsigned(hoomd::__scalar_as_int(stored.position.w));
+            return ParticleState{
+                p.r, p.v, p.orientation.spin(), p.L, tag.data[i], {p.mass, p.inertia, type}};
+        });
+    }
+
+    std::optional<EnergyFlow> advance(const Step& step, const Vector& next_field) override {
+        return m_engine.advance(step, next_field);
+    }
+
+    void publish() override { store_particles(false); }
+
+    void write_back() override { store_particles(true); }
+
+    void add_forces(const Forces& others) override {
+        const ArrayHandle<unsigned> index_of(m_data.getRTags(), host, access_mode::read);
+        for (const auto& other : others) {
+            const ArrayHandle<Scalar4> force(other->getForceArray(), host, access_mode::read);
+            const ArrayHandle<Scalar4> torque(other->getTorqueArray(), host, access_mode::read);
+            const NetForces arrays{force.data, torque.data};
+            m_engine.add_forces([arrays, index = index_of.data](unsigned tag) {
+                return arrays.on<double>(Consecutive{index[tag]});
+            });
+        }
+    }
+
+    void store_pair_force(LawIndex law, hoomd::ForceCompute& owner, bool with_virial) override {
+        const ArrayHandle<unsigned> index_of(m_data.getRTags(), host, access_mode::read);
+        const ArrayHandle<Scalar4> force(owner.getForceArray(), host, access_mode::overwrite);
+        const ArrayHandle<Scalar4> torque(owner.getTorqueArray(), host, access_mode::overwrite);
+        const ArrayHandle<double> virial(owner.getVirialArray(), host, access_mode::readwrite);
+        const PairOutput out{
+            force.data, torque.data, virial.data, owner.getVirialArray().getPitch()};
+        const auto put = [out, index = index_of.data](unsigned tag, Force sum, const Virial* w) {
+            out.store(index[tag], sum);
+            if (w)
+                out.store_virial(index[tag], *w);
+        };
+        m_engine.measure_pairs(law, with_virial, put);
+    }
+
+    Vector total_spin() const override { return m_engine.total_spin(); }
+
+    BuildCounts take_build_counts() override { return m_engine.take_build_counts(); }
+
+  private:
+    void store_particles(bool with_kick) {
+        const ParticleAccess particles(m_data, host, access_mode::readwrite);
+        const ArrayHandle<unsigned> index_of(m_data.getRTags(), host, access_mode::read);
+        const Torus box = torus_of(m_data.getGlobalBox());
+        const Wrapper wrap(m_data.getGlobalBox());
+        m_engine.read(with_kick, [&](const EngineState& state, Span span) {
+            dispatch(
+                WriteBack{state, span, with_kick, particles.arrays(), index_of.data, box, wrap});
+        });
+    }
+
+    hoomd::ParticleData& m_data;
+    Engine m_engine;
+};
+
+} // namespace
+
+std::unique_ptr<Stepper> make_host_stepper(hoomd::ParticleData& data) {
+    return std::make_unique<HostStepper>(data);
+}
+
+} // namespace spinvel

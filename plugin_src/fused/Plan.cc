@@ -1,0 +1,119 @@
+#include "Plan.h"
+
+#include <hoomd/md/CustomForceCompute.h>
+
+#include "operations/Cell2D.h"
+
+namespace spinvel {
+
+namespace {
+
+/// By tag, or empty if the method moves all particles.
+std::vector<bool> pinned_particles(hoomd::ParticleGroup& group, hoomd::ParticleData& data) {
+    if (group.getNumMembersGlobal() == data.getNGlobal())
+        return {};
+    const GroupAccess access(group, data, access_location::host);
+    const ArrayHandle<unsigned> tag(data.getTags(), access_location::host, access_mode::read);
+    const Members moving = access.members();
+    std::vector<bool> pinned(data.getRTags().size(), true);
+    for (unsigned k = 0; k < moving.size; ++k)
+        pinned[tag.data[moving.index[k]]] = false;
+    return pinned;
+}
+
+std::optional<double> given_buffer(NeighborList& list) {
+    const auto ours = dynamic_cast<const Cell2D*>(&list);
+    return ours ? ours->getGivenBuffer() : list.getRBuff();
+}
+
+} // namespace
+
+std::string obstacle_to_fusing(hoomd::md::IntegratorTwoStep& integrator,
+                               hoomd::SystemDefinition& sysdef,
+                               const Schedule& schedule) {
+    if (sysdef.isDomainDecomposed())
+        return "The simulation is split over MPI ranks.";
+    if (sysdef.getNDimensions() != 2)
+        return "The box is not two-dimensional.";
+    const auto& methods = integrator.getIntegrationMethods();
+    const auto method = methods.size() == 1 ? dynamic_cast<SpinMethod*>(methods[0].get()) : nullptr;
+    if (!method)
+        return "The methods are not a single SpinVelocity or SpinVelocityLangevin.";
+    if (const char* reason = method->why_not_fused())
+        return reason;
+    if (method->getGroup()->getNumMembersGlobal() == 0)
+        return "The method moves no particle.";
+    if (integrator.getHalfStepHook() || integrator.getRigid()
+        || !integrator.getConstraintForces().empty())
+        return "The integrator has a half_step_hook, rigid bodies or constraints.";
+    if (schedule.has_python_trigger())
+        return "An operation has a trigger that is written in Python, which runs at every step.";
+    return "";
+}
+
+Plan::Plan(hoomd::md::IntegratorTwoStep& integrator, hoomd::ParticleData& data, bool mixed)
+    : method(std::static_pointer_cast<SpinMethod>(integrator.getIntegrationMethods()[0])),
+      dt(integrator.getDeltaT()), forces(integrator.getForces()) {
+    setup.box = torus_of(data.getGlobalBox());
+    setup.n_types = data.getNTypes();
+    setup.pinned = pinned_particles(*method->getGroup(), data);
+    setup.mixed = mixed;
+    for (const auto& force : forces)
+        add(force, data);
+}
+
+void Plan::add(const std::shared_ptr<hoomd::ForceCompute>& force, hoomd::ParticleData& data) {
+    const auto ours = std::dynamic_pointer_cast<SpinForce>(force);
+    if (const auto listed = ours ? ours->pair_law() : as_lennard_jones(*force, m_stock_parameters)) {
+        if (listed->cutoff > 0)
+            add_pair({force, *listed, {}}, data);
+    } else if (ours && !ours->has_python_variant()) {
+        fields.push_back(ours);
+        setup.mean_field += ours->mean_field();
+    } else if (const auto copy = as_walls(*force, m_stock_parameters)) {
+        walls.push_back(force);
+        setup.walls.push_back(copy);
+    } else {
+        others.push_back(force);
+        has_custom_force |= bool(std::dynamic_pointer_cast<hoomd::md::CustomForceCompute>(force));
+    }
+}
+
+void Plan::add_pair(Pair pair, hoomd::ParticleData& data) {
+    NeighborList& list = *pair.listed.list;
+    pair.index
+        = setup.add(pair.listed.law, pair.listed.cutoff, ListSecrets::exclusions(list, data));
+    setup.buffer = std::max(setup.buffer, given_buffer(list)); // any number is more than none
+    pairs.push_back(pair);
+}
+
+bool Plan::continues(const Plan& other) const {
+    const auto leave_out_the_same = [&](const Pair& a, const Pair& b) {
+        return setup.pairs[a.index.group].exclusions == other.setup.pairs[b.index.group].exclusions;
+    };
+    return method == other.method && dt == other.dt && forces == other.forces
+           && m_stock_parameters == other.m_stock_parameters && setup.pinned == other.setup.pinned
+           && setup.buffer == other.setup.buffer && setup.mixed == other.setup.mixed
+           && std::equal(pairs.begin(),
+                         pairs.end(),
+                         other.pairs.begin(),
+                         other.pairs.end(),
+                         leave_out_the_same);
+}
+
+Vector Plan::field_at(uint64_t timestep) const {
+    Vector sum{0, 0};
+    for (const auto& force : fields)
+        sum = sum + force->field_at(timestep);
+    return sum;
+}
+
+std::vector<NeighborList*> Plan::lists() const {
+    std::vector<NeighborList*> all;
+    for (const Pair& pair : pairs)
+        if (std::count(all.begin(), all.end(), pair.listed.list.get()) == 0)
+            all.push_back(pair.listed.list.get());
+    return all;
+}
+
+} // namespace spinvel

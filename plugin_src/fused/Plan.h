@@ -1,0 +1,60 @@
+// Which part of a simulation's step the engine takes, and which is left to HOOMD.
+#pragma once
+
+#include <hoomd/md/IntegratorTwoStep.h>
+
+#include "StockForces.h"
+#include "engine/Setup.h"
+#include "operations/SpinForce.h"
+#include "operations/SpinMethod.h"
+
+namespace spinvel {
+
+/// Returns a sentence that says why a step cannot be fused, or nothing if it can.
+std::string obstacle_to_fusing(hoomd::md::IntegratorTwoStep& integrator,
+                               hoomd::SystemDefinition& sysdef,
+                               const Schedule& schedule);
+
+struct Plan {
+    /// A pair force that the engine sums.
+    struct Pair {
+        std::shared_ptr<hoomd::ForceCompute> force;
+        ListedLaw listed;
+        LawIndex index;
+    };
+
+    /// There must be no obstacle.
+    Plan(hoomd::md::IntegratorTwoStep& integrator, hoomd::ParticleData& data, bool mixed);
+
+    /// Whether an engine that was loaded for the other can go on with this one. The state and the
+    /// parameters of this plugin's forces are not compared: the StateWatch knows of their changes.
+    bool continues(const Plan& other) const;
+
+    /// Whether the minimum image finds all the pairs that are listed.
+    bool fits_into_box() const {
+        return setup.box.width() > 2 * (setup.cutoff + setup.buffer.value_or(0));
+    }
+
+    Vector field_at(uint64_t timestep) const;
+
+    /// Those of the pairs, each once.
+    std::vector<NeighborList*> lists() const;
+
+    std::shared_ptr<SpinMethod> method;
+    double dt;
+    Setup setup;
+    Forces forces; ///< all of the integrator's
+    std::vector<Pair> pairs;
+    std::vector<std::shared_ptr<SpinForce>> fields;
+    Forces walls;
+    Forces others; ///< which HOOMD computes at each step
+    bool has_custom_force = false;
+
+  private:
+    void add(const std::shared_ptr<hoomd::ForceCompute>& force, hoomd::ParticleData& data);
+    void add_pair(Pair pair, hoomd::ParticleData& data);
+
+    Parameters m_stock_parameters;
+};
+
+} // namespace spinvel

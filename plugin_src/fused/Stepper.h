@@ -1,0 +1,47 @@
+// What the fused step asks of a machine.
+#pragma once
+
+#include "bridge/StateWatch.h"
+#include "engine/Engine.h"
+
+namespace spinvel {
+
+/// Keeps a copy of HOOMD's particles, and takes their steps under the forces of a setup. Nothing but
+/// `load`, `advance` and `add_forces` has any effect on the steps that follow.
+class Stepper {
+  public:
+    virtual ~Stepper() = default;
+
+    /// Returns how many it may use.
+    virtual unsigned ask_for_threads(unsigned threads) = 0;
+
+    /// Copies the particles and computes their forces. It returns false, and is of no use, if a
+    /// position or a spin is not finite. The setup must outlive it.
+    virtual bool load(const Setup& setup, double dt, const Vector& field) = 0;
+
+    /// Takes a step up to the new forces. If a particle could not take it, it returns nothing, and
+    /// the copy is lost.
+    virtual std::optional<EnergyFlow> advance(const Step& step, const Vector& next_field) = 0;
+
+    /// Stores the state as HOOMD's forces expect it: before the kick that ends the step.
+    virtual void publish() = 0;
+
+    /// Adds forces that HOOMD has computed to those of the setup.
+    virtual void add_forces(const Forces& others) = 0;
+
+    /// Stores the state at the end of the step.
+    virtual void write_back() = 0;
+
+    /// Fills the arrays of a force with what its law does, in double precision.
+    virtual void store_pair_force(LawIndex law, hoomd::ForceCompute& force, bool with_virial) = 0;
+
+    virtual Vector total_spin() const = 0;
+
+    /// Since the last call.
+    virtual BuildCounts take_build_counts() = 0;
+};
+
+/// For one process on the CPU.
+std::unique_ptr<Stepper> make_host_stepper(hoomd::ParticleData& data);
+
+} // namespace spinvel

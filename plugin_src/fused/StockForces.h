@@ -1,0 +1,28 @@
+// The forces of HOOMD that the engine evaluates itself: pair.LJ, and the walls.
+//
+// A force must be of exactly such a class. One that is derived from it may do anything.
+#pragma once
+
+#include <optional>
+
+#include <hoomd/ForceCompute.h>
+
+#include "bridge/Lists.h"
+#include "engine/Walls.h"
+
+namespace spinvel {
+
+/// HOOMD tells no one when a parameter is set, so the bytes of all that were read are kept for
+/// comparison.
+using Parameters = std::string;
+
+/// Returns nothing for any other force. Like the next, it appends to the parameters.
+std::optional<ListedLaw> as_lennard_jones(hoomd::ForceCompute& force, Parameters& read);
+
+/// Returns null for any other force.
+std::shared_ptr<const Walls> as_walls(hoomd::ForceCompute& force, Parameters& read);
+
+/// Does what is left to do once the engine has filled the arrays of a pair force.
+void add_tail_correction(hoomd::ForceCompute& force);
+
+} // namespace spinvel
