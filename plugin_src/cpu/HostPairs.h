@@ -20,6 +20,8 @@ class HostPairs {
         if (rank.build_number != m_build_number || m_list.is_outdated(false))
             m_list.assign(in.neighbors, 0, rank.n_local, false);
         m_build_number = rank.build_number;
+        if (Law::per_type)
+            m_list.find_type_pairs({&in.position->w, sizeof(Scalar4), in.n_types});
 
         // The force array holds the sums until they are stored.
         const PairOutput& out = in.output;
@@ -27,16 +29,15 @@ class HostPairs {
         std::fill_n(sums, rank.n_with_ghosts, Force{});
         const AnyLaw law = in.law;
         const PeriodicSites sites{in.sites, in.box};
-        const SiteTypes types{&in.position->w, sizeof(Scalar4), in.n_types};
         if (out.virial) {
             m_virials.assign(rank.n_with_ghosts, {});
             dispatch(PairLoop<PeriodicSites, Report::virial>{
-                {&law, 1}, sites, types, m_list.blocks(), sums, m_virials.data(), rank.half_list});
+                {&law, 1}, sites, m_list.blocks(), sums, m_virials.data(), rank.half_list});
             for (unsigned i = 0; i < rank.n_local; ++i)
                 out.store_virial(i, m_virials[i]);
         } else {
             dispatch(PairLoop<PeriodicSites, Report::energy>{
-                {&law, 1}, sites, types, m_list.blocks(), sums, nullptr, rank.half_list});
+                {&law, 1}, sites, m_list.blocks(), sums, nullptr, rank.half_list});
         }
         for (unsigned i = 0; i < rank.n_local; ++i)
             out.store(i, sums[i]);

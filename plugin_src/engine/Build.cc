@@ -194,6 +194,8 @@ void Engine::list_pairs(Band& band) {
             = exclusions.empty() ? near
                                  : without(exclusions, near, band.particles, m_particles.tag.data());
         band.lists[g].assign(rows, first, n, setup.mixed);
+        if (setup.pairs[g].depends_on_types())
+            band.lists[g].find_type_pairs({m_type.data(), sizeof(unsigned), setup.n_types});
     }
 }
 

@@ -45,15 +45,14 @@ void Engine::compute_forces(const std::function<bool(Band&)>& ready) {
 void Engine::sum_forces(const Band& band) {
     const Setup& setup = *m_setup;
     const EngineArrays a = arrays();
-    const SiteTypes types{m_type.data(), sizeof(unsigned), setup.n_types};
     for (size_t g = 0; g < band.lists.size(); ++g) {
         const Laws laws{setup.pairs[g].laws.data(), setup.pairs[g].laws.size()};
         const PairBlocks list = band.lists[g].blocks();
         if (setup.mixed)
             dispatch(PairLoop<FixedPointSites, Report::nothing>{
-                laws, a.fixed_point, types, list, a.single_force});
+                laws, a.fixed_point, list, a.single_force});
         else
-            dispatch(PairLoop<PlainSites, Report::nothing>{laws, {a.site}, types, list, a.force});
+            dispatch(PairLoop<PlainSites, Report::nothing>{laws, {a.site}, list, a.force});
     }
     for (const auto& [i, walls] : band.near_walls)
         add_force(i, {walls->force(setup.box.wrapped(a.site[i].position()), m_type[i]), 0});
@@ -75,15 +74,14 @@ void Engine::sum_one_law(LawIndex index, bool with_virial) {
     };
 
     const Laws law{&m_setup->pairs[index.group].laws[index.law], 1};
-    const SiteTypes types{m_type.data(), sizeof(unsigned), m_setup->n_types};
     in_order_of_sums(clear, [&](const Band& band) {
         const PairBlocks list = band.lists[index.group].blocks();
         if (with_virial)
             dispatch(PairLoop<PlainSites, Report::virial>{
-                law, {a.site}, types, list, m_measured.data(), m_virials.data()});
+                law, {a.site}, list, m_measured.data(), m_virials.data()});
         else
             dispatch(PairLoop<PlainSites, Report::energy>{
-                law, {a.site}, types, list, m_measured.data()});
+                law, {a.site}, list, m_measured.data()});
     });
 }
 

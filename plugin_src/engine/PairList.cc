@@ -48,7 +48,27 @@ void PairList::assign(const NeighborRows& rows, unsigned first, unsigned n, bool
         slots += length + 1;
     }
     renew(m_indices, slots * m_width);
+    m_type_pairs.clear();
     dispatch(FillBlocks{rows, first, order.data(), n, m_lengths.data(), m_indices.data(), mixed});
+}
+
+void PairList::find_type_pairs(const SiteTypes& all_types) {
+    if (!m_type_pairs.empty())
+        return;
+    renew(m_type_pairs, m_indices.size());
+    const SiteTypes types = all_types; // copies that the stores cannot alias
+    const unsigned width = m_width;
+    const unsigned* block = m_indices.data();
+    unsigned* out = m_type_pairs.data();
+    for (const unsigned length : m_lengths) {
+        for (unsigned lane = 0; lane < width; ++lane) {
+            const unsigned row = types.of(block[lane]) * types.count;
+            for (size_t k = lane; k < size_t(length) * width; k += width)
+                out[k] = row + types.of(block[width + k]);
+        }
+        block += (length + 1) * width;
+        out += length * width;
+    }
 }
 
 bool PairList::is_outdated(bool mixed) const { return m_width != lanes(mixed); }

@@ -16,6 +16,20 @@ struct PairBlocks {
     const unsigned* indices; ///< of each block: its particles, then their partners
     const unsigned* lengths; ///< of each block: the partners in a lane, at least one
     size_t n_blocks;
+    const unsigned* type_pairs; ///< of each partner and its particle, if they have been found
+};
+
+/// The types of the sites, wherever they are stored.
+struct SiteTypes {
+    const void* first;
+    size_t stride; ///< in bytes
+    unsigned count;
+
+    unsigned of(unsigned i) const {
+        unsigned type;
+        std::memcpy(&type, static_cast<const char*>(first) + i * stride, sizeof(type));
+        return type;
+    }
 };
 
 class PairList {
@@ -23,14 +37,17 @@ class PairList {
     /// Takes the rows of the particles first .. first + n, for the selected instruction set.
     void assign(const NeighborRows& rows, unsigned first, unsigned n, bool mixed);
 
+    /// For laws that depend on the types. It does nothing if they are known since the last `assign`.
+    void find_type_pairs(const SiteTypes& types);
+
     /// Whether it was laid out for another instruction set.
     bool is_outdated(bool mixed) const;
 
-    PairBlocks blocks() const { return {m_indices.data(), m_lengths.data(), m_lengths.size()}; }
+    PairBlocks blocks() const { return {m_indices.data(), m_lengths.data(), m_lengths.size(), m_type_pairs.data()}; }
 
   private:
     unsigned m_width = 0;
-    Buffer<unsigned> m_indices, m_lengths;
+    Buffer<unsigned> m_indices, m_lengths, m_type_pairs;
 };
 
 /// The job that tells how many lanes the pair loop has.

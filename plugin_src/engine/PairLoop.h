@@ -10,19 +10,6 @@ namespace spinvel {
 /// What is summed beside the forces and torques. Each includes the one before it.
 enum class Report { nothing, energy, virial };
 
-/// The types of the sites, wherever they are stored.
-struct SiteTypes {
-    const void* first;
-    size_t stride; ///< in bytes
-    unsigned count;
-
-    SPINVEL_INLINE unsigned of(unsigned i) const {
-        unsigned type;
-        __builtin_memcpy(&type, static_cast<const char*>(first) + i * stride, sizeof(type));
-        return type;
-    }
-};
-
 struct Laws {
     const AnyLaw* first;
     size_t count; ///< at least one
@@ -36,7 +23,6 @@ struct Laws {
 template <class Sites, Report report> struct PairLoop {
     Laws laws;
     Sites source;
-    SiteTypes types;
     PairBlocks list;
     ForceOf<typename Sites::Stored>* sums;
     Virial* virials = nullptr;
@@ -57,21 +43,21 @@ template <class Sites, Report report> struct PairLoop {
 
     template <class Real> struct Slot {
         Separation<Real> pair;
-        Real root;
+        Real root, distance;
         Interaction<Real> felt;
     };
 
     template <class Real> struct Tile {
         Slot<Real> slots[2 * tile_size];
-        unsigned type_pairs[2 * tile_size * Lanes<Real>::width];
         Segment segments[tile_size];
-        unsigned n_slots, n_segments;
-        bool has_types;
+        unsigned n_slots;
+        size_t slots_before; ///< in the whole list
     };
 
     template <class Real> SPINVEL_INLINE void sum_blocks() const {
         constexpr unsigned width = Lanes<Real>::width;
         Tile<Real> tile;
+        tile.slots_before = 0;
         const unsigned* length = list.lengths;
         const unsigned* const last = length + list.n_blocks;
         Segment now{nullptr, nullptr, list.indices};
@@ -92,8 +78,6 @@ template <class Sites, Report report> struct PairLoop {
                 measure(now, slot);
             }
             tile.n_slots = unsigned(slot - tile.slots);
-            tile.n_segments = unsigned(segment - tile.segments);
-            tile.has_types = false;
 
             for (size_t k = 0; k < laws.count; ++k)
                 apply_any(laws.first[k], k == 0, tile);
@@ -101,6 +85,7 @@ template <class Sites, Report report> struct PairLoop {
             slot = tile.slots;
             for (const Segment* s = tile.segments; s < segment; ++s)
                 add(*s, slot);
+            tile.slots_before += tile.n_slots;
         }
     }
 
@@ -111,24 +96,11 @@ template <class Sites, Report report> struct PairLoop {
         for (const unsigned* other = segment.begin; other < segment.end; other += width, ++slot) {
             const Separation<Real> pair
                 = source.separation(own, gather_rows<Real>(source.sites, other));
-            slot->pair = pair;
+            // A copy of the whole struct may go through the stack, in wider pieces, and stall.
+            slot->pair.d.x = pair.d.x, slot->pair.d.y = pair.d.y;
+            slot->pair.cosine = pair.cosine, slot->pair.sine = pair.sine;
             slot->root = pair.root();
         }
-    }
-
-    template <class Real> SPINVEL_INLINE void find_types(Tile<Real>& tile) const {
-        constexpr unsigned width = Lanes<Real>::width;
-        unsigned* out = tile.type_pairs;
-        for (unsigned s = 0; s < tile.n_segments; ++s) {
-            const Segment segment = tile.segments[s];
-            unsigned row[width];
-            for (unsigned l = 0; l < width; ++l)
-                row[l] = types.of(segment.own[l]) * types.count;
-            for (const unsigned* other = segment.begin; other < segment.end; other += width)
-                for (unsigned l = 0; l < width; ++l)
-                    *out++ = row[l] + types.of(other[l]);
-        }
-        tile.has_types = true;
     }
 
     /// std::visit might leave a function that is not inlined, which Lanes.h forbids.
@@ -142,19 +114,46 @@ template <class Sites, Report report> struct PairLoop {
     SPINVEL_INLINE void apply(const Law* chosen, bool is_first, Tile<Real>& tile) const {
         if (!chosen)
             return;
-        if (Law::per_type && !tile.has_types)
-            find_types(tile);
-        const Law law = *chosen;
-        const unsigned* type_pair = tile.type_pairs;
-        Slot<Real>* const end = tile.slots + tile.n_slots;
-        for (Slot<Real>* slot = tile.slots; slot < end; ++slot, type_pair += Lanes<Real>::width) {
-            const Interaction<Real> felt = interaction(law, slot->pair, slot->root, type_pair);
-            Interaction<Real>& sum = slot->felt;
-            sum.force_over_r = is_first ? felt.force_over_r : sum.force_over_r + felt.force_over_r;
-            sum.torque = is_first ? felt.torque : sum.torque + felt.torque;
-            if constexpr (report != Report::nothing)
-                sum.energy = is_first ? felt.energy : sum.energy + felt.energy;
+        Law law = *chosen;
+        for (unsigned s = 0; s < tile.n_slots; ++s) {
+            Slot<Real>& slot = tile.slots[s];
+            keep(interaction(law, slot.pair, slot.root, types_in<Law>(tile, s)), is_first, slot);
         }
+    }
+
+    /// A table takes two loops, of which the first finds its rows.
+    template <class Real, template <template <class> class> class Kept>
+    SPINVEL_INLINE void apply(const TableLaw<Kept>* chosen, bool is_first, Tile<Real>& tile) const {
+        if (!chosen)
+            return;
+        using Law = TableLaw<Kept>;
+        Law law = *chosen;
+        unsigned rows[2 * tile_size][Lanes<Real>::width];
+        for (unsigned s = 0; s < tile.n_slots; ++s) {
+            Slot<Real>& slot = tile.slots[s];
+            slot.distance = slot.pair.distance(slot.root);
+            law.find_rows(slot.distance, types_in<Law>(tile, s), rows[s]);
+        }
+        for (unsigned s = 0; s < tile.n_slots; ++s) {
+            Slot<Real>& slot = tile.slots[s];
+            Profile<Real> f = law.profile_in(rows[s], slot.distance, types_in<Law>(tile, s));
+            keep(interaction(f, slot.pair, slot.root), is_first, slot);
+        }
+    }
+
+    template <class Law, class Real>
+    SPINVEL_INLINE const unsigned* types_in(const Tile<Real>& tile, unsigned slot) const {
+        const size_t first = (tile.slots_before + slot) * Lanes<Real>::width;
+        return Law::per_type ? list.type_pairs + first : nullptr;
+    }
+
+    template <class Real>
+    static SPINVEL_INLINE void keep(const Interaction<Real>& felt, bool is_first, Slot<Real>& slot) {
+        Interaction<Real>& sum = slot.felt;
+        sum.force_over_r = is_first ? felt.force_over_r : sum.force_over_r + felt.force_over_r;
+        sum.torque = is_first ? felt.torque : sum.torque + felt.torque;
+        if constexpr (report != Report::nothing)
+            sum.energy = is_first ? felt.energy : sum.energy + felt.energy;
     }
 
     template <class Real> SPINVEL_INLINE void add(const Segment segment, Slot<Real>*& slot) const {

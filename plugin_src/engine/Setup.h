@@ -15,6 +15,12 @@ namespace spinvel {
 struct PairGroup {
     Exclusions exclusions;
     std::vector<AnyLaw> laws;
+
+    bool depends_on_types() const {
+        return std::any_of(laws.begin(), laws.end(), [](const AnyLaw& any) {
+            return std::visit([](const auto& law) { return law.per_type; }, any);
+        });
+    }
 };
 
 /// Where a law stands in a setup.

@@ -29,17 +29,21 @@ using SpinLaw = SpinLawOr<>;
 /// Those that the CPU's pair loop can sum.
 using AnyLaw = SpinLawOr<LennardJones<ForAllTypes>, LennardJones<ByTypes>>;
 
-/// For a law with a profile. `root` is that of the separation.
+/// `root` is that of the separation.
+template <class Real>
+SPINVEL_INLINE Interaction<Real>
+interaction(const Profile<Real>& f, const Separation<Real>& pair, const Real& root) {
+    const Real common_over_r = Lanes<Real>::has_fast_inverse_sqrt ? f.common * root : f.common / root;
+    return {(f.dj * pair.cosine - f.dU) * common_over_r, f.j * pair.sine, f.U - f.j * pair.cosine};
+}
+
+/// For a law with a profile.
 template <class Law, class Real>
 SPINVEL_INLINE Interaction<Real> interaction(const Law& law,
                                              const Separation<Real>& pair,
                                              const Real& root,
                                              const unsigned* type_pair) {
-    constexpr bool inverted = Lanes<Real>::has_fast_inverse_sqrt;
-    const Real r = inverted ? pair.r_squared() * root : root;
-    const Profile<Real> f = law.template profile<Real>(r, type_pair);
-    const Real common_over_r = inverted ? f.common * root : f.common / r;
-    return {(f.dj * pair.cosine - f.dU) * common_over_r, f.j * pair.sine, f.U - f.j * pair.cosine};
+    return interaction(law.template profile<Real>(pair.distance(root), type_pair), pair, root);
 }
 
 } // namespace spinvel

@@ -82,6 +82,8 @@ struct PowerLaw {
 /// The equal intervals of a table, which end at the cutoff. A pair that is turned off has none.
 template <class Real> struct alignas(row_alignment<Real>) TableGrid {
     Real r_min, inverse_spacing, intervals, first_cubic;
+
+    SPINVEL_INLINE Real intervals_up_to(const Real& r) const { return (r - r_min) * inverse_spacing; }
 };
 
 /// a t^3 + b t^2 + c t + d, where t is the fraction of an interval.
@@ -101,19 +103,26 @@ template <template <template <class> class> class Kept> struct TableLaw {
 
     template <class Real>
     SPINVEL_INLINE Profile<Real> profile(const Real& r, const unsigned* type_pair) const {
-        using L = Lanes<Real>;
-        const TableGrid<Real> grid = grids.template at<Real>(type_pair);
-        const Real x = (r - grid.r_min) * grid.inverse_spacing;
-        const Real along = max(x, Real(0.0)), interval = floor(along), t = along - interval;
+        unsigned rows[Lanes<Real>::width];
+        find_rows(r, type_pair, rows);
+        return profile_in(rows, r, type_pair);
+    }
 
-        typename L::Scalar places[L::width];
-        int row[L::width];
-        L::store(places, select(x < grid.intervals, grid.first_cubic + interval, Real(0.0)));
-        for (unsigned lane = 0; lane < L::width; ++lane)
-            row[lane] = int(places[lane]);
+    /// The first half of `profile`: which cubic holds for each lane.
+    template <class Real>
+    SPINVEL_INLINE void find_rows(const Real& r, const unsigned* type_pair, unsigned* rows) const {
+        TableGrid<Real> grid = grids.template at<Real>(type_pair);
+        const Real x = grid.intervals_up_to(r), row = grid.first_cubic + floor(max(x, Real(0.0)));
+        Lanes<Real>::store_indices(rows, select(x < grid.intervals, row, Real(0.0)));
+    }
 
-        const Cubic<Real> j = gather_rows<Real>(exchange, row), U = gather_rows<Real>(repulsion, row);
-        const Real below = x - along;
+    template <class Real>
+    SPINVEL_INLINE Profile<Real>
+    profile_in(const unsigned* rows, const Real& r, const unsigned* type_pair) const {
+        TableGrid<Real> grid = grids.template at<Real>(type_pair);
+        Cubic<Real> j = gather_rows<Real>(exchange, rows), U = gather_rows<Real>(repulsion, rows);
+        const Real x = grid.intervals_up_to(r), along = max(x, Real(0.0));
+        const Real t = along - floor(along), below = x - along;
         return {j.value(t) + j.c * below,
                 j.slope(t),
                 U.value(t) + U.c * below,

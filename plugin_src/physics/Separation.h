@@ -64,6 +64,10 @@ template <class Real> struct Separation {
         else
             return sqrt(r_squared());
     }
+
+    SPINVEL_INLINE Real distance(const Real& its_root) const {
+        return Lanes<Real>::has_fast_inverse_sqrt ? r_squared() * its_root : its_root;
+    }
 };
 
 /// What particle k does to particle i. It feels the opposite force and torque itself.

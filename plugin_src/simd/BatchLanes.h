@@ -100,6 +100,13 @@ template <class T, class Arch> struct Lanes<xsimd::batch<T, Arch>> {
         return xsimd::to_float(xsimd::bitwise_cast<int32_t>(a) - xsimd::bitwise_cast<int32_t>(b));
     }
 
+    static SPINVEL_INLINE void store_indices(unsigned* out, const Real& a) {
+        typedef T Numbers __attribute__((vector_size(bytes)));
+        typedef int Indices __attribute__((vector_size(width * sizeof(int))));
+        const Indices whole = __builtin_convertvector(Numbers(a.data), Indices);
+        __builtin_memcpy(out, &whole, sizeof(whole));
+    }
+
     static SPINVEL_INLINE auto differ(const unsigned* a, const unsigned* b) {
         const auto lanes_of = [](const unsigned* indices) {
             int32_t copy[width];
@@ -167,10 +174,15 @@ template <class T, class Arch> struct Lanes<xsimd::batch<T, Arch>> {
                     Rows<Real>::widened(z),
                     Rows<Real>::widened(w)};
         } else {
-            Record<T> rows[width];
+            typedef std::conditional_t<sizeof(T) == sizeof(float), double, float> Stored;
+            typedef Stored StoredRow __attribute__((vector_size(sizeof(Row))));
+            typedef T ConvertedRow __attribute__((vector_size(4 * sizeof(T))));
+            ConvertedRow rows[width];
+#pragma GCC unroll 8
             for (unsigned l = 0; l < width; ++l) {
-                const auto& [x, y, z, w] = array[index[l]];
-                rows[l] = {T(x), T(y), T(z), T(w)};
+                StoredRow row;
+                __builtin_memcpy(&row, array + index[l], sizeof(row));
+                rows[l] = __builtin_convertvector(row, ConvertedRow);
             }
             return gather(rows, Consecutive{0});
         }

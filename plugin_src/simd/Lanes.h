@@ -97,6 +97,9 @@ template <> struct Lanes<double> {
         return int32_t(uint32_t(int32_t(a)) - uint32_t(int32_t(b)));
     }
 
+    /// Stores a whole number below 2^31 for each lane.
+    static SPINVEL_INLINE void store_indices(unsigned* out, double a) { *out = unsigned(a); }
+
     /// The lanes in which two lists of indices differ.
     static SPINVEL_INLINE bool differ(const unsigned* a, const unsigned* b) { return *a != *b; }
 
@@ -169,7 +172,7 @@ template <class Real, class Mask> SPINVEL_INLINE Real one_unless(const Mask& mas
 
 template <class Real, template <class> class Row, class T, class Index>
 SPINVEL_INLINE Row<Real> gather_rows(const Row<T>* rows, Index index) {
-    const Record<Real> a = Lanes<Real>::gather(rows, index);
+    Record<Real> a = Lanes<Real>::gather(rows, index);
     return {a.x, a.y, a.z, a.w};
 }
 
