@@ -3,7 +3,8 @@ add_subdirectory(engine)
 hoomd_add_module(_spinvel
   operations/module.cc operations/Cell2D.cc operations/Integrator.cc operations/SpinMove.cc
   bridge/Diagnosis.cc bridge/Gathered.cc bridge/Lists.cc bridge/Schedule.cc bridge/StateWatch.cc
-  fused/FusedRun.cc fused/HostStepper.cc fused/Plan.cc fused/Sort.cc fused/StockForces.cc)
+  fused/FusedRun.cc fused/HostStepper.cc fused/Plan.cc
+  fused/Sort.cc fused/StockForces.cc)
 target_link_libraries(_spinvel PRIVATE spinvel_engine HOOMD::_md)
 spinvel_add_loops(_spinvel cpu/Loops.cc HOOMD::_md pybind11::module)
 

@@ -27,8 +27,10 @@ struct WriteBack {
         using L = Lanes<Real>;
         const EngineArrays& engine = state.arrays;
         unsigned index[L::width];
-        for (unsigned l = 0; l < L::width; ++l)
+        for (unsigned l = 0; l < L::width; ++l) {
             index[l] = index_of[engine.tag[from[l]]];
+            prefetch(from[l] + prefetch_distance);
+        }
 
         Particle<Real, UnitSpin> moved = engine.particle<Real>(from);
         if (with_kick)
@@ -57,6 +59,13 @@ struct WriteBack {
     }
 
   private:
+    SPINVEL_INLINE void prefetch(size_t later) const {
+        const unsigned tag = state.arrays.tag[later < span.end ? later : span.begin], i = index_of[tag];
+        __builtin_prefetch(state.arrays.crossings + tag);
+        __builtin_prefetch(arrays.position + i, 1), __builtin_prefetch(arrays.velocity + i, 1);
+        __builtin_prefetch(arrays.orientation + i, 1), __builtin_prefetch(arrays.angmom + i, 1);
+    }
+
     /// The engine has yet to wrap a particle that is outside, and will count those edges then.
     static SPINVEL_INLINE void count_crossings(Crossings& crossings, int3 outside, int3& image) {
         const int across = crossings[0] + outside.x, up = crossings[1] + outside.y;

@@ -199,13 +199,27 @@ void Engine::list_pairs(Band& band) {
     }
 }
 
-/// Until the next build, a particle moves half the buffer with the drift, and half beside it.
+/// Until the next build, a particle moves half the buffer with the drift, and half beside it. Most
+/// are far from any wall, which one test can show for several that follow each other in a row.
 void Engine::list_near_walls(Band& band) {
+    constexpr unsigned together = 8;
+    const Torus& box = m_setup->box;
+    const auto position = [&](unsigned i) { return m_particles.site[i].position(); };
     band.near_walls.clear();
-    for (const auto& walls : m_setup->walls)
-        for (unsigned i = band.moving.begin; i < band.moving.end; ++i)
-            if (walls->reach_in(m_setup->box, m_particles.site[i].position(), m_type[i], m_buffer))
-                band.near_walls.push_back({i, walls.get()});
+    for (const auto& walls : m_setup->walls) {
+        for (unsigned first = band.moving.begin; first < band.moving.end; first += together) {
+            const unsigned end = std::min(first + together, band.moving.end);
+            const Vector middle = 0.5 * (position(first) + position(end - 1));
+            double furthest = 0;
+            for (unsigned i = first; i < end; ++i)
+                furthest = max(furthest, dot(position(i) - middle, position(i) - middle));
+            if (!walls->reach_in(box, middle, std::sqrt(furthest) + m_buffer))
+                continue;
+            for (unsigned i = first; i < end; ++i)
+                if (walls->reach_in(box, position(i), m_buffer))
+                    band.near_walls.push_back({i, walls.get()});
+        }
+    }
 }
 
 } // namespace spinvel

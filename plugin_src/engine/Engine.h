@@ -65,12 +65,14 @@ class Engine {
     /// the state is lost.
     std::optional<EnergyFlow> advance(Step step, const Vector& next_field);
 
-    /// Adds push_on(tag) to the present force on each particle that moves.
-    template <class F> void add_forces(F push_on) {
+    /// Adds source.push_on(tag) to the present force on each particle that moves. It calls
+    /// source.prefetch(tag) a little earlier.
+    template <class Source> void add_forces(const Source& source) {
         team.each(m_bands.size(), [&](size_t b) {
-            const Span moving = m_bands[b].moving;
-            for (unsigned i = moving.begin; i < moving.end; ++i)
-                add_force(i, push_on(m_particles.tag[i]));
+            if (m_setup->mixed)
+                add_to(m_single_force.data(), m_bands[b].moving, source);
+            else
+                add_to(m_force.data(), m_bands[b].moving, source);
         });
     }
 
@@ -79,18 +81,20 @@ class Engine {
     /// if wrapped along x, or just outside.
     void read(bool with_forces, const std::function<void(const EngineState&, Span)>& visit);
 
-    /// Sums one law in double precision, and calls put(tag, force, virial) for each particle, on
-    /// several threads. The virial is null unless it is asked for.
-    template <class F> void measure_pairs(LawIndex law, bool with_virial, F put) {
+    /// Sums one law in double precision, and calls sink.put(tag, force, virial) for each particle,
+    /// on several threads and a little after sink.prefetch(tag). The virial is null unless it is
+    /// asked for.
+    template <class Sink> void measure_pairs(LawIndex law, bool with_virial, const Sink& sink) {
         sum_one_law(law, with_virial);
-        const EngineArrays a = arrays();
-        team.each(m_bands.size(), [&](size_t b) {
-            const Band& band = m_bands[b];
-            a.collect(m_measured.data(), band.ghosts);
+        team.each(m_bands.size(), [&, sink, a = arrays()](size_t b) {
+            const auto [begin, end] = m_bands[b].particles;
+            a.collect(m_measured.data(), m_bands[b].ghosts);
             if (with_virial)
-                a.collect(m_virials.data(), band.ghosts);
-            for (unsigned i = band.particles.begin; i < band.particles.end; ++i)
-                put(a.tag[i], m_measured[i], with_virial ? &m_virials[i] : nullptr);
+                a.collect(m_virials.data(), m_bands[b].ghosts);
+            for (unsigned i = begin; i < end; ++i) {
+                sink.prefetch(a.tag[std::min(i + prefetch_distance, end - 1)]);
+                sink.put(a.tag[i], m_measured[i], with_virial ? &m_virials[i] : nullptr);
+            }
         });
     }
 
@@ -151,12 +155,14 @@ class Engine {
     void sum_forces(const Band& band);
     void sum_one_law(LawIndex law, bool with_virial);
 
-    void add_force(unsigned i, const Push<double>& push) {
-        const Force more{push.force.x, push.force.y, push.torque, 0};
-        if (m_setup->mixed)
-            add_to_rows(m_single_force.data(), Consecutive{i}, more);
-        else
-            add_to_rows(m_force.data(), Consecutive{i}, more);
+    template <class Row, class Source> void add_to(Row* forces, Span span, const Source source) {
+        const unsigned* const tag = m_particles.tag.data();
+        for (unsigned i = span.begin; i < span.end; ++i) {
+            source.prefetch(tag[std::min(i + prefetch_distance, span.end - 1)]);
+            const Push<double> push = source.push_on(tag[i]);
+            forces[i].x += push.force.x, forces[i].y += push.force.y;
+            forces[i].torque += push.torque;
+        }
     }
 
     // In Build.cc.

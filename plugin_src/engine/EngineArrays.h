@@ -14,6 +14,10 @@ struct Span {
     SPINVEL_INLINE unsigned size() const { return end - begin; }
 };
 
+/// HOOMD's arrays are in another order than the engine's, which a processor cannot foresee. So a
+/// loop that visits both asks for the particle that it will need so much later.
+constexpr unsigned prefetch_distance = 24;
+
 /// A periodic image that has a site of its own.
 struct Ghost {
     unsigned source;

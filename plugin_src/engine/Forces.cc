@@ -54,8 +54,13 @@ void Engine::sum_forces(const Band& band) {
         else
             dispatch(PairLoop<PlainSites, Report::nothing>{laws, {a.site}, list, a.force});
     }
-    for (const auto& [i, walls] : band.near_walls)
-        add_force(i, {walls->force(setup.box.wrapped(a.site[i].position()), m_type[i]), 0});
+    for (const auto& [i, walls] : band.near_walls) {
+        const Vector f = walls->force(setup.box.wrapped(a.site[i].position()), m_type[i]);
+        if (setup.mixed)
+            add_to_rows(a.single_force, Consecutive{i}, Force{f.x, f.y, 0, 0});
+        else
+            add_to_rows(a.force, Consecutive{i}, Force{f.x, f.y, 0, 0});
+    }
 }
 
 void Engine::sum_one_law(LawIndex index, bool with_virial) {

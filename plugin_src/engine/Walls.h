@@ -13,20 +13,23 @@ class Walls {
     /// On a particle inside the box.
     virtual Vector force(const Vector& r, unsigned type) const = 0;
 
-    /// Whether a particle could feel a force anywhere within a margin of a point.
-    virtual bool reach(const Vector& r, unsigned type, double margin) const = 0;
+    /// Whether a particle of any type could feel a force anywhere within a margin of a point.
+    virtual bool reach(const Vector& r, double margin) const = 0;
 
     /// The same for a particle anywhere, which may also leave the box and come back at the other
-    /// side. The margin is less than half the box's width.
-    bool reach_in(const Torus& box, const Vector& anywhere, unsigned type, double margin) const {
+    /// side.
+    bool reach_in(const Torus& box, const Vector& anywhere, double margin) const {
         const Vector r = box.wrapped(anywhere);
         const double tilt = box.shear * box.inverse_Ly, along_x = r.x - tilt * r.y;
-        const bool at_side = abs(along_x) > box.Lx / 2 - margin * (1 + abs(tilt));
+        const double margin_along_x = margin * (1 + abs(tilt));
+        if (2 * margin_along_x >= box.Lx || 2 * margin >= box.Ly)
+            return true;
+        const bool at_side = abs(along_x) > box.Lx / 2 - margin_along_x;
         const bool at_top_or_bottom = abs(r.y) > box.Ly / 2 - margin;
         for (int across = 0; across <= at_side; ++across) {
             for (int up = 0; up <= at_top_or_bottom; ++up) {
                 const Vector edges{std::copysign(across, along_x), std::copysign(up, r.y)};
-                if (reach(r - box.along_edges(edges), type, margin))
+                if (reach(r - box.along_edges(edges), margin))
                     return true;
             }
         }

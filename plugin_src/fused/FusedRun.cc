@@ -1,6 +1,7 @@
 #include "FusedRun.h"
 
 #include "ForceCache.h"
+#include "NetForces.h"
 #include "Sort.h"
 #include "operations/Cell2D.h"
 
@@ -175,7 +176,7 @@ void FusedRun::catch_up() {
     m_reported_at = m_step;
     m_watch->remember(m_step);
     store_pair_forces();
-    m_watch->sum_forces(m_step);
+    sum_net_forces(m_integrator, m_data, m_step);
     m_watch->accelerate(*m_plan->method->getGroup());
     tell_fields(); // which have summed the spins in another order
 

@@ -11,6 +11,36 @@ namespace {
 
 constexpr auto host = access_location::host;
 
+/// One of HOOMD's forces, as the engine reads it.
+struct ForceSource {
+    NetForces arrays;
+    const unsigned* index_of;
+
+    void prefetch(unsigned tag) const {
+        __builtin_prefetch(arrays.force + index_of[tag]);
+        __builtin_prefetch(arrays.torque + index_of[tag]);
+    }
+
+    Push<double> push_on(unsigned tag) const { return arrays.on<double>(Consecutive{index_of[tag]}); }
+};
+
+/// One of HOOMD's forces, as the engine fills it.
+struct ForceSink {
+    PairOutput arrays;
+    const unsigned* index_of;
+
+    void prefetch(unsigned tag) const {
+        __builtin_prefetch(arrays.force + index_of[tag], 1);
+        __builtin_prefetch(arrays.torque + index_of[tag], 1);
+    }
+
+    void put(unsigned tag, const Force& sum, const Virial* virial) const {
+        arrays.store(index_of[tag], sum);
+        if (virial)
+            arrays.store_virial(index_of[tag], *virial);
+    }
+};
+
 class HostStepper : public Stepper {
   public:
     explicit HostStepper(hoomd::ParticleData& data) : m_data(data) {}
@@ -44,10 +74,7 @@ class HostStepper : public Stepper {
         for (const auto& other : others) {
             const ArrayHandle<Scalar4> force(other->getForceArray(), host, access_mode::read);
             const ArrayHandle<Scalar4> torque(other->getTorqueArray(), host, access_mode::read);
-            const NetForces arrays{force.data, torque.data};
-            m_engine.add_forces([arrays, index = index_of.data](unsigned tag) {
-                return arrays.on<double>(Consecutive{index[tag]});
-            });
+            m_engine.add_forces(ForceSource{{force.data, torque.data}, index_of.data});
         }
     }
 
@@ -58,12 +85,7 @@ class HostStepper : public Stepper {
         const ArrayHandle<double> virial(owner.getVirialArray(), host, access_mode::readwrite);
         const PairOutput out{
             force.data, torque.data, virial.data, owner.getVirialArray().getPitch()};
-        const auto put = [out, index = index_of.data](unsigned tag, Force sum, const Virial* w) {
-            out.store(index[tag], sum);
-            if (w)
-                out.store_virial(index[tag], *w);
-        };
-        m_engine.measure_pairs(law, with_virial, put);
+        m_engine.measure_pairs(law, with_virial, ForceSink{out, index_of.data});
     }
 
     Vector total_spin() const override { return m_engine.total_spin(); }

@@ -86,8 +86,12 @@ template <class Potential> class StockWalls : public Walls {
         const hoomd::GPUArray<Params>& params = Secrets::params(force);
         const ArrayHandle<Params> of_type(params, host, access_mode::read);
         m_params.assign(of_type.data, of_type.data + params.getNumElements());
-        for (size_t type = 0; type < m_params.size(); ++type)
-            append(read, of_type.data[type]);
+        for (size_t type = 0; type < m_params.size(); ++type) {
+            const Params& own = of_type.data[type];
+            m_range = std::max({m_range, std::sqrt(own.rcutsq), own.rextrap});
+            m_acts_behind |= own.rextrap > 0;
+            append(read, own);
+        }
         append_geometry(read, m_geometry);
     }
 
@@ -99,18 +103,15 @@ template <class Potential> class StockWalls : public Walls {
         return {force.x, force.y};
     }
 
-    bool reach(const Vector& r, unsigned type, double margin) const override {
-        const Params& params = m_params[type];
-        const double range = max(std::sqrt(params.rcutsq), params.rextrap);
+    bool reach(const Vector& r, double margin) const override {
         const auto is_near = [&](const auto& wall) {
             const double distance = distWall(wall, hoomd::vec3<double>(r.x, r.y, 0));
-            return distance <= range + margin && (params.rextrap > 0 || distance >= -margin);
+            return distance <= m_range + margin && (m_acts_behind || distance >= -margin);
         };
         const wall_type& all = m_geometry;
-        return params.rcutsq > 0
-               && (std::any_of(all.Planes, all.Planes + all.numPlanes, is_near)
-                   || std::any_of(all.Spheres, all.Spheres + all.numSpheres, is_near)
-                   || std::any_of(all.Cylinders, all.Cylinders + all.numCylinders, is_near));
+        return std::any_of(all.Planes, all.Planes + all.numPlanes, is_near)
+               || std::any_of(all.Spheres, all.Spheres + all.numSpheres, is_near)
+               || std::any_of(all.Cylinders, all.Cylinders + all.numCylinders, is_near);
     }
 
   private:
@@ -122,6 +123,8 @@ template <class Potential> class StockWalls : public Walls {
 
     wall_type m_geometry;
     std::vector<Params> m_params;
+    double m_range = 0;
+    bool m_acts_behind = false;
     hoomd::BoxDim m_box; ///< which the evaluator takes, and does not read
 };
 

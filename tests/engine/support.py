@@ -46,12 +46,18 @@ class Particles:
     def motion(self):
         return self.r, self.theta, self.v, self.L
 
+    @property
+    def wrapped(self):
+        Lx, Ly, xy = self.box
+        edges = np.array([[Lx, 0], [xy * Ly, Ly]])
+        return self.r - np.round(self.r @ np.linalg.inv(edges)) @ edges
+
     def snapshot(self, edit=None, communicator=None):
         snapshot = hoomd.Snapshot(communicator)
         if snapshot.communicator.rank == 0:
             (Lx, Ly, xy), p = self.box, snapshot.particles
             snapshot.configuration.box = [Lx, Ly, 0, xy, 0, 0]
-            p.N, p.types = len(self.r), ["A", "B"][: np.max(self.typeid) + 1]
+            p.N, p.types = len(self.r), ["A", "B", "C"][: np.max(self.typeid) + 1]
             p.position[:, :2], p.velocity[:, :2] = self.r, self.v
             p.orientation[:] = sv.spin.quaternion(self.theta)
             p.angmom[:] = sv.spin.angmom(p.orientation, self.L)
@@ -88,6 +94,15 @@ def read(simulation):
     return everywhere(particles) if snapshot.communicator.num_ranks > 1 else particles
 
 
+def arrays(state):
+    """All that HOOMD stores of the particles, in the order of their tags."""
+    names = "position velocity acceleration orientation angmom net_force net_torque net_energy"
+    with state.cpu_local_snapshot as local:
+        columns = [np.array(getattr(local.particles, name)) for name in names.split()]
+        columns.append(np.array(local.particles.image)[:, :2])
+        return np.column_stack(columns)[np.array(local.particles.rtag)]
+
+
 def distance(a, b):
     """The largest difference between two tuples (r, theta, v, L)."""
     differences = [x - y for x, y in zip(a, b, strict=True)]
@@ -101,13 +116,14 @@ def exchange(nlist=None, **params):
     return pair
 
 
-def simulate(start, methods, forces=(), dt=0.01, seed=1, communicator=None, run=True, **options):
+def simulate(start, methods, forces=(), dt=0.01, seed=1, communicator=None, run=True, step=0, **options):
     """Return a started simulation. Its `thermo` observes the first method.
 
     `options` go to our integrator.
     """
     kind = hoomd.device.GPU if DEVICE == "gpu" else hoomd.device.CPU
     simulation = hoomd.Simulation(kind(communicator=communicator, notice_level=1), seed)
+    simulation.timestep = step
     snapshot = start.snapshot(communicator=communicator) if isinstance(start, Particles) else start
     square = simulation.device.communicator.num_ranks == 4  # small boxes have no room for 4 x 1
     simulation.create_state_from_snapshot(snapshot, (2, 2, 1) if square else (None, None, None))

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 import reference
 import support
-from support import ALL, Particles, distance, exchange, mixture, read, series, simulate
+from support import ALL, Particles, arrays, distance, exchange, mixture, read, series, simulate
 
 import hoomd_spinvel as sv
 from hoomd_spinvel.methods import SpinVelocity, SpinVelocityLangevin
@@ -53,15 +53,6 @@ def under_both(make, run):
             results.append(run(simulation := make()))
     assert simulation.operations.integrator._cpp_obj.fused_steps == simulation.timestep
     return results
-
-
-def arrays(state):
-    """All that HOOMD stores of the particles, in the order of their tags."""
-    names = "position velocity acceleration orientation angmom net_force net_torque net_energy"
-    with state.cpu_local_snapshot as local:
-        columns = [np.array(getattr(local.particles, name)) for name in names.split()]
-        columns.append(np.array(local.particles.image)[:, :2])
-        return np.column_stack(columns)[np.array(local.particles.rtag)]
 
 
 def assert_alike(a, b, atol=1e-9):

@@ -1,0 +1,88 @@
+"""Random scripts give the same under both integrators and in NumPy, and the same bits each time."""
+
+import hoomd
+import numpy as np
+import pytest
+import support
+from scripts import STEPS, Call, Script
+from support import arrays, read
+
+pytestmark = [pytest.mark.serial, pytest.mark.filterwarnings("ignore:sv.Integrator was given")]
+
+MANY = [pytest.param(seed, marks=pytest.mark.validate) for seed in range(100, 1100)]
+
+
+def run_to(script, end, stops=()):
+    """Edits at odd steps are made by an updater, and the others between two runs."""
+    simulation = script.simulation
+    for step in (step for step in script.edits if step % 2):
+        simulation.operations += hoomd.update.CustomUpdater(hoomd.trigger.On(step), Call(script.edit))
+    between = {step for step in script.edits if step % 2 == 0}
+    for stop in sorted({*between, *stops, end}):
+        if simulation.timestep <= stop <= end:
+            simulation.run(stop - simulation.timestep)
+            if stop in between and stop < end:
+                script.edit()
+
+
+def assert_close(found, expected, tolerance):
+    scale = 1 + np.abs(expected).max()
+    np.testing.assert_allclose(found, expected, rtol=0, atol=tolerance * scale)
+
+
+def history(script):
+    """Return what some writers see. One of them compares the forces with those of all pairs."""
+    simulation, seen = script.simulation, []
+    simulation.operations += (stock := hoomd.md.compute.ThermodynamicQuantities(support.ALL))
+
+    def compare():
+        energy, forces, torques = script.all_pairs()
+        with simulation.state.cpu_local_snapshot as local:
+            order = np.array(local.particles.rtag)
+            assert_close(np.array(local.particles.net_force)[order, :2], forces, 1e-11)
+            assert_close(np.array(local.particles.net_torque)[order, 2], torques, 1e-11)
+        assert_close(sum(force.energy for force in script.integrator.forces), energy, 1e-11)
+        assert_close(stock.potential_energy, energy, 1e-11)
+
+    def record():
+        seen.extend([arrays(simulation.state), np.array(stock.pressure_tensor)])
+        seen.extend(force.forces for force in script.integrator.forces)
+
+    if isinstance(script.integrator, support.sv.Integrator):
+        simulation.operations += hoomd.write.CustomWriter(23, Call(compare))
+    simulation.operations += hoomd.write.CustomWriter(57, Call(record, with_pressure=True))
+    run_to(script, STEPS)
+    heat = getattr(script.integrator.methods[0], "reservoir_energy", 0.0)
+    return [*seen, arrays(simulation.state), np.array(heat)]
+
+
+@pytest.mark.parametrize("seed", [*range(48), *MANY])
+def test_both_integrators_and_numpy_agree(monkeypatch, seed):
+    N = 900 if seed % 16 == 0 else 120  # which makes several bands
+    fused = history(script := Script(seed, N).set_up())
+    assert script.integrator._cpp_obj.fused_steps == STEPS
+    monkeypatch.setattr(support, "INTEGRATOR", "hoomd")
+    for found, expected in zip(fused, history(Script(seed, N).set_up()), strict=True):
+        assert_close(found, expected, 1e-7)  # round-off grows with each collision of two cores
+
+
+@pytest.mark.parametrize("seed", [*range(24), *MANY[:200]])
+def test_threads_readers_and_restarts_change_no_bit(seed):
+    options = dict(precision="mixed" if seed % 3 == 0 else "double")
+
+    def end_of(script):
+        return np.column_stack(read(script.simulation).motion)
+
+    run_to(plain := Script(seed, 1700).set_up(**options), STEPS)
+
+    watched = Script(seed, 1700).set_up(threads=3, **options)
+    forces, values = watched.integrator.forces, []
+    look = Call(lambda: values.extend(force.energy for force in forces), with_pressure=seed % 2)
+    watched.simulation.operations += hoomd.write.CustomWriter(13, look)
+    run_to(watched, STEPS, stops=(1, 2, 50, 100, 171))
+    np.testing.assert_array_equal(end_of(watched), end_of(plain))
+
+    run_to(restarted := Script(seed, 1700).set_up(**options), step := 100 + seed // 2 % 2 * 100)
+    snapshot, dt = restarted.simulation.state.get_snapshot(), restarted.integrator.dt
+    run_to(restarted.set_up(snapshot, step, dt, threads=2, **options), STEPS)
+    np.testing.assert_array_equal(end_of(restarted), end_of(plain))
