@@ -72,6 +72,20 @@ bool Schedule::has_python_trigger() const {
     });
 }
 
+bool Schedule::is_between_updates(uint64_t most_steps) const {
+    const auto owner = system();
+    const uint64_t step = owner->getCurrentTimeStep();
+    for (const auto& updater : owner->getUpdaters()) {
+        hoomd::Trigger& fires = *updater->getTrigger();
+        for (uint64_t back = 0; back < most_steps && back <= step; ++back) {
+            for (uint64_t ahead = 1; back + ahead <= most_steps && fires(step - back); ++ahead)
+                if (fires(step + ahead))
+                    return true;
+        }
+    }
+    return false;
+}
+
 bool Schedule::has_sorter() const {
     return any_operation(*system(), [](const auto& operation) { return is_sorter(*operation); });
 }

@@ -35,6 +35,10 @@ class Schedule {
     /// Such a trigger runs the user's code at every step.
     bool has_python_trigger() const;
 
+    /// Whether the next step lies between two runs of one updater that are at most so many steps
+    /// apart. There must be no Python trigger.
+    bool is_between_updates(uint64_t most_steps) const;
+
     /// Whether the particles are sorted now and then, so that no script can rely on their order.
     bool has_sorter() const;
 

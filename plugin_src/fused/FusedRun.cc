@@ -2,7 +2,6 @@
 
 #include "ForceCache.h"
 #include "NetForces.h"
-#include "Sort.h"
 #include "operations/Cell2D.h"
 
 namespace spinvel {
@@ -58,9 +57,8 @@ bool FusedRun::adopt(std::unique_ptr<Plan> plan) {
     if (!plan->method->has_sound_particles())
         return false; // HOOMD's loop will name the fault
 
-    if (!plan->others.empty() && now % restart_period == 0 && m_watch->schedule.has_sorter()
-        && sort_by_cell(m_data))
-        m_data.notifyParticleSort();
+    if (!plan->others.empty())
+        restore_order(*m_sysdef, m_watch->schedule);
     load(std::move(plan));
     return is_loaded();
 }
@@ -96,7 +94,7 @@ void FusedRun::tell_fields() {
 void FusedRun::add_other_forces() {
     for (const auto& force : m_plan->others) {
         if (!ForceCache::holds(*force, m_step)) {
-            force->ForceCompute::setDeltaT(m_plan->dt);
+            force->setDeltaT(m_plan->dt);
             force->compute(m_step);
             ForceCache::mark_computed(*force, m_step, m_data.getFlags());
         }
@@ -125,12 +123,7 @@ void FusedRun::step() {
 
 void FusedRun::compute_other_forces() {
     m_stepper->publish();
-    // HOOMD adds up its forces in the order of the particles and of its lists.
-    if (m_step % restart_period == 0) {
-        if (m_watch->schedule.has_sorter())
-            sort_by_cell(m_data);
-        m_data.notifyParticleSort();
-    }
+    forget_past(*m_sysdef, m_watch->schedule, m_step);
     try {
         add_other_forces();
     } catch (...) {

@@ -7,11 +7,10 @@
 #pragma once
 
 #include "Plan.h"
+#include "Restarts.h"
 #include "Stepper.h"
 
 namespace spinvel {
-
-constexpr uint64_t restart_period = 100;
 
 class FusedRun {
   public:

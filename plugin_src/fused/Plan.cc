@@ -48,6 +48,9 @@ std::string obstacle_to_fusing(hoomd::md::IntegratorTwoStep& integrator,
         return "The integrator has a half_step_hook, rigid bodies or constraints.";
     if (schedule.has_python_trigger())
         return "An operation has a trigger that is written in Python, which runs at every step.";
+    // Loading the engine again costs as much as it saves in that many steps.
+    if (schedule.is_between_updates(4))
+        return "An updater runs every 4 steps or more often, so HOOMD's loop is faster.";
     return "";
 }
 

@@ -43,10 +43,18 @@ void Integrator::prepRun(uint64_t timestep) {
         m_fused.ask_for_threads(m_threads);
         if (m_fused.resume())
             m_fused.supply_forces();
+        else
+            restore_order(*m_sysdef, m_watch->schedule);
     }
     IntegratorTwoStep::prepRun(timestep);
     if (is_fusing())
         m_watch->accelerate(*m_methods[0]->getGroup());
+}
+
+void Integrator::computeNetForce(uint64_t timestep) {
+    if (!is_fusing() && timestep != m_watch->schedule.now()) // a step of HOOMD's loop
+        forget_past(*m_sysdef, m_watch->schedule, timestep);
+    IntegratorTwoStep::computeNetForce(timestep);
 }
 
 void Integrator::supply_forces() {

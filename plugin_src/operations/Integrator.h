@@ -12,6 +12,7 @@ class Integrator : public hoomd::md::IntegratorTwoStep, public FusingIntegrator 
 
     void prepRun(uint64_t timestep) override;
     void update(uint64_t timestep) override;
+    void computeNetForce(uint64_t timestep) override;
 
     bool is_fusing() const override { return m_fused.is_loaded(); }
     void supply_forces() override;

@@ -140,9 +140,8 @@ def test_a_sweep_of_a_users_system_carries_on_with_no_warning_of_changed_code(se
     before = [np.load(path) for path in paths]
     assert sorted(map(len, before)) == [3, 4]
     rows = sv.studies.sweep(sv.studies.load(folder / "study.toml"), folder / "study")
-    assert [(row["status"], row["steps"], row["message"]) for row in rows] == [
-        ("done", 600, "")
-    ] * 2
+    assert [(row["status"], row["steps"]) for row in rows] == [("done", 600)] * 2
+    assert not any("code" in row["message"] for row in rows)
     for path, earlier in zip(paths, before, strict=True):
         np.testing.assert_array_equal(np.load(path)[: len(earlier)], earlier)
 

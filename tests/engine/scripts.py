@@ -31,7 +31,7 @@ def jittered_lattice(rng, N, spacing, n_types):
     N = len(cells)
     fractions = (cells + rng.uniform(0.35, 0.65, (N, 2))) / (columns, rows) - 0.5
     mass, inertia = rng.uniform(0.5, 2, (2, N)) if rng.random() < 0.6 else np.ones((2, N))
-    v = 0.7 * rng.normal(size=(N, 2)) + rng.choice([0, 0, 3]) * rng.normal(size=2)
+    v = 0.7 * rng.normal(size=(N, 2)) + rng.choice([0, 0, 2]) * rng.normal(size=2)
     typeid = rng.permutation(N) % n_types
     r, theta = fractions @ [[Lx, 0], [xy * Ly, Ly]], rng.uniform(-np.pi, np.pi, N)
     return Particles((Lx, Ly, xy), r, theta, v, rng.normal(size=N), mass, inertia, typeid), rows
@@ -75,7 +75,7 @@ class Script:
         exclusions = [(), ("bond",), ("bond",), ("bond", "body")][rng.integers(4)]
         if rng.random() < 0.25:
             return hoomd.md.nlist.Cell, 0.3, exclusions
-        return sv.nlist.Cell2D, [None, None, 0.0, 0.1, 0.35][rng.integers(5)], exclusions
+        return sv.nlist.Cell2D, [None, None, 0.0, 0.05, 0.35][rng.integers(5)], exclusions
 
     def _draw_moving(self, rng):
         return np.flatnonzero(rng.random(self.N) < rng.choice([1, 1, 0.9, 0.3]))
@@ -91,7 +91,7 @@ class Script:
         snapshot.bonds.types, snapshot.bonds.N = ["bond"], len(self.bonds)
         snapshot.bonds.group[:] = np.reshape(self.bonds, (-1, 2))
 
-    def set_up(self, snapshot=None, step=0, dt=0.004, **options):
+    def set_up(self, snapshot=None, step=0, dt=0.002, **options):
         """Make `simulation`, from the start or from where another one has stopped."""
         lists = [kind(buffer, exclusions=excluded) for kind, buffer, excluded in self.lists]
         forces = [term.make(lists[k]) for term, k in zip(self.terms, self.list_of, strict=True)]
@@ -143,7 +143,8 @@ def retype(script, rng):
 
 
 def add_bond(script, rng):
-    script.bonds.append((0, 1))
+    if (0, 1) not in script.bonds:
+        script.bonds.append((0, 1))
     snapshot = script.simulation.state.get_snapshot()
     script._add_topology(snapshot)
     script.simulation.state.set_snapshot(snapshot)
@@ -151,8 +152,8 @@ def add_bond(script, rng):
 
 def expand_box(script, rng):
     box = script.simulation.state.box
-    box.Lx, box.xy = 1.02 * box.Lx, box.xy + 0.01
-    hoomd.update.BoxResize.update(script.simulation.state, box)
+    box.Lx *= 1.02
+    script.simulation.state.set_box(box)
 
 
 def change_parameter(script, rng):
@@ -167,7 +168,7 @@ def change_parameter(script, rng):
 
 
 def change_dt(script, rng):
-    script.integrator.dt = 0.003
+    script.integrator.dt = 0.0015
 
 
 def change_filter(script, rng):

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 import hoomd
 import numpy as np
+import pytest
 
 import hoomd_spinvel as sv
 from hoomd_spinvel._extension import cpp
@@ -138,6 +139,17 @@ def simulate(start, methods, forces=(), dt=0.01, seed=1, communicator=None, run=
     if run:
         simulation.run(0)
     return simulation
+
+
+def under_both(make, run):
+    """Return what `run` does with each of two simulations: the plain one, and the fused one."""
+    results = []
+    for name in ("hoomd", "fused"):
+        with pytest.MonkeyPatch.context() as patch:
+            patch.setitem(globals(), "INTEGRATOR", name)
+            results.append(run(simulation := make()))
+    assert simulation.operations.integrator._cpp_obj.fused_steps == simulation.timestep
+    return results
 
 
 def series(simulation, samples, period, measure):

@@ -97,11 +97,11 @@ class LennardJones(Pair):
         return self.assign(force)
 
     def params(self, pair):
-        return dict(epsilon=0.2 * self.strength, sigma=self.sigma[pair])
+        return dict(epsilon=0.4 * self.strength, sigma=self.sigma[pair])
 
     def law(self, r, pairs):
         def bare(r):
-            return 0.8 * self.strength * ((self.sigma[pairs] / r) ** 12 - (self.sigma[pairs] / r) ** 6)
+            return 1.6 * self.strength * ((self.sigma[pairs] / r) ** 12 - (self.sigma[pairs] / r) ** 6)
 
         cut, on = np.where(self.r_cut > 0, self.r_cut, 2.0)[pairs], self.r_on[pairs]
         shifted = bare(r) - bare(cut)

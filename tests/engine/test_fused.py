@@ -10,12 +10,12 @@ import numpy as np
 import pytest
 import reference
 import support
-from support import ALL, Particles, arrays, distance, exchange, mixture, read, series, simulate
+from support import ALL, Particles, arrays, distance, exchange, mixture, read, series, simulate, under_both
 
 import hoomd_spinvel as sv
 from hoomd_spinvel.methods import SpinVelocity, SpinVelocityLangevin
 
-pytestmark = pytest.mark.serial
+pytestmark = [pytest.mark.serial, pytest.mark.filterwarnings("ignore:sv.Integrator was given")]
 
 METHODS = {
     "plain": lambda: SpinVelocity(ALL, 0.6),
@@ -42,17 +42,6 @@ def all_forces():
     pair.params[("A", "B")] = dict(J=-0.5, epsilon=3, exchange_power=2.5)
     pair.r_cut[("B", "B")] = 0
     return [pair, table, sv.force.ExternalField((0.1, 0.2)), sv.force.MeanField(0.7)]
-
-
-def under_both(make, run):
-    """Return what `run` does with each of two simulations: the plain one, and the fused one."""
-    results = []
-    for name in ("hoomd", "fused"):
-        with pytest.MonkeyPatch.context() as patch:
-            patch.setattr(support, "INTEGRATOR", name)
-            results.append(run(simulation := make()))
-    assert simulation.operations.integrator._cpp_obj.fused_steps == simulation.timestep
-    return results
 
 
 def assert_alike(a, b, atol=1e-9):
@@ -286,23 +275,13 @@ class Warm(hoomd.variant.Variant):
     _min = _max = lambda self: 0.1
 
 
-def add_bond(simulation):
-    snapshot = simulation.state.get_snapshot()
-    snapshot.bonds.N = 1
-    snapshot.bonds.group[:] = [(0, 1)]
-    simulation.state.set_snapshot(snapshot)
-
-
 def set_methods(*methods):
     return lambda s: setattr(s.operations.integrator, "methods", [make() for make in methods])
 
 
 OBSTACLES = {
-    r"forces\[1\] is not a force of hoomd_spinvel": lambda s: s.operations.integrator.forces.append(
-        hoomd.md.force.Constant(ALL)
-    ),
-    r"forces\[0\] .* excludes pairs": add_bond,
-    "does not move all": set_methods(lambda: SpinVelocity(hoomd.filter.Tags([1, 2]), 1)),
+    "moves no particle": set_methods(lambda: SpinVelocity(hoomd.filter.Null(), 1)),
+    "every 4 steps or more often": lambda s: s.operations.add(sv.update.Anneal(4, 0.9)),
     "not a single SpinVelocity": set_methods(lambda: hoomd.md.methods.ConstantVolume(ALL)),
     "variant that is written in Python": set_methods(lambda: SpinVelocityLangevin(ALL, 1, Warm())),
     "trigger that is written in Python": lambda s: s.operations.add(
@@ -313,26 +292,25 @@ OBSTACLES = {
 
 @pytest.mark.parametrize("reason", OBSTACLES)
 def test_it_tells_why_it_does_not_fuse(reason):
-    start = mixture().snapshot(lambda snapshot: setattr(snapshot.bonds, "types", ["bond"]))
-    simulation = simulate(start, SpinVelocity(ALL, 0.3), [exchange()])
+    simulation = simulate(mixture(), SpinVelocity(ALL, 0.3), [exchange()])
     integrator = simulation.operations.integrator
-    simulation.run(10)
+    simulation.run(12)
     assert integrator.fused and integrator.why_not_fused is None
     OBSTACLES[reason](simulation)
     simulation.run(10)
-    assert not integrator.fused and integrator._cpp_obj.fused_steps == 10
+    assert not integrator.fused and integrator._cpp_obj.fused_steps == 12
     assert re.search(reason, integrator.why_not_fused)
 
 
-def test_steps_just_before_a_write_back_are_not_worth_fusing():
+@pytest.mark.parametrize("period", [1, 4, 5, 6])
+def test_fused_tells_what_becomes_of_the_next_step(period):
     simulation = fluid()
-    simulation.operations.integrator = sv.Integrator(0.01, methods=[SpinVelocity(ALL, 0.3)])
-    simulation.operations += (anneal := sv.update.Anneal(5, 0.9))
-    simulation.run(30)
-    assert simulation.operations.integrator._cpp_obj.fused_steps == 0
-    anneal.trigger = 6
-    simulation.run(30)
-    assert simulation.operations.integrator._cpp_obj.fused_steps == 30
+    often = hoomd.trigger.And([hoomd.trigger.Periodic(period), hoomd.trigger.Before(21)])
+    simulation.operations += sv.update.Anneal(often, 0.9)
+    integrator = simulation.operations.integrator
+    foretold = series(simulation, 29, 1, lambda: integrator.fused).sum() + (period > 4)
+    simulation.run(1)
+    assert integrator._cpp_obj.fused_steps == foretold == (30 if period > 4 else 10)
 
 
 @pytest.mark.parametrize("option", [dict(threads=0), dict(threads=1.5), dict(precision="single")])

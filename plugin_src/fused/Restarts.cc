@@ -1,4 +1,4 @@
-#include "Sort.h"
+#include "Restarts.h"
 
 #include <numeric>
 
@@ -48,8 +48,7 @@ template <class T> void rearrange(const hoomd::GPUArray<T>& array, const std::ve
     }
 }
 
-} // namespace
-
+/// Sorts the particles by cell, and those of a cell by tag. Returns whether their order has changed.
 bool sort_by_cell(hoomd::ParticleData& data) {
     const std::vector<unsigned> order = order_of_cells(data);
     if (std::is_sorted(order.begin(), order.end()))
@@ -67,6 +66,28 @@ bool sort_by_cell(hoomd::ParticleData& data) {
     for (unsigned i = 0; i < data.getN(); ++i)
         index_of.data[tag.data[i]] = i;
     return true;
+}
+
+bool is_restart(hoomd::SystemDefinition& sysdef, uint64_t step) {
+    return step % restart_period == 0 && !sysdef.isDomainDecomposed()
+           && !sysdef.getParticleData()->getExecConf()->isCUDAEnabled();
+}
+
+} // namespace
+
+void forget_past(hoomd::SystemDefinition& sysdef, const Schedule& schedule, uint64_t step) {
+    if (!is_restart(sysdef, step))
+        return;
+    hoomd::ParticleData& data = *sysdef.getParticleData();
+    if (schedule.has_sorter())
+        sort_by_cell(data);
+    data.notifyParticleSort();
+}
+
+void restore_order(hoomd::SystemDefinition& sysdef, const Schedule& schedule) {
+    hoomd::ParticleData& data = *sysdef.getParticleData();
+    if (is_restart(sysdef, schedule.now()) && schedule.has_sorter() && sort_by_cell(data))
+        data.notifyParticleSort();
 }
 
 } // namespace spinvel
