@@ -8,7 +8,18 @@ import hoomd
 from hoomd_spinvel._extension import cpp
 from hoomd_spinvel._io import write_csv
 
-from . import analysis, drift, dynamics, engine, equilibrium, memory, player, ranks, systems, threads
+from . import (
+    analysis,
+    drift,
+    dynamics,
+    engine,
+    equilibrium,
+    memory,
+    player,
+    ranks,
+    systems,
+    threads,
+)
 
 OTHERS = dict(
     systems=systems.measure,

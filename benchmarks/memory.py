@@ -2,6 +2,7 @@
 
 import subprocess
 import sys
+import tempfile
 from typing import Any
 
 N = 2**20
@@ -18,11 +19,15 @@ def peak_bytes(*arguments: str) -> int:
 
 
 def measure() -> list[dict[str, Any]]:
-    """Compare a run with spins and one without."""
-    return [
+    """Compare runs with spins and one without, and add a whole `spinvel anneal`."""
+    rows = [
         dict(contender=name, N=N, bytes_per_particle=round(peak_bytes("-m", __name__, name) / N))
         for name in ("stock", "loop", "fused", "fused_mixed")
     ]
+    with tempfile.TemporaryDirectory() as out:
+        command = "-m hoomd_spinvel anneal --N 1e6 --K 0.3 --steps 400 --frame-period 200 --quiet"
+        peak = peak_bytes(*command.split(), "--out", out)
+    return [*rows, dict(contender="anneal", N=10**6, bytes_per_particle=round(peak / 10**6))]
 
 
 if __name__ == "__main__":

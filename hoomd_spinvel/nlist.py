@@ -46,7 +46,9 @@ class Cell2D(hoomd.md.nlist.NeighborList):
     ) -> None:
         super().__init__(0.0, exclusions, rebuild_check_delay, check_dist, mesh, default_r_cut)
         add_parameters(
-            self, buffer=(optional(Number("buffer", 0)), buffer), deterministic=(bool, deterministic)
+            self,
+            buffer=(optional(Number("buffer", 0)), buffer),
+            deterministic=(bool, deterministic),
         )
 
     def _attach_hook(self) -> None:

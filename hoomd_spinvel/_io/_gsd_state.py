@@ -23,10 +23,10 @@ _GROUPS = ("bonds", "angles", "dihedrals", "impropers", "pairs", "constraints")
 
 
 def state_chunks(snapshot: Any, step: int, log: Mapping[str, Any], format_version: int) -> Chunks:
-    """Return a state and its logged quantities."""
+    """Return a state and its logged quantities. Most arrays are the snapshot's own."""
     particles, box = snapshot.particles, np.array(snapshot.configuration.box)
-    chunks = {f"particles/{name}": np.array(getattr(particles, name)) for name in _ARRAYS}
-    chunks["particles/image"][:, 2] = 0
+    chunks = {f"particles/{name}": getattr(particles, name) for name in _ARRAYS}
+    chunks["particles/image"] = particles.image * np.array([1, 1, 0], particles.image.dtype)
     return {
         **frame_header(step, box, particles.N, particles.types, format_version),
         **chunks,

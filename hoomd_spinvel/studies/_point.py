@@ -31,7 +31,9 @@ def run_point(
         chosen = choose_device(device, point.get("N", 0), single_rank(), card)
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always", UserWarning)
-            result = result_of(study, point, folder=folder, wall_time=wall_time, device=chosen, threads=threads)
+            result = result_of(
+                study, point, folder=folder, wall_time=wall_time, device=chosen, threads=threads
+            )
             results = _texture(result.snapshot, code_of(study, point)[0].periodic)
         if "defects" in point.get("observe", ()):  # the user's own count takes the place of ours
             del results["defects"], results["defects_sigma"]

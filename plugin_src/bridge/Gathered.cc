@@ -50,7 +50,8 @@ void Gathered::write(hoomd::ParticleData& data, const Vector& velocity_shift) co
     for (unsigned i = 0; i < data.getN(); ++i) {
         v.data[i].x += velocity_shift.x, v.data[i].y += velocity_shift.y;
         const Vector s = frozen.spins[tag.data[i]];
-        if (const Site& before = frozen.sites[tag.data[i]]; s.x != before.cosine || s.y != before.sine) {
+        if (const Site& before = frozen.sites[tag.data[i]];
+            s.x != before.cosine || s.y != before.sine) {
             const Rotor<double> old(as_records(q.data)[i]), now = old.followed({s, 0});
             as_records(angmom.data)[i]
                 = now.angmom(old.angular_momentum(as_records(angmom.data)[i]));

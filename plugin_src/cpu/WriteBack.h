@@ -60,7 +60,8 @@ struct WriteBack {
 
   private:
     SPINVEL_INLINE void prefetch(size_t later) const {
-        const unsigned tag = state.arrays.tag[later < span.end ? later : span.begin], i = index_of[tag];
+        const unsigned tag = state.arrays.tag[later < span.end ? later : span.begin],
+                       i = index_of[tag];
         __builtin_prefetch(state.arrays.crossings + tag);
         __builtin_prefetch(arrays.position + i, 1), __builtin_prefetch(arrays.velocity + i, 1);
         __builtin_prefetch(arrays.orientation + i, 1), __builtin_prefetch(arrays.angmom + i, 1);

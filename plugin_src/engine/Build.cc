@@ -167,8 +167,10 @@ static NeighborRows without(const Exclusions& exclusions,
         const bool has_any = exclusions.involve(own);
         const unsigned* const row = rows.list + rows.head[r];
         unsigned* const kept = list.data() + rows.head[r];
-        const auto is_excluded = [&](unsigned k) { return has_any && exclusions.contain(own, tag[k]); };
-        count[r] = unsigned(std::remove_copy_if(row, row + rows.count[r], kept, is_excluded) - kept);
+        const auto is_excluded
+            = [&](unsigned k) { return has_any && exclusions.contain(own, tag[k]); };
+        count[r]
+            = unsigned(std::remove_copy_if(row, row + rows.count[r], kept, is_excluded) - kept);
     }
     return {rows.head, count.data(), list.data(), list.size()};
 }
@@ -191,8 +193,9 @@ void Engine::list_pairs(Band& band) {
     for (size_t g = 0; g < setup.pairs.size(); ++g) {
         const Exclusions& exclusions = setup.pairs[g].exclusions;
         const NeighborRows rows
-            = exclusions.empty() ? near
-                                 : without(exclusions, near, band.particles, m_particles.tag.data());
+            = exclusions.empty()
+                  ? near
+                  : without(exclusions, near, band.particles, m_particles.tag.data());
         band.lists[g].assign(rows, first, n, setup.mixed);
         if (setup.pairs[g].depends_on_types())
             band.lists[g].find_type_pairs({m_type.data(), sizeof(unsigned), setup.n_types});

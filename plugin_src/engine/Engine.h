@@ -48,7 +48,8 @@ class Engine {
     /// Takes particle i from get(i), and computes the forces. Tags are below `n_tags`. It returns
     /// false, and is of no use, if a position or a spin is not finite. The setup must outlive it.
     template <class F>
-    bool load(const Setup& setup, double dt, const Vector& field, unsigned n, unsigned n_tags, F get) {
+    bool
+    load(const Setup& setup, double dt, const Vector& field, unsigned n, unsigned n_tags, F get) {
         prepare(setup, n, n_tags);
         team.each_range(n, [&](size_t begin, size_t end) {
             for (size_t i = begin; i < end; ++i) {
@@ -114,7 +115,12 @@ class Engine {
 
         void renew_all(size_t n, size_t n_ghosts);
 
-        void set(size_t i, const Site& at, const Vector& v, double spin_momentum, double turned, unsigned name) {
+        void set(size_t i,
+                 const Site& at,
+                 const Vector& v,
+                 double spin_momentum,
+                 double turned,
+                 unsigned name) {
             site[i] = at;
             vx[i] = v.x, vy[i] = v.y;
             L[i] = spin_momentum, rotation[i] = turned, tag[i] = name;

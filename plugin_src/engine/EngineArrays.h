@@ -61,7 +61,8 @@ struct EngineArrays {
             return force;
     }
 
-    template <class Real> SPINVEL_INLINE Particle<Real, UnitSpin> particle(Consecutive index) const {
+    template <class Real>
+    SPINVEL_INLINE Particle<Real, UnitSpin> particle(Consecutive index) const {
         using Lane = Lanes<Real>;
         const size_t i = index.first;
         const SiteOf<Real> own = gather_rows<Real>(site, index);
@@ -116,7 +117,8 @@ struct EngineState {
 
     template <class Real>
     SPINVEL_INLINE Push<Real> push(Consecutive index, const Vec2<Real>& spin) const {
-        return mixed ? arrays.push<true>(index, spin, field) : arrays.push<false>(index, spin, field);
+        return mixed ? arrays.push<true>(index, spin, field)
+                     : arrays.push<false>(index, spin, field);
     }
 };
 

@@ -85,8 +85,7 @@ void Engine::sum_one_law(LawIndex index, bool with_virial) {
             dispatch(PairLoop<PlainSites, Report::virial>{
                 law, {a.site}, list, m_measured.data(), m_virials.data()});
         else
-            dispatch(PairLoop<PlainSites, Report::energy>{
-                law, {a.site}, list, m_measured.data()});
+            dispatch(PairLoop<PlainSites, Report::energy>{law, {a.site}, list, m_measured.data()});
     });
 }
 

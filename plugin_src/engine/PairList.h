@@ -37,13 +37,16 @@ class PairList {
     /// Takes the rows of the particles first .. first + n, for the selected instruction set.
     void assign(const NeighborRows& rows, unsigned first, unsigned n, bool mixed);
 
-    /// For laws that depend on the types. It does nothing if they are known since the last `assign`.
+    /// For laws that depend on the types. It does nothing if they are known since the last
+    /// `assign`.
     void find_type_pairs(const SiteTypes& types);
 
     /// Whether it was laid out for another instruction set.
     bool is_outdated(bool mixed) const;
 
-    PairBlocks blocks() const { return {m_indices.data(), m_lengths.data(), m_lengths.size(), m_type_pairs.data()}; }
+    PairBlocks blocks() const {
+        return {m_indices.data(), m_lengths.data(), m_lengths.size(), m_type_pairs.data()};
+    }
 
   private:
     unsigned m_width = 0;

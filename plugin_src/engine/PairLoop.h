@@ -148,7 +148,8 @@ template <class Sites, Report report> struct PairLoop {
     }
 
     template <class Real>
-    static SPINVEL_INLINE void keep(const Interaction<Real>& felt, bool is_first, Slot<Real>& slot) {
+    static SPINVEL_INLINE void
+    keep(const Interaction<Real>& felt, bool is_first, Slot<Real>& slot) {
         Interaction<Real>& sum = slot.felt;
         sum.force_over_r = is_first ? felt.force_over_r : sum.force_over_r + felt.force_over_r;
         sum.torque = is_first ? felt.torque : sum.torque + felt.torque;
@@ -161,7 +162,8 @@ template <class Sites, Report report> struct PairLoop {
         const Real zero(0.0);
         ForceOf<Real> total{zero, zero, zero, zero};
         [[maybe_unused]] VirialOf<Real> total_virial{zero, zero, zero, zero};
-        for (const unsigned* other = segment.begin; other < segment.end; other += L::width, ++slot) {
+        for (const unsigned* other = segment.begin; other < segment.end;
+             other += L::width, ++slot) {
             ForceOf<Real> f = slot->felt.force(slot->pair);
             total.x += f.x, total.y += f.y, total.torque += f.torque;
             if constexpr (report == Report::nothing) {

@@ -19,13 +19,13 @@ struct ForceCache : hoomd::ForceCompute {
     }
 
     static void mark_computed(ForceCompute& force, uint64_t timestep, hoomd::PDataFlags asked_for) {
-        force.*&ForceCache::m_last_computed = timestep;
-        force.*&ForceCache::m_first_compute = false;
-        force.*&ForceCache::m_particles_sorted = false;
-        force.*&ForceCache::m_computed_flags = asked_for;
+        force.*& ForceCache::m_last_computed = timestep;
+        force.*& ForceCache::m_first_compute = false;
+        force.*& ForceCache::m_particles_sorted = false;
+        force.*& ForceCache::m_computed_flags = asked_for;
     }
 
-    static void forget(ForceCompute& force) { force.*&ForceCache::m_first_compute = true; }
+    static void forget(ForceCompute& force) { force.*& ForceCache::m_first_compute = true; }
 };
 
 } // namespace spinvel

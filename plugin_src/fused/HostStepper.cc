@@ -2,6 +2,7 @@
 
 #include "Stepper.h"
 
+#include "bridge/SparePages.h"
 #include "cpu/WriteBack.h"
 #include "kernels/Pairs.h"
 
@@ -21,7 +22,9 @@ struct ForceSource {
         __builtin_prefetch(arrays.torque + index_of[tag]);
     }
 
-    Push<double> push_on(unsigned tag) const { return arrays.on<double>(Consecutive{index_of[tag]}); }
+    Push<double> push_on(unsigned tag) const {
+        return arrays.on<double>(Consecutive{index_of[tag]});
+    }
 };
 
 /// One of HOOMD's forces, as the engine fills it.
@@ -48,6 +51,8 @@ class HostStepper : public Stepper {
     unsigned ask_for_threads(unsigned threads) override { return m_engine.team.ask_for(threads); }
 
     bool load(const Setup& setup, double dt, const Vector& field) override {
+        if (std::exchange(m_capacity, m_data.getMaxN()) != m_data.getMaxN())
+            give_back_spare_pages(m_data);
         const unsigned n_tags = unsigned(m_data.getRTags().size());
         const ParticleAccess particles(m_data, host, access_mode::read);
         const ArrayHandle<unsigned> tag(m_data.getTags(), host, access_mode::read);
@@ -105,6 +110,7 @@ class HostStepper : public Stepper {
     }
 
     hoomd::ParticleData& m_data;
+    unsigned m_capacity = 0; ///< of its arrays, at the last load
     Engine m_engine;
 };
 

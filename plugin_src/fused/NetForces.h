@@ -9,7 +9,8 @@ namespace spinvel {
 
 /// Does what the integrator's `computeNetForce` does in one process without constraints. That
 /// spends most of its time on the virials, which this sums only if they are asked for.
-inline void sum_net_forces(hoomd::md::IntegratorTwoStep& integrator, hoomd::ParticleData& data, uint64_t step) {
+inline void
+sum_net_forces(hoomd::md::IntegratorTwoStep& integrator, hoomd::ParticleData& data, uint64_t step) {
     constexpr auto host = access_location::host;
     const auto& forces = integrator.getForces();
     if (forces.empty() || data.getFlags()[hoomd::pdata_flag::pressure_tensor])
@@ -17,7 +18,9 @@ inline void sum_net_forces(hoomd::md::IntegratorTwoStep& integrator, hoomd::Part
 
     for (const auto& force : forces)
         force->compute(step);
-    const auto add = [&](const hoomd::GPUArray<Scalar4>& net, const hoomd::GPUArray<Scalar4>& part, bool is_first) {
+    const auto add = [&](const hoomd::GPUArray<Scalar4>& net,
+                         const hoomd::GPUArray<Scalar4>& part,
+                         bool is_first) {
         const ArrayHandle<Scalar4> sum(net, host, access_mode::readwrite);
         const ArrayHandle<Scalar4> more(part, host, access_mode::read);
         const auto plus = [](const Scalar4& a, const Scalar4& b) {

@@ -67,7 +67,8 @@ Plan::Plan(hoomd::md::IntegratorTwoStep& integrator, hoomd::ParticleData& data, 
 
 void Plan::add(const std::shared_ptr<hoomd::ForceCompute>& force, hoomd::ParticleData& data) {
     const auto ours = std::dynamic_pointer_cast<SpinForce>(force);
-    if (const auto listed = ours ? ours->pair_law() : as_lennard_jones(*force, m_stock_parameters)) {
+    if (const auto listed
+        = ours ? ours->pair_law() : as_lennard_jones(*force, m_stock_parameters)) {
         if (listed->cutoff > 0)
             add_pair({force, *listed, {}}, data);
     } else if (ours && !ours->has_python_variant()) {

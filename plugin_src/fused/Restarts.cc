@@ -37,7 +37,8 @@ std::vector<unsigned> order_of_cells(const hoomd::ParticleData& data) {
 }
 
 /// An array may have several rows, each with a place for every particle.
-template <class T> void rearrange(const hoomd::GPUArray<T>& array, const std::vector<unsigned>& order) {
+template <class T>
+void rearrange(const hoomd::GPUArray<T>& array, const std::vector<unsigned>& order) {
     const ArrayHandle<T> handle(array, host, access_mode::readwrite);
     std::vector<T> old;
     for (size_t r = 0; r < array.getHeight(); ++r) {
@@ -48,7 +49,8 @@ template <class T> void rearrange(const hoomd::GPUArray<T>& array, const std::ve
     }
 }
 
-/// Sorts the particles by cell, and those of a cell by tag. Returns whether their order has changed.
+/// Sorts the particles by cell, and those of a cell by tag. Returns whether their order has
+/// changed.
 bool sort_by_cell(hoomd::ParticleData& data) {
     const std::vector<unsigned> order = order_of_cells(data);
     if (std::is_sorted(order.begin(), order.end()))

@@ -6,8 +6,8 @@
 
 namespace spinvel {
 
-/// Keeps a copy of HOOMD's particles, and takes their steps under the forces of a setup. Nothing but
-/// `load`, `advance` and `add_forces` has any effect on the steps that follow.
+/// Keeps a copy of HOOMD's particles, and takes their steps under the forces of a setup. Nothing
+/// but `load`, `advance` and `add_forces` has any effect on the steps that follow.
 class Stepper {
   public:
     virtual ~Stepper() = default;

@@ -25,7 +25,8 @@ struct Fingerprint {
 
         const Word name = mixed(L::words([&](unsigned l) { return tag[index[l]] + uint64_t(1); }));
         const Word state = hash<Real>(name, r.x, r.y, q.x, q.w, v.w);
-        const Word motion = hash<Real>(name, v.x, v.y, a.x, a.w, stored.particle.inertia, off_plane);
+        const Word motion
+            = hash<Real>(name, v.x, v.y, a.x, a.w, stored.particle.inertia, off_plane);
         const Word type = mixed(name + (L::as_word(r.w) & Word(0xffffffff)));
         sums[state_low] += L::lower_half(state & Word(0x3ffffff));
         sums[state_high] += L::lower_half(state >> 38);

@@ -168,9 +168,7 @@ template <class Runner> class SpinPair : public SpinForce {
             m_n_types,
             {head.data, count.data, list.data, m_nlist->getNListArray().getNumElements()},
             torus_of(m_pdata->getGlobalBox()),
-            {force.data, torque.data,
-             with_virial ? virial.data : nullptr,
-             m_virial.getPitch()}};
+            {force.data, torque.data, with_virial ? virial.data : nullptr, m_virial.getPitch()}};
 
         m_pack.apply(PackSites{position.data, q.data, sites.data}, {nullptr, n_all});
         if constexpr (Runner::on_grid) {

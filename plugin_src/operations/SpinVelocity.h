@@ -104,8 +104,7 @@ template <class Runner> class SpinVelocity : public SpinMethod {
         const double limit = speed_limit(*m_pdata, m_deltaT);
         const NetForces forces = after_kick ? net.arrays() : NetForces{};
         return m_check(
-            CountFaults{
-                particles.arrays(), forces, body.data, hoomd::MIN_FLOPPY, m_deltaT, limit},
+            CountFaults{particles.arrays(), forces, body.data, hoomd::MIN_FLOPPY, m_deltaT, limit},
             group.members());
     }
 

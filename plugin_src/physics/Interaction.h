@@ -33,7 +33,8 @@ using AnyLaw = SpinLawOr<LennardJones<ForAllTypes>, LennardJones<ByTypes>>;
 template <class Real>
 SPINVEL_INLINE Interaction<Real>
 interaction(const Profile<Real>& f, const Separation<Real>& pair, const Real& root) {
-    const Real common_over_r = Lanes<Real>::has_fast_inverse_sqrt ? f.common * root : f.common / root;
+    const Real common_over_r
+        = Lanes<Real>::has_fast_inverse_sqrt ? f.common * root : f.common / root;
     return {(f.dj * pair.cosine - f.dU) * common_over_r, f.j * pair.sine, f.U - f.j * pair.cosine};
 }
 

@@ -32,8 +32,8 @@ SPINVEL_INLINE Interaction<Real> interaction(const LennardJones<Kept>& law,
                                              const unsigned* type_pair) {
     const LennardJonesCoefficients<Real> c = law.coefficients.template at<Real>(type_pair);
     const Real r_squared = pair.r_squared(), zero(0.0);
-    // The spare slots of a list pair a particle with itself, so the force must stay finite at r = 0.
-    // No step survives it at a hundredth of sigma.
+    // The spare slots of a list pair a particle with itself, so the force must stay finite at r =
+    // 0. No step survives it at a hundredth of sigma.
     constexpr double nearest = is_single<Real> ? 1e-2 : 1e-15;
     const Real inverse = 1.0 / max(r_squared, (nearest * nearest) * c.sigma_squared);
     const Real square = c.sigma_squared * inverse, sixth = square * square * square;

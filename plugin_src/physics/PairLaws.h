@@ -83,7 +83,9 @@ struct PowerLaw {
 template <class Real> struct alignas(row_alignment<Real>) TableGrid {
     Real r_min, inverse_spacing, intervals, first_cubic;
 
-    SPINVEL_INLINE Real intervals_up_to(const Real& r) const { return (r - r_min) * inverse_spacing; }
+    SPINVEL_INLINE Real intervals_up_to(const Real& r) const {
+        return (r - r_min) * inverse_spacing;
+    }
 };
 
 /// a t^3 + b t^2 + c t + d, where t is the fraction of an interval.

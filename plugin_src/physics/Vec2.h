@@ -60,7 +60,9 @@ struct Torus {
         return {count.x * Lx + count.y * shear, count.y * Ly};
     }
 
-    SPINVEL_INLINE Vector wrapped(const Vector& r) const { return r - along_edges(edges_outside(r)); }
+    SPINVEL_INLINE Vector wrapped(const Vector& r) const {
+        return r - along_edges(edges_outside(r));
+    }
 
     template <class Real> SPINVEL_INLINE Vec2<Real> minimum_image(Vec2<Real> d) const {
         const Real rows = rint(d.y * inverse_Ly);

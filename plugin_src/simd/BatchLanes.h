@@ -190,8 +190,9 @@ template <class T, class Arch> struct Lanes<xsimd::batch<T, Arch>> {
 
     template <class Row, class Index>
     static SPINVEL_INLINE void scatter(Row* array, Index index, const Record<Real>& a) {
-        Rows<Real>::each(
-            a, [&](unsigned l, const auto& row) { row.store_unaligned(reinterpret_cast<T*>(array + index[l])); });
+        Rows<Real>::each(a, [&](unsigned l, const auto& row) {
+            row.store_unaligned(reinterpret_cast<T*>(array + index[l]));
+        });
     }
 
     template <int sign, class Row, class Index>

@@ -51,7 +51,9 @@ class Script:
         chances = {terms.Exchange: 0.8, terms.Table: 0.3, terms.LennardJones: 0.6}
         pairs = [kind for kind, p in (chances | {terms.Gaussian: 0.2}).items() if rng.random() < p]
         self.terms = [kind(rng, self.n_types, spacing) for kind in pairs]
-        self.terms += [terms.Walls(rng, self.n_types, self.start.box) for _ in range(rng.integers(3))]
+        self.terms += [
+            terms.Walls(rng, self.n_types, self.start.box) for _ in range(rng.integers(3))
+        ]
         others = (terms.Field, terms.MeanField, terms.Washboard, terms.Constant)
         self.terms += [kind() for kind in others if rng.random() < 0.15]
         self.bonds = []
@@ -96,7 +98,9 @@ class Script:
         lists = [kind(buffer, exclusions=excluded) for kind, buffer, excluded in self.lists]
         forces = [term.make(lists[k]) for term, k in zip(self.terms, self.list_of, strict=True)]
         start = snapshot or self.start.snapshot(self._add_topology)
-        self.simulation = simulate(start, self.method(), forces, dt, step=step, run=False, **options)
+        self.simulation = simulate(
+            start, self.method(), forces, dt, step=step, run=False, **options
+        )
         self.simulation.operations.tuners[0].trigger = self.sort_period
         self.integrator = self.simulation.operations.integrator
         self.simulation.run(0)
@@ -139,7 +143,9 @@ def turn_a_spin(script, rng):
 
 def retype(script, rng):
     with script.simulation.state.cpu_local_snapshot as local:
-        local.particles.typeid[int(local.particles.rtag[rng.integers(script.N)])] = 1 % script.n_types
+        local.particles.typeid[int(local.particles.rtag[rng.integers(script.N)])] = (
+            1 % script.n_types
+        )
 
 
 def add_bond(script, rng):

@@ -117,7 +117,9 @@ def exchange(nlist=None, **params):
     return pair
 
 
-def simulate(start, methods, forces=(), dt=0.01, seed=1, communicator=None, run=True, step=0, **options):
+def simulate(
+    start, methods, forces=(), dt=0.01, seed=1, communicator=None, run=True, step=0, **options
+):
     """Return a started simulation. Its `thermo` observes the first method.
 
     `options` go to our integrator.

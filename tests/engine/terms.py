@@ -101,7 +101,9 @@ class LennardJones(Pair):
 
     def law(self, r, pairs):
         def bare(r):
-            return 1.6 * self.strength * ((self.sigma[pairs] / r) ** 12 - (self.sigma[pairs] / r) ** 6)
+            return (
+                1.6 * self.strength * ((self.sigma[pairs] / r) ** 12 - (self.sigma[pairs] / r) ** 6)
+            )
 
         cut, on = np.where(self.r_cut > 0, self.r_cut, 2.0)[pairs], self.r_on[pairs]
         shifted = bare(r) - bare(cut)

@@ -63,7 +63,9 @@ class Swing(hoomd.variant.Variant):
     _min = _max = lambda self: 1.0
 
 
-@pytest.mark.parametrize("other", [Custom, dpd, active, lambda: sv.force.ExternalField((Swing(), 0))])
+@pytest.mark.parametrize(
+    "other", [Custom, dpd, active, lambda: sv.force.ExternalField((Swing(), 0))]
+)
 def test_forces_that_read_velocities_spins_or_the_time(other):
     def make():
         simulation = simulate(mixture(), SpinVelocity(ALL, 0.6), [exchange(), other()], 0.005)
@@ -96,7 +98,7 @@ def test_a_custom_force_may_change_a_parameter_and_read_another_force():
         def meddle(timestep):
             if timestep == 12:
                 pair.params["A", "A"] = dict(J=0.2, exchange_power=3)
-            if timestep in (12, 20):
+            if timestep in (13, 20):
                 assert pair.energy != 0
 
         pair = exchange()

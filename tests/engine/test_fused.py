@@ -10,7 +10,18 @@ import numpy as np
 import pytest
 import reference
 import support
-from support import ALL, Particles, arrays, distance, exchange, mixture, read, series, simulate, under_both
+from support import (
+    ALL,
+    Particles,
+    arrays,
+    distance,
+    exchange,
+    mixture,
+    read,
+    series,
+    simulate,
+    under_both,
+)
 
 import hoomd_spinvel as sv
 from hoomd_spinvel.methods import SpinVelocity, SpinVelocityLangevin

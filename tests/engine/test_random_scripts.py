@@ -16,7 +16,9 @@ def run_to(script, end, stops=()):
     """Edits at odd steps are made by an updater, and the others between two runs."""
     simulation = script.simulation
     for step in (step for step in script.edits if step % 2):
-        simulation.operations += hoomd.update.CustomUpdater(hoomd.trigger.On(step), Call(script.edit))
+        simulation.operations += hoomd.update.CustomUpdater(
+            hoomd.trigger.On(step), Call(script.edit)
+        )
     between = {step for step in script.edits if step % 2 == 0}
     for stop in sorted({*between, *stops, end}):
         if simulation.timestep <= stop <= end:

@@ -66,9 +66,9 @@ struct Arrays {
           body(n, UINT32_MAX), count(n), list(SortedPoints::padding), head(n), sites(n),
           virial(6 * size_t(n)) {
         box.setTiltFactors(fluid.box.shear / fluid.box.Ly, 0, 0);
-        for (const Passenger& p : fluid.particles) {
-            const Traits traits = fluid.traits[p.tag];
-            const auto rotor = Rotor<double>(Vector{1, 0}).followed(p.orientation);
+        for (const ParticleState& p : fluid.particles) {
+            const Traits traits = p.traits;
+            const auto rotor = Rotor<double>(Vector{1, 0}).followed({p.spin, 0});
             const Record<double> a = rotor.angmom(p.L);
             position.push_back({p.r.x, p.r.y, 0, hoomd::__int_as_scalar(int(traits.type))});
             velocity.push_back({p.v.x, p.v.y, 0, traits.mass});
@@ -105,14 +105,13 @@ struct Arrays {
     }
 
     template <class Law> SumOwnPairs<Law> pairs(const Law& law, bool with_virial) {
-        const auto records = [](Array<Scalar4>& a) { return reinterpret_cast<Site*>(a.data()); };
         return {law,
                 sites.data(),
                 position.data(),
                 2,
                 {head.data(), count.data(), list.data(), list.size()},
                 torus_of(box),
-                {records(force), records(torque), with_virial ? virial.data() : nullptr, n}};
+                {force.data(), torque.data(), with_virial ? virial.data() : nullptr, n}};
     }
 
     /// Makes a full list on the CPU, with a buffer of 0.4.

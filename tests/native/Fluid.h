@@ -10,12 +10,11 @@
 
 namespace spinvel {
 
-constexpr PaperLaw paper_law{1, 4, 1};
+constexpr PaperLaw<ForAllTypes> paper_law{{{1, 4, 1, 0}}};
 
 struct Fluid {
     Torus box;
-    std::vector<Passenger> particles;
-    std::vector<Traits> traits;
+    std::vector<ParticleState> particles;
 
     /// A mixture has a tilted box, two types, and unequal masses and inertias.
     Fluid(unsigned n, bool mixture) : box(side(n), side(n), mixture ? 0.2 : 0) {
@@ -26,13 +25,13 @@ struct Fluid {
             const double a = (i % columns + 0.5 + 0.2 * noise()) / columns - 0.5;
             const double b = (i / columns + 0.5 + 0.2 * noise()) / columns - 0.5;
             const double theta = 2 * M_PI * a + noise();
+            const Traits own{1.2 + noise() / 2, 1.2 + noise() / 2, i % 2};
             particles.push_back({{a * box.Lx + b * box.shear, b * box.Ly},
                                  {0.6 * noise(), 0.6 * noise()},
-                                 {{std::cos(theta), std::sin(theta)}, 0},
+                                 {std::cos(theta), std::sin(theta)},
                                  0.6 * noise(),
-                                 i});
-            traits.push_back(mixture ? Traits{1.2 + noise() / 2, 1.2 + noise() / 2, i % 2}
-                                     : Traits{1, 1, 0});
+                                 i,
+                                 mixture ? own : Traits{1, 1, 0}});
         }
     }
 

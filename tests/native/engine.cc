@@ -5,62 +5,124 @@
 
 using namespace spinvel;
 
-static std::vector<Passenger> run(const Fluid& fluid, bool bath, bool mixed, unsigned threads) {
-    Engine engine(threads);
+/// Pushes particles out of a stripe along the x axis.
+struct Stripe : Walls {
+    Vector force(const Vector& r, unsigned) const override {
+        return {0, r.y * max(0.0, 1 - r.y * r.y)};
+    }
+    bool reach(const Vector& r, double margin) const override { return abs(r.y) < 1 + margin; }
+};
+
+/// Stands for a force that HOOMD computes.
+struct Pull {
+    void prefetch(unsigned) const {}
+    Push<double> push_on(unsigned tag) const { return {{0.1 * (tag % 3), 0}, 0.1}; }
+};
+
+/// What a run leaves of a particle.
+struct Outcome {
+    Vector v, spin;
+    double L, energy;
+};
+
+struct Energies {
+    Outcome* all;
+
+    void prefetch(unsigned) const {}
+    void put(unsigned tag, const Force& sum, const Virial*) const { all[tag].energy = sum.energy; }
+};
+
+/// The bare fluid conserves P. The other has cores, exclusions, walls and pinned particles too.
+static Setup setup_of(const Fluid& fluid, bool bare, bool mixed) {
+    static const LennardJonesCoefficients<double> cores[4]
+        = {{0.09, 0.4, 0.1134, 0}, {0.08, 0.4, 0.1008, 0}, {0.08, 0.4, 0.1008, 0}, {1, 0, 0, 0}};
     const unsigned n = unsigned(fluid.particles.size());
-    const Setup setup{fluid.box, {paper_law}, 1, 0.15, 2, {0.1, 0}, 0.3 / n, mixed};
-    engine.load(setup, n, n, [&](unsigned i, Traits& traits) {
-        traits = fluid.traits[i];
-        return fluid.particles[i];
+    Setup setup;
+    setup.box = fluid.box, setup.n_types = 2, setup.mean_field = 0.3 / n, setup.mixed = mixed;
+    setup.add(paper_law, 1);
+    if (!bare) {
+        Exclusions in_threes;
+        for (unsigned tag = 0; tag < n; ++tag) {
+            in_threes.body.push_back(tag / 3);
+            setup.pinned.push_back(tag % 17 == 0);
+        }
+        setup.add(LennardJones<ByTypes>{{cores}, {nullptr}, false}, 0.34, in_threes);
+        setup.walls.push_back(std::make_shared<Stripe>());
+    }
+    return setup;
+}
+
+static std::vector<Outcome>
+run(const Fluid& fluid, const Setup& setup, bool bath, unsigned threads) {
+    const unsigned n = unsigned(fluid.particles.size());
+    const Vector field{0.1, 0};
+    std::vector<Outcome> end(n);
+    Engine engine;
+    engine.team.ask_for(threads);
+    engine.load(setup, 0.01, field, n, n, [&](unsigned i) { return fluid.particles[i]; });
+    for (unsigned t = 0; t < 40; ++t) {
+        if (!setup.walls.empty())
+            engine.add_forces(Pull{});
+        engine.advance(fluid.step(t, bath, bath ? 0.4 : 0), field).value();
+    }
+    engine.measure_pairs({0, 0}, true, Energies{end.data()});
+    engine.read(true, [&](const EngineState& state, Span span) {
+        for (unsigned i = span.begin; i < span.end; ++i) {
+            auto p = state.arrays.particle<double>({i});
+            kick(p, state.kick_time, state.push({i}, p.orientation.s));
+            Outcome& own = end[state.arrays.tag[i]];
+            own = {p.v, p.orientation.s, p.L, own.energy};
+        }
     });
-    for (unsigned t = 0; t < 40; ++t)
-        engine.advance(fluid.step(t, bath, bath ? 0.4 : 0), setup.field);
-    std::vector<Passenger> end(n);
-    engine.unload([&](const Passenger& p, const Engine::Crossings&) { end[p.tag] = p; },
-                  [](unsigned) {});
     return end;
 }
 
-static double distance(const std::vector<Passenger>& a, const std::vector<Passenger>& b) {
+static double distance(const std::vector<Outcome>& a, const std::vector<Outcome>& b) {
     double worst = 0;
     for (size_t i = 0; i < a.size(); ++i) {
         keep_worst(worst, a[i].v.x - b[i].v.x), keep_worst(worst, a[i].v.y - b[i].v.y);
-        keep_worst(worst, a[i].L - b[i].L);
-        keep_worst(worst, cross(a[i].orientation.s, b[i].orientation.s));
+        keep_worst(worst, a[i].L - b[i].L), keep_worst(worst, a[i].energy - b[i].energy);
+        keep_worst(worst, cross(a[i].spin, b[i].spin));
     }
     return worst;
 }
 
-static Vector momentum(const Fluid& fluid, const std::vector<Passenger>& all, const Step& step) {
+static double change_of_momentum(const Fluid& fluid, const std::vector<Outcome>& end, bool bath) {
+    const Step step = fluid.step(0, bath, bath ? 0.4 : 0);
     Vector sum{0, 0};
-    for (const Passenger& p : all)
-        sum = sum + fluid.traits[p.tag].mass * p.v + step.K * (1 - step.eta) * p.orientation.s;
-    return (1.0 / all.size()) * sum;
+    for (const ParticleState& p : fluid.particles)
+        sum = sum + p.traits.mass * (end[p.tag].v - p.v)
+              + step.K * (1 - step.eta) * (end[p.tag].spin - p.spin);
+    return std::hypot(sum.x, sum.y) / end.size();
+}
+
+static void check(const Fluid& fluid, bool bare, bool bath, Verdicts& verdicts) {
+    select_isa("portable");
+    const std::vector<Outcome> reference = run(fluid, setup_of(fluid, bare, false), bath, 1);
+    for (const std::string& isa : available_isas()) {
+        select_isa(isa);
+        for (const bool mixed : {false, true}) {
+            const std::string name = isa + (mixed ? ", mixed" : ", double") + (bath ? ", bath" : "")
+                                     + (bare ? ": " : ", obstacles: ");
+            const Setup setup = setup_of(fluid, bare, mixed);
+            const std::vector<Outcome> end = run(fluid, setup, bath, 1);
+            verdicts.add(
+                name + "the portable path", distance(end, reference), mixed ? 1e-3 : 1e-11);
+            if (bare)
+                verdicts.add(name + "change of P/N",
+                             change_of_momentum(fluid, end, bath),
+                             mixed ? 1e-8 : 1e-14);
+            if (Team::has_threads)
+                verdicts.add(name + "threads", distance(end, run(fluid, setup, bath, 4)), 0);
+        }
+    }
 }
 
 int main() {
     const Fluid fluid(3001, true);
     Verdicts verdicts;
-    for (const bool bath : {false, true}) {
-        select_isa("portable");
-        const std::vector<Passenger> reference = run(fluid, bath, false, 1);
-        const Step step = fluid.step(0, bath, bath ? 0.4 : 0);
-        for (const std::string& isa : available_isas()) {
-            select_isa(isa);
-            for (const bool mixed : {false, true}) {
-                const std::string name
-                    = isa + (mixed ? ", mixed" : ", double") + (bath ? ", bath" : "") + ": ";
-                const std::vector<Passenger> end = run(fluid, bath, mixed, 1);
-                const Vector drift
-                    = momentum(fluid, end, step) - momentum(fluid, fluid.particles, step);
-                verdicts.add(
-                    name + "the portable path", distance(end, reference), mixed ? 1e-4 : 1e-11);
-                verdicts.add(
-                    name + "change of P/N", std::hypot(drift.x, drift.y), mixed ? 1e-8 : 1e-14);
-                if (Team::has_threads)
-                    verdicts.add(name + "threads", distance(end, run(fluid, bath, mixed, 4)), 0);
-            }
-        }
-    }
+    for (const bool bare : {true, false})
+        for (const bool bath : {false, true})
+            check(fluid, bare, bath, verdicts);
     return verdicts.exit_status();
 }

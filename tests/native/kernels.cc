@@ -13,22 +13,30 @@ using namespace spinvel;
 template <class F> void for_each_case(F visit) {
     // For the pairs of types AA, AB, BA and BB.
     const Array<double> r_cut{1, 0.8, 0.8, 0.9};
-    const Array<Record<double>> powers{{1, 4, 2, 4}, {-1, 2, 3, 2}, {-1, 2, 3, 2}, {2, 1, 1, 5}};
-    const Array<Record<double>> grids{
-        {0.2, 2.5, 2, 0}, {0, 1.25, 1, 1}, {0, 1.25, 1, 1}, {0.4, 2, 1, 1}};
-    const Array<Record<double>> cubics{{0, 1, -4, 4}, {0, 1, -2, 1}};
+    const Array<PaperCoefficients<double>> paper{
+        {1, 4, 1, 0}, {-1, 2, 1.25, 0}, {-1, 2, 1.25, 0}, {0, 0, 0, 0}};
+    const Array<PowerCoefficients<double>> powers{
+        {1, 4, 2, 4}, {-1, 2, 3, 2}, {-1, 2, 3, 2}, {2, 1, 1, 5}};
+    const Array<TableGrid<double>> grids{
+        {0.2, 2.5, 2, 1}, {0, 1.25, 1, 2}, {0, 1.25, 1, 2}, {0.4, 2, 1, 2}};
+    const Array<Cubic<double>> cubics{{0, 0, 0, 0}, {0, 1, -4, 4}, {0, 1, -2, 1}};
     const auto pairs = [&](const char* name, double bytes, auto law, bool with_virial) {
         visit(name, bytes, [=](auto& run, Arrays& a, Members, const Fluid&) {
             sum_pairs(run, a, law, with_virial);
         });
     };
     pairs("pairs, the paper's law", 290, paper_law, false);
-    pairs("pairs, whole powers, virial", 370, PowerLaw{powers.data(), r_cut.data(), 5}, true);
-    pairs("pairs, any powers", 322, PowerLaw{powers.data(), r_cut.data(), 0}, false);
+    pairs("pairs, the paper's law for two types", 322, PaperLaw<ByTypes>{{paper.data()}}, false);
+    pairs("pairs, whole powers, virial", 370, PowerLaw{{powers.data()}, r_cut.data(), 5}, true);
+    pairs("pairs, any powers", 322, PowerLaw{{powers.data()}, r_cut.data(), 0}, false);
     pairs("pairs, a table, virial",
           370,
-          TableLaw{grids.data(), cubics.data(), cubics.data(), r_cut.data()},
+          TableLaw<ByTypes>{{grids.data()}, cubics.data(), cubics.data()},
           true);
+    pairs("pairs, a table for one type",
+          290,
+          TableLaw<ForAllTypes>{{grids[0]}, cubics.data(), cubics.data()},
+          false);
 
     const auto step = [&](const char* name, double bytes, bool bath, double eta) {
         visit(name, bytes, [=](auto& run, Arrays& a, Members members, const Fluid& fluid) {
@@ -61,10 +69,7 @@ template <class F> void for_each_case(F visit) {
     one("count of faults", 220, [](A& a) {
         return CountFaults{a.particles(), a.net(), a.body.data(), 0x80000000, 0.01, 0.5};
     });
-    one("fingerprint", 100, [](A& a) {
-        return Fingerprint{
-            a.position.data(), a.orientation.data(), a.velocity.data(), a.tag.data()};
-    });
+    one("fingerprint", 156, [](A& a) { return Fingerprint{a.particles(), a.tag.data()}; });
     one("moments", 164, [](A& a) { return a.moments(); });
     one("sum of energies", 32, [](A& a) { return SumEnergies{a.force.data()}; });
     one("sum of virials", 24, [](A& a) { return SumVirials{a.virial.data(), a.n}; });
