@@ -44,7 +44,7 @@ import hoomd_spinvel as sv
 
 simulation = hoomd.Simulation(hoomd.device.CPU(), seed=1)
 simulation.create_state_from_snapshot(sv.state.random(N=100, K=0.3))
-pair = sv.pair.SpinExchange(sv.nlist.Cell2D(buffer=0.3))
+pair = sv.pair.SpinExchange(sv.nlist.Cell2D())
 pair.params.default = dict(J=1.0, epsilon=4.0)
 method = sv.methods.SpinVelocity(hoomd.filter.All(), K=0.3)
 simulation.operations.integrator = sv.Integrator(0.01, methods=[method], forces=[pair])

@@ -12,7 +12,7 @@ snapshot.configuration.box = [30, 30, 0, 0, 0, 0]  # the same particles, in a mu
 sim = hoomd.Simulation(hoomd.device.CPU(), seed=1)
 sim.create_state_from_snapshot(snapshot)
 
-pair = sv.pair.SpinExchange(sv.nlist.Cell2D(buffer=0.3))
+pair = sv.pair.SpinExchange(sv.nlist.Cell2D())
 pair.params[("A", "A")] = dict(J=1.0, epsilon=4.0)
 bath = sv.methods.SpinVelocityLangevin(hoomd.filter.All(), K, kT=0.01, damping=0.2)
 sim.operations.integrator = sv.Integrator(dt=0.02, methods=[bath], forces=[pair])

@@ -10,7 +10,7 @@ K = 0.1
 sim = hoomd.Simulation(hoomd.device.auto_select(), seed=1)
 sim.create_state_from_snapshot(sv.state.random(N=256, K=K, seed=1))
 
-pair = sv.pair.SpinExchange(sv.nlist.Cell2D(buffer=0.3))
+pair = sv.pair.SpinExchange(sv.nlist.Cell2D())
 pair.params[("A", "A")] = dict(J=1.0, epsilon=4.0)
 method = sv.methods.SpinVelocity(hoomd.filter.All(), K)
 sim.operations.integrator = sv.Integrator(dt=0.02, methods=[method], forces=[pair])

@@ -10,7 +10,7 @@ K = 0.5
 sim = hoomd.Simulation(hoomd.device.CPU(), seed=1)
 sim.create_state_from_snapshot(sv.state.vortices(N=500, K=K, kT=0.05))
 
-pair = sv.pair.SpinExchange(sv.nlist.Cell2D(buffer=0.3))
+pair = sv.pair.SpinExchange(sv.nlist.Cell2D())
 pair.params[("A", "A")] = dict(J=1.0, epsilon=4.0)
 bath = sv.methods.SpinVelocityLangevin(hoomd.filter.All(), K, kT=0.005, damping=0.1)
 sim.operations.integrator = sv.Integrator(dt=0.02, methods=[bath], forces=[pair])

@@ -59,7 +59,7 @@ class SpinExchange(_SpinPair):
         r_cut: For each pair of types, the cutoff. Zero turns the pair off.
 
     Example:
-        >>> pair = sv.pair.SpinExchange(sv.nlist.Cell2D(buffer=0.3), default_r_cut=1.0)
+        >>> pair = sv.pair.SpinExchange(sv.nlist.Cell2D(), default_r_cut=1.0)
         >>> pair.params[("A", "A")] = dict(J=1.0, epsilon=4.0)
         >>> simulation.operations.integrator.forces = [pair]
         >>> simulation.run(10)
@@ -102,7 +102,7 @@ class SpinTable(_SpinPair):
 
     Example:
         >>> r = np.linspace(0, 1, 101)
-        >>> table = sv.pair.SpinTable(sv.nlist.Cell2D(buffer=0.3), default_r_cut=1.0)
+        >>> table = sv.pair.SpinTable(sv.nlist.Cell2D(), default_r_cut=1.0)
         >>> table.params[("A", "A")] = dict(j=np.cos(np.pi * r / 2) ** 2, U=4 * (1 - r) ** 2)
         >>> simulation.operations.integrator.forces = [table]
         >>> simulation.run(10)

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import hoomd
 import numpy as np
+from scipy.spatial import KDTree
 
 import hoomd_spinvel as sv
 
@@ -24,7 +25,7 @@ class Mixture(sv.protocols.System):
         return snapshot
 
     def forces(self):
-        pair = sv.pair.SpinExchange(sv.nlist.Cell2D(buffer=0.2))
+        pair = sv.pair.SpinExchange(sv.nlist.Cell2D())
         pair.params.default = dict(J=1.0, epsilon=4.0)
         pair.params["A", "B"] = dict(J=self.J_AB)
         wall = hoomd.md.external.wall.Gaussian([hoomd.wall.Sphere(0.32 * self.N**0.5 + 1)])
@@ -34,5 +35,5 @@ class Mixture(sv.protocols.System):
 
 def demixing(frame):
     """Return the fraction of neighbours that are of the same kind."""
-    near = np.triu(np.linalg.norm(frame.position[:, None] - frame.position, axis=2) < 0.7, 1)
-    return np.mean((frame.typeid[:, None] == frame.typeid)[near])
+    i, k = KDTree(frame.position).query_pairs(0.7, output_type="ndarray").T
+    return np.mean(frame.typeid[i] == frame.typeid[k])

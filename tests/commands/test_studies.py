@@ -32,6 +32,34 @@ def edit(path, old, new):
     path.write_text(path.read_text().replace(old, new))
 
 
+def test_the_tutorials_mixture_is_swept_on_the_fused_step_with_threads(study, monkeypatch):
+    from hoomd_spinvel.protocols._simulation import Simulated
+
+    seen, run = set(), Simulated.run
+
+    def run_and_note(simulated, steps):
+        integrator = simulated.simulation.operations.integrator
+        before = integrator._cpp_obj.fused_steps
+        run(simulated, steps)
+        fused = integrator._cpp_obj.fused_steps - before == steps
+        seen.add((fused, integrator.threads, integrator.precision))
+
+    monkeypatch.setattr(Simulated, "run", run_and_note)
+    top = study.read_text().partition("[grid]")[0]
+    grid = "[grid]\nN = 2000\nK = 0.1\nJ_AB = [0.0, 1.0]\nkT = 0.1\n"
+    schedule = (
+        '[schedule]\nprecision = "mixed"\nrelax_steps = 500\nsample_steps = 500\ntolerance = 1'
+    )
+    study.write_text(top + grid + schedule)
+    tables = []
+    for threads in (1, 2):
+        out = study.with_name(f"on {threads}")
+        assert spinvel("sweep", study, "--jobs", 1, "--threads", threads, "--out", out) == 0
+        tables.append([row["demixing"] for row in table(out / "results.csv")])
+    assert seen == {(True, 1, "mixed"), (True, 2, "mixed")}
+    assert tables[0] == tables[1] and float(tables[0][0]) > float(tables[0][1]) + 0.02
+
+
 def test_the_tutorials_mixture_is_swept_killed_and_resumed(study, capsys):
     out, process = study.with_suffix(""), launch("sweep", study, "--jobs", 2)
     while not list(out.glob("workspace/*/signac_job_document.json")):
@@ -59,9 +87,9 @@ def test_a_system_of_ones_own_under_mpi(study):
     ("old", "new", "message"),
     [
         ("import numpy", "import nmupy", "mixture.py, line 6: ModuleNotFoundError"),
-        ("def forces(self):", "def forces(self)", "mixture.py, line 26: SyntaxError"),
-        ("J=self.J_AB", "J=self.JAB", "mixture.py, line 29: AttributeError"),
-        ("< 0.7", "< frame.cut", "mixture.py, line 37: AttributeError"),
+        ("def forces(self):", "def forces(self)", "mixture.py, line 27: SyntaxError"),
+        ("J=self.J_AB", "J=self.JAB", "mixture.py, line 30: AttributeError"),
+        ("(0.7,", "(frame.cut,", "mixture.py, line 38: AttributeError"),
         ("class Mixture", "class Blend", "does not define Mixture"),
         ("(sv.protocols.System)", "", "derived from protocols.System"),
     ],

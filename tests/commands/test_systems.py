@@ -20,6 +20,7 @@ from hoomd_spinvel.protocols import (
     Interrupted,
     Quenching,
     Sampling,
+    Tempering,
     anneal,
     quench,
     sample,
@@ -218,6 +219,40 @@ def test_a_bad_system_is_named():
             anneal(system)
 
 
+@pytest.mark.parametrize("protocol", ["anneal", "sample", "quench", "temper"])
+@pytest.mark.filterwarnings("ignore:The polar order", "ignore:No replica")
+def test_each_protocol_can_ask_for_mixed_precision(protocol):
+    """The momentum shows it: it is kept to the round-off of the pair terms."""
+    short = dict(period=10, relax_steps=10, sample_steps=200)
+    schedule, options = dict(
+        anneal=(Cooling(steps=200), {}),
+        sample=(Sampling(zeta=0.5, tolerance=5, **short), dict(kT=0.2)),
+        quench=(Quenching(prepare_steps=100, steps=100), dict(kT=0.2, to=dict(kT=0.1))),
+        temper=(Tempering(**short), dict(ladder=[(0.2, 0.0), (0.21, 0.0)], jobs=1)),
+    )[protocol]
+    errors = []
+    for precision in ("double", "mixed"):
+        chosen = replace(schedule, precision=precision)
+        result = getattr(sv.protocols, protocol)(Fluid(100, 0.0), chosen, **options)
+        assert result.parameters.get("precision", "double") == precision
+        errors.append(np.abs(result.series["center_of_mass_velocity"]).max())
+    assert errors[0] < 1e-14 < 1e-12 < errors[1] < 1e-6
+    with pytest.raises(ValueError, match="precision must be"):
+        replace(schedule, precision="single")
+
+
+def test_a_system_may_have_a_precision_of_its_own(tmp_path):
+    @dataclass(frozen=True)
+    class Precise(Paramagnet):
+        precision: float = 0.1
+
+    study = sv.studies.grid(Cooling(steps=100), system=Precise, precision=[0.5])
+    (row,) = sv.studies.sweep(study, tmp_path)
+    assert (row["status"], row["precision"]) == ("done", 0.5)
+    with pytest.raises(ValueError, match="use the name precision"):
+        sv.protocols.anneal(Precise(), Cooling(precision="mixed"))
+
+
 def test_results_pickle_print_and_convert():
     observe = dict(correlation=sv.analysis.spin_correlation, texture=sv.analysis.classify)
     result = sample(Fluid(64, 0.1), BRIEF, kT=0.01, start="polar", observe=observe)
@@ -242,12 +277,15 @@ RUNS = {
     "energy": "sample(F, Sampling(zeta=0.9, **short), energy_per_particle=0.3, **options)",
     "moves": "sample(F, Sampling(zeta=0.9, **both, **short), kT=0.2, **options)",
     "quench": "quench(F, Quenching(steps=20_000), kT=0.4, to=dict(K=0.3, J=2), **options)",
+    "odd": "anneal(F, Cooling(period=7, frame_period=150, steps=9000, **rough), **options)",
+    "unfused": "anneal(F, Cooling(period=2, frame_period=150, steps=9000, **rough), **options)",
     "temper": "temper(F, Tempering(relax_steps=0, sample_steps=5000), **ladder, **options)",
 }
 PRELUDE = """
 import hoomd_spinvel._run._run
 from hoomd_spinvel.protocols import *
 F, short = Fluid(150, 0.1), dict(relax_steps=3000, sample_steps=15_000, tolerance=1)
+rough = dict(zeta=0.999, final_kT=0, precision="mixed")
 both = dict(moves=True, constant_energy=True)
 ladder = dict(ladder=[(0.2, 0.1), (0.21, 0.1), (0.22, 0.12)], jobs=1)
 """

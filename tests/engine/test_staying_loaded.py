@@ -105,7 +105,8 @@ def test_threads_that_cannot_be_used_are_told_of_once():
     def make(threads):
         return simulate(mixture(), SpinVelocity(ALL, 0.6), [exchange()], threads=threads)
 
-    assert warnings_of(simulation := make(2)) == []
+    simulation = make(2)
+    assert warnings_of(simulation) == []
     simulation.operations += sv.update.Anneal(2, 0.9)
     (message,) = warnings_of(simulation)
     assert "given 2 threads, but runs on one" in message and "An updater runs" in message
