@@ -10,7 +10,7 @@ import hoomd
 import numpy as np
 import pytest
 from scripts import Call
-from support import ALL, exchange, mixture, read, simulate
+from support import ALL, Particles, exchange, mixture, read, series, simulate, under_both
 
 import hoomd_spinvel as sv
 from hoomd_spinvel._extension import cpp
@@ -51,6 +51,29 @@ def test_a_buffer_that_is_given_is_kept():
         pair.nlist.buffer = buffer
         simulation.run(100)
         assert pair.nlist.shortest_rebuild == lifetime
+
+
+@pytest.mark.parametrize("case", ["at rest", "in a drift", "one side pinned"])
+def test_no_pair_that_meets_head_on_is_listed_late(case):
+    """Such pairs use up the whole buffer. Each starts at its own distance, and feels a force that
+    jumps at the cutoff."""
+    n = 200
+    left = np.column_stack([np.zeros(n), 3.0 * np.arange(n) - 1.5 * n])
+    right = left + np.outer(np.linspace(1.001, 1.7, n), (1, 0))
+    v = np.repeat([[1.0, 0], [-1, 0]], n, axis=0) + (5 * (case == "in a drift"), 0)
+    moving = ALL
+    if case == "one side pinned":  # half of those that move carry the drift of all
+        v[:n, 0], moving = 2.0 * (np.arange(n) % 2), hoomd.filter.Tags(list(range(n)))
+    start = Particles((8, 3 * n, 0), np.vstack([left, right]), np.zeros(2 * n), v)
+
+    def make():
+        core = hoomd.md.pair.LJ(sv.nlist.Cell2D(0.2), default_r_cut=1.0)
+        core.params.default = dict(epsilon=1e-3, sigma=0.3)
+        return simulate(start, SpinVelocity(moving, 0), [core], 0.002)
+
+    plain, fused = under_both(make, lambda s: series(s, 1, 99, lambda: read(s).v - v))
+    assert (np.abs(plain) > 1e-8).sum() > 50
+    np.testing.assert_allclose(fused, plain, rtol=0, atol=1e-12)
 
 
 def test_the_chosen_buffer_follows_the_speeds_in_any_units():
