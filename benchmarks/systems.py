@@ -84,6 +84,16 @@ def constant(script: Script) -> None:
     script.forces.append(force)
 
 
+class _Nothing(hoomd.md.force.Custom):
+    def set_forces(self, timestep: int) -> None:
+        pass
+
+
+def custom(script: Script) -> None:
+    """A force in Python that does nothing, which leaves the cost of having one."""
+    script.forces.append(_Nothing())
+
+
 class _ReadOrder(hoomd.custom.Action):
     def __init__(self, thermo: sv.compute.SpinThermodynamics) -> None:
         self._thermo, self.values = thermo, list[float]()
@@ -122,7 +132,7 @@ def updater(script: Script) -> None:
     script.operations = lambda method: [sv.update.Anneal(5, 1 - 1e-9)]
 
 
-CASES = (channel, container, pinned, constant, reader, table, two_types, updater)
+CASES = (channel, container, pinned, constant, custom, reader, table, two_types, updater)
 
 
 def _wca(nlist: hoomd.md.nlist.NeighborList) -> hoomd.md.pair.LJ:

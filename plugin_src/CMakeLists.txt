@@ -4,7 +4,7 @@ hoomd_add_module(_spinvel
   operations/module.cc operations/Cell2D.cc operations/Integrator.cc operations/SpinMove.cc
   bridge/Diagnosis.cc bridge/Gathered.cc bridge/Lists.cc bridge/Schedule.cc bridge/StateWatch.cc
   fused/FusedRun.cc fused/HostStepper.cc fused/Plan.cc
-  fused/Restarts.cc fused/StockForces.cc)
+  fused/Readout.cc fused/Restarts.cc fused/StockForces.cc)
 target_link_libraries(_spinvel PRIVATE spinvel_engine HOOMD::_md)
 spinvel_add_loops(_spinvel cpu/Loops.cc HOOMD::_md pybind11::module)
 

@@ -90,6 +90,12 @@ bool Schedule::has_sorter() const {
     return any_operation(*system(), [](const auto& operation) { return is_sorter(*operation); });
 }
 
+bool Schedule::sorts_now() const {
+    return any_operation(*system(), [step = now()](const auto& operation) {
+        return (*operation->getTrigger())(step) && is_sorter(*operation);
+    });
+}
+
 bool is_python_variant(const hoomd::Variant& variant) {
     using namespace hoomd;
     return !is_exactly_one_of<VariantConstant, VariantRamp, VariantCycle, VariantPower>(variant);

@@ -42,6 +42,9 @@ class Schedule {
     /// Whether the particles are sorted now and then, so that no script can rely on their order.
     bool has_sorter() const;
 
+    /// Whether the sorter runs before the next step.
+    bool sorts_now() const;
+
   private:
     std::shared_ptr<hoomd::System> system() const;
 

@@ -101,13 +101,14 @@ bool StateWatch::renew_if(const double* total) {
     const bool moved = total[Fingerprint::state_low] != 0 || total[Fingerprint::state_high] != 0
                        || m_box != m_data.getGlobalBox() || m_step != now;
     const bool pushed = total[Fingerprint::motion_low] != 0 || total[Fingerprint::motion_high] != 0;
-    if (disordered || retyped || moved || pushed)
-        ++m_revision;
     if (!disordered && !retyped && !moved) {
-        if (pushed)
+        if (pushed) {
+            ++m_revision_of_motion;
             remember(now);
+        }
         return false;
     }
+    ++m_revision;
 
     // All of HOOMD's forces, lists and cells start afresh after a sort. A box that is resized at
     // every step is spared that while our own lists hold.

@@ -68,9 +68,15 @@ class StateWatch {
         ++m_revision;
     }
 
-    /// It grows with each change of a parameter, and with each edit that `refresh` finds, even one
-    /// of the velocities alone.
+    /// It grows with each change of a parameter, and with each edit that `refresh` finds in what
+    /// the forces depend on.
     uint64_t revision() const { return m_revision; }
+
+    /// It grows with each other edit that it finds, such as one of the velocities.
+    uint64_t revision_of_motion() const { return m_revision_of_motion; }
+
+    /// Of this rank's particles, as they are now.
+    virtual Sums<Fingerprint> fingerprint() = 0;
 
     /// A step was given up halfway.
     void state_is_unknown() { m_step = UINT64_MAX; }
@@ -79,7 +85,8 @@ class StateWatch {
     /// must be called on all ranks.
     void refresh();
 
-    /// To be called before a force is computed between two steps.
+    /// To be called before a force is computed between two steps. After an edit, it may load the
+    /// engine, which computes all of the integrator's forces.
     void supply_forces();
 
     /// Returns the totals over all ranks of `local()`, which may read forces. The comparison of the
@@ -112,8 +119,6 @@ class StateWatch {
     virtual void accelerate(hoomd::ParticleGroup& group) = 0;
 
   protected:
-    virtual Sums<Fingerprint> fingerprint() = 0;
-
     Definition m_sysdef;
     hoomd::ParticleData& m_data;
 
@@ -132,7 +137,7 @@ class StateWatch {
     std::vector<std::weak_ptr<hoomd::ForceCompute>> m_summed; ///< into the net forces
 
     uint64_t m_step = UINT64_MAX; ///< of the fingerprint and the box
-    uint64_t m_revision = 0;
+    uint64_t m_revision = 0, m_revision_of_motion = 0;
     Sums<Fingerprint> m_fingerprint{};
     hoomd::BoxDim m_box;
     bool m_has_grown = false, m_was_replaced = true, m_net_is_stale = true;

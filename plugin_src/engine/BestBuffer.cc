@@ -7,7 +7,7 @@ namespace spinvel {
 /// The density in the part of the box that holds particles, such as a droplet.
 static double occupied_density(const Torus& box, const Buffer<Site>& sites, double cutoff) {
     const double n = double(sites.size()), area = box.Lx * box.Ly;
-    const double side = max(2 * cutoff, std::sqrt(area / n) / 2);
+    const double side = max(2 * cutoff, 1.5 * std::sqrt(area / n));
     const size_t columns = size_t(std::clamp(box.Lx / side, 1.0, 4 * n));
     const size_t rows = size_t(std::clamp(box.Ly / side, 1.0, 4 * n));
     const auto cell = [](double fraction, size_t cells) {
@@ -34,7 +34,7 @@ double best_buffer(const Setup& setup, const Buffer<Site>& sites, Range vx, Rang
         speed = max(speed, std::hypot(vx.high + vx.low, vy.high + vy.low) / 2);
 
     // For each particle, in units of the time that a step takes for one pair. From the benchmarks.
-    constexpr double build_per_particle = 10, build_per_pair = 1;
+    constexpr double build_per_particle = 14, build_per_pair = 1;
     const auto cost = [&](double buffer) {
         const double pairs = M_PI / 2 * density * (cutoff + buffer) * (cutoff + buffer);
         const double lifetime = 0.5 + buffer / (2 * speed * abs(dt));

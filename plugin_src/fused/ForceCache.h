@@ -18,6 +18,7 @@ struct ForceCache : hoomd::ForceCompute {
         return force.*&ForceCache::m_computed_flags;
     }
 
+    /// After a sort, HOOMD itself does not note that it has computed a force.
     static void mark_computed(ForceCompute& force, uint64_t timestep, hoomd::PDataFlags asked_for) {
         force.*& ForceCache::m_last_computed = timestep;
         force.*& ForceCache::m_first_compute = false;

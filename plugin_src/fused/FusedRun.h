@@ -24,7 +24,7 @@ class FusedRun {
     bool is_loaded() const { return m_plan != nullptr; }
 
     /// Whether HOOMD's arrays, or the forces in them, are not those of the present step.
-    bool is_ahead() const { return is_loaded() && m_reported_at != m_step; }
+    bool is_ahead() const { return is_loaded() && m_caught_up_step != m_step; }
 
     unsigned ask_for_threads(unsigned threads) { return m_stepper->ask_for_threads(threads); }
 
@@ -42,19 +42,22 @@ class FusedRun {
     void supply_forces();
 
   private:
+    // In FusedRun.cc.
     std::unique_ptr<Plan> make_plan() const;
     bool adopt(std::unique_ptr<Plan> plan);
-    void load(std::unique_ptr<Plan> plan);
+    void load(std::unique_ptr<Plan> plan, bool keeps_other_forces);
     void unload();
     void write_back();
     void tell_fields();
     void compute_other_forces();
-    void add_other_forces();
-    bool was_replanned() const;
-    void restart(std::unique_ptr<Plan> plan);
+    bool add_other_forces();
+    void finish_step_in_hoomd(SpinMethod& method);
     [[noreturn]] void recover_and_report_fault();
+
+    // In Readout.cc.
     bool is_supplied(const Plan::Pair& pair) const;
     void store_pair_forces();
+    void store_net_forces();
 
     hoomd::md::IntegratorTwoStep& m_integrator;
     Definition m_sysdef;
@@ -62,11 +65,12 @@ class FusedRun {
     std::shared_ptr<StateWatch> m_watch;
     std::unique_ptr<Stepper> m_stepper;
 
-    std::unique_ptr<Plan> m_plan; ///< for which the stepper is loaded
-    uint64_t m_revision = 0;      ///< of the watch, at that time
-    uint64_t m_step = 0;          ///< that has been reached
-    uint64_t m_written_at = 0;    ///< the step of the particles in HOOMD's arrays
-    uint64_t m_reported_at = 0;   ///< the step of the forces there
+    std::unique_ptr<Plan> m_plan;                      ///< for which the stepper is loaded
+    uint64_t m_revision = 0, m_revision_of_motion = 0; ///< of the watch, at that time
+    uint64_t m_step = 0;                               ///< that the stepper has reached
+    uint64_t m_particles_step = 0;                     ///< of the particles in HOOMD's arrays
+    uint64_t m_caught_up_step = 0; ///< at which all of those arrays were last current
+    bool m_net_has_virials = true;
 };
 
 } // namespace spinvel

@@ -27,6 +27,14 @@ struct ForceSource {
     }
 };
 
+/// A copy of some forces, by tag.
+struct KeptSource {
+    const Push<double>* pushes;
+
+    void prefetch(unsigned tag) const { __builtin_prefetch(pushes + tag); }
+    Push<double> push_on(unsigned tag) const { return pushes[tag]; }
+};
+
 /// One of HOOMD's forces, as the engine fills it.
 struct ForceSink {
     PairOutput arrays;
@@ -83,6 +91,25 @@ class HostStepper : public Stepper {
         }
     }
 
+    void keep_forces(const Forces& others) override {
+        m_kept.assign(others.empty() ? 0 : m_data.getRTags().size(), {});
+        const ArrayHandle<unsigned> tag(m_data.getTags(), host, access_mode::read);
+        for (const auto& other : others) {
+            const ArrayHandle<Scalar4> force(other->getForceArray(), host, access_mode::read);
+            const ArrayHandle<Scalar4> torque(other->getTorqueArray(), host, access_mode::read);
+            for (unsigned i = 0; i < m_data.getN(); ++i) {
+                Push<double>& sum = m_kept[tag.data[i]];
+                sum.force = sum.force + Vector{force.data[i].x, force.data[i].y};
+                sum.torque += torque.data[i].z;
+            }
+        }
+    }
+
+    void add_kept_forces() override {
+        if (!m_kept.empty())
+            m_engine.add_forces(KeptSource{m_kept.data()});
+    }
+
     void store_pair_force(LawIndex law, hoomd::ForceCompute& owner, bool with_virial) override {
         const ArrayHandle<unsigned> index_of(m_data.getRTags(), host, access_mode::read);
         const ArrayHandle<Scalar4> force(owner.getForceArray(), host, access_mode::overwrite);
@@ -112,6 +139,7 @@ class HostStepper : public Stepper {
     hoomd::ParticleData& m_data;
     unsigned m_capacity = 0; ///< of its arrays, at the last load
     Engine m_engine;
+    std::vector<Push<double>> m_kept;
 };
 
 } // namespace

@@ -7,13 +7,13 @@
 
 namespace spinvel {
 
-/// Does what the integrator's `computeNetForce` does in one process without constraints. That
-/// spends most of its time on the virials, which this sums only if they are asked for.
+/// Does what the integrator's `computeNetForce` does in one process without constraints, but for
+/// the virials, on which that spends most of its time.
 inline void
 sum_net_forces(hoomd::md::IntegratorTwoStep& integrator, hoomd::ParticleData& data, uint64_t step) {
     constexpr auto host = access_location::host;
     const auto& forces = integrator.getForces();
-    if (forces.empty() || data.getFlags()[hoomd::pdata_flag::pressure_tensor])
+    if (forces.empty())
         return integrator.computeNetForce(step);
 
     for (const auto& force : forces)

@@ -49,28 +49,32 @@ std::string obstacle_to_fusing(hoomd::md::IntegratorTwoStep& integrator,
     if (schedule.has_python_trigger())
         return "An operation has a trigger that is written in Python, which runs at every step.";
     // Loading the engine again costs as much as it saves in that many steps.
-    if (schedule.is_between_updates(4))
-        return "An updater runs every 4 steps or more often, so HOOMD's loop is faster.";
+    constexpr unsigned too_few_steps = 4;
+    if (schedule.is_between_updates(too_few_steps))
+        return "An updater runs every " + std::to_string(too_few_steps)
+               + " steps or more often, so HOOMD's loop is faster.";
     return "";
 }
 
-Plan::Plan(hoomd::md::IntegratorTwoStep& integrator, hoomd::ParticleData& data, bool mixed)
+Plan::Plan(hoomd::md::IntegratorTwoStep& integrator, const hoomd::ParticleData& data, bool mixed)
     : method(std::static_pointer_cast<SpinMethod>(integrator.getIntegrationMethods()[0])),
       dt(integrator.getDeltaT()), forces(integrator.getForces()) {
     setup.box = torus_of(data.getGlobalBox());
     setup.n_types = data.getNTypes();
-    setup.pinned = pinned_particles(*method->getGroup(), data);
     setup.mixed = mixed;
     for (const auto& force : forces)
-        add(force, data);
+        add(force);
 }
 
-void Plan::add(const std::shared_ptr<hoomd::ForceCompute>& force, hoomd::ParticleData& data) {
+void Plan::add(const std::shared_ptr<hoomd::ForceCompute>& force) {
     const auto ours = std::dynamic_pointer_cast<SpinForce>(force);
     if (const auto listed
         = ours ? ours->pair_law() : as_lennard_jones(*force, m_stock_parameters)) {
-        if (listed->cutoff > 0)
-            add_pair({force, *listed, {}}, data);
+        if (listed->cutoff == 0)
+            return;
+        pairs.push_back({force, *listed, {}});
+        setup.cutoff = max(setup.cutoff, listed->cutoff);
+        setup.buffer = std::max(setup.buffer, given_buffer(*listed->list)); // none is the least
     } else if (ours && !ours->has_python_variant()) {
         fields.push_back(ours);
         setup.mean_field += ours->mean_field();
@@ -83,12 +87,13 @@ void Plan::add(const std::shared_ptr<hoomd::ForceCompute>& force, hoomd::Particl
     }
 }
 
-void Plan::add_pair(Pair pair, hoomd::ParticleData& data) {
-    NeighborList& list = *pair.listed.list;
-    pair.index
-        = setup.add(pair.listed.law, pair.listed.cutoff, ListSecrets::exclusions(list, data));
-    setup.buffer = std::max(setup.buffer, given_buffer(list)); // any number is more than none
-    pairs.push_back(pair);
+void Plan::read_particles(hoomd::ParticleData& data) {
+    setup.pinned = pinned_particles(*method->getGroup(), data);
+    for (Pair& pair : pairs) {
+        const ListedLaw& listed = pair.listed;
+        pair.index
+            = setup.add(listed.law, listed.cutoff, ListSecrets::exclusions(*listed.list, data));
+    }
 }
 
 bool Plan::continues(const Plan& other) const {

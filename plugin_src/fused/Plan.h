@@ -23,8 +23,11 @@ struct Plan {
         LawIndex index;
     };
 
-    /// There must be no obstacle.
-    Plan(hoomd::md::IntegratorTwoStep& integrator, hoomd::ParticleData& data, bool mixed);
+    /// There must be no obstacle. It reads none of the particles' arrays, which the user may hold.
+    Plan(hoomd::md::IntegratorTwoStep& integrator, const hoomd::ParticleData& data, bool mixed);
+
+    /// Completes the setup, with the pinned particles and the pairs that are left out.
+    void read_particles(hoomd::ParticleData& data);
 
     /// Whether an engine that was loaded for the other can go on with this one. The state and the
     /// parameters of this plugin's forces are not compared: the StateWatch knows of their changes.
@@ -51,10 +54,9 @@ struct Plan {
     bool has_custom_force = false;
 
   private:
-    void add(const std::shared_ptr<hoomd::ForceCompute>& force, hoomd::ParticleData& data);
-    void add_pair(Pair pair, hoomd::ParticleData& data);
+    void add(const std::shared_ptr<hoomd::ForceCompute>& force);
 
-    Parameters m_stock_parameters;
+    ParameterBytes m_stock_parameters;
 };
 
 } // namespace spinvel

@@ -49,9 +49,16 @@ void rearrange(const hoomd::GPUArray<T>& array, const std::vector<unsigned>& ord
     }
 }
 
-/// Sorts the particles by cell, and those of a cell by tag. Returns whether their order has
-/// changed.
-bool sort_by_cell(hoomd::ParticleData& data) {
+} // namespace
+
+bool is_restart(hoomd::SystemDefinition& sysdef, uint64_t step) {
+    return step % restart_period == 0 && !sysdef.isDomainDecomposed()
+           && !sysdef.getParticleData()->getExecConf()->isCUDAEnabled();
+}
+
+bool sort_for_restart(hoomd::ParticleData& data, const Schedule& schedule) {
+    if (!schedule.has_sorter())
+        return false;
     const std::vector<unsigned> order = order_of_cells(data);
     if (std::is_sorted(order.begin(), order.end()))
         return false;
@@ -68,28 +75,6 @@ bool sort_by_cell(hoomd::ParticleData& data) {
     for (unsigned i = 0; i < data.getN(); ++i)
         index_of.data[tag.data[i]] = i;
     return true;
-}
-
-bool is_restart(hoomd::SystemDefinition& sysdef, uint64_t step) {
-    return step % restart_period == 0 && !sysdef.isDomainDecomposed()
-           && !sysdef.getParticleData()->getExecConf()->isCUDAEnabled();
-}
-
-} // namespace
-
-void forget_past(hoomd::SystemDefinition& sysdef, const Schedule& schedule, uint64_t step) {
-    if (!is_restart(sysdef, step))
-        return;
-    hoomd::ParticleData& data = *sysdef.getParticleData();
-    if (schedule.has_sorter())
-        sort_by_cell(data);
-    data.notifyParticleSort();
-}
-
-void restore_order(hoomd::SystemDefinition& sysdef, const Schedule& schedule) {
-    hoomd::ParticleData& data = *sysdef.getParticleData();
-    if (is_restart(sysdef, schedule.now()) && schedule.has_sorter() && sort_by_cell(data))
-        data.notifyParticleSort();
 }
 
 } // namespace spinvel

@@ -11,11 +11,11 @@ namespace spinvel {
 
 constexpr uint64_t restart_period = 100;
 
-/// To be called before HOOMD computes the forces of a new step. Like the next, it does nothing at
-/// other steps, under MPI or on a GPU.
-void forget_past(hoomd::SystemDefinition& sysdef, const Schedule& schedule, uint64_t step);
+/// It is never so under MPI or on a GPU.
+bool is_restart(hoomd::SystemDefinition& sysdef, uint64_t step);
 
-/// The same between two steps. If the particles are in order already, HOOMD's forces are kept.
-void restore_order(hoomd::SystemDefinition& sysdef, const Schedule& schedule);
+/// Sorts the particles by cell, and those of a cell by tag, unless the simulation has no sorter. It
+/// returns whether their order has changed, and leaves it to the caller to tell HOOMD so.
+bool sort_for_restart(hoomd::ParticleData& data, const Schedule& schedule);
 
 } // namespace spinvel

@@ -7,7 +7,7 @@
 namespace spinvel {
 
 /// Keeps a copy of HOOMD's particles, and takes their steps under the forces of a setup. Nothing
-/// but `load`, `advance` and `add_forces` has any effect on the steps that follow.
+/// but `load`, `advance` and the adding of forces has any effect on the steps that follow.
 class Stepper {
   public:
     virtual ~Stepper() = default;
@@ -28,6 +28,11 @@ class Stepper {
 
     /// Adds forces that HOOMD has computed to those of the setup.
     virtual void add_forces(const Forces& others) = 0;
+
+    /// Keeps a copy of the sum of such forces, which outlasts a load.
+    virtual void keep_forces(const Forces& others) = 0;
+
+    virtual void add_kept_forces() = 0;
 
     /// Stores the state at the end of the step.
     virtual void write_back() = 0;

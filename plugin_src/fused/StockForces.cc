@@ -61,18 +61,18 @@ struct LennardJonesSecrets : StockLJ {
     static void add_tail_correction(StockLJ& force) { (force.*&Own::computeTailCorrection)(); }
 };
 
-template <class... T> void append(Parameters& read, const T&... values) {
-    (read.append(reinterpret_cast<const char*>(&values), sizeof(values)), ...);
+template <class... T> void append(ParameterBytes& seen, const T&... values) {
+    (seen.append(reinterpret_cast<const char*>(&values), sizeof(values)), ...);
 }
 
-void append_geometry(Parameters& read, const wall_type& all) {
-    append(read, all.numPlanes, all.numSpheres, all.numCylinders);
+void append_geometry(ParameterBytes& seen, const wall_type& all) {
+    append(seen, all.numPlanes, all.numSpheres, all.numCylinders);
     for (const PlaneWall* w = all.Planes; w < all.Planes + all.numPlanes; ++w)
-        append(read, w->origin, w->normal, w->open);
+        append(seen, w->origin, w->normal, w->open);
     for (const SphereWall* w = all.Spheres; w < all.Spheres + all.numSpheres; ++w)
-        append(read, w->origin, w->r, w->inside, w->open);
+        append(seen, w->origin, w->r, w->inside, w->open);
     for (const CylinderWall* w = all.Cylinders; w < all.Cylinders + all.numCylinders; ++w)
-        append(read, w->origin, w->axis, w->r, w->inside, w->open);
+        append(seen, w->origin, w->axis, w->r, w->inside, w->open);
 }
 
 /// A copy of one of HOOMD's wall forces, which calls HOOMD's own evaluator.
@@ -82,7 +82,7 @@ template <class Potential> class StockWalls : public Walls {
     using Force = PotentialExternal<Evaluator>;
     using Params = typename Evaluator::param_type;
 
-    StockWalls(Force& force, Parameters& read) : m_geometry(*force.getField()) {
+    StockWalls(Force& force, ParameterBytes& seen) : m_geometry(*force.getField()) {
         const hoomd::GPUArray<Params>& params = Secrets::params(force);
         const ArrayHandle<Params> of_type(params, host, access_mode::read);
         m_params.assign(of_type.data, of_type.data + params.getNumElements());
@@ -90,9 +90,9 @@ template <class Potential> class StockWalls : public Walls {
             const Params& own = of_type.data[type];
             m_range = std::max({m_range, std::sqrt(own.rcutsq), own.rextrap});
             m_acts_behind |= own.rextrap > 0;
-            append(read, own);
+            append(seen, own);
         }
-        append_geometry(read, m_geometry);
+        append_geometry(seen, m_geometry);
     }
 
     Vector force(const Vector& r, unsigned type) const override {
@@ -129,17 +129,17 @@ template <class Potential> class StockWalls : public Walls {
 };
 
 template <class Potential, class... Others>
-std::shared_ptr<const Walls> as_walls_of(hoomd::ForceCompute& force, Parameters& read) {
+std::shared_ptr<const Walls> as_walls_of(hoomd::ForceCompute& force, ParameterBytes& seen) {
     if (const auto walls = exactly<typename StockWalls<Potential>::Force>(force))
-        return std::make_shared<StockWalls<Potential>>(*walls, read);
+        return std::make_shared<StockWalls<Potential>>(*walls, seen);
     if constexpr (sizeof...(Others) > 0)
-        return as_walls_of<Others...>(force, read);
+        return as_walls_of<Others...>(force, seen);
     return nullptr;
 }
 
 } // namespace
 
-std::optional<ListedLaw> as_lennard_jones(hoomd::ForceCompute& force, Parameters& read) {
+std::optional<ListedLaw> as_lennard_jones(hoomd::ForceCompute& force, ParameterBytes& seen) {
     const StockLJ* const stock = exactly<StockLJ>(force);
     if (!stock)
         return std::nullopt;
@@ -150,7 +150,7 @@ std::optional<ListedLaw> as_lennard_jones(hoomd::ForceCompute& force, Parameters
     for (size_t k = 0; k < coefficients.size(); ++k) {
         cutoff = max(cutoff, std::sqrt(coefficients[k].r_cut_squared));
         is_switched |= switching[k].inverse_width > 0;
-        append(read, coefficients[k], switching[k]);
+        append(seen, coefficients[k], switching[k]);
     }
 
     AnyLaw law = LennardJones<ByTypes>{{coefficients.data()}, {switching.data()}, is_switched};
@@ -159,13 +159,13 @@ std::optional<ListedLaw> as_lennard_jones(hoomd::ForceCompute& force, Parameters
     return ListedLaw{law, cutoff, LennardJonesSecrets::list(*stock), rows};
 }
 
-std::shared_ptr<const Walls> as_walls(hoomd::ForceCompute& force, Parameters& read) {
+std::shared_ptr<const Walls> as_walls(hoomd::ForceCompute& force, ParameterBytes& seen) {
     return as_walls_of<EvaluatorPairLJ,
                        EvaluatorPairGauss,
                        EvaluatorPairYukawa,
                        EvaluatorPairMorse,
                        EvaluatorPairForceShiftedLJ,
-                       EvaluatorPairMie>(force, read);
+                       EvaluatorPairMie>(force, seen);
 }
 
 void add_tail_correction(hoomd::ForceCompute& force) {

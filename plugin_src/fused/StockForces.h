@@ -14,13 +14,13 @@ namespace spinvel {
 
 /// HOOMD tells no one when a parameter is set, so the bytes of all that were read are kept for
 /// comparison.
-using Parameters = std::string;
+using ParameterBytes = std::string;
 
-/// Returns nothing for any other force. Like the next, it appends to the parameters.
-std::optional<ListedLaw> as_lennard_jones(hoomd::ForceCompute& force, Parameters& read);
+/// Returns nothing for any other force. It appends the parameters to `seen`, as `as_walls` does.
+std::optional<ListedLaw> as_lennard_jones(hoomd::ForceCompute& force, ParameterBytes& seen);
 
 /// Returns null for any other force.
-std::shared_ptr<const Walls> as_walls(hoomd::ForceCompute& force, Parameters& read);
+std::shared_ptr<const Walls> as_walls(hoomd::ForceCompute& force, ParameterBytes& seen);
 
 /// Does what is left to do once the engine has filled the arrays of a pair force.
 void add_tail_correction(hoomd::ForceCompute& force);

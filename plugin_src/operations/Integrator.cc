@@ -1,5 +1,7 @@
 #include "Integrator.h"
 
+#include "fused/ForceCache.h"
+
 namespace spinvel {
 
 namespace {
@@ -43,8 +45,8 @@ void Integrator::prepRun(uint64_t timestep) {
         m_fused.ask_for_threads(m_threads);
         if (m_fused.resume())
             m_fused.supply_forces();
-        else
-            restore_order(*m_sysdef, m_watch->schedule);
+        else if (is_restart(*m_sysdef, timestep) && sort_for_restart(*m_pdata, m_watch->schedule))
+            m_pdata->notifyParticleSort();
     }
     IntegratorTwoStep::prepRun(timestep);
     if (is_fusing())
@@ -52,9 +54,15 @@ void Integrator::prepRun(uint64_t timestep) {
 }
 
 void Integrator::computeNetForce(uint64_t timestep) {
-    if (!is_fusing() && timestep != m_watch->schedule.now()) // a step of HOOMD's loop
-        forget_past(*m_sysdef, m_watch->schedule, timestep);
+    const bool is_in_hoomds_step = !is_fusing() && timestep != m_watch->schedule.now();
+    if (!is_in_hoomds_step || !is_restart(*m_sysdef, timestep))
+        return IntegratorTwoStep::computeNetForce(timestep);
+
+    sort_for_restart(*m_pdata, m_watch->schedule);
+    m_pdata->notifyParticleSort();
     IntegratorTwoStep::computeNetForce(timestep);
+    for (const auto& force : m_forces)
+        ForceCache::mark_computed(*force, timestep, m_pdata->getFlags());
 }
 
 void Integrator::supply_forces() {

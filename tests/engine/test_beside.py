@@ -4,6 +4,7 @@ import hoomd
 import numpy as np
 import pytest
 import support
+from scripts import Call
 from support import ALL, Particles, arrays, exchange, mixture, read, series, simulate, under_both
 
 import hoomd_spinvel as sv
@@ -69,10 +70,13 @@ class Swing(hoomd.variant.Variant):
 def test_forces_that_read_velocities_spins_or_the_time(other):
     def make():
         simulation = simulate(mixture(), SpinVelocity(ALL, 0.6), [exchange(), other()], 0.005)
-        simulation.operations += sv.update.Anneal(hoomd.trigger.Periodic(30, 1), 0.9)
+        simulation.operations += sv.update.Anneal(50, 0.9)  # also just after the sorter
+        simulation.operations += hoomd.write.CustomWriter(
+            25, Call(lambda: simulation.thermo.pressure)
+        )
         return simulation
 
-    assert_alike(*under_both(make, after(190)))
+    assert_alike(*under_both(make, after(230)))
 
 
 def test_a_chain_with_angles_and_their_exclusions():
@@ -104,9 +108,72 @@ def test_a_custom_force_may_change_a_parameter_and_read_another_force():
         pair = exchange()
         custom = Custom()
         custom.set_forces = meddle
-        return simulate(mixture(), SpinVelocity(ALL, 0.6), [pair, custom])
+        return simulate(mixture(), SpinVelocity(ALL, 0.6), [custom, pair])
 
     assert_alike(*under_both(make, after(40)))
+
+
+@pytest.mark.parametrize("edit", ["velocity", "position", "typeid"])
+def test_a_custom_force_may_edit_the_state(edit):
+    def make():
+        def meddle(timestep):
+            with custom._state.cpu_local_snapshot as local:
+                array = getattr(local.particles, edit)
+                if timestep % 10 == 3:
+                    array[:] = 1 - np.array(array) if edit == "typeid" else 0.99 * np.array(array)
+
+        pair, custom = exchange(), Custom(meddle)
+        pair.params["A", "A"] = dict(J=0.2)
+        return simulate(mixture(types=2), SpinVelocity(ALL, 0.6), [custom, pair])
+
+    assert_alike(*under_both(make, after(110)))
+
+
+def test_a_custom_force_reads_the_net_forces_of_the_step_before():
+    def run(simulation):
+        def look(timestep):
+            with simulation.state.cpu_local_snapshot as local:
+                largest = np.abs(np.array(local.particles.net_force)).max()
+            seen.append([largest, stock.potential_energy, forces[1].energy])
+
+        seen, forces = [], simulation.operations.integrator.forces
+        simulation.operations += (stock := hoomd.md.compute.ThermodynamicQuantities(ALL))
+        simulation.run(2)
+        forces[2].function = look
+        simulation.run(110)
+        return seen
+
+    def make():
+        return simulate(mixture(), SpinVelocity(ALL, 0.6), [exchange(), core(), Custom()], 0.002)
+
+    assert_alike(*under_both(make, run))
+
+
+def test_a_reader_just_after_the_sorter_changes_no_bit():
+    def run(with_reader):
+        other = hoomd.md.pair.Gaussian(hoomd.md.nlist.Cell(0.3), default_r_cut=1.0)
+        other.params.default = dict(epsilon=1, sigma=0.4)
+        simulation = simulate(
+            mixture(900, (16, 16, 0)), SpinVelocity(ALL, 0.6), [exchange(), other]
+        )
+        if with_reader:
+            simulation.operations += hoomd.update.CustomUpdater(50, Call(lambda: other.energy))
+        return after(290)(simulation)
+
+    np.testing.assert_array_equal(run(True), run(False))
+
+
+def test_reading_while_the_arrays_are_held():
+    method = SpinVelocity(hoomd.filter.Tags(list(range(100))), 0.6)
+    simulation = simulate(mixture(), method, [pair := exchange()])
+    simulation.operations += sv.update.Anneal(hoomd.trigger.Before(11), 0.99)
+    for _ in range(2):  # in HOOMD's loop, and then fused
+        simulation.run(10)
+        with simulation.state.cpu_local_snapshot as local:
+            assert len(local.particles.position) == len(local.particles.tag)
+            assert simulation.operations.integrator.fused
+            energy = pair.energy
+        assert energy == pair.energy
 
 
 def test_an_error_in_a_custom_force_leaves_what_hoomd_would():
