@@ -53,7 +53,7 @@ void PairList::assign(const NeighborRows& rows, unsigned first, unsigned n, bool
 }
 
 void PairList::find_type_pairs(const SiteTypes& all_types) {
-    if (!m_type_pairs.empty())
+    if (all_types.count == 1 && !m_type_pairs.empty())
         return;
     renew(m_type_pairs, m_indices.size());
     const SiteTypes types = all_types; // copies that the stores cannot alias

@@ -37,8 +37,8 @@ class PairList {
     /// Takes the rows of the particles first .. first + n, for the selected instruction set.
     void assign(const NeighborRows& rows, unsigned first, unsigned n, bool mixed);
 
-    /// For laws that depend on the types. It does nothing if they are known since the last
-    /// `assign`.
+    /// For laws that depend on the types. It must follow each `assign`, and any change of a
+    /// type.
     void find_type_pairs(const SiteTypes& types);
 
     /// Whether it was laid out for another instruction set.

@@ -37,8 +37,7 @@ class FusedRun {
     /// Brings HOOMD's arrays, with the net forces, up to the present step.
     void catch_up();
 
-    /// Fills the arrays of the pair forces for the state as the watch knows it, if that can be
-    /// fused.
+    /// Fills the arrays of the pair forces for the state as the watch knows it, if it is loaded.
     void supply_forces();
 
   private:

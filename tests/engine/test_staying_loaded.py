@@ -60,7 +60,9 @@ def test_no_pair_that_meets_head_on_is_listed_late(case):
     n = 200
     left = np.column_stack([np.zeros(n), 3.0 * np.arange(n) - 1.5 * n])
     right = left + np.outer(np.linspace(1.001, 1.7, n), (1, 0))
-    v = np.repeat([[1.0, 0], [-1, 0]], n, axis=0) + (5 * (case == "in a drift"), 0)
+    v = np.repeat([[1.0, 0], [-1, 0]], n, axis=0)
+    if case == "in a drift":
+        v[:, 0] += 5
     moving = ALL
     if case == "one side pinned":  # half of those that move carry the drift of all
         v[:n, 0], moving = 2.0 * (np.arange(n) % 2), hoomd.filter.Tags(list(range(n)))
