@@ -22,7 +22,7 @@ class Integrator(hoomd.md.Integrator):
     one thread and in double precision, and `why_not_fused` gives the reason.
 
     Reading the state changes no bit of a fused run. Nor does restarting it from its state at a
-    multiple of 100 steps, unless a force depends on the velocities.
+    multiple of 200 steps, unless a force depends on the velocities.
 
     Args:
         dt: The time step.

@@ -52,9 +52,9 @@ AnySubject = TypeVar("AnySubject", bound=Subject)
 class Run:
     """A subject with a `record` of its protocol's progress, and a series. All are saved together.
 
-    Protocols keep all their state in the record, so a resumed run needs no path of its own. Unless
-    it ends or fails, it is saved at the steps from which the integrator restarts exactly, so it also
-    takes the same path to the bit.
+    Protocols keep all their state in the record, so a resumed run needs no path of its own.
+    Unless it ends or fails, it is saved at the steps from which the integrator restarts exactly, so
+    it also takes the same path to the bit.
     """
 
     def __init__(

@@ -34,7 +34,7 @@ double best_buffer(const Setup& setup, const Buffer<Site>& sites, Range vx, Rang
         speed = max(speed, std::hypot(vx.high + vx.low, vy.high + vy.low) / 2);
 
     // For each particle, in units of the time that a step takes for one pair. From the benchmarks.
-    constexpr double build_per_particle = 14, build_per_pair = 1;
+    constexpr double build_per_particle = 12, build_per_pair = 1;
     const auto cost = [&](double buffer) {
         const double pairs = M_PI / 2 * density * (cutoff + buffer) * (cutoff + buffer);
         const double lifetime = 0.5 + buffer / (2 * speed * abs(dt));

@@ -9,7 +9,8 @@
 
 namespace spinvel {
 
-constexpr uint64_t restart_period = 100;
+/// A restart costs the fused step about five steps, and a run can be saved no more often than this.
+constexpr uint64_t restart_period = 200;
 
 /// It is never so under MPI or on a GPU.
 bool is_restart(hoomd::SystemDefinition& sysdef, uint64_t step);

@@ -7,7 +7,7 @@ from support import ALL, Particles, read, simulate
 
 import hoomd_spinvel as sv
 
-STEPS = 230
+STEPS = 250
 
 
 class Call(hoomd.custom.Action):

@@ -126,7 +126,7 @@ def test_a_custom_force_may_edit_the_state(edit):
         pair.params["A", "A"] = dict(J=0.2)
         return simulate(mixture(types=2), SpinVelocity(ALL, 0.6), [custom, pair])
 
-    assert_alike(*under_both(make, after(110)))
+    assert_alike(*under_both(make, after(210)))
 
 
 def test_a_custom_force_reads_the_net_forces_of_the_step_before():
@@ -140,7 +140,7 @@ def test_a_custom_force_reads_the_net_forces_of_the_step_before():
         simulation.operations += (stock := hoomd.md.compute.ThermodynamicQuantities(ALL))
         simulation.run(2)
         forces[2].function = look
-        simulation.run(110)
+        simulation.run(210)
         return seen
 
     def make():
@@ -191,9 +191,9 @@ def test_an_error_in_a_custom_force_leaves_what_hoomd_would():
 
 
 @pytest.mark.parametrize("others", [list, lambda: [Custom()]])
-@pytest.mark.parametrize("start_step", [0, 17])
+@pytest.mark.parametrize("start_step", [0, 117])
 def test_a_fault_is_named_with_the_state_before_it(others, start_step):
-    """The core is so hard that the step cannot follow. From 17, they meet at a restart step."""
+    """The core is so hard that the step cannot follow. From 117, they meet at a restart step."""
 
     def make():
         r, v = np.array([[-0.9, 0], [0.9, 0]]), np.array([[1.0, 0], [-1, 0]])

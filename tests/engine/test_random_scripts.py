@@ -81,10 +81,10 @@ def test_threads_readers_and_restarts_change_no_bit(seed):
     forces, values = watched.integrator.forces, []
     look = Call(lambda: values.extend(force.energy for force in forces), with_pressure=seed % 2)
     watched.simulation.operations += hoomd.write.CustomWriter(13, look)
-    run_to(watched, STEPS, stops=(1, 2, 50, 100, 171))
+    run_to(watched, STEPS, stops=(1, 2, 50, 171, 200))
     np.testing.assert_array_equal(end_of(watched), end_of(plain))
 
-    run_to(restarted := Script(seed, 1700).set_up(**options), step := 100 + seed // 2 % 2 * 100)
+    run_to(restarted := Script(seed, 1700).set_up(**options), 200)
     snapshot, dt = restarted.simulation.state.get_snapshot(), restarted.integrator.dt
-    run_to(restarted.set_up(snapshot, step, dt, threads=2, **options), STEPS)
+    run_to(restarted.set_up(snapshot, 200, dt, threads=2, **options), STEPS)
     np.testing.assert_array_equal(end_of(restarted), end_of(plain))

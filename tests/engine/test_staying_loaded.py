@@ -111,9 +111,9 @@ def test_hoomds_loop_restarts_exactly_too():
         assert not simulation.operations.integrator.fused
         return simulation
 
-    stopped = run(mixture(), 0, 100)
-    restarted = run(stopped.state.get_snapshot(), 100, 150)
-    ends = [np.column_stack(read(s).motion) for s in (restarted, run(mixture(), 0, 250))]
+    stopped = run(mixture(), 0, 200)
+    restarted = run(stopped.state.get_snapshot(), 200, 250)
+    ends = [np.column_stack(read(s).motion) for s in (restarted, run(mixture(), 0, 450))]
     np.testing.assert_array_equal(*ends)
 
 
