@@ -79,14 +79,38 @@ template <class Sites, Report report> struct PairLoop {
             }
             tile.n_slots = unsigned(slot - tile.slots);
 
-            for (size_t k = 0; k < laws.count; ++k)
-                apply_any(laws.first[k], k == 0, tile);
-
-            slot = tile.slots;
-            for (const Segment* s = tile.segments; s < segment; ++s)
-                add(*s, slot);
+            apply_and_add(tile, segment);
             tile.slots_before += tile.n_slots;
         }
+    }
+
+    template <class Real>
+    SPINVEL_INLINE void apply_and_add(Tile<Real>& tile, const Segment* end) const {
+        Slot<Real>* slot = tile.slots;
+        // Where it divides, the paper's law alone is a little faster within the last loop.
+        if constexpr (!Lanes<Real>::has_fast_inverse_sqrt && report == Report::nothing) {
+            const auto* const paper = std::get_if<PaperLaw<ForAllTypes>>(laws.first);
+            if (paper && laws.count == 1) {
+                for (const Segment* segment = tile.segments; segment < end; ++segment)
+                    add(*segment, slot, *paper);
+                return;
+            }
+        }
+        for (size_t k = 0; k < laws.count; ++k)
+            apply_any(laws.first[k], k == 0, tile);
+        for (const Segment* segment = tile.segments; segment < end; ++segment)
+            add(*segment, slot, Applied{});
+    }
+
+    /// Stands for the laws that have been applied to a tile.
+    struct Applied {};
+
+    template <class Real, class Law>
+    static SPINVEL_INLINE Interaction<Real> felt_in(const Slot<Real>& slot, const Law& law) {
+        if constexpr (std::is_same_v<Law, Applied>)
+            return {slot.felt.force_over_r, slot.felt.torque, slot.felt.energy};
+        else
+            return interaction(law, slot.pair, slot.root, nullptr);
     }
 
     template <class Real>
@@ -157,14 +181,16 @@ template <class Sites, Report report> struct PairLoop {
             sum.energy = is_first ? felt.energy : sum.energy + felt.energy;
     }
 
-    template <class Real> SPINVEL_INLINE void add(const Segment segment, Slot<Real>*& slot) const {
+    template <class Real, class Law>
+    SPINVEL_INLINE void add(const Segment segment, Slot<Real>*& slot, const Law law) const {
         using L = Lanes<Real>;
         const Real zero(0.0);
         ForceOf<Real> total{zero, zero, zero, zero};
         [[maybe_unused]] VirialOf<Real> total_virial{zero, zero, zero, zero};
         for (const unsigned* other = segment.begin; other < segment.end;
              other += L::width, ++slot) {
-            ForceOf<Real> f = slot->felt.force(slot->pair);
+            Interaction<Real> felt = felt_in(*slot, law);
+            ForceOf<Real> f = felt.force(slot->pair);
             total.x += f.x, total.y += f.y, total.torque += f.torque;
             if constexpr (report == Report::nothing) {
                 subtract_from_rows(sums, other, ForceOf<Real>{f.x, f.y, f.torque, zero});
@@ -175,7 +201,7 @@ template <class Sites, Report report> struct PairLoop {
                     subtract_from_rows(sums, other, ForceOf<Real>{f.x, f.y, f.torque, -energy});
             }
             if constexpr (report == Report::virial) {
-                const VirialOf<Real> w = slot->felt.virial(slot->pair);
+                const VirialOf<Real> w = felt.virial(slot->pair);
                 total_virial.xx += w.xx, total_virial.xy += w.xy, total_virial.yy += w.yy;
                 if (half_list)
                     add_to_rows(virials, other, w);

@@ -168,7 +168,8 @@ template <class Real, class Mask> SPINVEL_INLINE Real one_unless(const Mask& mas
     return Real(!mask);
 }
 
-// The operations of Lanes, for rows whose members have names.
+// The operations of Lanes, for rows whose members have names. GCC leaves a local row on the stack
+// if it is const.
 
 template <class Real, template <class> class Row, class T, class Index>
 SPINVEL_INLINE Row<Real> gather_rows(const Row<T>* rows, Index index) {
