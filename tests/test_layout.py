@@ -45,6 +45,8 @@ FOLDERS = {
     "gpu": {"simd", "physics", "engine", "kernels", "cpu", "hoomd"},
     "bridge": {"simd", "physics", "engine", "kernels", "cpu", "hoomd", "pybind11"},
 }
+FOLDERS["operations"] = {*FOLDERS["bridge"], "bridge"}
+FOLDERS["fused"] = {*FOLDERS["operations"], "operations"}
 
 
 def allowed(layer):
@@ -99,7 +101,7 @@ def test_the_run_knows_no_model():
 @pytest.mark.parametrize("folder", FOLDERS)
 def test_includes_run_one_way(folder):
     text = "".join(path.read_text() for path in (CPP / folder).iterdir())
-    included = set(re.findall(r'#include [<"](\w+)/', text)) - {"xsimd", "oneapi", "hip"}
+    included = set(re.findall(r'#include [<"](\w+)/', text)) - {"xsimd", "oneapi", "hip", "sys"}
     assert included <= {folder, *FOLDERS[folder]}
 
 

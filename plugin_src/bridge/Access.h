@@ -15,6 +15,7 @@ namespace py = pybind11;
 using hoomd::access_location;
 using hoomd::access_mode;
 using hoomd::ArrayHandle;
+constexpr auto host = access_location::host;
 using Definition = std::shared_ptr<hoomd::SystemDefinition>;
 using Group = std::shared_ptr<hoomd::ParticleGroup>;
 using Components = std::pair<double, double>; ///< a Vector, as a Python tuple

@@ -33,7 +33,6 @@ void diagnose(hoomd::SystemDefinition& sysdef,
               hoomd::ParticleGroup& group,
               double dt,
               uint64_t timestep) {
-    constexpr auto host = access_location::host;
     hoomd::ParticleData& data = *sysdef.getParticleData();
     const GroupAccess group_access(group, data, host);
     const ParticleAccess particles(data, host, access_mode::read);

@@ -2,8 +2,6 @@
 
 namespace spinvel {
 
-static constexpr auto host = access_location::host;
-
 void Gathered::read(hoomd::SystemDefinition& sysdef) {
     hoomd::ParticleData& data = *sysdef.getParticleData();
     const unsigned n = data.getNGlobal();

@@ -2,8 +2,6 @@
 
 namespace spinvel {
 
-static constexpr auto host = access_location::host;
-
 double ListSecrets::build_number(NeighborList& list) {
     static double latest = 0;
     const ArrayHandle<Scalar4> positions(

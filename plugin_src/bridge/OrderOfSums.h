@@ -28,7 +28,7 @@ template <class Runner> class OrderOfSums {
     void sort_by_tag(hoomd::ParticleData& data) {
         const unsigned n_tags = unsigned(data.getRTags().size());
         const unsigned* const index_of
-            = m_index_of.emplace(data.getRTags(), access_location::host, access_mode::read).data;
+            = m_index_of.emplace(data.getRTags(), host, access_mode::read).data;
         if (m_members.size == n_tags) {
             m_members.index = index_of;
             return;

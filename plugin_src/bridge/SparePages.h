@@ -13,7 +13,7 @@ namespace spinvel {
 /// supplies new ones if they are ever touched.
 inline void give_back_spare_pages(const hoomd::ParticleData& data) {
     const auto give_back = [](const auto& array) {
-        const ArrayHandle spare(array, access_location::host, access_mode::overwrite);
+        const ArrayHandle spare(array, host, access_mode::overwrite);
         void* first = spare.data;
         size_t bytes = array.getNumElements() * sizeof(*spare.data);
         const size_t page = size_t(sysconf(_SC_PAGESIZE));

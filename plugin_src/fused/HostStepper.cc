@@ -10,8 +10,6 @@ namespace spinvel {
 
 namespace {
 
-constexpr auto host = access_location::host;
-
 /// One of HOOMD's forces, as the engine reads it.
 struct ForceSource {
     NetForces arrays;

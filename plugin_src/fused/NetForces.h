@@ -11,7 +11,6 @@ namespace spinvel {
 /// the virials, on which that spends most of its time.
 inline void
 sum_net_forces(hoomd::md::IntegratorTwoStep& integrator, hoomd::ParticleData& data, uint64_t step) {
-    constexpr auto host = access_location::host;
     const auto& forces = integrator.getForces();
     if (forces.empty())
         return integrator.computeNetForce(step);

@@ -12,8 +12,8 @@ namespace {
 std::vector<bool> pinned_particles(hoomd::ParticleGroup& group, hoomd::ParticleData& data) {
     if (group.getNumMembersGlobal() == data.getNGlobal())
         return {};
-    const GroupAccess access(group, data, access_location::host);
-    const ArrayHandle<unsigned> tag(data.getTags(), access_location::host, access_mode::read);
+    const GroupAccess access(group, data, host);
+    const ArrayHandle<unsigned> tag(data.getTags(), host, access_mode::read);
     const Members moving = access.members();
     std::vector<bool> pinned(data.getRTags().size(), true);
     for (unsigned k = 0; k < moving.size; ++k)

@@ -6,8 +6,6 @@ namespace spinvel {
 
 namespace {
 
-constexpr auto host = access_location::host;
-
 /// Returns the present index of each particle in the new order.
 std::vector<unsigned> order_of_cells(const hoomd::ParticleData& data) {
     constexpr double particles_per_cell = 16;

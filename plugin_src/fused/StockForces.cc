@@ -15,7 +15,6 @@ namespace spinvel {
 namespace {
 
 using namespace hoomd::md;
-constexpr auto host = access_location::host;
 
 /// It goes by name, since each library has its own copy of a template's type information.
 template <class Kind> Kind* exactly(hoomd::ForceCompute& force) {

@@ -4,8 +4,6 @@
 
 namespace spinvel {
 
-static constexpr auto host = access_location::host;
-
 Cell2D::Cell2D(Definition sysdef, std::optional<double> buffer)
     : NeighborList(sysdef, buffer.value_or(0)), m_given_buffer(buffer),
       m_last_box(torus_of(m_pdata->getGlobalBox())), m_run(m_exec_conf) {}

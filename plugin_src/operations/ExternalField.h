@@ -36,7 +36,6 @@ template <class Runner> class ExternalField : public FieldForce<Runner> {
     }
 
   private:
-    static constexpr auto host = access_location::host;
     static constexpr uint64_t never = UINT64_MAX;
 
     bool is_new(uint64_t timestep) { return std::exchange(m_followed, timestep) < timestep; }

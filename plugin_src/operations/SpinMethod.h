@@ -53,7 +53,7 @@ class SpinMethod : public hoomd::md::IntegrationMethodTwoStep, public StateWatch
     double work() const { return read_ledger().carry.work; }
 
     void book(double heat, double work) {
-        const ArrayHandle<Ledger> ledger(m_ledger, access_location::host, access_mode::readwrite);
+        const ArrayHandle<Ledger> ledger(m_ledger, host, access_mode::readwrite);
         ledger.data->carry.heat += heat;
         ledger.data->carry.work += work;
     }
@@ -66,14 +66,13 @@ class SpinMethod : public hoomd::md::IntegrationMethodTwoStep, public StateWatch
 
   protected:
     Ledger read_ledger() const {
-        return *ArrayHandle<Ledger>(m_ledger, access_location::host, access_mode::read).data;
+        return *ArrayHandle<Ledger>(m_ledger, host, access_mode::read).data;
     }
 
     /// Throws if a step has met a fault. The run may go on once the user has mended it.
     void report_any_fault() {
         if (const Ledger ledger = read_ledger(); ledger.has_fault) {
-            ArrayHandle<Ledger>(m_ledger, access_location::host, access_mode::readwrite)
-                .data->has_fault = false;
+            ArrayHandle<Ledger>(m_ledger, host, access_mode::readwrite).data->has_fault = false;
             m_watch->state_is_unknown();
             report_fault(ledger.fault_step);
         }

@@ -55,7 +55,7 @@ template <class Runner> class SpinPair : public SpinForce {
 
     void setRCut(const TypeNames& types, double r_cut) {
         {
-            const ArrayHandle<double> all(*m_r_cut, access_location::host, access_mode::readwrite);
+            const ArrayHandle<double> all(*m_r_cut, host, access_mode::readwrite);
             for (const unsigned slot : slots(types))
                 all.data[slot] = r_cut;
         }
@@ -80,7 +80,7 @@ template <class Runner> class SpinPair : public SpinForce {
         if (cutoff == 0)
             return std::nullopt;
         const auto widen = [](const auto& chosen) { return AnyLaw(chosen); };
-        return ListedLaw{std::visit(widen, currentLaw(access_location::host)), cutoff, m_nlist};
+        return ListedLaw{std::visit(widen, currentLaw(host)), cutoff, m_nlist};
     }
 
     void startAutotuning() override {
@@ -108,14 +108,14 @@ template <class Runner> class SpinPair : public SpinForce {
     virtual SpinLaw law(access_location::Enum place) const = 0;
 
     std::vector<double> cutoffs() const {
-        const ArrayHandle<double> all(*m_r_cut, access_location::host, access_mode::read);
+        const ArrayHandle<double> all(*m_r_cut, host, access_mode::read);
         return {all.data, all.data + m_params.size()};
     }
 
     template <class Row> hoomd::GPUArray<Row> upload(const std::vector<Row>& values) const {
         hoomd::GPUArray<Row> array(values.size(), m_exec_conf);
         {
-            const ArrayHandle<Row> out(array, access_location::host, access_mode::overwrite);
+            const ArrayHandle<Row> out(array, host, access_mode::overwrite);
             std::copy(values.begin(), values.end(), out.data);
         }
         return array;

@@ -81,8 +81,7 @@ class SplitCell2D : public Cell2D {
         Cell2D::setLastUpdatedPos();
         if (m_exchange)
             return;
-        const ArrayHandle<Scalar4> position(
-            m_pdata->getPositions(), access_location::host, access_mode::read);
+        const ArrayHandle<Scalar4> position(m_pdata->getPositions(), host, access_mode::read);
         m_exchanged_at.assign(position.data, position.data + m_pdata->getN());
         m_exchange = {torus_of(m_pdata->getGlobalBox()), slack()};
     }

@@ -1,7 +1,7 @@
 // The integrator that fuses the step where it can, and is HOOMD's own where it cannot.
 #pragma once
 
-#include "fused/FusedRun.h"
+#include "FusedRun.h"
 
 namespace spinvel {
 

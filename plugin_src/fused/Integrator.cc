@@ -1,6 +1,6 @@
 #include "Integrator.h"
 
-#include "fused/ForceCache.h"
+#include "ForceCache.h"
 
 namespace spinvel {
 

@@ -1,20 +1,20 @@
 #include <hoomd/System.h>
 
-#include "Anneal.h"
-#include "Cell2D.h"
-#include "ExternalField.h"
-#include "Integrator.h"
-#include "MeanField.h"
-#include "SetMomentum.h"
-#include "SpinExchange.h"
-#include "SpinMove.h"
-#include "SpinTable.h"
-#include "SpinThermodynamics.h"
-#include "SpinVelocityLangevin.h"
+#include "fused/Integrator.h"
 #include "gpu/HostGrid.h"
+#include "operations/Anneal.h"
+#include "operations/Cell2D.h"
+#include "operations/ExternalField.h"
+#include "operations/MeanField.h"
+#include "operations/SetMomentum.h"
+#include "operations/SpinExchange.h"
+#include "operations/SpinMove.h"
+#include "operations/SpinTable.h"
+#include "operations/SpinThermodynamics.h"
+#include "operations/SpinVelocityLangevin.h"
 
 #ifdef ENABLE_MPI
-#include "SplitCell2D.h"
+#include "operations/SplitCell2D.h"
 #endif
 #ifdef ENABLE_HIP
 #include "gpu/DeviceGrid.h"
