@@ -121,7 +121,8 @@ def test_spin_waves(run, tmp_path):
 
 
 def test_travelling_droplet(run, tmp_path):
-    run("studies/travelling_droplet.py", "--N 150 --seeds 2 --steps 8000 --jobs 1")
+    """A smaller droplet has frames with no particle in its gas."""
+    run("studies/travelling_droplet.py", "--N 400 --seeds 2 --steps 8000 --jobs 1")
     (row,) = table(tmp_path / "travelling_droplet/travelling_droplet.csv")
     assert float(row["velocity"]) == pytest.approx(-0.02 * float(row["polar_order"]), rel=0.15)
 

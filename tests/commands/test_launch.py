@@ -98,5 +98,5 @@ def test_a_large_run_is_not_cut_into_short_pieces(monkeypatch):
     lengths, run = [], hoomd.Simulation.run
     monkeypatch.setattr(hoomd.Simulation, "run", lambda s, n: run(s, lengths.append(n) or n))
     monkeypatch.setattr(hoomd.State, "N_particles", 10**7)  # without the cost of so many
-    sv.protocols.anneal(sv.protocols.Fluid(32, 0.1), sv.protocols.Cooling(steps=300), device="cpu")
-    assert [n for n in lengths if n] == [100] * 3
+    sv.protocols.anneal(sv.protocols.Fluid(32, 0.1), sv.protocols.Cooling(steps=600), device="cpu")
+    assert [n for n in lengths if n] == [200] * 3

@@ -91,7 +91,7 @@ def test_sampling_in_many_sittings(tmp_path, ticking_clock, target):
 
     for _sitting in range(1000):
         try:
-            result = run(wall_time=15)
+            result = run(wall_time=10)
             break
         except Interrupted:
             continue

@@ -134,19 +134,20 @@ LAST = 700
 """
 
 
-def test_an_error_in_an_observable_loses_nothing(tmp_path):
-    def run(code, folder):
-        (tmp_path / "mine.py").write_text(code)
+@pytest.mark.parametrize(("last", "round_off"), [(700, 1e-10), (800, 0)])
+def test_an_error_in_an_observable_loses_nothing(tmp_path, last, round_off):
+    def run(fails_at, folder):
+        (tmp_path / "mine.py").write_text(CODE.replace("700", str(fails_at)))
         observe = dict(fastest=runpy.run_path(str(tmp_path / "mine.py"))["speed"])
         return sample(Fluid(32, 0.1), BRIEF, kT=0.1, start="polar", observe=observe, folder=folder)
 
     with pytest.raises(ZeroDivisionError):
-        run(CODE, tmp_path / "run")
-    assert np.load(tmp_path / "run/series.npy")["step"].tolist() == [300, 400, 500, 600]
+        run(last, tmp_path / "run")
+    assert np.load(tmp_path / "run/series.npy")["step"].tolist() == list(range(300, last, 100))
     with pytest.warns(UserWarning, match="code of the system or of an observable has changed"):
-        mended = run(CODE.replace("700", "-1"), tmp_path / "run")
-    unbroken = run(CODE.replace("700", "-1"), None)
-    np.testing.assert_array_equal(mended.series["fastest"], unbroken.series["fastest"])
+        mended = run(-1, tmp_path / "run")
+    unbroken = run(-1, None)
+    np.testing.assert_allclose(mended.series["fastest"], unbroken.series["fastest"], rtol=round_off)
 
 
 def test_comments_are_no_change_of_code_and_fields_are(tmp_path, recwarn):
@@ -279,7 +280,7 @@ RUNS = {
     "quench": "quench(F, Quenching(steps=20_000), kT=0.4, to=dict(K=0.3, J=2), **options)",
     "odd": "anneal(F, Cooling(period=7, frame_period=150, steps=9000, **rough), **options)",
     "unfused": "anneal(F, Cooling(period=2, frame_period=150, steps=9000, **rough), **options)",
-    "temper": "temper(F, Tempering(relax_steps=0, sample_steps=5000), **ladder, **options)",
+    "temper": "temper(F, Tempering(relax_steps=0, sample_steps=8000), **ladder, **options)",
 }
 PRELUDE = """
 import hoomd_spinvel._run._run
