@@ -7,13 +7,16 @@
 
 namespace spinvel {
 
+/// How much of the state is copied. The kick is the one that ends the step.
+enum class Written { positions, before_kick, after_kick };
+
 /// Of the engine it changes only the rotations and crossings, which count from this copy on.
 struct WriteBack {
     static constexpr unsigned n_sums = 0;
 
     EngineState state;
     Span span;
-    bool with_kick; ///< that ends the step
+    Written written;
     ParticleArrays arrays;
     const unsigned* index_of; ///< each tag in those arrays
     Torus box;
@@ -32,24 +35,19 @@ struct WriteBack {
             prefetch(from[l] + prefetch_distance);
         }
 
-        Particle<Real, UnitSpin> moved = engine.particle<Real>(from);
-        if (with_kick)
-            kick(moved, state.kick_time, state.push(from, moved.orientation.s));
-        const Vec2<Real> edges = box.edges_outside(moved.r);
-
-        Loaded<Real> stored(arrays, index);
-        Particle<Real, Rotor>& p = stored.particle;
-        p.r = moved.r - box.along_edges(edges);
-        p.v = moved.v;
-        p.orientation = p.orientation.followed(moved.orientation);
-        p.L = moved.L;
-        stored.store_momenta(arrays, index);
-        stored.store_coordinates(arrays, index);
-        L::store(engine.rotation + from.first, Real(0.0));
+        Vec2<Real> r = gather_rows<Real>(engine.site, from).position();
+        const Vec2<Real> edges = box.edges_outside(r);
+        r = r - box.along_edges(edges);
+        if (written == Written::positions) {
+            const Record<Real> old = L::gather(arrays.position, index);
+            L::scatter(arrays.position, index, {r.x, r.y, old.z, old.w});
+        } else {
+            store_all(from, index, r);
+        }
 
         double across[L::width], up[L::width];
         L::store(across, edges.x), L::store(up, edges.y);
-        const unsigned at_edge = wrap.lanes_at_edge(p.r);
+        const unsigned at_edge = wrap.lanes_at_edge(r);
         for (unsigned l = 0; l < L::width; ++l) {
             int3 outside{int(across[l]), int(up[l]), 0};
             if (at_edge >> l & 1)
@@ -59,11 +57,32 @@ struct WriteBack {
     }
 
   private:
+    template <class Real>
+    SPINVEL_INLINE void
+    store_all(Consecutive from, const unsigned* index, const Vec2<Real>& r) const {
+        Particle<Real, UnitSpin> moved = state.arrays.particle<Real>(from);
+        if (written == Written::after_kick)
+            kick(moved, state.kick_time, state.push(from, moved.orientation.s));
+
+        Loaded<Real> stored(arrays, index);
+        Particle<Real, Rotor>& p = stored.particle;
+        p.r = r;
+        p.v = moved.v;
+        p.orientation = p.orientation.followed(moved.orientation);
+        p.L = moved.L;
+        stored.store_momenta(arrays, index);
+        stored.store_coordinates(arrays, index);
+        Lanes<Real>::store(state.arrays.rotation + from.first, Real(0.0));
+    }
+
     SPINVEL_INLINE void prefetch(size_t later) const {
         const unsigned tag = state.arrays.tag[later < span.end ? later : span.begin],
                        i = index_of[tag];
         __builtin_prefetch(state.arrays.crossings + tag);
-        __builtin_prefetch(arrays.position + i, 1), __builtin_prefetch(arrays.velocity + i, 1);
+        __builtin_prefetch(arrays.position + i, 1);
+        if (written == Written::positions)
+            return;
+        __builtin_prefetch(arrays.velocity + i, 1);
         __builtin_prefetch(arrays.orientation + i, 1), __builtin_prefetch(arrays.angmom + i, 1);
     }
 

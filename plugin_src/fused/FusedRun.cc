@@ -149,7 +149,8 @@ void FusedRun::compute_other_forces() {
 /// Returns false, and leaves the stepper unloaded, if the user's code in one of them has changed
 /// the state or a parameter.
 bool FusedRun::add_other_forces() {
-    m_stepper->publish();
+    const bool positions_suffice = m_plan->others_read_positions_alone;
+    positions_suffice ? m_stepper->publish_positions() : m_stepper->publish();
     const bool restarts = is_restart(*m_sysdef, m_step);
     if (restarts)
         sort_for_restart(m_data, m_watch->schedule);
@@ -168,11 +169,13 @@ bool FusedRun::add_other_forces() {
     try {
         compute_other_forces();
     } catch (...) {
+        if (positions_suffice)
+            m_stepper->publish();
         unload();
         m_watch->state_is_unknown();
         throw;
     }
-    if (state() != before) {
+    if (!positions_suffice && state() != before) {
         unload();
         return false;
     }
@@ -190,25 +193,43 @@ void FusedRun::finish_step_in_hoomd(SpinMethod& method) {
 
 /// The stepper has lost the state before the fault, from which the diagnosis is made.
 void FusedRun::recover_and_report_fault() {
+    const std::shared_ptr<SpinMethod> method = m_plan->method;
+    const bool is_behind = m_particles_step != m_step;
+    const bool was_published = is_behind && !m_plan->others_read_positions_alone;
+    if (is_behind && !was_published)
+        replay();
     for (NeighborList* list : m_plan->lists())
         list->forceUpdate();
-    const std::unique_ptr<Plan> plan = std::move(m_plan);
-    SpinMethod& method = *plan->method;
-    if (m_particles_step != m_step && !plan->others.empty()) {
-        finish_step_in_hoomd(method);
-        method.report_fault(m_step);
+    m_plan.reset();
+
+    if (was_published) {
+        finish_step_in_hoomd(*method);
+    } else {
+        m_watch->remember(m_step);
+        m_watch->sum_forces(m_step);
+        m_watch->accelerate(*method->getGroup());
     }
-    if (m_particles_step != m_step) {
-        bool is_whole = m_stepper->load(plan->setup, plan->dt, plan->field_at(m_particles_step));
-        for (uint64_t t = m_particles_step; is_whole && t < m_step; ++t)
-            is_whole = bool(m_stepper->advance(method.step_from(t), plan->field_at(t + 1)));
-        if (is_whole)
-            m_stepper->write_back();
+    method->report_fault(m_step);
+}
+
+/// Takes the steps since the last write-back again, and writes them back.
+void FusedRun::replay() {
+    const auto go_back = [&] {
+        m_stepper->take_back_positions();
+        m_data.notifyParticleSort(); // so that HOOMD's lists and forces start afresh
+    };
+    go_back();
+    const uint64_t end = std::exchange(m_step, m_particles_step);
+    bool is_whole = m_stepper->load(m_plan->setup, m_plan->dt, m_plan->field_at(m_step));
+    if (is_whole)
+        m_stepper->add_kept_forces();
+    while (is_whole && m_step < end) {
+        const Step step = m_plan->method->step_from(m_step++);
+        is_whole = m_stepper->advance(step, m_plan->field_at(m_step))
+                   && (m_plan->others.empty() || add_other_forces());
     }
-    m_watch->remember(m_step);
-    m_watch->sum_forces(m_step);
-    m_watch->accelerate(*method.getGroup());
-    method.report_fault(m_step);
+    m_step = end;
+    is_whole ? m_stepper->write_back() : go_back();
 }
 
 } // namespace spinvel

@@ -52,6 +52,7 @@ class FusedRun {
     bool add_other_forces();
     void finish_step_in_hoomd(SpinMethod& method);
     [[noreturn]] void recover_and_report_fault();
+    void replay();
 
     // In Readout.cc.
     bool is_supplied(const Plan::Pair& pair) const;

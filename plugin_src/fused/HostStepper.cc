@@ -2,6 +2,7 @@
 
 #include "Stepper.h"
 
+#include "bridge/SavedPositions.h"
 #include "bridge/SparePages.h"
 #include "cpu/WriteBack.h"
 #include "kernels/Pairs.h"
@@ -59,6 +60,7 @@ class HostStepper : public Stepper {
     bool load(const Setup& setup, double dt, const Vector& field) override {
         if (std::exchange(m_capacity, m_data.getMaxN()) != m_data.getMaxN())
             give_back_spare_pages(m_data);
+        m_old_positions.clear();
         const unsigned n_tags = unsigned(m_data.getRTags().size());
         const ParticleAccess particles(m_data, host, access_mode::read);
         const ArrayHandle<unsigned> tag(m_data.getTags(), host, access_mode::read);
@@ -76,9 +78,20 @@ class HostStepper : public Stepper {
         return m_engine.advance(step, next_field);
     }
 
-    void publish() override { store_particles(false); }
+    void publish() override { store_particles(Written::before_kick); }
 
-    void write_back() override { store_particles(true); }
+    void publish_positions() override {
+        if (m_old_positions.is_empty())
+            m_old_positions.copy_from(m_data);
+        store_particles(Written::positions);
+    }
+
+    void take_back_positions() override { m_old_positions.put_back(m_data); }
+
+    void write_back() override {
+        store_particles(Written::after_kick);
+        m_old_positions.clear();
+    }
 
     void add_forces(const Forces& others) override {
         const ArrayHandle<unsigned> index_of(m_data.getRTags(), host, access_mode::read);
@@ -123,14 +136,13 @@ class HostStepper : public Stepper {
     BuildCounts take_build_counts() override { return m_engine.take_build_counts(); }
 
   private:
-    void store_particles(bool with_kick) {
+    void store_particles(Written written) {
         const ParticleAccess particles(m_data, host, access_mode::readwrite);
         const ArrayHandle<unsigned> index_of(m_data.getRTags(), host, access_mode::read);
         const Torus box = torus_of(m_data.getGlobalBox());
         const Wrapper wrap(m_data.getGlobalBox());
-        m_engine.read(with_kick, [&](const EngineState& state, Span span) {
-            dispatch(
-                WriteBack{state, span, with_kick, particles.arrays(), index_of.data, box, wrap});
+        m_engine.read(written == Written::after_kick, [&](const EngineState& state, Span span) {
+            dispatch(WriteBack{state, span, written, particles.arrays(), index_of.data, box, wrap});
         });
     }
 
@@ -138,6 +150,7 @@ class HostStepper : public Stepper {
     unsigned m_capacity = 0; ///< of its arrays, at the last load
     Engine m_engine;
     std::vector<Push<double>> m_kept;
+    SavedPositions m_old_positions;
 };
 
 } // namespace

@@ -83,6 +83,7 @@ void Plan::add(const std::shared_ptr<hoomd::ForceCompute>& force) {
         setup.walls.push_back(copy);
     } else {
         others.push_back(force);
+        others_read_positions_alone &= reads_positions_alone(*force);
         has_custom_force |= bool(std::dynamic_pointer_cast<hoomd::md::CustomForceCompute>(force));
     }
 }

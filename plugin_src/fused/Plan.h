@@ -51,6 +51,7 @@ struct Plan {
     std::vector<std::shared_ptr<SpinForce>> fields;
     Forces walls;
     Forces others; ///< which HOOMD computes at each step
+    bool others_read_positions_alone = true;
     bool has_custom_force = false;
 
   private:

@@ -26,6 +26,12 @@ class Stepper {
     /// Stores the state as HOOMD's forces expect it: before the kick that ends the step.
     virtual void publish() = 0;
 
+    /// Stores the positions alone, which takes a third of that time.
+    virtual void publish_positions() = 0;
+
+    /// Puts back the positions of the last load or write-back, if those alone have been published.
+    virtual void take_back_positions() = 0;
+
     /// Adds forces that HOOMD has computed to those of the setup.
     virtual void add_forces(const Forces& others) = 0;
 

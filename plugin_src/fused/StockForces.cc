@@ -1,5 +1,7 @@
 #include "StockForces.h"
 
+#include <hoomd/md/EvaluatorExternalElectricField.h>
+#include <hoomd/md/EvaluatorExternalPeriodic.h>
 #include <hoomd/md/EvaluatorPairForceShiftedLJ.h>
 #include <hoomd/md/EvaluatorPairGauss.h>
 #include <hoomd/md/EvaluatorPairLJ.h>
@@ -165,6 +167,25 @@ std::shared_ptr<const Walls> as_walls(hoomd::ForceCompute& force, ParameterBytes
                        EvaluatorPairMorse,
                        EvaluatorPairForceShiftedLJ,
                        EvaluatorPairMie>(force, seen);
+}
+
+bool reads_positions_alone(hoomd::ForceCompute& force) {
+    const std::string_view name = typeid(force).name();
+    for (const std::string kind : {"ConstantForceCompute",
+                                   "PotentialPair",
+                                   "PotentialSpecialPair",
+                                   "PotentialTersoff",
+                                   "PotentialBond",
+                                   "BondTablePotential",
+                                   "HarmonicAngleForceCompute",
+                                   "CosineSqAngleForceCompute",
+                                   "TableAngleForceCompute"}) {
+        // The compiler's name for hoomd::md::kind begins so, whatever its template arguments are.
+        if (name.find("N5hoomd2md" + std::to_string(kind.size()) + kind) == 0)
+            return true;
+    }
+    return exactly<PotentialExternal<EvaluatorExternalPeriodic>>(force)
+           || exactly<PotentialExternal<EvaluatorExternalElectricField>>(force);
 }
 
 void add_tail_correction(hoomd::ForceCompute& force) {

@@ -1,4 +1,4 @@
-// The forces of HOOMD that the engine evaluates itself: pair.LJ, and the walls.
+// What is known of HOOMD's own forces. The engine evaluates pair.LJ and the walls itself.
 //
 // A force must be of exactly such a class. One that is derived from it may do anything.
 #pragma once
@@ -21,6 +21,9 @@ std::optional<ListedLaw> as_lennard_jones(hoomd::ForceCompute& force, ParameterB
 
 /// Returns null for any other force.
 std::shared_ptr<const Walls> as_walls(hoomd::ForceCompute& force, ParameterBytes& seen);
+
+/// Whether it is known to read no velocity and no spin.
+bool reads_positions_alone(hoomd::ForceCompute& force);
 
 /// Does what is left to do once the engine has filled the arrays of a pair force.
 void add_tail_correction(hoomd::ForceCompute& force);

@@ -190,13 +190,37 @@ def test_an_error_in_a_custom_force_leaves_what_hoomd_would():
     assert_alike(*under_both(lambda: simulate(mixture(), SpinVelocity(ALL, 0.6), forces()), run))
 
 
-@pytest.mark.parametrize("others", [list, lambda: [Custom()]])
-@pytest.mark.parametrize("start_step", [0, 117])
+def test_an_error_in_a_stock_force_leaves_what_hoomd_would():
+    """The bond is stretched beyond its table. It reads only positions, but all must be current."""
+
+    def make():
+        bond = hoomd.md.bond.Table(2)
+        bond.params["link"] = dict(r_min=0.1, r_max=1.5, U=[0, 0], F=[-0.1, -0.1])
+        r, v = np.array([[-0.3, 0], [0.3, 0.2]]), np.array([[-1.0, 0], [1, 0.3]])
+        start = Particles((10, 10, 0), r, np.array([0.3, 1.5]), v).snapshot(chain)
+        return simulate(start, SpinVelocity(ALL, 0.6), [exchange(), bond], 0.005)
+
+    def run(simulation):
+        with pytest.raises(RuntimeError, match="bond"):
+            simulation.run(1000)
+        return [simulation.timestep, *np.column_stack(read(simulation).motion).ravel()]
+
+    assert_alike(*under_both(make, run))
+
+
+def soft_pair():
+    force = hoomd.md.pair.Gaussian(hoomd.md.nlist.Cell(0.1), default_r_cut=1.4)
+    force.params.default = dict(epsilon=0.01, sigma=1.0)
+    return force
+
+
+@pytest.mark.parametrize("others", [list, lambda: [Custom()], lambda: [soft_pair()]])
+@pytest.mark.parametrize("start_step", [0, 117, 150])
 def test_a_fault_is_named_with_the_state_before_it(others, start_step):
     """The core is so hard that the step cannot follow. From 117, they meet at a restart step."""
 
     def make():
-        r, v = np.array([[-0.9, 0], [0.9, 0]]), np.array([[1.0, 0], [-1, 0]])
+        r, v = np.array([[3.5, 0], [5.3, 0]]), np.array([[1.0, 0], [-1, 0]])  # one crosses the edge
         forces = [exchange(epsilon=1e9, repulsion_power=1), *others()]
         start = Particles((10, 10, 0), r, np.zeros(2), v)
         return simulate(start, SpinVelocity(ALL, 0), forces, 0.00485, step=start_step)
