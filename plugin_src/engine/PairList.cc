@@ -71,6 +71,6 @@ void PairList::find_type_pairs(const SiteTypes& all_types) {
     }
 }
 
-bool PairList::is_outdated(bool mixed) const { return m_width != lanes(mixed); }
+bool PairList::is_outdated() const { return m_width != lanes(false); }
 
 } // namespace spinvel

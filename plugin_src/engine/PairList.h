@@ -16,6 +16,7 @@ struct PairBlocks {
     const unsigned* indices; ///< of each block: its particles, then their partners
     const unsigned* lengths; ///< of each block: the partners in a lane, at least one
     size_t n_blocks;
+    unsigned width;             ///< the lanes of a block
     const unsigned* type_pairs; ///< of each partner and its particle, if they have been found
 };
 
@@ -41,11 +42,11 @@ class PairList {
     /// type.
     void find_type_pairs(const SiteTypes& types);
 
-    /// Whether it was laid out for another instruction set.
-    bool is_outdated(bool mixed) const;
+    /// Whether it was not laid out for doubles in the selected instruction set.
+    bool is_outdated() const;
 
     PairBlocks blocks() const {
-        return {m_indices.data(), m_lengths.data(), m_lengths.size(), m_type_pairs.data()};
+        return {m_indices.data(), m_lengths.data(), m_lengths.size(), m_width, m_type_pairs.data()};
     }
 
   private:

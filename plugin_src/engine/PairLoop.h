@@ -29,12 +29,21 @@ template <class Sites, Report report> struct PairLoop {
     bool half_list = true; ///< a full one holds each reaction as a pair of its own
 
     template <class Widest> SPINVEL_INLINE void run() const {
+        using Real = typename Sites::template Number<Widest>;
         const PairLoop local = *this; // a copy that the stores cannot alias
-        local.sum_blocks<typename Sites::template Number<Widest>>();
+        for (unsigned lane = 0; lane < stride<Real>(); lane += Lanes<Real>::width)
+            local.sum_blocks<Real>(lane);
     }
 
   private:
     static constexpr unsigned tile_size = 32; ///< a tile has fewer than twice as many slots
+
+    /// From one slot of the list to the next. What is reported is summed in double precision, even
+    /// over a list that was laid out for floats. That may have twice the lanes, and take two
+    /// passes.
+    template <class Real> SPINVEL_INLINE unsigned stride() const {
+        return report == Report::nothing ? Lanes<Real>::width : list.width;
+    }
 
     /// Some slots of one block.
     struct Segment {
@@ -51,16 +60,16 @@ template <class Sites, Report report> struct PairLoop {
         Slot<Real> slots[2 * tile_size];
         Segment segments[tile_size];
         unsigned n_slots;
-        size_t slots_before; ///< in the whole list
+        size_t first_pair; ///< in the whole list
     };
 
-    template <class Real> SPINVEL_INLINE void sum_blocks() const {
-        constexpr unsigned width = Lanes<Real>::width;
+    template <class Real> SPINVEL_INLINE void sum_blocks(unsigned first_lane) const {
+        const unsigned width = stride<Real>();
         Tile<Real> tile;
-        tile.slots_before = 0;
+        tile.first_pair = first_lane;
         const unsigned* length = list.lengths;
         const unsigned* const last = length + list.n_blocks;
-        Segment now{nullptr, nullptr, list.indices};
+        Segment now{nullptr, nullptr, list.indices + first_lane};
         unsigned left = 0; // of this block's slots
 
         while (left > 0 || length < last) {
@@ -80,7 +89,7 @@ template <class Sites, Report report> struct PairLoop {
             tile.n_slots = unsigned(slot - tile.slots);
 
             apply_and_add(tile, segment);
-            tile.slots_before += tile.n_slots;
+            tile.first_pair += tile.n_slots * width;
         }
     }
 
@@ -115,7 +124,7 @@ template <class Sites, Report report> struct PairLoop {
 
     template <class Real>
     SPINVEL_INLINE void measure(const Segment& segment, Slot<Real>*& slot) const {
-        constexpr unsigned width = Lanes<Real>::width;
+        const unsigned width = stride<Real>();
         const SiteOf<Real> own = gather_rows<Real>(source.sites, segment.own);
         for (const unsigned* other = segment.begin; other < segment.end; other += width, ++slot) {
             const Separation<Real> pair
@@ -167,8 +176,7 @@ template <class Sites, Report report> struct PairLoop {
 
     template <class Law, class Real>
     SPINVEL_INLINE const unsigned* types_in(const Tile<Real>& tile, unsigned slot) const {
-        const size_t first = (tile.slots_before + slot) * Lanes<Real>::width;
-        return Law::per_type ? list.type_pairs + first : nullptr;
+        return Law::per_type ? list.type_pairs + tile.first_pair + slot * stride<Real>() : nullptr;
     }
 
     template <class Real>
@@ -188,7 +196,7 @@ template <class Sites, Report report> struct PairLoop {
         ForceOf<Real> total{zero, zero, zero, zero};
         [[maybe_unused]] VirialOf<Real> total_virial{zero, zero, zero, zero};
         for (const unsigned* other = segment.begin; other < segment.end;
-             other += L::width, ++slot) {
+             other += stride<Real>(), ++slot) {
             Interaction<Real> felt = felt_in(*slot, law);
             ForceOf<Real> f = felt.force(slot->pair);
             total.x += f.x, total.y += f.y, total.torque += f.torque;

@@ -102,8 +102,9 @@ bool Plan::continues(const Plan& other) const {
         return setup.pairs[a.index.group].exclusions == other.setup.pairs[b.index.group].exclusions;
     };
     return method == other.method && dt == other.dt && forces == other.forces
-           && m_stock_parameters == other.m_stock_parameters && setup.pinned == other.setup.pinned
-           && setup.buffer == other.setup.buffer && setup.mixed == other.setup.mixed
+           && m_isa == other.m_isa && m_stock_parameters == other.m_stock_parameters
+           && setup.pinned == other.setup.pinned && setup.buffer == other.setup.buffer
+           && setup.mixed == other.setup.mixed
            && std::equal(pairs.begin(),
                          pairs.end(),
                          other.pairs.begin(),

@@ -7,6 +7,7 @@
 #include "engine/Setup.h"
 #include "operations/SpinForce.h"
 #include "operations/SpinMethod.h"
+#include "simd/Dispatch.h"
 
 namespace spinvel {
 
@@ -58,6 +59,7 @@ struct Plan {
     void add(const std::shared_ptr<hoomd::ForceCompute>& force);
 
     ParameterBytes m_stock_parameters;
+    Isa m_isa = selected_isa(); ///< for which the lists are laid out
 };
 
 } // namespace spinvel

@@ -265,7 +265,7 @@ def test_mixed_precision_conserves_energy_and_momentum():
     assert np.abs(simulation.thermo.momentum).max() / 1000 < 1e-7
 
 
-def test_energies_that_are_read_in_mixed_precision_are_exact():
+def test_energies_that_are_read_in_mixed_precision_are_exact(isa):
     simulation = simulate(
         mixture(), SpinVelocity(ALL, 0.3), [pair := exchange()], precision="mixed"
     )

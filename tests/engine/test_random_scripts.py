@@ -7,9 +7,20 @@ import support
 from scripts import STEPS, Call, Script
 from support import arrays, read
 
+from hoomd_spinvel._extension import cpp
+
 pytestmark = [pytest.mark.serial, pytest.mark.filterwarnings("ignore:sv.Integrator was given")]
 
 MANY = [pytest.param(seed, marks=pytest.mark.validate) for seed in range(100, 1100)]
+
+
+@pytest.fixture
+def any_isa(seed):
+    """The seed also draws the instruction set."""
+    best = cpp.selected_isa()
+    cpp.select_isa(np.random.default_rng([seed, 0]).choice(cpp.available_isas()))
+    yield
+    cpp.select_isa(best)
 
 
 def run_to(script, end, stops=()):
@@ -59,7 +70,7 @@ def history(script):
 
 
 @pytest.mark.parametrize("seed", [*range(48), *MANY])
-def test_both_integrators_and_numpy_agree(monkeypatch, seed):
+def test_both_integrators_and_numpy_agree(monkeypatch, any_isa, seed):
     N = 900 if seed % 16 == 0 else 120  # which makes several bands
     fused = history(script := Script(seed, N).set_up())
     assert script.integrator._cpp_obj.fused_steps == STEPS
@@ -68,8 +79,16 @@ def test_both_integrators_and_numpy_agree(monkeypatch, seed):
         assert_close(found, expected, 1e-7)  # round-off grows with each collision of two cores
 
 
+@pytest.mark.parametrize("seed", [*range(6), *MANY[:50]])
+def test_mixed_precision_stays_near_and_reports_in_double(isa, seed):
+    """What it reports is compared with NumPy on the way."""
+    mixed = history(Script(seed).set_up(precision="mixed"))
+    double = history(Script(seed).set_up())
+    assert_close(mixed[0], double[0], 1e-4)  # the state at the first record
+
+
 @pytest.mark.parametrize("seed", [*range(24), *MANY[:200]])
-def test_threads_readers_and_restarts_change_no_bit(seed):
+def test_threads_readers_and_restarts_change_no_bit(any_isa, seed):
     options = dict(precision="mixed" if seed % 3 == 0 else "double")
 
     def end_of(script):

@@ -42,6 +42,18 @@ def test_reading_builds_no_list():
     assert builds(watched, 190) == builds(make(), 190) < 10
 
 
+def test_a_run_may_go_on_in_another_instruction_set(isa):
+    def run(simulation):
+        for name in cpp.available_isas():
+            simulation.run(5)
+            cpp.select_isa(name)
+        simulation.run(5)
+        return np.column_stack(read(simulation).motion)
+
+    ends = under_both(lambda: simulate(mixture(), SpinVelocity(ALL, 0.6), [exchange()]), run)
+    np.testing.assert_allclose(*ends, rtol=0, atol=1e-10)
+
+
 def test_a_buffer_that_is_given_is_kept():
     """Two particles fly apart, each by 0.01 in a step, so a list lasts 50 buffers of steps."""
     start = mixture(2, (60, 60, 0)).but(v=np.array([[1.0, 0], [-1, 0]]), mass=1.0)
