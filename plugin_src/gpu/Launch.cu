@@ -66,6 +66,7 @@ SPINVEL_FOR_EACH_CONCLUSION(COMPILE_CONCLUSION)
 // One kernel for each number of sums that the host reads.
 COMPILE_TOTALS(Advance<true>)
 COMPILE_TOTALS(SumSpins)
+COMPILE_TOTALS(SumVirials)
 COMPILE_TOTALS(Fingerprint)
 COMPILE_TOTALS(SumMoments)
 
