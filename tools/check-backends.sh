@@ -9,11 +9,12 @@ activate "$toolchain"
 # Without optimization the host code compiles three times as fast. Device code always has it.
 export CXXFLAGS="$CXXFLAGS -O0 -U_FORTIFY_SOURCE"
 
+# The wide loops take half the time and use nothing of MPI. check-kernels compiles them with CUDA.
 check() {
     local name=$1 build=$toolchain/spinvel-build/$1
     shift
     quietly cmake -S . -B "$build" -GNinja -DHOOMD_DIR="$root/tools/backends" -DSPINVEL_WERROR=ON \
-        -DCMAKE_INTERPROCEDURAL_OPTIMIZATION=OFF "$@"
+        -DCMAKE_INTERPROCEDURAL_OPTIMIZATION=OFF -DSPINVEL_SIMD=OFF "$@"
     quietly cmake --build "$build"
     echo "$name: compiled with warnings as errors"
 }
