@@ -1,10 +1,10 @@
 add_subdirectory(engine)
 
 hoomd_add_module(_spinvel
-  bridge/Diagnosis.cc bridge/Gathered.cc bridge/Lists.cc bridge/Schedule.cc bridge/StateWatch.cc
-  operations/Cell2D.cc operations/SpinMove.cc
-  fused/FusedRun.cc fused/HostStepper.cc fused/Integrator.cc fused/Plan.cc fused/Readout.cc
-  fused/Restarts.cc fused/StockForces.cc python/module.cc)
+  bridge/Diagnosis.cc bridge/Domains.cc bridge/Gathered.cc bridge/Lists.cc bridge/Schedule.cc
+  bridge/StateWatch.cc mpi/HeldSignals.cc operations/Cell2D.cc operations/SpinMove.cc
+  fused/FusedRun.cc fused/HostStepper.cc fused/Integrator.cc fused/Migration.cc fused/Plan.cc
+  fused/Readout.cc fused/Restarts.cc fused/StockForces.cc python/module.cc)
 # Most of a file's compile time goes to HOOMD's headers, so the small files are compiled as one.
 set_target_properties(_spinvel PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
 set_source_files_properties(python/module.cc PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)

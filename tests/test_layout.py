@@ -40,10 +40,11 @@ FOLDERS = {
     "simd": set(),
     "physics": {"simd"},
     "engine": {"simd", "physics"},
+    "mpi": {"engine"},
     "kernels": {"simd", "physics", "engine", "hoomd"},
     "cpu": {"simd", "physics", "engine", "kernels", "hoomd"},
     "gpu": {"simd", "physics", "engine", "kernels", "cpu", "hoomd"},
-    "bridge": {"simd", "physics", "engine", "kernels", "cpu", "hoomd", "pybind11"},
+    "bridge": {"simd", "physics", "engine", "kernels", "cpu", "mpi", "hoomd", "pybind11"},
 }
 FOLDERS["operations"] = {*FOLDERS["bridge"], "bridge"}
 FOLDERS["fused"] = {*FOLDERS["operations"], "operations"}

@@ -3,7 +3,7 @@
 
 #include <hoomd/md/NeighborList.h>
 
-#include "Access.h"
+#include "Roster.h"
 #include "engine/Exclusions.h"
 #include "physics/Interaction.h"
 
@@ -36,7 +36,7 @@ struct ListSecrets : NeighborList {
             list.forceUpdate();
     }
 
-    static Exclusions exclusions(NeighborList& list, hoomd::ParticleData& data);
+    static Exclusions exclusions(NeighborList& list, const Roster& roster);
 };
 
 } // namespace spinvel

@@ -34,6 +34,12 @@ std::array<double, n> across_ranks(hoomd::SystemDefinition& sysdef,
     return values;
 }
 
+/// In one process it is not counted as a reduction.
+inline bool on_any_rank(hoomd::SystemDefinition& sysdef, bool here) {
+    return sysdef.isDomainDecomposed() ? across_ranks(sysdef, std::array{double(here)})[0] > 0
+                                       : here;
+}
+
 /// Runs a kernel, and hands its totals over all ranks to a conclusion. A GPU that has the system to
 /// itself is not waited for.
 template <class Runner, class Kernel, class Conclusion>

@@ -1,4 +1,4 @@
-// A copy of the positions and images in one process, which outlasts a sort of the particles.
+// A copy of the positions and images on one rank, which outlasts a sort but no migration.
 #pragma once
 
 #include "Access.h"

@@ -49,6 +49,8 @@ std::shared_ptr<hoomd::System> Schedule::system() const {
 
 uint64_t Schedule::now() const { return system()->getCurrentTimeStep(); }
 
+uint64_t Schedule::end() const { return system()->getEndStep(); }
+
 bool Schedule::is_at_start() const { return system()->getStartStep() == now(); }
 
 std::shared_ptr<hoomd::md::IntegratorTwoStep> Schedule::integrator() const {
@@ -90,8 +92,8 @@ bool Schedule::has_sorter() const {
     return any_operation(*system(), [](const auto& operation) { return is_sorter(*operation); });
 }
 
-bool Schedule::sorts_now() const {
-    return any_operation(*system(), [step = now()](const auto& operation) {
+bool Schedule::sorts_at(uint64_t step) const {
+    return any_operation(*system(), [step](const auto& operation) {
         return (*operation->getTrigger())(step) && is_sorter(*operation);
     });
 }

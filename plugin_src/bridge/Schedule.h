@@ -42,8 +42,11 @@ class Schedule {
     /// Whether the particles are sorted now and then, so that no script can rely on their order.
     bool has_sorter() const;
 
-    /// Whether the sorter runs before the next step.
-    bool sorts_now() const;
+    /// Whether the sorter runs before the step that begins at a time step.
+    bool sorts_at(uint64_t step) const;
+
+    /// The time step at which the last call of `run` ends.
+    uint64_t end() const;
 
   private:
     std::shared_ptr<hoomd::System> system() const;

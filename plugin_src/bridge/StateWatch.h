@@ -78,6 +78,9 @@ class StateWatch {
     /// Of this rank's particles, as they are now.
     virtual Sums<Fingerprint> fingerprint() = 0;
 
+    /// Whether this rank's particles differ from those that it remembers.
+    bool was_edited_here() { return differences() != Differences{}; }
+
     /// A step was given up halfway.
     void state_is_unknown() { m_step = UINT64_MAX; }
 

@@ -20,7 +20,7 @@ struct WriteBack {
     ParticleArrays arrays;
     const unsigned* index_of; ///< each tag in those arrays
     Torus box;
-    Wrapper wrap;
+    Wrapper wrap; ///< into this rank's domain, along the edges that ranks do not share
 
     template <class Real> SPINVEL_INLINE void run() const {
         sweep<Real>(*this, span.begin, span.end, [](size_t k) { return Consecutive{k}; }, nullptr);
@@ -36,7 +36,9 @@ struct WriteBack {
         }
 
         Vec2<Real> r = gather_rows<Real>(engine.site, from).position();
-        const Vec2<Real> edges = box.edges_outside(r);
+        const uchar3 periodic = wrap.box.getPeriodic();
+        const Vec2<Real> all = box.edges_outside(r);
+        const Vec2<Real> edges{all.x * double(periodic.x), all.y * double(periodic.y)};
         r = r - box.along_edges(edges);
         if (written == Written::positions) {
             const Record<Real> old = L::gather(arrays.position, index);
@@ -52,7 +54,7 @@ struct WriteBack {
             int3 outside{int(across[l]), int(up[l]), 0};
             if (at_edge >> l & 1)
                 wrap.box.wrap(arrays.position[index[l]], outside);
-            count_crossings(engine.crossings[engine.tag[from[l]]], outside, arrays.image[index[l]]);
+            count_crossings(engine.crossings[engine.id[from[l]]], outside, arrays.image[index[l]]);
         }
     }
 
@@ -76,9 +78,9 @@ struct WriteBack {
     }
 
     SPINVEL_INLINE void prefetch(size_t later) const {
-        const unsigned tag = state.arrays.tag[later < span.end ? later : span.begin],
-                       i = index_of[tag];
-        __builtin_prefetch(state.arrays.crossings + tag);
+        const size_t k = later < span.end ? later : span.begin;
+        const unsigned i = index_of[state.arrays.tag[k]];
+        __builtin_prefetch(state.arrays.crossings + state.arrays.id[k]);
         __builtin_prefetch(arrays.position + i, 1);
         if (written == Written::positions)
             return;

@@ -11,7 +11,7 @@
 namespace spinvel {
 
 struct BandSums {
-    enum Sum : unsigned { faults = 0, displaced = 1, spin = 2, step = 4 };
+    enum Sum : unsigned { faults = 0, displaced = 1, nearly_displaced = 2, spin = 3, step = 5 };
     static constexpr unsigned size = step + Step::n_sums;
 };
 
@@ -22,6 +22,7 @@ struct BandPass {
     Vector field;
     Vector drift;        ///< the displacement that all particles share since the last build
     double free_squared; ///< how far they may move beside it
+    double near_squared; ///< a particle that has come so far will soon be past that
 };
 
 template <bool plain, bool mixed> struct AdvanceBand {
@@ -83,6 +84,7 @@ template <bool plain, bool mixed> struct AdvanceBand {
             const Vec2<Real> d = p.r - Vec2<Real>{L::load(a.listed_x + i), L::load(a.listed_y + i)}
                                  - broadcast<Real>(pass.drift);
             partial[BandSums::displaced] += one_unless<Real>(dot(d, d) < pass.free_squared);
+            partial[BandSums::nearly_displaced] += one_unless<Real>(dot(d, d) < pass.near_squared);
             add_to(partial + BandSums::spin, p.orientation.s);
         }
     }

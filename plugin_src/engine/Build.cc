@@ -9,48 +9,73 @@
 
 namespace spinvel {
 
-/// It ends by computing the forces. The first build orders each cell by tag. Later ones keep the
-/// order within a cell.
-void Engine::build(bool first) {
+/// It ends by computing the forces, but for those of other ranks' particles.
+void Engine::build(Build kind) {
     const Setup& setup = *m_setup;
-    const Torus& box = setup.box;
-    const double range = setup.cutoff > 0 ? setup.cutoff + m_buffer
-                                          : min(box.width() / 2, std::sqrt(box.Lx * box.Ly / m_n));
-    std::swap(m_particles, m_unsorted);
-    m_grid.sort({m_unsorted.site.data(), m_n, 0, true, first ? m_unsorted.tag.data() : nullptr},
-                CellGrid::Domain::of(box),
-                range,
-                team);
+    sort_into_cells(kind);
     divide_into_bands();
 
-    const unsigned n_ghosts = m_bands.back().ghosts.end, n_sites = m_n + n_ghosts;
-    m_particles.renew_all(m_n, n_ghosts);
+    const auto [first_foreign, last_foreign] = m_grid.foreign_slots();
+    m_foreign.begin = m_bands.back().ghosts.end;
+    m_foreign.end = m_foreign.begin + (last_foreign - first_foreign);
+    const unsigned n_ghosts = m_foreign.end, n_sites = m_n + n_ghosts;
+    m_particles.renew_all(m_n, n_ghosts + m_halo.points().size());
     renew(m_ghosts, n_ghosts);
     renew(m_listed_x, m_n), renew(m_listed_y, m_n), renew(m_cell, m_n), renew(m_slot, m_n);
     renew(m_type, n_sites);
+    renew(m_body, setup.body.empty() ? 0 : n_sites);
     renew(m_force, setup.mixed ? 0 : n_sites);
     renew(m_single_force, setup.mixed ? n_sites : 0);
     renew(m_fixed_site, m_single_force.size());
     team.each(m_bands.size(), [&](size_t b) { move_into_band(m_bands[b]); });
+    make_foreign_ghosts();
 
     compute_forces([&](Band& band) {
         prepare_sums(band);
-        list_pairs(band);
+        band.lists.resize(setup.cutoff > 0 ? setup.pairs.size() : 0);
+        band.foreign_lists.resize(m_foreign.size() > 0 ? band.lists.size() : 0);
+        list_pairs(band, {true, false, false}, band.lists);
+        list_pairs(band, {false, false, true}, band.foreign_lists);
         list_near_walls(band);
         return true;
     });
+    m_drift = {0, 0};
+    m_list_age = 0;
+    ++m_counts.builds;
+}
 
+/// In one process, where the bands' sums are those of the whole system.
+void Engine::build_alone(Build kind) {
+    build(kind);
     Vector velocity{0, 0};
     unsigned n_moving = 0;
-    m_total_spin = m_drift = {0, 0};
+    m_total_spin = {0, 0};
     for (const Band& band : m_bands) {
         velocity = velocity + band.velocity;
         n_moving += band.moving.size();
         m_total_spin = m_total_spin + band.spin;
     }
     m_mean_velocity = (1.0 / n_moving) * velocity;
-    m_list_age = 0;
-    ++m_counts.builds;
+}
+
+/// The first build orders each cell by tag. Later ones keep the order within a cell.
+void Engine::sort_into_cells(Build kind) {
+    const Setup& setup = *m_setup;
+    std::swap(m_particles, m_unsorted);
+    const std::vector<Halo::Point>& foreign = m_halo.points();
+    m_unsorted.site.resize(m_n + foreign.size());
+    m_unsorted.tag.resize(m_n + foreign.size());
+    m_halo.place_points(m_unsorted.site.data() + m_n);
+    for (size_t k = 0; k < foreign.size(); ++k)
+        m_unsorted.tag[m_n + k] = foreign[k].tag;
+
+    const CellGrid::Domain own = domain();
+    const double spacing = std::sqrt(own.size.x * own.size.y / m_n);
+    const double range
+        = setup.cutoff > 0 ? setup.cutoff + m_buffer : min(setup.width() / 2, spacing);
+    const unsigned* const order = kind == Build::first ? m_unsorted.tag.data() : nullptr;
+    m_grid.sort(
+        {m_unsorted.site.data(), m_n, unsigned(foreign.size()), true, order}, own, range, team);
 }
 
 /// A band has enough particles to fill the blocks of its list, and few enough to stay in the cache.
@@ -90,21 +115,23 @@ void Engine::move_into_band(Band& band) {
     for (unsigned r = band.rows.begin; r < band.rows.end; ++r) {
         const CellGrid::Row row = m_grid.row(r);
         for (unsigned slot = row.first; slot < row.last; ++slot) {
-            const unsigned from = names[slot], tag = old.tag[from];
+            const unsigned from = names[slot], id = old.id[from];
             const Site site = old.site[from];
             const Vector inside{points.x[slot], points.y[slot]}, v{old.vx[from], old.vy[from]};
             if (inside.x != site.x || inside.y != site.y) {
                 const Vector edges = box.edges_outside(site.position() - inside);
-                m_crossings[tag][0] += int(edges.x), m_crossings[tag][1] += int(edges.y);
+                m_crossings[id][0] += int(edges.x), m_crossings[id][1] += int(edges.y);
             }
 
-            const bool is_pinned = setup.is_pinned(tag);
+            const bool is_pinned = setup.is_pinned(id);
             const unsigned i = names[slot] = is_pinned ? --free.end : free.begin++;
             m_particles.set(
-                i, Site::of(inside, site.spin()), v, old.L[from], old.rotation[from], tag);
+                i, Site::of(inside, site.spin()), v, old.L[from], old.rotation[from], old.tag[from], id);
             m_listed_x[i] = inside.x, m_listed_y[i] = inside.y;
             m_cell[i] = points.cell_of[from], m_slot[i] = slot;
-            m_type[i] = setup.n_types > 1 ? m_traits[tag].type : 0;
+            m_type[i] = setup.n_types > 1 ? m_traits[id].type : 0;
+            if (!m_body.empty())
+                m_body[i] = setup.body[id];
             spin = spin + site.spin();
             if (is_pinned) {
                 pinned_spin = pinned_spin + site.spin();
@@ -112,8 +139,8 @@ void Engine::move_into_band(Band& band) {
             }
             velocity = velocity + v;
             if (!m_uniform) {
-                m_inverse_mass[i] = 1 / m_traits[tag].mass;
-                m_inverse_inertia[i] = 1 / m_traits[tag].inertia;
+                m_inverse_mass[i] = 1 / m_traits[id].mass;
+                m_inverse_inertia[i] = 1 / m_traits[id].inertia;
             }
         }
         if (r == 0)
@@ -140,7 +167,30 @@ void Engine::make_ghosts(unsigned r, unsigned& ghost) {
             m_particles.site[i] = Site::of(image, site.spin());
             m_particles.tag[i] = m_particles.tag[source];
             m_type[i] = m_type[source];
+            if (!m_body.empty())
+                m_body[i] = m_body[source];
         }
+    }
+}
+
+/// Gives a site to each point of the halo and to each of its images. They follow the sites that
+/// the other ranks send.
+void Engine::make_foreign_ghosts() {
+    const SortedPoints points = m_grid.sorted();
+    unsigned* const names = m_grid.names();
+    m_halo.renumber([&](unsigned old) { return names[points.slot_of[old]]; });
+
+    unsigned slot = m_grid.foreign_slots()[0];
+    for (unsigned ghost = m_foreign.begin; ghost < m_foreign.end; ++ghost, ++slot) {
+        const unsigned k = names[slot] - m_n, source = sites_of(m_foreign).end + k;
+        const unsigned i = names[slot] = m_n + ghost;
+        const Halo::Point& point = m_halo.points()[k];
+        m_ghosts[ghost] = {source, Vector{points.x[slot], points.y[slot]} - point.r};
+        m_particles.site[source] = Site::of(point.r, point.spin);
+        m_particles.tag[i] = point.tag;
+        m_type[i] = point.type;
+        if (!m_body.empty())
+            m_body[i] = point.body;
     }
 }
 
@@ -156,29 +206,29 @@ void Engine::prepare_sums(const Band& band) {
 }
 
 /// Copies the rows of some particles without the pairs that are excluded. They keep their heads.
-static NeighborRows without(const Exclusions& exclusions,
-                            const NeighborRows& rows,
-                            Span particles,
-                            const unsigned* tag) {
+NeighborRows
+Engine::without(const Exclusions& exclusions, const NeighborRows& rows, Span particles) {
     static thread_local Buffer<unsigned> count, list;
     renew(count, particles.size()), renew(list, rows.capacity);
     for (unsigned r = 0; r < particles.size(); ++r) {
-        const unsigned own = tag[particles.begin + r];
-        const bool has_any = exclusions.involve(own);
+        const unsigned id = m_particles.id[particles.begin + r];
+        const unsigned body = exclusions.by_body ? m_setup->body_of(id) : Exclusions::no_body;
+        const bool has_partners = exclusions.involve(id);
+        const auto is_excluded = [&](unsigned k) {
+            return (body != Exclusions::no_body && m_body[k] == body)
+                   || (has_partners && exclusions.contain(id, m_particles.tag[k]));
+        };
         const unsigned* const row = rows.list + rows.head[r];
         unsigned* const kept = list.data() + rows.head[r];
-        const auto is_excluded
-            = [&](unsigned k) { return has_any && exclusions.contain(own, tag[k]); };
         count[r]
             = unsigned(std::remove_copy_if(row, row + rows.count[r], kept, is_excluded) - kept);
     }
     return {rows.head, count.data(), list.data(), list.size()};
 }
 
-void Engine::list_pairs(Band& band) {
+void Engine::list_pairs(const Band& band, Partners partners, std::vector<PairList>& lists) {
     const Setup& setup = *m_setup;
-    band.lists.resize(setup.cutoff > 0 ? setup.pairs.size() : 0);
-    if (band.lists.empty())
+    if (lists.empty())
         return;
 
     static thread_local Buffer<size_t> head;
@@ -187,18 +237,16 @@ void Engine::list_pairs(Band& band) {
     SortedPoints points = m_grid.sorted();
     points.cell_of = m_cell.data() + first, points.slot_of = m_slot.data() + first;
     renew(head, n), renew(count, n);
-    list_near(points, n, setup.cutoff + m_buffer, true, head.data(), count.data(), list);
+    list_near(points, n, setup.cutoff + m_buffer, partners, head.data(), count.data(), list);
 
     const NeighborRows near{head.data(), count.data(), list.data(), list.size()};
     for (size_t g = 0; g < setup.pairs.size(); ++g) {
         const Exclusions& exclusions = setup.pairs[g].exclusions;
         const NeighborRows rows
-            = exclusions.empty()
-                  ? near
-                  : without(exclusions, near, band.particles, m_particles.tag.data());
-        band.lists[g].assign(rows, first, n, setup.mixed);
+            = exclusions.empty() ? near : without(exclusions, near, band.particles);
+        lists[g].assign(rows, first, n, setup.mixed);
         if (setup.pairs[g].depends_on_types())
-            band.lists[g].find_type_pairs({m_type.data(), sizeof(unsigned), setup.n_types});
+            lists[g].find_type_pairs({m_type.data(), sizeof(unsigned), setup.n_types});
     }
 }
 

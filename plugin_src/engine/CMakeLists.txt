@@ -59,8 +59,8 @@ function(spinvel_add_loops target source)
 endfunction()
 
 add_library(spinvel_engine STATIC
-  BestBuffer.cc Build.cc CellGrid.cc Couplings.cc Engine.cc Forces.cc Moves.cc PairList.cc Team.cc
-  ../simd/Dispatch.cc)
+  BestBuffer.cc Build.cc CellGrid.cc Couplings.cc Engine.cc Forces.cc Halo.cc Moves.cc PairList.cc
+  Split.cc Team.cc ../simd/Dispatch.cc)
 set_target_properties(spinvel_engine PROPERTIES
   POSITION_INDEPENDENT_CODE ON CXX_VISIBILITY_PRESET hidden)
 target_link_libraries(spinvel_engine PUBLIC spinvel_settings)

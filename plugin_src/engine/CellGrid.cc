@@ -7,6 +7,15 @@
 
 namespace spinvel {
 
+CellGrid::Domain CellGrid::Domain::of(const Torus& box, const Decomposition& cuts) {
+    const Range x = cuts[0].own(), y = cuts[1].own();
+    return {{(x.low - 0.5) * box.Lx, (y.low - 0.5) * box.Ly},
+            {(x.high - x.low) * box.Lx, (y.high - y.low) * box.Ly},
+            box.shear,
+            !cuts[0].is_split(),
+            !cuts[1].is_split()};
+}
+
 void CellGrid::Axis::divide(double finest_width, double range) {
     cells = std::max(1, int(length / finest_width));
     cells_per_length = cells / length;
@@ -22,7 +31,7 @@ void CellGrid::lay_out(const Points& points, const Domain& domain, double range)
     const unsigned n = points.n_local + points.n_foreign;
     m_x = {domain.periodic_x, domain.low.x, domain.size.x};
     m_y = {domain.periodic_y, domain.low.y, domain.size.y};
-    m_shear = domain.shear;
+    m_domain = domain;
 
     // Along a direction that is split between ranks, the grid covers all points.
     const auto cover = [&](Axis& axis, double Site::* coordinate) {
@@ -50,21 +59,13 @@ void CellGrid::lay_out(const Points& points, const Domain& domain, double range)
     m_foreign_offset = points.n_foreign ? unsigned(m_x.size() * m_y.size()) : 0;
 }
 
-inline Vector CellGrid::wrapped(const Site& site) const {
-    Vector r{site.x, site.y};
-    if (m_y.periodic && (r.y < m_y.low || r.y >= m_y.low + m_y.length))
-        r = r - std::floor((r.y - m_y.low) / m_y.length) * Vector{m_shear, m_y.length};
-    if (m_x.periodic && (r.x < m_x.low || r.x >= m_x.low + m_x.length))
-        r.x -= m_x.length * std::floor((r.x - m_x.low) / m_x.length);
-    return r;
-}
-
 void CellGrid::find_cells(const Points& points, Team& team) {
     const unsigned n = points.n_local + points.n_foreign;
     renew(m_cell_of, n);
     m_images_of_range.resize(Team::ranges(n));
     team.each_range(n, [&](size_t begin, size_t end) {
         const Axis x = m_x, y = m_y;
+        const Domain domain = m_domain;
         std::vector<Image>& images = m_images_of_range[begin / Team::range];
         images.clear();
         for (unsigned i = unsigned(begin); i < end; ++i) {
@@ -79,9 +80,9 @@ void CellGrid::find_cells(const Points& points, Team& team) {
                     images.push_back({{r.x - x.length, r.y}, i, cell - unsigned(x.cells)});
                 return cell;
             };
-            const Vector r = wrapped(points.sites[i]);
+            const Vector r = domain.wrapped(points.sites[i].position());
             const auto add_image = [&](double side, int row) {
-                const Vector image{wrapped({r.x + side * m_shear, 0, 0, 0}).x,
+                const Vector image{domain.wrapped({r.x + side * domain.shear, r.y}).x,
                                    r.y + side * y.length};
                 const unsigned cell = place(image, row);
                 images.push_back({image, i, cell});
@@ -129,7 +130,7 @@ void CellGrid::sort(const Points& points, const Domain& domain, double range, Te
     team.each_range(size, [&](size_t begin, size_t end) {
         for (size_t slot = begin; slot < end; ++slot) {
             const unsigned k = m_point[slot];
-            const Vector r = k < n ? wrapped(points.sites[k]) : m_images[k - n].r;
+            const Vector r = k < n ? m_domain.wrapped(points.sites[k].position()) : m_images[k - n].r;
             m_sorted_x[slot] = r.x, m_sorted_y[slot] = r.y;
             if (k < n)
                 m_slot_of[k] = unsigned(slot);
@@ -173,10 +174,15 @@ CellGrid::Row CellGrid::row(unsigned r) const {
     return {begin[0], begin[m_x.border], begin[m_x.border + m_x.cells], begin[m_x.size()]};
 }
 
+std::array<unsigned, 2> CellGrid::foreign_slots() const {
+    const unsigned end = unsigned(m_point.size()) - SortedPoints::padding;
+    return {m_foreign_offset ? m_cell_begin[m_foreign_offset] : end, end};
+}
+
 void list_near(const SortedPoints& points,
                unsigned n,
                double range,
-               bool half_list,
+               Partners partners,
                size_t* head,
                unsigned* count,
                Buffer<unsigned>& list) {
@@ -184,7 +190,7 @@ void list_near(const SortedPoints& points,
     do {
         renew(list, std::max(needed, list.capacity()));
         dispatch(CellSearch{
-            points, n, range * range, half_list, head, count, list.data(), list.size(), &needed});
+            points, n, range * range, partners, head, count, list.data(), list.size(), &needed});
     } while (needed > list.size());
 }
 

@@ -12,6 +12,7 @@
 
 #include "Buffer.h"
 #include "CellSearch.h"
+#include "Decomposition.h"
 #include "Team.h"
 #include "physics/Separation.h"
 
@@ -25,8 +26,15 @@ class CellGrid {
         double shear;
         bool periodic_x, periodic_y;
 
-        static Domain of(const Torus& box) {
-            return {{-box.Lx / 2, -box.Ly / 2}, {box.Lx, box.Ly}, box.shear, true, true};
+        static Domain of(const Torus& box, const Decomposition& cuts = {});
+
+        /// The same point inside the domain, along the axes that are periodic.
+        Vector wrapped(Vector r) const {
+            if (periodic_y && (r.y < low.y || r.y >= low.y + size.y))
+                r = r - std::floor((r.y - low.y) / size.y) * Vector{shear, size.y};
+            if (periodic_x && (r.x < low.x || r.x >= low.x + size.x))
+                r.x -= size.x * std::floor((r.x - low.x) / size.x);
+            return r;
         }
     };
 
@@ -53,6 +61,9 @@ class CellGrid {
     };
     Row row(unsigned r) const;
 
+    /// The slots of other ranks' points and of their images begin and end here.
+    std::array<unsigned, 2> foreign_slots() const;
+
     /// The point in each slot. The caller may rename them, and a search lists the new names.
     unsigned* names() { return m_point.data(); }
 
@@ -77,11 +88,8 @@ class CellGrid {
     void find_cells(const Points& points, Team& team);
     void order_by_rank(const Points& points, Team& team);
 
-    /// The same point inside the box.
-    Vector wrapped(const Site& site) const;
-
+    Domain m_domain{};
     Axis m_x{}, m_y{};
-    double m_shear = 0;
     unsigned m_foreign_offset = 0;
     std::vector<std::vector<Image>> m_images_of_range;
     std::vector<Image> m_images; ///< numbered after the points
@@ -93,7 +101,7 @@ class CellGrid {
 void list_near(const SortedPoints& points,
                unsigned n,
                double range,
-               bool half_list,
+               Partners partners,
                size_t* head,
                unsigned* count,
                Buffer<unsigned>& list);

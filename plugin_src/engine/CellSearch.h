@@ -24,12 +24,21 @@ struct SortedPoints {
     unsigned foreign_offset; ///< from a cell to the same cell of other ranks' points, or 0
 };
 
+/// Which points a search lists.
+struct Partners {
+    bool ahead;   ///< half of this rank's own, so that each pair is found once
+    bool behind;  ///< the other half
+    bool foreign; ///< those of other ranks
+
+    static constexpr Partners all(bool half_list) { return {true, !half_list, true}; }
+};
+
 /// Lists, for each local particle, the points within a distance.
 struct CellSearch {
     SortedPoints points;
     unsigned n_local;
     double range_squared;
-    bool half_list;
+    Partners partners;
     size_t* head;
     unsigned* count;
     unsigned* list;
@@ -39,7 +48,8 @@ struct CellSearch {
     template <class Real> SPINVEL_INLINE void run() const {
         const CellSearch s = *this; // a copy that the stores cannot alias
         const SortedPoints& p = s.points;
-        const bool ahead_only = s.half_list && !p.foreign_offset;
+        const bool foreign = s.partners.foreign && p.foreign_offset;
+        const bool ahead_only = !s.partners.behind && !foreign;
         size_t end = 0;
         for (unsigned i = 0; i < s.n_local; ++i) {
             const unsigned cell = p.cell_of[i], slot = p.slot_of[i];
@@ -51,14 +61,16 @@ struct CellSearch {
             };
 
             const size_t begin = end;
-            end = s.scan<8>(x, y, slot + 1, right(cell), end);
-            scan_row(cell + p.columns);
+            if (__builtin_expect(s.partners.ahead, true)) {
+                end = s.scan<8>(x, y, slot + 1, right(cell), end);
+                scan_row(cell + p.columns);
+            }
             if (__builtin_expect(!ahead_only, false)) {
-                if (!s.half_list) {
+                if (s.partners.behind) {
                     end = s.scan<8>(x, y, left(cell), slot, end);
                     scan_row(cell - p.columns);
                 }
-                for (unsigned row = 0; p.foreign_offset && row < 3; ++row) {
+                for (unsigned row = 0; foreign && row < 3; ++row) {
                     const unsigned middle = p.foreign_offset + cell + row * p.columns - p.columns;
                     if (left(middle) < right(middle))
                         scan_row(middle);

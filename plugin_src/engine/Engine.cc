@@ -1,5 +1,5 @@
-// The steps of the engine. Build.cc sorts its particles and lists their pairs, and Forces.cc sums
-// the forces.
+// The steps of the engine. Build.cc sorts its particles and lists their pairs, Forces.cc sums
+// the forces, and Split.cc ends a step on several ranks.
 
 #include "Engine.h"
 
@@ -16,14 +16,15 @@ void Engine::Particles::renew_all(size_t n, size_t n_ghosts) {
         renew(*column, n);
     renew(site, n + n_ghosts);
     renew(tag, n + n_ghosts);
+    renew(id, n);
 }
 
-void Engine::prepare(const Setup& setup, unsigned n, unsigned n_tags) {
+void Engine::prepare(const Setup& setup, unsigned n, unsigned n_ids) {
     m_setup = &setup;
     m_n = n;
     m_particles.renew_all(n, 0);
-    renew(m_traits, n_tags);
-    renew(m_crossings, n_tags);
+    renew(m_traits, n_ids);
+    renew(m_crossings, n_ids);
 }
 
 bool Engine::start(double dt, const Vector& field) {
@@ -31,82 +32,114 @@ bool Engine::start(double dt, const Vector& field) {
     const Particles& all = m_particles;
     const Traits* first = nullptr;
     Range vx, vy;
+    bool is_finite = true;
     m_uniform = true;
     for (unsigned i = 0; i < m_n; ++i) {
-        if (const Site& site = all.site[i]; !std::isfinite(site.x + site.y + site.cosine))
-            return false;
-        if (setup.is_pinned(all.tag[i]))
+        is_finite &= std::isfinite(all.site[i].x + all.site[i].y + all.site[i].cosine);
+        if (setup.is_pinned(all.id[i]))
             continue;
-        const Traits& own = m_traits[all.tag[i]];
+        const Traits& own = m_traits[all.id[i]];
         first = first ? first : &own;
         m_uniform &= own.mass == first->mass && own.inertia == first->inertia;
         vx.include(all.vx[i]), vy.include(all.vy[i]);
     }
-    m_inverse_mass.assign(m_uniform ? Column::copies : m_n, 1 / first->mass);
-    m_inverse_inertia.assign(m_inverse_mass.size(), 1 / first->inertia);
-
-    m_buffer = setup.buffer ? *setup.buffer : best_buffer(setup, all.site, vx, vy, dt);
-    // Listed pairs move apart by the buffer at most.
-    m_unit = FixedPointSites::unit_for(1.01 * (setup.cutoff + 2 * m_buffer),
-                                       2 * (setup.box.Lx + setup.box.Ly));
+    m_inverse_mass.assign(m_uniform ? Column::copies : m_n, first ? 1 / first->mass : 1);
+    m_inverse_inertia.assign(m_inverse_mass.size(), first ? 1 / first->inertia : 1);
     m_field = field;
     m_carry = {};
     m_kick_time = 0;
-    build(true);
-    return true;
+
+    const bool chooses = !setup.buffer && is_finite && m_n > 0;
+    const double best = chooses ? best_buffer(setup, all.site, vx, vy, dt) : 0;
+    if (network)
+        return start_on_ranks(is_finite, best);
+    if (is_finite) {
+        set_buffer(best);
+        build_alone(Build::first);
+    }
+    return is_finite;
+}
+
+void Engine::set_buffer(double best) {
+    const Setup& setup = *m_setup;
+    m_buffer = setup.buffer.value_or(best);
+    // Listed pairs move apart by the buffer at most.
+    m_unit = FixedPointSites::unit_for(1.01 * (setup.cutoff + 2 * m_buffer),
+                                       2 * (setup.box.Lx + setup.box.Ly));
 }
 
 std::optional<EnergyFlow> Engine::advance(Step step, const Vector& next_field) {
     step.kick_time += m_kick_time;
     m_carry.heat = m_carry.work = 0;
     m_drift = m_drift + step.dt * m_mean_velocity;
-    ++m_list_age;
+    const uint64_t age = ++m_list_age;
     if (!step.for_each_pass([&](const Step& pass) { return take_pass(pass); }))
         return std::nullopt;
     m_kick_time = step.dt / 2;
     m_field = next_field;
 
-    if (m_list_is_stale) {
-        m_counts.shortest_rebuild = std::min(m_counts.shortest_rebuild, m_list_age);
-        m_last_list_age = m_list_age;
-        build(false);
+    if (m_list_age == 0) {
+        m_counts.shortest_rebuild = std::min(m_counts.shortest_rebuild, age);
+        m_last_list_age = age;
     }
     return EnergyFlow{m_carry.heat, m_carry.work};
 }
 
-/// The last pass of a step also computes the new forces, unless it finds that the list is stale.
+/// The last pass of a step also computes the new forces.
 bool Engine::take_pass(const Step& pass) {
-    const bool has_lists = m_setup->cutoff > 0 || !m_setup->walls.empty();
-    const double free = has_lists ? m_buffer / 2 : HUGE_VAL;
-    const BandPass shared{arrays(), pass, m_carry, total_field(), m_drift, free * free};
+    // At the pace that they have kept so far, those that are near will not stay free for a step.
+    const double free = has_lists() ? m_buffer / 2 : HUGE_VAL;
+    const double pace = double(m_list_age) / (double(m_list_age) + 1.1), near = pace * free;
+    const BandPass shared{
+        arrays(), pass, m_carry, total_field(), m_drift, free * free, near * near};
     const auto advance = [&](Band& band) { return advance_band(band, shared); };
 
     // Pairs are summed fastest just after their band has moved, but in vain if a later band finds
-    // the list stale. That is likely once it is about as old as the last one became.
+    // the list stale. That is likely once it is about as old as the last one became. Other ranks
+    // should not wait that long for our sites.
     const bool is_last = pass.runs(Flow::second_glide);
-    const bool sums_at_once = is_last && m_list_age + 1 < m_last_list_age;
+    const bool sums_at_once = is_last && !network && m_list_age + 1 < m_last_list_age;
     if (sums_at_once)
         compute_forces(advance);
     else
         team.each(m_bands.size(), [&](size_t b) { advance(m_bands[b]); });
 
-    std::array<double, BandSums::size> sums{};
+    Totals sums = sum_bands();
+    const double drift = std::hypot(m_drift.x, m_drift.y), allowed = allowed_drift();
+    sums[BandSums::displaced] += !(drift < allowed);
+    sums[BandSums::nearly_displaced] += !(drift < pace * allowed);
+    if (network && is_last)
+        sums = finish_step_on_ranks(sums);
+    else if (network)
+        network->sum(sums.data(), BandSums::size);
+    if (sums[BandSums::faults] > 0)
+        return false;
+
+    pass.carry_over(sums.data() + BandSums::step, m_carry);
+    if (is_last && !network)
+        finish_step(sums, sums_at_once);
+    return true;
+}
+
+Engine::Totals Engine::sum_bands() const {
+    Totals sums{};
     Vector pinned_spin{0, 0};
     for (const Band& band : m_bands) {
         for (unsigned s = 0; s < BandSums::size; ++s)
             sums[s] += band.sums[s];
         pinned_spin = pinned_spin + band.pinned_spin;
     }
-    if (sums[BandSums::faults] > 0)
-        return false;
-    pass.carry_over(sums.data() + BandSums::step, m_carry);
-    if (is_last) {
-        m_total_spin = vector_at(sums, BandSums::spin) + pinned_spin;
-        m_list_is_stale = sums[BandSums::displaced] > 0 || (has_lists && has_drifted_too_far());
-        if (!m_list_is_stale && !sums_at_once)
-            compute_forces([](Band&) { return true; });
-    }
-    return true;
+    add_to(sums.data() + BandSums::spin, pinned_spin);
+    return sums;
+}
+
+/// In one process.
+void Engine::finish_step(const Totals& sums, bool has_forces) {
+    m_total_spin = vector_at(sums, BandSums::spin);
+    if (sums[BandSums::displaced] > 0)
+        build_alone(Build::again);
+    else if (!has_forces)
+        compute_forces([](Band&) { return true; });
 }
 
 /// Returns whether all of the band's particles took the pass, and are still within its lists.
@@ -136,11 +169,12 @@ bool Engine::advance_band(Band& band, const BandPass& pass) {
     return band.sums[BandSums::faults] == 0 && band.sums[BandSums::displaced] == 0;
 }
 
-/// A flock's drift brings no two of its particles nearer, but it does count against whatever stands
-/// still.
-bool Engine::has_drifted_too_far() const {
+/// Between two builds. A flock's drift brings no two of its particles nearer, but it does count
+/// against whatever stands still, and it takes them out of their domains.
+double Engine::allowed_drift() const {
     const bool something_stands_still = !m_setup->pinned.empty() || !m_setup->walls.empty();
-    return something_stands_still && !(dot(m_drift, m_drift) < m_buffer * m_buffer / 4);
+    const double by_lists = something_stands_still && has_lists() ? m_buffer / 2 : HUGE_VAL;
+    return min(by_lists, m_setup->narrowest_domain() / 8);
 }
 
 void Engine::read(bool with_forces, const std::function<void(const EngineState&, Span)>& visit) {
@@ -167,6 +201,7 @@ EngineArrays Engine::arrays() {
             {m_inverse_mass.data(), mask},
             {m_inverse_inertia.data(), mask},
             m_particles.tag.data(),
+            m_particles.id.data(),
             m_crossings.data(),
             m_ghosts.data(),
             m_n,

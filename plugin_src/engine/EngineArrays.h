@@ -18,7 +18,7 @@ struct Span {
 /// loop that visits both asks for the particle that it will need so much later.
 constexpr unsigned prefetch_distance = 24;
 
-/// A periodic image that has a site of its own.
+/// A periodic image, or a copy of another rank's particle, that has a site of its own.
 struct Ghost {
     unsigned source;
     Vector shift;
@@ -46,8 +46,8 @@ struct EngineArrays {
     double* rotation;                  ///< since it was last set to zero
     const double *listed_x, *listed_y; ///< the positions at the last build
     Column inverse_mass, inverse_inertia;
-    const unsigned* tag;
-    Crossings* crossings; ///< by tag
+    const unsigned *tag, *id;
+    Crossings* crossings; ///< by id
     const Ghost* ghosts;
     unsigned n;
     Force* force;                 ///< in double precision

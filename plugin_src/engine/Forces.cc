@@ -45,15 +45,7 @@ void Engine::compute_forces(const std::function<bool(Band&)>& ready) {
 void Engine::sum_forces(const Band& band) {
     const Setup& setup = *m_setup;
     const EngineArrays a = arrays();
-    for (size_t g = 0; g < band.lists.size(); ++g) {
-        const Laws laws{setup.pairs[g].laws.data(), setup.pairs[g].laws.size()};
-        const PairBlocks list = band.lists[g].blocks();
-        if (setup.mixed)
-            dispatch(PairLoop<FixedPointSites, Report::nothing>{
-                laws, a.fixed_point, list, a.single_force});
-        else
-            dispatch(PairLoop<PlainSites, Report::nothing>{laws, {a.site}, list, a.force});
-    }
+    sum_pairs(band.lists);
     for (const auto& [i, walls] : band.near_walls) {
         const Vector f = walls->force(setup.box.wrapped(a.site[i].position()), m_type[i]);
         if (setup.mixed)
@@ -61,32 +53,75 @@ void Engine::sum_forces(const Band& band) {
         else
             add_to_rows(a.force, Consecutive{i}, Force{f.x, f.y, 0, 0});
     }
+    if (network)
+        network->make_progress();
+}
+
+void Engine::sum_pairs(const std::vector<PairList>& lists) {
+    const Setup& setup = *m_setup;
+    const EngineArrays a = arrays();
+    for (size_t g = 0; g < lists.size(); ++g) {
+        const Laws laws{setup.pairs[g].laws.data(), setup.pairs[g].laws.size()};
+        const PairBlocks list = lists[g].blocks();
+        if (setup.mixed)
+            dispatch(PairLoop<FixedPointSites, Report::nothing>{
+                laws, a.fixed_point, list, a.single_force});
+        else
+            dispatch(PairLoop<PlainSites, Report::nothing>{laws, {a.site}, list, a.force});
+    }
+}
+
+/// For the pairs with other ranks' particles. The loop also adds to the sums of those, which no one
+/// reads. They lie up to a row above or below a band, so bands that run at once are three apart.
+void Engine::each_band_apart(const std::function<void(const Band&)>& sum) {
+    const size_t n = m_foreign.size() > 0 ? m_bands.size() : 0;
+    for (size_t first = 0; first < 3; ++first)
+        team.each((n + 2 - first) / 3, [&](size_t k) { sum(m_bands[first + 3 * k]); });
+}
+
+void Engine::add_foreign_forces() {
+    const EngineArrays a = arrays();
+    const Span sites = sites_of(m_foreign);
+    if (m_setup->mixed) {
+        a.place<true>(m_foreign);
+        std::fill_n(a.single_force + sites.begin, sites.size(), ForceOf<float>{});
+    } else {
+        a.place<false>(m_foreign);
+        std::fill_n(a.force + sites.begin, sites.size(), Force{});
+    }
+    each_band_apart([&](const Band& band) { sum_pairs(band.foreign_lists); });
 }
 
 void Engine::sum_one_law(LawIndex index, bool with_virial) {
     const EngineArrays a = arrays();
-    renew(m_measured, m_particles.site.size());
+    renew(m_measured, sites_of(m_foreign).end);
     renew(m_virials, with_virial ? m_measured.size() : 0);
-    const auto clear = [&](Band& band) {
+    const auto clear = [&](Span particles, Span ghosts) {
         if (m_setup->mixed)
-            a.place<false>(band.ghosts);
-        for (const Span& span : {band.particles, sites_of(band.ghosts)}) {
+            a.place<false>(ghosts);
+        for (const Span& span : {particles, sites_of(ghosts)}) {
             std::fill_n(m_measured.data() + span.begin, span.size(), Force{});
             if (with_virial)
                 std::fill_n(m_virials.data() + span.begin, span.size(), Virial{});
         }
-        return !band.lists.empty();
     };
-
     const Laws law{&m_setup->pairs[index.group].laws[index.law], 1};
-    in_order_of_sums(clear, [&](const Band& band) {
-        const PairBlocks list = band.lists[index.group].blocks();
+    const auto sum = [&](const std::vector<PairList>& lists) {
+        const PairBlocks list = lists[index.group].blocks();
         if (with_virial)
             dispatch(PairLoop<PlainSites, Report::virial>{
                 law, {a.site}, list, m_measured.data(), m_virials.data()});
         else
             dispatch(PairLoop<PlainSites, Report::energy>{law, {a.site}, list, m_measured.data()});
-    });
+    };
+
+    const auto clear_band = [&](Band& band) {
+        clear(band.particles, band.ghosts);
+        return !band.lists.empty();
+    };
+    in_order_of_sums(clear_band, [&](const Band& band) { sum(band.lists); });
+    clear({0, 0}, m_foreign);
+    each_band_apart([&](const Band& band) { sum(band.foreign_lists); });
 }
 
 } // namespace spinvel

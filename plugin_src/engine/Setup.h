@@ -5,6 +5,7 @@
 #include <optional>
 #include <vector>
 
+#include "Decomposition.h"
 #include "Exclusions.h"
 #include "Walls.h"
 #include "physics/Interaction.h"
@@ -28,16 +29,19 @@ struct LawIndex {
     size_t group, law;
 };
 
-/// All that stays fixed while the engine is loaded.
+/// All that stays fixed while the engine is loaded. Its arrays hold this rank's particles alone,
+/// which go by their ids: small numbers that differ from one particle of the rank to the next.
 struct Setup {
-    Torus box{1, 1, 0}; ///< about the origin, and wider than twice cutoff + buffer
+    Torus box{1, 1, 0};          ///< about the origin
+    Decomposition decomposition; ///< `width()` must exceed twice cutoff + buffer
     unsigned n_types = 1;
     std::vector<PairGroup> pairs;
     double cutoff = 0;
     std::optional<double> buffer; ///< by default it is chosen from the state
     std::vector<std::shared_ptr<const Walls>> walls;
     double mean_field = 0;    ///< the field for each unit of the total spin
-    std::vector<bool> pinned; ///< by tag, or empty: who neither moves nor turns
+    std::vector<bool> pinned; ///< by id, or empty: who neither moves nor turns
+    std::vector<unsigned> body; ///< by id, or empty if no pairs are left out for it
     bool mixed = false;
 
     LawIndex add(const AnyLaw& law, double its_cutoff, Exclusions exclusions = {}) {
@@ -51,7 +55,14 @@ struct Setup {
         return {group, pairs[group].laws.size() - 1};
     }
 
-    bool is_pinned(unsigned tag) const { return !pinned.empty() && pinned[tag]; }
+    bool is_pinned(unsigned id) const { return !pinned.empty() && pinned[id]; }
+
+    unsigned body_of(unsigned id) const { return body.empty() ? Exclusions::no_body : body[id]; }
+
+    double narrowest_domain() const { return spinvel::narrowest_domain(box, decomposition); }
+
+    /// The least distance across the box, or across any rank's part of it.
+    double width() const { return min(box.width(), narrowest_domain()); }
 };
 
 } // namespace spinvel

@@ -1,4 +1,5 @@
-// Loads the stepper and takes its steps. Readout.cc hands its results to HOOMD.
+// Loads the stepper and takes its steps. Readout.cc hands its results to HOOMD, and Migration.cc
+// adds what several ranks need.
 
 #include "FusedRun.h"
 
@@ -20,12 +21,16 @@ void forget_stock_forces(const Plan& plan) {
 
 FusedRun::FusedRun(hoomd::md::IntegratorTwoStep& integrator, Definition sysdef)
     : m_integrator(integrator), m_sysdef(sysdef), m_data(*sysdef->getParticleData()),
-      m_watch(StateWatch::of(sysdef)), m_stepper(make_host_stepper(m_data)) {}
+      m_watch(StateWatch::of(sysdef)),
+      m_domains(m_data.getExecConf()->isCUDAEnabled() ? nullptr : Domains::of(sysdef)),
+      m_roster(sysdef),
+      m_stepper(make_host_stepper(m_data, m_roster, m_domains ? &m_domains->network() : nullptr)) {}
 
 std::string FusedRun::why_not_fused() const {
     const std::string obstacle = obstacle_to_fusing(m_integrator, *m_sysdef, m_watch->schedule);
     if (obstacle.empty() && !Plan(m_integrator, m_data, mixed).fits_into_box())
-        return "The box is not wider than twice the largest cutoff and buffer.";
+        return std::string(m_domains ? "Some rank's domain" : "The box")
+               + " is not wider than twice the largest cutoff and buffer.";
     return obstacle;
 }
 
@@ -34,10 +39,7 @@ std::unique_ptr<Plan> FusedRun::make_plan() const {
     if (!obstacle_to_fusing(m_integrator, *m_sysdef, m_watch->schedule).empty())
         return nullptr;
     auto plan = std::make_unique<Plan>(m_integrator, m_data, mixed);
-    if (!plan->fits_into_box())
-        return nullptr;
-    plan->read_particles(m_data);
-    return plan;
+    return plan->fits_into_box() ? std::move(plan) : nullptr;
 }
 
 bool FusedRun::resume() {
@@ -55,18 +57,23 @@ bool FusedRun::adopt(std::unique_ptr<Plan> plan) {
         return false;
     }
     const uint64_t now = m_watch->schedule.now();
-    const bool has_same_plan = is_loaded() && plan->continues(*m_plan);
-    const bool has_same_forces
-        = has_same_plan && m_step == now && m_revision == m_watch->revision();
+    if (m_domains && !plan->others.empty() && !m_domains->ghosts_suffice())
+        m_domains->migrate(now);
+    const bool has_new_particles = m_roster.update();
+    plan->read_particles(m_data, m_roster);
+    const bool has_same_plan = is_loaded() && !has_new_particles && plan->continues(*m_plan);
+    const bool has_same_forces = !on_any_rank(
+        *m_sysdef, !has_same_plan || m_step != now || m_revision != m_watch->revision());
     if (has_same_forces && m_revision_of_motion == m_watch->revision_of_motion())
         return true;
 
-    if (is_loaded() && !has_same_plan) // they do not notice that their parameters have changed
+    // They do not notice that their parameters have changed.
+    if (is_loaded() && on_any_rank(*m_sysdef, !has_same_plan))
         forget_stock_forces(*plan);
     unload();
     m_step = m_particles_step = m_caught_up_step = now;
     plan->method->setDeltaT(plan->dt);
-    if (!plan->method->has_sound_particles())
+    if (on_any_rank(*m_sysdef, !plan->method->has_sound_particles()))
         return false; // HOOMD's loop will name the fault
 
     if (!has_same_forces && !plan->others.empty() && is_restart(*m_sysdef, now)
@@ -83,21 +90,37 @@ void FusedRun::load(std::unique_ptr<Plan> plan, bool keeps_other_forces) {
     m_revision = m_watch->revision();
     m_revision_of_motion = m_watch->revision_of_motion();
     try {
-        if (!keeps_other_forces) {
-            compute_other_forces();
-            m_stepper->keep_forces(m_plan->others);
-        }
-        if (!m_stepper->load(m_plan->setup, m_plan->dt, m_plan->field_at(m_step)))
+        if (!load_stepper(keeps_other_forces))
             return unload();
     } catch (...) {
         unload();
         throw;
     }
-    m_stepper->add_kept_forces();
     tell_fields();
 }
 
+bool FusedRun::load_stepper(bool keeps_other_forces) {
+    const auto load_once = [&](bool keeps) {
+        if (!keeps) {
+            compute_other_forces();
+            follow_migration();
+            m_stepper->keep_forces(m_plan->others);
+        }
+        return m_stepper->load(m_plan->setup, m_plan->dt, m_plan->field_at(m_step));
+    };
+    if (!load_once(keeps_other_forces))
+        return false;
+    if (m_stepper->needs_migration()) {
+        m_domains->migrate(m_step);
+        if (!load_once(false) || m_stepper->needs_migration())
+            return false;
+    }
+    m_stepper->add_kept_forces();
+    return true;
+}
+
 void FusedRun::unload() {
+    m_is_handed_over = true;
     if (const std::unique_ptr<Plan> plan = std::move(m_plan))
         for (NeighborList* list : plan->lists())
             ListSecrets::expire_unless_computed(*list, m_step);
@@ -116,15 +139,22 @@ void FusedRun::tell_fields() {
 void FusedRun::step() {
     const std::shared_ptr<SpinMethod> method = m_plan->method;
     method->setDeltaT(m_plan->dt);
+    m_is_wanted = false, m_signals = 0;
+    if (m_domains)
+        tell_other_ranks();
+    m_is_handed_over = false;
     const std::optional<EnergyFlow> flow
         = m_stepper->advance(method->step_from(m_step), m_plan->field_at(m_step + 1));
+    if (m_domains)
+        hear_from_other_ranks();
     if (!flow)
         recover_and_report_fault();
     method->book(flow->heat, flow->work);
     ++m_step;
     tell_fields();
 
-    if (!m_plan->others.empty() && !add_other_forces())
+    m_is_wanted |= m_watch->schedule.anyone_looks_at(m_step);
+    if (!complete_forces())
         return finish_step_in_hoomd(*method);
     if (is_restart(*m_sysdef, m_step)) {
         write_back();
@@ -143,19 +173,42 @@ void FusedRun::compute_other_forces() {
             force->compute(m_step);
             ForceCache::mark_computed(*force, m_step, m_data.getFlags());
         }
+        if (m_domains)
+            m_domains->return_forces_on_ghosts(*force, m_step);
     }
 }
 
-/// Returns false, and leaves the stepper unloaded, if the user's code in one of them has changed
-/// the state or a parameter.
+/// Follows the stepper's part of a step. Returns false, and leaves the stepper unloaded, if the
+/// user's code in a force has changed the state or a parameter.
+bool FusedRun::complete_forces() {
+    const bool has_others = !m_plan->others.empty();
+    const bool migrates = m_domains && must_migrate();
+    if (migrates)
+        migrate_within_step();
+    else if (has_others && m_domains)
+        m_domains->update_ghosts(m_step);
+    else if (has_others)
+        publish_for_other_forces();
+    if (has_others && !add_other_forces())
+        return false;
+
+    if (migrates) { // a replay could not start from the state before the migration
+        write_back();
+        m_stepper->keep_forces(m_plan->others);
+    }
+    return true;
+}
+
+void FusedRun::publish_for_other_forces() {
+    m_plan->others_read_positions_alone ? m_stepper->publish_positions() : m_stepper->publish();
+}
+
 bool FusedRun::add_other_forces() {
-    const bool positions_suffice = m_plan->others_read_positions_alone;
-    positions_suffice ? m_stepper->publish_positions() : m_stepper->publish();
     const bool restarts = is_restart(*m_sysdef, m_step);
     if (restarts)
         sort_for_restart(m_data, m_watch->schedule);
     // After a sort, HOOMD's lists are built here, even if a reader has had them built already.
-    if (restarts || m_watch->schedule.sorts_now())
+    if (restarts || (!m_domains && m_watch->schedule.sorts_at(m_watch->schedule.now())))
         m_data.notifyParticleSort();
 
     const bool may_edit = m_plan->has_custom_force;
@@ -169,13 +222,13 @@ bool FusedRun::add_other_forces() {
     try {
         compute_other_forces();
     } catch (...) {
-        if (positions_suffice)
+        if (m_plan->others_read_positions_alone)
             m_stepper->publish();
         unload();
         m_watch->state_is_unknown();
         throw;
     }
-    if (!positions_suffice && state() != before) {
+    if (may_edit && on_any_rank(*m_sysdef, state() != before)) {
         unload();
         return false;
     }
@@ -185,6 +238,8 @@ bool FusedRun::add_other_forces() {
 
 /// From the state before the last kick, which has been published.
 void FusedRun::finish_step_in_hoomd(SpinMethod& method) {
+    if (m_domains)
+        m_domains->migrate(m_step);
     m_watch->remember(m_step);
     m_integrator.IntegratorTwoStep::computeNetForce(m_step);
     method.integrateStepTwo(m_step - 1);
@@ -194,17 +249,20 @@ void FusedRun::finish_step_in_hoomd(SpinMethod& method) {
 /// The stepper has lost the state before the fault, from which the diagnosis is made.
 void FusedRun::recover_and_report_fault() {
     const std::shared_ptr<SpinMethod> method = m_plan->method;
-    const bool is_behind = m_particles_step != m_step;
+    // If a signal has had some ranks catch up just now, the others have no way to follow them.
+    const bool is_behind = !on_any_rank(*m_sysdef, m_particles_step == m_step);
     const bool was_published = is_behind && !m_plan->others_read_positions_alone;
     if (is_behind && !was_published)
         replay();
     for (NeighborList* list : m_plan->lists())
         list->forceUpdate();
-    m_plan.reset();
+    unload();
 
     if (was_published) {
         finish_step_in_hoomd(*method);
     } else {
+        if (m_domains)
+            m_domains->migrate(m_step);
         m_watch->remember(m_step);
         m_watch->sum_forces(m_step);
         m_watch->accelerate(*method->getGroup());
@@ -220,13 +278,11 @@ void FusedRun::replay() {
     };
     go_back();
     const uint64_t end = std::exchange(m_step, m_particles_step);
-    bool is_whole = m_stepper->load(m_plan->setup, m_plan->dt, m_plan->field_at(m_step));
-    if (is_whole)
-        m_stepper->add_kept_forces();
+    m_is_wanted = false;
+    bool is_whole = load_stepper(true);
     while (is_whole && m_step < end) {
         const Step step = m_plan->method->step_from(m_step++);
-        is_whole = m_stepper->advance(step, m_plan->field_at(m_step))
-                   && (m_plan->others.empty() || add_other_forces());
+        is_whole = m_stepper->advance(step, m_plan->field_at(m_step)) && complete_forces();
     }
     m_step = end;
     is_whole ? m_stepper->write_back() : go_back();

@@ -4,11 +4,15 @@
 // stays loaded unless the state or a parameter has then been changed. So reading changes no bit of
 // the run. It is also loaded afresh at each multiple of `restart_period`. What follows such a step
 // depends on the state alone, and is the same in a run that is restarted there.
+//
+// On several ranks it is loaded afresh whenever particles migrate, which a reader may bring about.
+// All ranks must then call its functions together, except for `catch_up`.
 #pragma once
 
 #include "Plan.h"
 #include "Restarts.h"
 #include "Stepper.h"
+#include "bridge/Domains.h"
 
 namespace spinvel {
 
@@ -26,6 +30,15 @@ class FusedRun {
     /// Whether HOOMD's arrays, or the forces in them, are not those of the present step.
     bool is_ahead() const { return is_loaded() && m_caught_up_step != m_step; }
 
+    /// Whether HOOMD may have changed anything since the last step, so that the next must `resume`.
+    bool must_resume() const { return m_domains ? m_is_handed_over : !is_ahead(); }
+
+    /// Whether anything is known to read the state of the last step.
+    bool is_wanted() const { return m_is_wanted; }
+
+    /// The held signals that any rank had noted by the last step.
+    unsigned signals() const { return m_signals; }
+
     unsigned ask_for_threads(unsigned threads) { return m_stepper->ask_for_threads(threads); }
 
     /// Gets ready for a step from HOOMD's present state. It returns false if it cannot be fused.
@@ -34,8 +47,11 @@ class FusedRun {
     /// Takes a step. If that throws, it leaves the state as HOOMD's own loop would.
     void step();
 
-    /// Brings HOOMD's arrays, with the net forces, up to the present step.
+    /// Brings this rank's arrays, with the net forces, up to the present step.
     void catch_up();
+
+    /// The same on all ranks, and for the ghosts too. HOOMD may then do anything.
+    void hand_over();
 
     /// Fills the arrays of the pair forces for the state as the watch knows it, if it is loaded.
     void supply_forces();
@@ -45,14 +61,24 @@ class FusedRun {
     std::unique_ptr<Plan> make_plan() const;
     bool adopt(std::unique_ptr<Plan> plan);
     void load(std::unique_ptr<Plan> plan, bool keeps_other_forces);
+    bool load_stepper(bool keeps_other_forces);
     void unload();
     void write_back();
     void tell_fields();
     void compute_other_forces();
+    bool complete_forces();
+    void publish_for_other_forces();
     bool add_other_forces();
     void finish_step_in_hoomd(SpinMethod& method);
     [[noreturn]] void recover_and_report_fault();
     void replay();
+
+    // In Migration.cc.
+    void tell_other_ranks();
+    void hear_from_other_ranks();
+    bool must_migrate();
+    void migrate_within_step();
+    void follow_migration();
 
     // In Readout.cc.
     bool is_supplied(const Plan::Pair& pair) const;
@@ -63,6 +89,8 @@ class FusedRun {
     Definition m_sysdef;
     hoomd::ParticleData& m_data;
     std::shared_ptr<StateWatch> m_watch;
+    std::shared_ptr<Domains> m_domains; ///< null in one process
+    Roster m_roster;
     std::unique_ptr<Stepper> m_stepper;
 
     std::unique_ptr<Plan> m_plan;                      ///< for which the stepper is loaded
@@ -71,6 +99,8 @@ class FusedRun {
     uint64_t m_particles_step = 0;                     ///< of the particles in HOOMD's arrays
     uint64_t m_caught_up_step = 0; ///< at which all of those arrays were last current
     bool m_net_has_virials = true;
+    bool m_is_wanted = false, m_is_handed_over = true;
+    unsigned m_signals = 0;
 };
 
 } // namespace spinvel

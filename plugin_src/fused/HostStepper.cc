@@ -16,22 +16,22 @@ struct ForceSource {
     NetForces arrays;
     const unsigned* index_of;
 
-    void prefetch(unsigned tag) const {
+    void prefetch(unsigned tag, unsigned) const {
         __builtin_prefetch(arrays.force + index_of[tag]);
         __builtin_prefetch(arrays.torque + index_of[tag]);
     }
 
-    Push<double> push_on(unsigned tag) const {
+    Push<double> push_on(unsigned tag, unsigned) const {
         return arrays.on<double>(Consecutive{index_of[tag]});
     }
 };
 
-/// A copy of some forces, by tag.
+/// A copy of some forces, by id.
 struct KeptSource {
     const Push<double>* pushes;
 
-    void prefetch(unsigned tag) const { __builtin_prefetch(pushes + tag); }
-    Push<double> push_on(unsigned tag) const { return pushes[tag]; }
+    void prefetch(unsigned, unsigned id) const { __builtin_prefetch(pushes + id); }
+    Push<double> push_on(unsigned, unsigned id) const { return pushes[id]; }
 };
 
 /// One of HOOMD's forces, as the engine fills it.
@@ -53,30 +53,37 @@ struct ForceSink {
 
 class HostStepper : public Stepper {
   public:
-    explicit HostStepper(hoomd::ParticleData& data) : m_data(data) {}
+    HostStepper(hoomd::ParticleData& data, const Roster& roster, Network* network)
+        : m_data(data), m_roster(roster) {
+        m_engine.network = network;
+    }
 
     unsigned ask_for_threads(unsigned threads) override { return m_engine.team.ask_for(threads); }
 
     bool load(const Setup& setup, double dt, const Vector& field) override {
-        if (std::exchange(m_capacity, m_data.getMaxN()) != m_data.getMaxN())
+        if (!m_engine.network && std::exchange(m_capacity, m_data.getMaxN()) != m_data.getMaxN())
             give_back_spare_pages(m_data);
         m_old_positions.clear();
-        const unsigned n_tags = unsigned(m_data.getRTags().size());
+        const std::vector<unsigned> ids = m_roster.ids();
         const ParticleAccess particles(m_data, host, access_mode::read);
         const ArrayHandle<unsigned> tag(m_data.getTags(), host, access_mode::read);
         const ParticleArrays arrays = particles.arrays();
-        return m_engine.load(setup, dt, field, m_data.getN(), n_tags, [&](unsigned i) {
+        return m_engine.load(setup, dt, field, m_data.getN(), m_roster.size(), [&](unsigned i) {
             const Loaded<double> stored(arrays, Consecutive{i});
             const Particle<double, Rotor>& p = stored.particle;
             const unsigned type = unsigned(hoomd::__scalar_as_int(stored.position.w));
-            return ParticleState{
-                p.r, p.v, p.orientation.spin(), p.L, tag.data[i], {p.mass, p.inertia, type}};
+            const Traits traits{p.mass, p.inertia, type};
+            return ParticleState{p.r, p.v, p.orientation.spin(), p.L, tag.data[i], ids[i], traits};
         });
     }
+
+    void owe_kick(double time) override { m_engine.owe_kick(time); }
 
     std::optional<EnergyFlow> advance(const Step& step, const Vector& next_field) override {
         return m_engine.advance(step, next_field);
     }
+
+    bool needs_migration() const override { return m_engine.needs_migration(); }
 
     void publish() override { store_particles(Written::before_kick); }
 
@@ -103,13 +110,15 @@ class HostStepper : public Stepper {
     }
 
     void keep_forces(const Forces& others) override {
-        m_kept.assign(others.empty() ? 0 : m_data.getRTags().size(), {});
-        const ArrayHandle<unsigned> tag(m_data.getTags(), host, access_mode::read);
+        m_kept.assign(others.empty() ? 0 : m_roster.size(), {});
+        if (others.empty())
+            return;
+        const std::vector<unsigned> ids = m_roster.ids();
         for (const auto& other : others) {
             const ArrayHandle<Scalar4> force(other->getForceArray(), host, access_mode::read);
             const ArrayHandle<Scalar4> torque(other->getTorqueArray(), host, access_mode::read);
             for (unsigned i = 0; i < m_data.getN(); ++i) {
-                Push<double>& sum = m_kept[tag.data[i]];
+                Push<double>& sum = m_kept[ids[i]];
                 sum.force = sum.force + Vector{force.data[i].x, force.data[i].y};
                 sum.torque += torque.data[i].z;
             }
@@ -140,13 +149,14 @@ class HostStepper : public Stepper {
         const ParticleAccess particles(m_data, host, access_mode::readwrite);
         const ArrayHandle<unsigned> index_of(m_data.getRTags(), host, access_mode::read);
         const Torus box = torus_of(m_data.getGlobalBox());
-        const Wrapper wrap(m_data.getGlobalBox());
+        const Wrapper wrap(m_data.getBox());
         m_engine.read(written == Written::after_kick, [&](const EngineState& state, Span span) {
             dispatch(WriteBack{state, span, written, particles.arrays(), index_of.data, box, wrap});
         });
     }
 
     hoomd::ParticleData& m_data;
+    const Roster& m_roster;
     unsigned m_capacity = 0; ///< of its arrays, at the last load
     Engine m_engine;
     std::vector<Push<double>> m_kept;
@@ -155,8 +165,8 @@ class HostStepper : public Stepper {
 
 } // namespace
 
-std::unique_ptr<Stepper> make_host_stepper(hoomd::ParticleData& data) {
-    return std::make_unique<HostStepper>(data);
+std::unique_ptr<Stepper> make_host_stepper(hoomd::ParticleData& data, const Roster& roster, Network* network) {
+    return std::make_unique<HostStepper>(data, roster, network);
 }
 
 } // namespace spinvel

@@ -1,6 +1,7 @@
 #include "Integrator.h"
 
 #include "ForceCache.h"
+#include "mpi/HeldSignals.h"
 
 namespace spinvel {
 
@@ -40,20 +41,26 @@ void Integrator::setThreads(unsigned threads) {
 }
 
 void Integrator::prepRun(uint64_t timestep) {
-    {
-        const Raised stepping(m_is_stepping);
-        m_fused.ask_for_threads(m_threads);
-        if (m_fused.resume())
-            m_fused.supply_forces();
-        else if (is_restart(*m_sysdef, timestep) && sort_for_restart(*m_pdata, m_watch->schedule))
-            m_pdata->notifyParticleSort();
-    }
+    held_signals::release(); // of a run that an error has ended
+    m_run_is_starting = !m_exec_conf->isCUDAEnabled();
     IntegratorTwoStep::prepRun(timestep);
     if (is_fusing())
         m_watch->accelerate(*m_methods[0]->getGroup());
 }
 
+void Integrator::start_run(uint64_t timestep) {
+    const Raised stepping(m_is_stepping);
+    m_fused.ask_for_threads(m_threads);
+    if (m_fused.resume())
+        m_fused.supply_forces();
+    else if (is_restart(*m_sysdef, timestep) && sort_for_restart(*m_pdata, m_watch->schedule))
+        m_pdata->notifyParticleSort();
+}
+
+/// As a run starts, HOOMD calls this after it has migrated the particles for the last time.
 void Integrator::computeNetForce(uint64_t timestep) {
+    if (std::exchange(m_run_is_starting, false))
+        start_run(timestep);
     const bool is_in_hoomds_step = !is_fusing() && timestep != m_watch->schedule.now();
     if (!is_in_hoomds_step || !is_restart(*m_sysdef, timestep))
         return IntegratorTwoStep::computeNetForce(timestep);
@@ -74,16 +81,33 @@ void Integrator::supply_forces() {
 
 void Integrator::update(uint64_t timestep) {
     const Raised stepping(m_is_stepping);
-    if (!m_fused.is_ahead() && !resume_fusing())
-        return IntegratorTwoStep::update(timestep);
+    try {
+        if (m_fused.must_resume() && !resume_fusing()) {
+            held_signals::release();
+            return IntegratorTwoStep::update(timestep);
+        }
+        if (m_sysdef->isDomainDecomposed())
+            held_signals::hold();
+        take_fused_step();
+    } catch (...) {
+        held_signals::release(m_fused.signals());
+        throw;
+    }
+    if (m_fused.signals() || timestep + 1 == m_watch->schedule.end())
+        held_signals::release(m_fused.signals());
+}
+
+void Integrator::take_fused_step() {
     try {
         m_fused.step();
     } catch (...) {
-        catch_up();
+        m_fused.hand_over();
         throw;
     }
     ++fused_steps;
-    if (m_watch->schedule.anyone_looks_at(timestep + 1) || !catch_up_before_python_runs())
+    if (m_fused.is_wanted())
+        m_fused.hand_over();
+    else if (!catch_up_before_python_runs())
         catch_up();
 }
 

@@ -28,7 +28,9 @@ class Integrator : public hoomd::md::IntegratorTwoStep, public FusingIntegrator 
     uint64_t fused_steps = 0;
 
   private:
+    void start_run(uint64_t timestep);
     bool resume_fusing();
+    void take_fused_step();
     void warn_of_threads(const std::string& outcome);
     void catch_up();
     bool catch_up_before_python_runs();
@@ -36,7 +38,7 @@ class Integrator : public hoomd::md::IntegratorTwoStep, public FusingIntegrator 
     std::shared_ptr<StateWatch> m_watch;
     FusedRun m_fused;
     unsigned m_threads = 1;
-    bool m_has_warned = false;
+    bool m_has_warned = false, m_run_is_starting = false;
     bool m_is_stepping = false; ///< HOOMD's arrays may then be in the middle of a step
 };
 

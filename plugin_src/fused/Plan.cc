@@ -2,23 +2,36 @@
 
 #include <hoomd/md/CustomForceCompute.h>
 
+#include "bridge/Domains.h"
 #include "operations/Cell2D.h"
 
 namespace spinvel {
 
 namespace {
 
-/// By tag, or empty if the method moves all particles.
-std::vector<bool> pinned_particles(hoomd::ParticleGroup& group, hoomd::ParticleData& data) {
+/// By id, or empty if the method moves all particles.
+std::vector<bool>
+pinned_particles(hoomd::ParticleGroup& group, hoomd::ParticleData& data, const Roster& roster) {
     if (group.getNumMembersGlobal() == data.getNGlobal())
         return {};
     const GroupAccess access(group, data, host);
-    const ArrayHandle<unsigned> tag(data.getTags(), host, access_mode::read);
+    const std::vector<unsigned> ids = roster.ids();
     const Members moving = access.members();
-    std::vector<bool> pinned(data.getRTags().size(), true);
+    std::vector<bool> pinned(roster.size(), true);
     for (unsigned k = 0; k < moving.size; ++k)
-        pinned[tag.data[moving.index[k]]] = false;
+        pinned[ids[moving.index ? moving.index[k] : k]] = false;
     return pinned;
+}
+
+/// By id.
+std::vector<unsigned> bodies(hoomd::ParticleData& data, const Roster& roster) {
+    static_assert(Exclusions::no_body == hoomd::NO_BODY);
+    const std::vector<unsigned> ids = roster.ids();
+    const ArrayHandle<unsigned> body(data.getBodies(), host, access_mode::read);
+    std::vector<unsigned> found(roster.size(), Exclusions::no_body);
+    for (unsigned i = 0; i < data.getN(); ++i)
+        found[ids[i]] = body.data[i];
+    return found;
 }
 
 std::optional<double> given_buffer(NeighborList& list) {
@@ -31,8 +44,6 @@ std::optional<double> given_buffer(NeighborList& list) {
 std::string obstacle_to_fusing(hoomd::md::IntegratorTwoStep& integrator,
                                hoomd::SystemDefinition& sysdef,
                                const Schedule& schedule) {
-    if (sysdef.isDomainDecomposed())
-        return "The simulation is split over MPI ranks.";
     if (sysdef.getNDimensions() != 2)
         return "The box is not two-dimensional.";
     const auto& methods = integrator.getIntegrationMethods();
@@ -56,10 +67,11 @@ std::string obstacle_to_fusing(hoomd::md::IntegratorTwoStep& integrator,
     return "";
 }
 
-Plan::Plan(hoomd::md::IntegratorTwoStep& integrator, const hoomd::ParticleData& data, bool mixed)
+Plan::Plan(hoomd::md::IntegratorTwoStep& integrator, hoomd::ParticleData& data, bool mixed)
     : method(std::static_pointer_cast<SpinMethod>(integrator.getIntegrationMethods()[0])),
       dt(integrator.getDeltaT()), forces(integrator.getForces()) {
     setup.box = torus_of(data.getGlobalBox());
+    setup.decomposition = decomposition_of(data);
     setup.n_types = data.getNTypes();
     setup.mixed = mixed;
     for (const auto& force : forces)
@@ -88,13 +100,17 @@ void Plan::add(const std::shared_ptr<hoomd::ForceCompute>& force) {
     }
 }
 
-void Plan::read_particles(hoomd::ParticleData& data) {
-    setup.pinned = pinned_particles(*method->getGroup(), data);
+void Plan::read_particles(hoomd::ParticleData& data, const Roster& roster) {
+    setup.pinned = pinned_particles(*method->getGroup(), data, roster);
+    setup.pairs.clear();
     for (Pair& pair : pairs) {
         const ListedLaw& listed = pair.listed;
         pair.index
-            = setup.add(listed.law, listed.cutoff, ListSecrets::exclusions(*listed.list, data));
+            = setup.add(listed.law, listed.cutoff, ListSecrets::exclusions(*listed.list, roster));
     }
+    const auto by_body = [](const PairGroup& group) { return group.exclusions.by_body; };
+    if (std::any_of(setup.pairs.begin(), setup.pairs.end(), by_body))
+        setup.body = bodies(data, roster);
 }
 
 bool Plan::continues(const Plan& other) const {
@@ -104,7 +120,8 @@ bool Plan::continues(const Plan& other) const {
     return method == other.method && dt == other.dt && forces == other.forces
            && m_isa == other.m_isa && m_stock_parameters == other.m_stock_parameters
            && setup.pinned == other.setup.pinned && setup.buffer == other.setup.buffer
-           && setup.mixed == other.setup.mixed
+           && setup.mixed == other.setup.mixed && setup.body == other.setup.body
+           && setup.decomposition == other.setup.decomposition
            && std::equal(pairs.begin(),
                          pairs.end(),
                          other.pairs.begin(),

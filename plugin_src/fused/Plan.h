@@ -4,6 +4,7 @@
 #include <hoomd/md/IntegratorTwoStep.h>
 
 #include "StockForces.h"
+#include "bridge/Roster.h"
 #include "engine/Setup.h"
 #include "operations/SpinForce.h"
 #include "operations/SpinMethod.h"
@@ -25,18 +26,18 @@ struct Plan {
     };
 
     /// There must be no obstacle. It reads none of the particles' arrays, which the user may hold.
-    Plan(hoomd::md::IntegratorTwoStep& integrator, const hoomd::ParticleData& data, bool mixed);
+    Plan(hoomd::md::IntegratorTwoStep& integrator, hoomd::ParticleData& data, bool mixed);
 
-    /// Completes the setup, with the pinned particles and the pairs that are left out.
-    void read_particles(hoomd::ParticleData& data);
+    /// Completes the setup, with this rank's pinned particles and the pairs that are left out.
+    void read_particles(hoomd::ParticleData& data, const Roster& roster);
 
     /// Whether an engine that was loaded for the other can go on with this one. The state and the
     /// parameters of this plugin's forces are not compared: the StateWatch knows of their changes.
     bool continues(const Plan& other) const;
 
-    /// Whether the minimum image finds all the pairs that are listed.
+    /// Whether the nearest images, and the next ranks, hold all the partners of a particle.
     bool fits_into_box() const {
-        return setup.box.width() > 2 * (setup.cutoff + setup.buffer.value_or(0));
+        return setup.width() > 2 * (setup.cutoff + setup.buffer.value_or(0));
     }
 
     Vector field_at(uint64_t timestep) const;

@@ -25,14 +25,23 @@ void FusedRun::catch_up() {
             ours->count_builds(built.builds, built.shortest_rebuild);
 }
 
+/// After an error, no rank has made sure of the ghosts.
+void FusedRun::hand_over() {
+    catch_up();
+    m_is_handed_over = true;
+    if (m_domains && is_loaded())
+        m_is_wanted ? m_domains->update_ghosts(m_step) : m_domains->migrate(m_step);
+}
+
 void FusedRun::store_net_forces() {
     store_pair_forces();
+    if (m_domains)
+        for (const auto& force : m_plan->fields)
+            force->compute_alone(m_step, m_stepper->total_spin());
     // Virials that are no longer asked for are summed once more, which clears them.
     const bool with_virials = m_data.getFlags()[virial];
-    if (std::exchange(m_net_has_virials, with_virials) || with_virials)
-        m_watch->sum_forces(m_step);
-    else
-        sum_net_forces(m_integrator, m_data, m_step);
+    const bool had_virials = std::exchange(m_net_has_virials, with_virials);
+    sum_net_forces(m_integrator, m_data, m_step, with_virials || had_virials);
     m_watch->accelerate(*m_plan->method->getGroup());
     tell_fields(); // which have summed the spins in another order
     for (NeighborList* list : m_plan->lists())

@@ -1,13 +1,15 @@
 // What the fused step asks of a machine.
 #pragma once
 
+#include "bridge/Roster.h"
 #include "bridge/StateWatch.h"
 #include "engine/Engine.h"
 
 namespace spinvel {
 
 /// Keeps a copy of HOOMD's particles, and takes their steps under the forces of a setup. Nothing
-/// but `load`, `advance` and the adding of forces has any effect on the steps that follow.
+/// but `load`, `advance` and the adding of forces has any effect on the steps that follow. On
+/// several ranks, only `load` and `advance` communicate.
 class Stepper {
   public:
     virtual ~Stepper() = default;
@@ -19,9 +21,16 @@ class Stepper {
     /// position or a spin is not finite. The setup must outlive it.
     virtual bool load(const Setup& setup, double dt, const Vector& field) = 0;
 
+    /// Tells it that the state which was just loaded lacks the kick that ends a step.
+    virtual void owe_kick(double time) = 0;
+
     /// Takes a step up to the new forces. If a particle could not take it, it returns nothing, and
     /// the copy is lost.
     virtual std::optional<EnergyFlow> advance(const Step& step, const Vector& next_field) = 0;
+
+    /// Whether the last load or step found particles too far from their ranks' domains, and so has
+    /// no forces.
+    virtual bool needs_migration() const = 0;
 
     /// Stores the state as HOOMD's forces expect it: before the kick that ends the step.
     virtual void publish() = 0;
@@ -35,7 +44,7 @@ class Stepper {
     /// Adds forces that HOOMD has computed to those of the setup.
     virtual void add_forces(const Forces& others) = 0;
 
-    /// Keeps a copy of the sum of such forces, which outlasts a load.
+    /// Keeps a copy of the sum of such forces, which outlasts a load with the same roster.
     virtual void keep_forces(const Forces& others) = 0;
 
     virtual void add_kept_forces() = 0;
@@ -52,7 +61,8 @@ class Stepper {
     virtual BuildCounts take_build_counts() = 0;
 };
 
-/// For one process on the CPU.
-std::unique_ptr<Stepper> make_host_stepper(hoomd::ParticleData& data);
+/// For the CPU. The network is null in one process. It and the roster must outlive the stepper.
+std::unique_ptr<Stepper>
+make_host_stepper(hoomd::ParticleData& data, const Roster& roster, Network* network);
 
 } // namespace spinvel

@@ -88,7 +88,7 @@ size_t Cell2D::search(const SortedPoints& points, double range) {
     dispatch(CellSearch{points,
                         m_pdata->getN(),
                         range * range,
-                        m_storage_mode == half,
+                        Partners::all(m_storage_mode == half),
                         head.data,
                         count.data,
                         list.data,
@@ -128,25 +128,19 @@ void Cell2D::prune(const Scalar4* position, double range) {
     }
 }
 
+/// Whether, on any rank, a pair that was not listed may have come within the cutoff.
 bool Cell2D::distanceCheck(uint64_t) {
     const double far = getMaxRList(), near = getMaxRCut();
-    const ArrayHandle<Scalar4> last(m_last_pos, host, access_mode::read);
-    return mayHaveClosed(last.data, m_last_box, far, near);
-}
-
-bool Cell2D::mayHaveClosed(const Scalar4* earlier,
-                           const Torus& earlier_box,
-                           double far,
-                           double near) {
     const Torus box = torus_of(m_pdata->getGlobalBox());
-    const double xx = box.Lx / earlier_box.Lx, yy = box.Ly / earlier_box.Ly;
-    const double xy = (box.shear - xx * earlier_box.shear) / earlier_box.Ly;
+    const double xx = box.Lx / m_last_box.Lx, yy = box.Ly / m_last_box.Ly;
+    const double xy = (box.shear - xx * m_last_box.shear) / m_last_box.Ly;
     // A changing box shrinks distances by at most the smaller singular value of its map.
     const double shrink = (std::hypot(xx + yy, xy) - std::hypot(xx - yy, xy)) / 2;
     const double limit = std::max(0.0, std::min(shrink, 1.0) * far - near) / 2;
 
     const ArrayHandle<Scalar4> position(m_pdata->getPositions(), host, access_mode::read);
-    const CountDisplaced kernel{position.data, earlier, box, xx, xy, yy, limit * limit};
+    const ArrayHandle<Scalar4> last(m_last_pos, host, access_mode::read);
+    const CountDisplaced kernel{position.data, last.data, box, xx, xy, yy, limit * limit};
     const auto sums = across_ranks(*m_sysdef, m_run(kernel, local_particles(*m_pdata)));
     if (sums[CountDisplaced::not_finite] > 0)
         throw std::runtime_error("Cell2D: a particle's position is NaN or infinite. Reduce dt.");

@@ -37,9 +37,6 @@ class Cell2D : public NeighborList {
     /// Rows have no fixed length here: buildNlist lays them end to end.
     void buildHeadList() override {}
 
-    /// Whether, on any rank, a pair that was `far` apart in an earlier state may now be `near`.
-    bool mayHaveClosed(const Scalar4* earlier, const Torus& earlier_box, double far, double near);
-
   private:
     void choose_buffer();
 

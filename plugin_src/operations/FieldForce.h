@@ -20,6 +20,12 @@ template <class Runner> class FieldForce : public SpinForce {
         SpinForce::compute(timestep);
     }
 
+    void compute_alone(uint64_t timestep, const Vector& total_spin) override {
+        m_given_spin = total_spin;
+        compute(timestep);
+        m_given_spin.reset();
+    }
+
   protected:
     static constexpr access_location::Enum where = Runner::location;
 
@@ -39,14 +45,19 @@ template <class Runner> class FieldForce : public SpinForce {
         const OrderOfSums<Runner> everyone(*m_sysdef, nullptr);
         const ArrayHandle<Scalar4> q(m_pdata->getOrientationArray(), where, access_mode::read);
         const ArrayHandle<Vector> field(m_field, where, access_mode::overwrite);
-        conclude_across_ranks(
-            *m_sysdef, m_sum, SumSpins{q.data}, everyone.members(), conclusion(field.data));
+        if (m_given_spin)
+            m_sum.template deliver<SumSpins>({m_given_spin->x, m_given_spin->y},
+                                             conclusion(field.data));
+        else
+            conclude_across_ranks(
+                *m_sysdef, m_sum, SumSpins{q.data}, everyone.members(), conclusion(field.data));
     }
 
     hoomd::GPUArray<Vector> m_field;
 
   private:
     Runner m_run, m_sum;
+    std::optional<Vector> m_given_spin;
 };
 
 } // namespace spinvel

@@ -13,9 +13,9 @@ def pytest_collection_modifyitems(items):
             item.add_marker(pytest.mark.skip(reason="runs on one rank only"))
 
 
-@pytest.fixture(params=["hoomd", "fused"][: 1 + (RANKS == 1)])
+@pytest.fixture(params=["hoomd", "fused"])
 def integrator(request, monkeypatch):
-    """Have support.simulate use each integrator. Ours fuses nothing on several ranks."""
+    """Have support.simulate use each integrator."""
     monkeypatch.setattr(support, "INTEGRATOR", request.param)
     return request.param
 

@@ -123,7 +123,7 @@ struct Arrays {
                   1.4,
                   alone);
         Buffer<unsigned> found;
-        list_near(grid.sorted(), n, 1.4, false, head.data(), count.data(), found);
+        list_near(grid.sorted(), n, 1.4, Partners::all(false), head.data(), count.data(), found);
         list.assign(found.begin(), found.end());
     }
 

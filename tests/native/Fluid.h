@@ -31,6 +31,7 @@ struct Fluid {
                                  {std::cos(theta), std::sin(theta)},
                                  0.6 * noise(),
                                  i,
+                                 i,
                                  mixture ? own : Traits{1, 1, 0}});
         }
     }
