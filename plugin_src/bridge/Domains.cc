@@ -17,6 +17,8 @@ std::shared_ptr<Domains> Domains::of(const Definition&) { return nullptr; }
 
 Decomposition decomposition_of(hoomd::ParticleData&) { return {}; }
 
+bool acts_on_ghosts(hoomd::ForceCompute&) { return false; }
+
 #else
 
 namespace {
@@ -82,22 +84,6 @@ class HoomdDomains : public Domains {
             if (!on_any_rank(*m_sysdef, wrap_strays(cuts)))
                 return;
         }
-    }
-
-    /// HOOMD does this for the net force alone, which therefore stands in.
-    void return_forces_on_ghosts(hoomd::ForceCompute& force, uint64_t step) override {
-        if (!force.getRequestedCommFlags(step)[hoomd::comm_flag::reverse_net_force])
-            return;
-        const unsigned n = m_data.getN(), n_ghosts = m_data.getNGhosts();
-        const ArrayHandle<Scalar4> own(force.getForceArray(), host, access_mode::readwrite);
-        const auto trade_places = [&] {
-            const ArrayHandle<Scalar4> net(m_data.getNetForce(), host, access_mode::readwrite);
-            std::swap_ranges(own.data, own.data + n + n_ghosts, net.data);
-        };
-        trade_places();
-        m_communicator->updateNetForce(step);
-        trade_places();
-        std::fill_n(own.data + n, n_ghosts, Scalar4{0, 0, 0, 0});
     }
 
   private:
@@ -177,7 +163,8 @@ class HoomdDomains : public Domains {
         for (unsigned i = 0; i < m_data.getN(); ++i) {
             const Vector r{position.data[i].x, position.data[i].y};
             const auto [across, up] = fractions(box, r);
-            if (!std::isfinite(r.x + r.y) || !(is_outside(cuts[0], across) || is_outside(cuts[1], up)))
+            if (!std::isfinite(r.x + r.y)
+                || !(is_outside(cuts[0], across) || is_outside(cuts[1], up)))
                 continue;
             const Vector edges = box.edges_outside(r), inside = box.wrapped(r);
             position.data[i].x = inside.x, position.data[i].y = inside.y;
@@ -223,6 +210,10 @@ Decomposition decomposition_of(hoomd::ParticleData& data) {
         return {};
     return {Cuts{grid->getCumulativeFractions(0), grid->getGridPos().x},
             Cuts{grid->getCumulativeFractions(1), grid->getGridPos().y}};
+}
+
+bool acts_on_ghosts(hoomd::ForceCompute& force) {
+    return force.getRequestedCommFlags(0)[hoomd::comm_flag::reverse_net_force];
 }
 
 #endif

@@ -31,13 +31,12 @@ class Domains {
 
     /// Brings each particle to its rank, however far that is, and chooses new ghosts.
     virtual void migrate(uint64_t step) = 0;
-
-    /// A force among three particles acts on ghosts too. This moves those parts to the particles
-    /// themselves. To do so twice changes nothing.
-    virtual void return_forces_on_ghosts(hoomd::ForceCompute& force, uint64_t step) = 0;
 };
 
 /// As it now stands, which a load balancer may change.
 Decomposition decomposition_of(hoomd::ParticleData& data);
+
+/// Whether a force acts on ghosts too, so that the ranks must send those parts back.
+bool acts_on_ghosts(hoomd::ForceCompute& force);
 
 } // namespace spinvel

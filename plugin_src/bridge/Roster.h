@@ -14,7 +14,8 @@ class Roster {
     explicit Roster(const Definition& sysdef)
         : m_data(*sysdef->getParticleData()), m_is_split(sysdef->isDomainDecomposed()) {}
 
-    /// Gives out new ids, unless this rank has the same particles as before. Returns whether it did.
+    /// Gives out new ids, unless this rank has the same particles as before. Returns whether it
+    /// did.
     bool update() {
         if (!m_is_split || has_same_particles())
             return false;
@@ -24,7 +25,9 @@ class Roster {
     }
 
     /// All ids are below it.
-    unsigned size() const { return unsigned(m_is_split ? m_tags.size() : m_data.getRTags().size()); }
+    unsigned size() const {
+        return unsigned(m_is_split ? m_tags.size() : m_data.getRTags().size());
+    }
 
     unsigned tag_of(unsigned id) const { return m_is_split ? m_tags[id] : id; }
 

@@ -57,14 +57,16 @@ std::shared_ptr<hoomd::md::IntegratorTwoStep> Schedule::integrator() const {
     return std::dynamic_pointer_cast<hoomd::md::IntegratorTwoStep>(system()->getIntegrator());
 }
 
+/// On one rank, the sorter only changes the order of the particles and of their net forces.
 bool Schedule::anyone_looks_at(uint64_t step) const {
+    return anyone_but_sorter_looks_at(step)
+           || (system()->getSystemDefinition()->isDomainDecomposed() && sorts_at(step));
+}
+
+bool Schedule::anyone_but_sorter_looks_at(uint64_t step) const {
     const auto owner = system();
-    // On one rank, the sorter only changes the order of the particles and of their net forces.
-    const auto only_sorts = [&](hoomd::Action* operation) {
-        return is_sorter(*operation) && !owner->getSystemDefinition()->isDomainDecomposed();
-    };
     return step == owner->getEndStep() || any_operation(*owner, [&](const auto& operation) {
-               return (*operation->getTrigger())(step) && !only_sorts(operation.get());
+               return (*operation->getTrigger())(step) && !is_sorter(*operation);
            });
 }
 

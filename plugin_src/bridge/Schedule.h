@@ -32,6 +32,9 @@ class Schedule {
     /// Other steps may be asked about only if there is no Python trigger.
     bool anyone_looks_at(uint64_t step) const;
 
+    /// The same, without the sorter.
+    bool anyone_but_sorter_looks_at(uint64_t step) const;
+
     /// Such a trigger runs the user's code at every step.
     bool has_python_trigger() const;
 

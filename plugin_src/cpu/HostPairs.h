@@ -18,7 +18,7 @@ class HostPairs {
     /// Takes the same input as the GPU's kernel.
     template <class Law> void sum(const SumOwnPairs<Law>& in, const Rank& rank) {
         if (rank.build_number != m_build_number || m_list.is_outdated())
-            m_list.assign(in.neighbors, 0, rank.n_local, false);
+            m_list.assign(in.neighbors, {0, rank.n_local}, false);
         m_build_number = rank.build_number;
         if (Law::per_type)
             m_list.find_type_pairs({&in.position->w, sizeof(Scalar4), in.n_types});

@@ -32,10 +32,8 @@ void Engine::build(Build kind) {
 
     compute_forces([&](Band& band) {
         prepare_sums(band);
-        band.lists.resize(setup.cutoff > 0 ? setup.pairs.size() : 0);
-        band.foreign_lists.resize(m_foreign.size() > 0 ? band.lists.size() : 0);
-        list_pairs(band, {true, false, false}, band.lists);
-        list_pairs(band, {false, false, true}, band.foreign_lists);
+        list_own_pairs(band);
+        list_foreign_pairs(band);
         list_near_walls(band);
         return true;
     });
@@ -125,8 +123,13 @@ void Engine::move_into_band(Band& band) {
 
             const bool is_pinned = setup.is_pinned(id);
             const unsigned i = names[slot] = is_pinned ? --free.end : free.begin++;
-            m_particles.set(
-                i, Site::of(inside, site.spin()), v, old.L[from], old.rotation[from], old.tag[from], id);
+            m_particles.set(i,
+                            Site::of(inside, site.spin()),
+                            v,
+                            old.L[from],
+                            old.rotation[from],
+                            old.tag[from],
+                            id);
             m_listed_x[i] = inside.x, m_listed_y[i] = inside.y;
             m_cell[i] = points.cell_of[from], m_slot[i] = slot;
             m_type[i] = setup.n_types > 1 ? m_traits[id].type : 0;
@@ -178,7 +181,12 @@ void Engine::make_ghosts(unsigned r, unsigned& ghost) {
 void Engine::make_foreign_ghosts() {
     const SortedPoints points = m_grid.sorted();
     unsigned* const names = m_grid.names();
-    m_halo.renumber([&](unsigned old) { return names[points.slot_of[old]]; });
+    m_is_sent.assign(m_foreign.size() > 0 ? m_n : 0, false);
+    for (unsigned& i : m_halo.sent()) {
+        i = names[points.slot_of[i]];
+        if (!m_is_sent.empty())
+            m_is_sent[i] = true;
+    }
 
     unsigned slot = m_grid.foreign_slots()[0];
     for (unsigned ghost = m_foreign.begin; ghost < m_foreign.end; ++ghost, ++slot) {
@@ -207,11 +215,11 @@ void Engine::prepare_sums(const Band& band) {
 
 /// Copies the rows of some particles without the pairs that are excluded. They keep their heads.
 NeighborRows
-Engine::without(const Exclusions& exclusions, const NeighborRows& rows, Span particles) {
+Engine::without(const Exclusions& exclusions, const NeighborRows& rows, RowOwners owners) {
     static thread_local Buffer<unsigned> count, list;
-    renew(count, particles.size()), renew(list, rows.capacity);
-    for (unsigned r = 0; r < particles.size(); ++r) {
-        const unsigned id = m_particles.id[particles.begin + r];
+    renew(count, owners.n), renew(list, rows.capacity);
+    for (unsigned r = 0; r < owners.n; ++r) {
+        const unsigned id = m_particles.id[owners[r]];
         const unsigned body = exclusions.by_body ? m_setup->body_of(id) : Exclusions::no_body;
         const bool has_partners = exclusions.involve(id);
         const auto is_excluded = [&](unsigned k) {
@@ -226,25 +234,50 @@ Engine::without(const Exclusions& exclusions, const NeighborRows& rows, Span par
     return {rows.head, count.data(), list.data(), list.size()};
 }
 
-void Engine::list_pairs(const Band& band, Partners partners, std::vector<PairList>& lists) {
+void Engine::list_own_pairs(Band& band) {
+    const unsigned first = band.particles.begin;
+    SortedPoints points = m_grid.sorted();
+    points.cell_of = m_cell.data() + first, points.slot_of = m_slot.data() + first;
+    band.lists.resize(m_setup->cutoff > 0 ? m_setup->pairs.size() : 0);
+    list_pairs({first, band.particles.size()}, points, Partners::half_of_own(), band.lists);
+}
+
+void Engine::list_foreign_pairs(Band& band) {
+    static thread_local std::vector<unsigned> chosen, cell, slot;
+    chosen.clear(), cell.clear(), slot.clear();
+    const char* const is_sent = m_is_sent.data();
+    const Span span = m_is_sent.empty() ? Span{0, 0} : band.particles;
+    for (unsigned i = span.begin; i < span.end; ++i)
+        if (is_sent[i])
+            chosen.push_back(i), cell.push_back(m_cell[i]), slot.push_back(m_slot[i]);
+
+    SortedPoints points = m_grid.sorted();
+    points.cell_of = cell.data(), points.slot_of = slot.data();
+    band.foreign_lists.resize(chosen.empty() ? 0 : band.lists.size());
+    const RowOwners owners{0, unsigned(chosen.size()), chosen.data()};
+    list_pairs(owners, points, Partners::foreign_alone(), band.foreign_lists);
+}
+
+/// `points` holds the cell and the slot of each owner.
+void Engine::list_pairs(RowOwners owners,
+                        const SortedPoints& points,
+                        Partners partners,
+                        std::vector<PairList>& lists) {
     const Setup& setup = *m_setup;
     if (lists.empty())
         return;
 
     static thread_local Buffer<size_t> head;
     static thread_local Buffer<unsigned> count, list;
-    const unsigned first = band.particles.begin, n = band.particles.size();
-    SortedPoints points = m_grid.sorted();
-    points.cell_of = m_cell.data() + first, points.slot_of = m_slot.data() + first;
+    const unsigned n = owners.n;
     renew(head, n), renew(count, n);
     list_near(points, n, setup.cutoff + m_buffer, partners, head.data(), count.data(), list);
 
     const NeighborRows near{head.data(), count.data(), list.data(), list.size()};
     for (size_t g = 0; g < setup.pairs.size(); ++g) {
         const Exclusions& exclusions = setup.pairs[g].exclusions;
-        const NeighborRows rows
-            = exclusions.empty() ? near : without(exclusions, near, band.particles);
-        lists[g].assign(rows, first, n, setup.mixed);
+        const NeighborRows rows = exclusions.empty() ? near : without(exclusions, near, owners);
+        lists[g].assign(rows, owners, setup.mixed);
         if (setup.pairs[g].depends_on_types())
             lists[g].find_type_pairs({m_type.data(), sizeof(unsigned), setup.n_types});
     }

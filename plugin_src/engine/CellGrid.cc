@@ -130,7 +130,8 @@ void CellGrid::sort(const Points& points, const Domain& domain, double range, Te
     team.each_range(size, [&](size_t begin, size_t end) {
         for (size_t slot = begin; slot < end; ++slot) {
             const unsigned k = m_point[slot];
-            const Vector r = k < n ? m_domain.wrapped(points.sites[k].position()) : m_images[k - n].r;
+            const Vector r
+                = k < n ? m_domain.wrapped(points.sites[k].position()) : m_images[k - n].r;
             m_sorted_x[slot] = r.x, m_sorted_y[slot] = r.y;
             if (k < n)
                 m_slot_of[k] = unsigned(slot);

@@ -31,6 +31,8 @@ struct Partners {
     bool foreign; ///< those of other ranks
 
     static constexpr Partners all(bool half_list) { return {true, !half_list, true}; }
+    static constexpr Partners half_of_own() { return {true, false, false}; }
+    static constexpr Partners foreign_alone() { return {false, false, true}; }
 };
 
 /// Lists, for each local particle, the points within a distance.

@@ -15,7 +15,13 @@ void Couplings::find(const Setup& setup,
     if (setup.cutoff == 0)
         return;
     m_grid.sort({sites.data(), n}, CellGrid::Domain::of(setup.box), setup.cutoff, m_alone);
-    list_near(m_grid.sorted(), n, setup.cutoff, Partners::all(true), m_head.data(), m_count.data(), m_list);
+    list_near(m_grid.sorted(),
+              n,
+              setup.cutoff,
+              Partners::all(true),
+              m_head.data(),
+              m_count.data(),
+              m_list);
 
     for (unsigned i = 0; i < n; ++i) {
         for (size_t place = m_head[i]; place < m_head[i] + m_count[i]; ++place) {

@@ -15,6 +15,7 @@ struct Range {
 
     void include(double value) { low = min(low, value), high = max(high, value); }
     bool contains(double value) const { return low <= value && value <= high; }
+    bool contains(const Range& other) const { return low <= other.low && other.high <= high; }
 };
 
 /// The domains along one edge of the box.

@@ -95,12 +95,15 @@ bool Engine::take_pass(const Step& pass) {
     const auto advance = [&](Band& band) { return advance_band(band, shared); };
 
     // Pairs are summed fastest just after their band has moved, but in vain if a later band finds
-    // the list stale. That is likely once it is about as old as the last one became. Other ranks
-    // should not wait that long for our sites.
+    // the list stale. That is likely once it is about as old as the last one became.
     const bool is_last = pass.runs(Flow::second_glide);
-    const bool sums_at_once = is_last && !network && m_list_age + 1 < m_last_list_age;
+    const bool keeps_list = network ? !m_build_is_due : m_list_age + 1 < m_last_list_age;
+    const bool sums_at_once = is_last && keeps_list;
     if (sums_at_once)
-        compute_forces(advance);
+        in_order_of_sums(advance, [&](const Band& band) {
+            if (!is_held_back(band))
+                sum_forces(band);
+        });
     else
         team.each(m_bands.size(), [&](size_t b) { advance(m_bands[b]); });
 

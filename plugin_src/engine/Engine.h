@@ -192,7 +192,8 @@ class Engine {
     void add_foreign_forces();
     void sum_one_law(LawIndex law, bool with_virial);
 
-    template <class Row, class Source> void add_pushes(Row* forces, Span span, const Source source) {
+    template <class Row, class Source>
+    void add_pushes(Row* forces, Span span, const Source source) {
         const unsigned *const tag = m_particles.tag.data(), *const id = m_particles.id.data();
         for (unsigned i = span.begin; i < span.end; ++i) {
             const unsigned later = std::min(i + prefetch_distance, span.end - 1);
@@ -215,16 +216,23 @@ class Engine {
     void make_ghosts(unsigned row, unsigned& ghost);
     void make_foreign_ghosts();
     void prepare_sums(const Band& band);
-    void list_pairs(const Band& band, Partners partners, std::vector<PairList>& lists);
-    NeighborRows without(const Exclusions& exclusions, const NeighborRows& rows, Span particles);
+    void list_own_pairs(Band& band);
+    void list_foreign_pairs(Band& band);
+    void list_pairs(RowOwners owners,
+                    const SortedPoints& points,
+                    Partners partners,
+                    std::vector<PairList>& lists);
+    NeighborRows without(const Exclusions& exclusions, const NeighborRows& rows, RowOwners owners);
     void list_near_walls(Band& band);
 
     // In Split.cc.
     bool start_on_ranks(bool is_finite, double own_buffer);
-    Totals finish_step_on_ranks(const Totals& own);
+    Totals finish_step_on_ranks(Totals own);
     Totals compute_forces_on_ranks(Totals sums, Build kind);
-    Extent survey(Totals& sums) const;
-    void choose_halo(const Extent& extent, unsigned n);
+    bool is_held_back(const Band& band) const;
+    void exchange_and_sum_the_rest(bool stands_aside);
+    bool has_strayed(const Extent& extent) const;
+    void choose_halo();
 
     const Setup* m_setup = nullptr;
     unsigned m_n = 0;
@@ -252,7 +260,8 @@ class Engine {
     std::vector<Band> m_bands;
 
     Halo m_halo;
-    Span m_foreign{0, 0}; ///< the ghosts that stand for its points, and for their images
+    std::vector<char> m_is_sent; ///< for each particle, or empty if there is no halo
+    Span m_foreign{0, 0};        ///< the ghosts that stand for its points, and for their images
     bool m_build_is_due = false, m_needs_migration = false;
 
     double m_kick_time = 0; ///< that the last step still owes

@@ -6,7 +6,8 @@
 
 namespace spinvel {
 
-/// A particle of this rank goes by its id, and its partner, which may be another rank's, by its tag.
+/// A particle of this rank goes by its id, and its partner, which may be another rank's, by its
+/// tag.
 struct Exclusions {
     static constexpr unsigned no_body = ~0u;
 

@@ -107,6 +107,8 @@ void Engine::sum_one_law(LawIndex index, bool with_virial) {
     };
     const Laws law{&m_setup->pairs[index.group].laws[index.law], 1};
     const auto sum = [&](const std::vector<PairList>& lists) {
+        if (lists.empty())
+            return;
         const PairBlocks list = lists[index.group].blocks();
         if (with_virial)
             dispatch(PairLoop<PlainSites, Report::virial>{
@@ -117,7 +119,7 @@ void Engine::sum_one_law(LawIndex index, bool with_virial) {
 
     const auto clear_band = [&](Band& band) {
         clear(band.particles, band.ghosts);
-        return !band.lists.empty();
+        return true;
     };
     in_order_of_sums(clear_band, [&](const Band& band) { sum(band.lists); });
     clear({0, 0}, m_foreign);

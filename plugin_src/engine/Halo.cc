@@ -2,19 +2,31 @@
 
 namespace spinvel {
 
-void Halo::choose(Network& network,
-                  const Setup& setup,
-                  double range,
-                  const Extent& extent,
-                  const Site* sites,
-                  unsigned n,
-                  const Describe& describe) {
+const Extent& Halo::survey(const Torus& box, const Site* sites, unsigned n, Team& team) {
+    m_sites = sites, m_n = n;
+    m_extent_of_range.resize(Team::ranges(n));
+    team.each_range(n, [&](size_t begin, size_t end) {
+        Range across, up;
+        for (size_t i = begin; i < end; ++i) {
+            const auto [x, y] = fractions(box, sites[i].position());
+            across.include(x), up.include(y);
+        }
+        m_extent_of_range[begin / Team::range] = {across, up};
+    });
+    m_extent = {};
+    for (const Extent& part : m_extent_of_range)
+        for (const unsigned axis : {0, 1})
+            m_extent[axis].include(part[axis].low), m_extent[axis].include(part[axis].high);
+    return m_extent;
+}
+
+void Halo::choose(Network& network, const Setup& setup, double range, const Describe& describe) {
     find_neighbors(setup);
-    exchange_extents(network, setup, range, extent);
-    select(setup, sites, n);
+    exchange_extents(network, setup, range);
+    select(setup.box);
     exchange_points(network, describe);
     renew(m_packed, m_sent.size());
-    pack(sites);
+    pack(m_sites);
 }
 
 /// One rank may be a neighbour in several directions. Without pair forces, none is needed.
@@ -37,10 +49,10 @@ void Halo::find_neighbors(const Setup& setup) {
     }
 }
 
-void Halo::exchange_extents(Network& network, const Setup& setup, double range, const Extent& own) {
+void Halo::exchange_extents(Network& network, const Setup& setup, double range) {
     for (Neighbor& neighbor : m_neighbors) {
         network.start_receiving(neighbor.direction, &neighbor.reach, sizeof(Extent));
-        network.start_sending(neighbor.direction, &own, sizeof(Extent));
+        network.start_sending(neighbor.direction, &m_extent, sizeof(Extent));
     }
     network.finish_messages();
 
@@ -56,8 +68,8 @@ void Halo::exchange_extents(Network& network, const Setup& setup, double range, 
     }
 }
 
-/// Most particles lie between the neighbours' reaches, which one test can show.
-void Halo::select(const Setup& setup, const Site* sites, unsigned n) {
+/// Most particles lie between the neighbours' reaches, which one test may show for many.
+void Halo::select(const Torus& box) {
     Extent between{Range{-HUGE_VAL, HUGE_VAL}, Range{-HUGE_VAL, HUGE_VAL}};
     for (const Neighbor& neighbor : m_neighbors) {
         for (const unsigned axis : {0, 1}) {
@@ -67,14 +79,19 @@ void Halo::select(const Setup& setup, const Site* sites, unsigned n) {
                 between[axis].high = min(between[axis].high, neighbor.reach[axis].low);
         }
     }
-    const auto is_in = [box = setup.box, sites](const Extent& extent, unsigned i) {
+    const auto is_in = [box, sites = m_sites](const Extent& extent, unsigned i) {
         const auto [across, up] = fractions(box, sites[i].position());
         return extent[0].contains(across) && extent[1].contains(up);
     };
     std::vector<unsigned> outer;
-    for (unsigned i = 0; i < n; ++i)
-        if (!is_in(between, i))
-            outer.push_back(i);
+    for (unsigned first = 0; first < m_n; first += Team::range) {
+        const auto& [across, up] = m_extent_of_range[first / Team::range];
+        if (between[0].contains(across) && between[1].contains(up))
+            continue;
+        for (unsigned i = first; i < std::min<size_t>(first + Team::range, m_n); ++i)
+            if (!is_in(between, i))
+                outer.push_back(i);
+    }
 
     m_sent.clear();
     for (Neighbor& neighbor : m_neighbors) {

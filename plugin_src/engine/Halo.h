@@ -11,6 +11,7 @@
 #include "EngineArrays.h"
 #include "Network.h"
 #include "Setup.h"
+#include "Team.h"
 
 namespace spinvel {
 
@@ -28,15 +29,12 @@ class Halo {
     /// Returns the Point of one of this rank's particles.
     using Describe = std::function<Point(unsigned)>;
 
-    /// Agrees with the neighbours on the particles that they exchange. Those of this rank have the
-    /// first `n` sites. A rank that has to stand aside passes none, with an empty extent.
-    void choose(Network& network,
-                const Setup& setup,
-                double range,
-                const Extent& extent,
-                const Site* sites,
-                unsigned n,
-                const Describe& describe);
+    /// Takes the sites of this rank's particles for the next `choose`, and returns the region that
+    /// they cover. A rank that has to stand aside passes none.
+    const Extent& survey(const Torus& box, const Site* sites, unsigned n, Team& team);
+
+    /// Agrees with the neighbours on the particles that they exchange.
+    void choose(Network& network, const Setup& setup, double range, const Describe& describe);
 
     /// The points that were received, as their own ranks see them.
     const std::vector<Point>& points() const { return m_received; }
@@ -44,11 +42,9 @@ class Halo {
     /// The same points as seen from this rank, which may lie across an edge of the box from them.
     void place_points(Site* sites) const;
 
-    /// Follows a sort of this rank's particles.
-    template <class F> void renumber(F new_index) {
-        for (unsigned& i : m_sent)
-            i = new_index(i);
-    }
+    /// The indices of the particles that are sent, some of them twice. Only those can be near a
+    /// point that is received. The caller keeps them right when it sorts the particles.
+    std::vector<unsigned>& sent() { return m_sent; }
 
     /// Copies the sites that the neighbours need.
     void pack(const Site* sites);
@@ -66,12 +62,18 @@ class Halo {
     };
 
     void find_neighbors(const Setup& setup);
-    void exchange_extents(Network& network, const Setup& setup, double range, const Extent& own);
-    void select(const Setup& setup, const Site* sites, unsigned n);
+    void exchange_extents(Network& network, const Setup& setup, double range);
+    void select(const Torus& box);
     void exchange_points(Network& network, const Describe& describe);
 
+    // As surveyed.
+    const Site* m_sites = nullptr;
+    unsigned m_n = 0;
+    Extent m_extent;
+    std::vector<Extent> m_extent_of_range; ///< of each of the team's ranges of particles
+
     std::vector<Neighbor> m_neighbors;
-    std::vector<unsigned> m_sent; ///< the indices of the particles, for one neighbour after another
+    std::vector<unsigned> m_sent; ///< for one neighbour after another
     std::vector<Point> m_received;
     Buffer<Site> m_packed;
 };

@@ -32,7 +32,8 @@ class Network {
     /// Lets whatever has been started go on. Any thread may call it.
     virtual void make_progress() = 0;
 
-    /// Beside its numbers, a sum that is not waited for carries so many bits for the engine's owner.
+    /// Beside its numbers, a sum that is not waited for carries so many bits for the engine's
+    /// owner.
     static constexpr unsigned n_flags = 3;
 
     /// Sets bits for the next such sum.

@@ -32,10 +32,10 @@ static unsigned order_by_length(const unsigned* count, unsigned n, unsigned* ord
     return kept;
 }
 
-void PairList::assign(const NeighborRows& rows, unsigned first, unsigned n, bool mixed) {
+void PairList::assign(const NeighborRows& rows, RowOwners owners, bool mixed) {
     static thread_local Buffer<unsigned> order;
-    renew(order, n);
-    n = order_by_length(rows.count, n, order.data());
+    renew(order, owners.n);
+    const unsigned n = order_by_length(rows.count, owners.n, order.data());
 
     m_width = lanes(mixed);
     renew(m_lengths, (n + m_width - 1) / m_width);
@@ -49,7 +49,7 @@ void PairList::assign(const NeighborRows& rows, unsigned first, unsigned n, bool
     }
     renew(m_indices, slots * m_width);
     m_type_pairs.clear();
-    dispatch(FillBlocks{rows, first, order.data(), n, m_lengths.data(), m_indices.data(), mixed});
+    dispatch(FillBlocks{rows, owners, order.data(), n, m_lengths.data(), m_indices.data(), mixed});
 }
 
 void PairList::find_type_pairs(const SiteTypes& all_types) {

@@ -33,10 +33,20 @@ struct SiteTypes {
     }
 };
 
+/// The particles to which some rows of neighbours belong.
+struct RowOwners {
+    unsigned first, n;
+    const unsigned* chosen = nullptr; ///< if they do not follow each other from the first on
+
+    SPINVEL_INLINE unsigned operator[](unsigned row) const {
+        return chosen ? chosen[row] : first + row;
+    }
+};
+
 class PairList {
   public:
-    /// Takes the rows of the particles first .. first + n, for the selected instruction set.
-    void assign(const NeighborRows& rows, unsigned first, unsigned n, bool mixed);
+    /// Lays the rows out for the selected instruction set.
+    void assign(const NeighborRows& rows, RowOwners owners, bool mixed);
 
     /// For laws that depend on the types. It must follow each `assign`, and any change of a
     /// type.
@@ -69,7 +79,7 @@ struct FillBlocks {
     static constexpr unsigned overrun = 3; ///< slots are copied four at a time, needed or not
 
     NeighborRows rows;
-    unsigned first;
+    RowOwners owners;
     const unsigned* order; ///< the row of each lane of each block
     size_t n_rows;
     const unsigned* lengths;
@@ -96,7 +106,7 @@ struct FillBlocks {
             for (unsigned l = 0; l < width; ++l) {
                 const bool spare = k + l >= job.n_rows;
                 const unsigned row = job.order[spare ? k : k + l];
-                out[l] = job.first + row;
+                out[l] = job.owners[row];
                 count[l] = spare ? 0 : job.rows.count[row];
                 partners[l] = job.rows.list + job.rows.head[row];
                 furthest = furthest < job.rows.head[row] ? job.rows.head[row] : furthest;

@@ -39,8 +39,8 @@ struct Setup {
     double cutoff = 0;
     std::optional<double> buffer; ///< by default it is chosen from the state
     std::vector<std::shared_ptr<const Walls>> walls;
-    double mean_field = 0;    ///< the field for each unit of the total spin
-    std::vector<bool> pinned; ///< by id, or empty: who neither moves nor turns
+    double mean_field = 0;      ///< the field for each unit of the total spin
+    std::vector<bool> pinned;   ///< by id, or empty: who neither moves nor turns
     std::vector<unsigned> body; ///< by id, or empty if no pairs are left out for it
     bool mixed = false;
 

@@ -64,7 +64,8 @@ bool FusedRun::adopt(std::unique_ptr<Plan> plan) {
     const bool has_same_plan = is_loaded() && !has_new_particles && plan->continues(*m_plan);
     const bool has_same_forces = !on_any_rank(
         *m_sysdef, !has_same_plan || m_step != now || m_revision != m_watch->revision());
-    if (has_same_forces && m_revision_of_motion == m_watch->revision_of_motion())
+    const bool has_same_motion = m_revision_of_motion == m_watch->revision_of_motion();
+    if (has_same_forces && has_same_motion && !m_is_due_for_load)
         return true;
 
     // They do not notice that their parameters have changed.
@@ -87,6 +88,7 @@ bool FusedRun::adopt(std::unique_ptr<Plan> plan) {
 /// last kick, so they are not computed again if only the velocities have been edited.
 void FusedRun::load(std::unique_ptr<Plan> plan, bool keeps_other_forces) {
     m_plan = std::move(plan);
+    m_is_due_for_load = false;
     m_revision = m_watch->revision();
     m_revision_of_motion = m_watch->revision_of_motion();
     try {
@@ -153,7 +155,9 @@ void FusedRun::step() {
     ++m_step;
     tell_fields();
 
-    m_is_wanted |= m_watch->schedule.anyone_looks_at(m_step);
+    m_is_wanted |= m_watch->schedule.anyone_but_sorter_looks_at(m_step);
+    if (m_domains && leaves_migration_to_sorter())
+        return;
     if (!complete_forces())
         return finish_step_in_hoomd(*method);
     if (is_restart(*m_sysdef, m_step)) {
@@ -173,8 +177,6 @@ void FusedRun::compute_other_forces() {
             force->compute(m_step);
             ForceCache::mark_computed(*force, m_step, m_data.getFlags());
         }
-        if (m_domains)
-            m_domains->return_forces_on_ghosts(*force, m_step);
     }
 }
 
@@ -238,8 +240,7 @@ bool FusedRun::add_other_forces() {
 
 /// From the state before the last kick, which has been published.
 void FusedRun::finish_step_in_hoomd(SpinMethod& method) {
-    if (m_domains)
-        m_domains->migrate(m_step);
+    renew_ghosts();
     m_watch->remember(m_step);
     m_integrator.IntegratorTwoStep::computeNetForce(m_step);
     method.integrateStepTwo(m_step - 1);
@@ -261,8 +262,7 @@ void FusedRun::recover_and_report_fault() {
     if (was_published) {
         finish_step_in_hoomd(*method);
     } else {
-        if (m_domains)
-            m_domains->migrate(m_step);
+        renew_ghosts();
         m_watch->remember(m_step);
         m_watch->sum_forces(m_step);
         m_watch->accelerate(*method->getGroup());

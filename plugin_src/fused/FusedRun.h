@@ -76,9 +76,11 @@ class FusedRun {
     // In Migration.cc.
     void tell_other_ranks();
     void hear_from_other_ranks();
+    bool leaves_migration_to_sorter();
     bool must_migrate();
     void migrate_within_step();
     void follow_migration();
+    void renew_ghosts();
 
     // In Readout.cc.
     bool is_supplied(const Plan::Pair& pair) const;
@@ -99,7 +101,7 @@ class FusedRun {
     uint64_t m_particles_step = 0;                     ///< of the particles in HOOMD's arrays
     uint64_t m_caught_up_step = 0; ///< at which all of those arrays were last current
     bool m_net_has_virials = true;
-    bool m_is_wanted = false, m_is_handed_over = true;
+    bool m_is_wanted = false, m_is_handed_over = true, m_is_due_for_load = false;
     unsigned m_signals = 0;
 };
 

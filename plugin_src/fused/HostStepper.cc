@@ -165,7 +165,8 @@ class HostStepper : public Stepper {
 
 } // namespace
 
-std::unique_ptr<Stepper> make_host_stepper(hoomd::ParticleData& data, const Roster& roster, Network* network) {
+std::unique_ptr<Stepper>
+make_host_stepper(hoomd::ParticleData& data, const Roster& roster, Network* network) {
     return std::make_unique<HostStepper>(data, roster, network);
 }
 

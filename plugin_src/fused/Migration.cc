@@ -12,6 +12,10 @@ namespace spinvel {
 
 namespace {
 
+/// A migration costs about ten steps. But the ranks' particles mix until then, which widens the
+/// halo, and the engine keeps its buffer.
+constexpr uint64_t migration_period = 500;
+
 /// Beside the signals, the flag with which one rank asks all to hand their state to HOOMD.
 constexpr unsigned wants_hand_over = held_signals::all_flags + 1;
 static_assert(wants_hand_over < 1u << Network::n_flags);
@@ -37,7 +41,8 @@ void FusedRun::tell_other_ranks() {
             "MPI ranks, which may each be at another step. Let it set a flag, and make the change "
             "between two runs.");
     }
-    m_domains->network().raise_flags(held_signals::noted() | (python_ran_here ? wants_hand_over : 0));
+    m_domains->network().raise_flags(held_signals::noted()
+                                     | (python_ran_here ? wants_hand_over : 0));
 }
 
 void FusedRun::hear_from_other_ranks() {
@@ -46,11 +51,24 @@ void FusedRun::hear_from_other_ranks() {
     m_is_wanted |= flags != 0;
 }
 
+/// The sorter migrates the particles before it sorts them. That will do if nothing needs it sooner,
+/// and the next step then loads the stepper again.
+bool FusedRun::leaves_migration_to_sorter() {
+    if (!m_watch->schedule.sorts_at(m_step))
+        return false;
+    if (m_is_wanted || !m_plan->others.empty() || m_stepper->needs_migration()) {
+        m_is_wanted = true;
+        return false;
+    }
+    catch_up();
+    m_is_handed_over = m_is_due_for_load = true;
+    return true;
+}
+
 /// It may publish the state for HOOMD's forces, and does so if there are any and it returns false.
 bool FusedRun::must_migrate() {
-    // The engine chooses its buffer anew, and its halo shrinks again. The sorter would migrate the
-    // particles anyway, but only after the kick.
-    if (m_stepper->needs_migration() || m_step % restart_period == 0
+    // The sorter would migrate the particles anyway, but only after the kick.
+    if (m_stepper->needs_migration() || m_step % migration_period == 0
         || m_watch->schedule.sorts_at(m_step))
         return true;
     if (!m_is_wanted && m_plan->others.empty())
@@ -78,6 +96,12 @@ void FusedRun::migrate_within_step() {
         throw;
     }
     m_stepper->owe_kick(m_plan->dt / 2);
+}
+
+/// For a state that HOOMD's arrays hold whole.
+void FusedRun::renew_ghosts() {
+    if (m_domains)
+        m_domains->ghosts_suffice() ? m_domains->update_ghosts(m_step) : m_domains->migrate(m_step);
 }
 
 void FusedRun::follow_migration() {

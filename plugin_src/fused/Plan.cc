@@ -57,6 +57,9 @@ std::string obstacle_to_fusing(hoomd::md::IntegratorTwoStep& integrator,
     if (integrator.getHalfStepHook() || integrator.getRigid()
         || !integrator.getConstraintForces().empty())
         return "The integrator has a half_step_hook, rigid bodies or constraints.";
+    for (const auto& force : integrator.getForces())
+        if (sysdef.isDomainDecomposed() && acts_on_ghosts(*force))
+            return "The simulation has a many-body force, and is split over MPI ranks.";
     if (schedule.has_python_trigger())
         return "An operation has a trigger that is written in Python, which runs at every step.";
     // Loading the engine again costs as much as it saves in that many steps.

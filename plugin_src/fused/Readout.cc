@@ -30,7 +30,7 @@ void FusedRun::hand_over() {
     catch_up();
     m_is_handed_over = true;
     if (m_domains && is_loaded())
-        m_is_wanted ? m_domains->update_ghosts(m_step) : m_domains->migrate(m_step);
+        m_is_wanted ? m_domains->update_ghosts(m_step) : renew_ghosts();
 }
 
 void FusedRun::store_net_forces() {

@@ -78,7 +78,7 @@ class MpiNetwork : public Network {
             return;
         int is_done = 0;
         MPI_Test(&m_sum, &is_done, MPI_STATUS_IGNORE);
-        if (is_done)
+        if (is_done) // or that call has moved the messages too
             MPI_Testall(int(m_messages.size()), m_messages.data(), &is_done, MPI_STATUSES_IGNORE);
     }
 

@@ -29,7 +29,9 @@ class SpinForce : public hoomd::ForceCompute, public StateWatch::Client {
     virtual void follow(uint64_t /*timestep*/, const Vector& /*total_spin*/) {}
 
     /// Computes it without the other ranks, from the sum of the spins on all of them.
-    virtual void compute_alone(uint64_t timestep, const Vector& /*total_spin*/) { compute(timestep); }
+    virtual void compute_alone(uint64_t timestep, const Vector& /*total_spin*/) {
+        compute(timestep);
+    }
 
     /// What Python calls before it reads any array or energy.
     void read(uint64_t timestep) {
