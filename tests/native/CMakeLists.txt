@@ -1,4 +1,4 @@
-# Checks that run without Python: under the thread sanitizer, under an emulator, or on a bare node.
+# Checks that run without Python: under the thread sanitizer, mpirun or an emulator, or on a bare node.
 cmake_minimum_required(VERSION 3.24...4.1)
 project(spinvel_checks LANGUAGES C CXX)
 set(source "${CMAKE_CURRENT_SOURCE_DIR}/../../plugin_src")
@@ -6,6 +6,13 @@ add_subdirectory("${source}/engine" engine)
 
 add_executable(check-engine engine.cc)
 target_link_libraries(check-engine PRIVATE spinvel_engine)
+
+if(WITH_MPI)
+  set(MPI_CXX_SKIP_MPICXX ON)
+  find_package(MPI REQUIRED COMPONENTS CXX)
+  add_executable(check-ranks ranks.cc "${source}/mpi/HeldSignals.cc")
+  target_link_libraries(check-ranks PRIVATE spinvel_engine MPI::MPI_CXX)
+endif()
 
 if(WITH_CUDA)
   find_package(HOOMD 7.0 REQUIRED)

@@ -1,22 +1,16 @@
 // The fused step in each instruction set against the portable loops, and on several threads.
 
-#include "Fluid.h"
+#include <numeric>
+
+#include "Obstacles.h"
 #include "simd/Dispatch.h"
 
 using namespace spinvel;
 
-/// Pushes particles out of a stripe along the x axis.
-struct Stripe : Walls {
-    Vector force(const Vector& r, unsigned) const override {
-        return {0, r.y * max(0.0, 1 - r.y * r.y)};
-    }
-    bool reach(const Vector& r, double margin) const override { return abs(r.y) < 1 + margin; }
-};
-
 /// Stands for a force that HOOMD computes.
 struct Pull {
-    void prefetch(unsigned) const {}
-    Push<double> push_on(unsigned tag) const { return {{0.1 * (tag % 3), 0}, 0.1}; }
+    void prefetch(unsigned, unsigned) const {}
+    Push<double> push_on(unsigned tag, unsigned) const { return {{0.1 * (tag % 3), 0}, 0.1}; }
 };
 
 /// What a run leaves of a particle.
@@ -32,23 +26,12 @@ struct Energies {
     void put(unsigned tag, const Force& sum, const Virial*) const { all[tag].energy = sum.energy; }
 };
 
-/// The bare fluid conserves P. The other has cores, exclusions, walls and pinned particles too.
 static Setup setup_of(const Fluid& fluid, bool bare, bool mixed) {
-    static const LennardJonesCoefficients<double> cores[4]
-        = {{0.09, 0.4, 0.1134, 0}, {0.08, 0.4, 0.1008, 0}, {0.08, 0.4, 0.1008, 0}, {1, 0, 0, 0}};
-    const unsigned n = unsigned(fluid.particles.size());
-    Setup setup;
-    setup.box = fluid.box, setup.n_types = 2, setup.mean_field = 0.3 / n, setup.mixed = mixed;
-    setup.add(paper_law, 1);
-    if (!bare) {
-        Exclusions in_threes;
-        for (unsigned tag = 0; tag < n; ++tag) {
-            in_threes.body.push_back(tag / 3);
-            setup.pinned.push_back(tag % 17 == 0);
-        }
-        setup.add(LennardJones<ByTypes>{{cores}, {nullptr}, false}, 0.34, in_threes);
-        setup.walls.push_back(std::make_shared<Stripe>());
-    }
+    Setup setup = setup_of(fluid, mixed);
+    std::vector<unsigned> everyone(fluid.particles.size());
+    std::iota(everyone.begin(), everyone.end(), 0);
+    if (!bare)
+        add_obstacles(setup, everyone, [](unsigned i) { return i; });
     return setup;
 }
 
