@@ -5,6 +5,7 @@ import sys
 from dataclasses import dataclass
 from pathlib import Path
 
+from ._cgroups import cpu_quotas
 from ._checks import Count
 
 OVERRIDE_HINT = "If each copy has a folder of its own, set SPINVEL_COPIES=1."
@@ -79,8 +80,10 @@ def local_rank() -> int:
 
 
 def usable_cores() -> int:
-    """Return the number of cores that this process may use."""
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    """Return the cores that this process may use, by its affinity, its cgroups and Slurm."""
+    visible = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    allocated = _first_of("SLURM_CPUS_PER_TASK", "SLURM_CPUS_ON_NODE")
+    return min((cores for cores in (visible, allocated, *cpu_quotas()) if cores), default=1)
 
 
 def _first_of(*names: str) -> int | None:

@@ -11,7 +11,7 @@ ROOT = Path(__file__).parents[1]
 PACKAGE, CPP = ROOT / "hoomd_spinvel", ROOT / "plugin_src"
 MODULES = sorted(set(PACKAGE.rglob("*.py")) - {PACKAGE / "__init__.py"})
 HELPERS = {"_checks", "_code", "_definitions", "_ensemble", "_errors", "_launch", "_optional"}
-HELPERS |= {"_progress", "__version__"}
+HELPERS |= {"_cgroups", "_progress", "__version__"}
 OPERATIONS = {"compute", "force", "integrate", "methods", "nlist", "pair", "update"}
 OPERATION_HELPERS = {"_exactness", "_log_record", "_parameters"}
 
