@@ -22,6 +22,7 @@ from ._series import Series
 from ._signals import Interrupted, Signals
 
 _CHECKPOINT_SECONDS = 60.0
+_RUNNING_PER_SAVING = 20  # the least ratio of their times, for a system that is slow to save
 _MOST_WAITING_BYTES = 2**20
 
 
@@ -70,6 +71,7 @@ class Run:
         self._now = self._saved = time.monotonic()
         limit = float("inf") if wall_time is None else Number("wall_time", 0)(wall_time)
         self._deadline, self._longest_block = self._now + limit, 0.0
+        self._saving_seconds = 0.0  # of the last checkpoint
         if isinstance(device, str | None):
             refuse_copies()
             device = choose_device(device or "auto", N)
@@ -176,6 +178,7 @@ class Run:
             self.record.update(frames=self.record["frames"] + 1, frame_at=self.step)
         if not (folder := self._folder):
             return
+        began = time.monotonic()
         self.before_save()
         snapshots, log = self._subject.snapshots(), self._subject.log()
         if with_frame:
@@ -184,6 +187,7 @@ class Run:
             self.record["rows"] = on_root(self.device, self._flush)
             on_root(self.device, lambda: folder.save(snapshots, log, self.record))
             self._saved = time.monotonic()
+            self._saving_seconds = self._saved - began
 
     def finish(self) -> None:
         """Note that the protocol has come to its end."""
@@ -226,8 +230,9 @@ class Run:
         """Save if it is time to, and stop if another block might not end before the deadline."""
         last, self._now = self._now, time.monotonic()
         self._longest_block = max(self._longest_block, self._now - last)
-        late = self._now + 2 * self._longest_block > self._deadline
-        due = self._now - self._saved > _CHECKPOINT_SECONDS
+        late = self._now + 2 * (self._longest_block + self._saving_seconds) > self._deadline
+        interval = max(_CHECKPOINT_SECONDS, _RUNNING_PER_SAVING * self._saving_seconds)
+        due = self._now - self._saved > interval
         if not on_any(self.device, late or due or self._signals.received is not None):
             return
         self.save()

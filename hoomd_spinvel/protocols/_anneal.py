@@ -91,8 +91,8 @@ def anneal(
         device: A `hoomd.device.Device`, "cpu", "gpu" or "auto". The last is the default, and takes
             a GPU if there is one and each rank has at least 10 000 particles.
         threads: The threads of `Integrator`. None takes the usable cores, but at most one per
-            2000 particles. The result does not depend on it, and it may change when a run is
-            continued.
+            2000 particles, and one for each MPI rank. The result does not depend on it, and it may
+            change when a run is continued.
         observe: Names and functions that take an `analysis.Frame`, and return a number, an array
             or a short word. Their values at each frame arrive in the result's `series`. Functions
             of time, such as `analysis.mean_squared_displacement`, take the whole trajectory at the

@@ -18,6 +18,7 @@ from ..methods import SpinVelocity, SpinVelocityLangevin
 from ..update import Wind, Wolff
 from ._system import System, coupling_of
 
+_SORT_PERIOD_ON_RANKS = 2000  # there, each sort has HOOMD migrate the particles twice
 _PARTICLES_PER_THREAD = 2000  # with fewer, a thread's share of a step is too short to pay
 _MOVE_PERIOD = 20
 
@@ -60,6 +61,8 @@ class Simulated:
         self.simulation = simulation = hoomd.Simulation(self._device, seed)
         simulation.timestep = step
         simulation.create_state_from_snapshot(snapshot)
+        if self._device.communicator.num_ranks > 1:
+            simulation.operations.tuners[0].trigger = _SORT_PERIOD_ON_RANKS
 
         integrator = Integrator(
             self._dt, methods=[method], forces=list(system.forces()), precision=self._precision
@@ -73,7 +76,7 @@ class Simulated:
         simulation.run(0)
         if self._threads is not None:
             integrator.threads = self._threads
-        elif integrator.fused and cpp.has_threads:
+        elif integrator.fused and cpp.has_threads and self._device.communicator.num_ranks == 1:
             integrator.threads = max(1, min(usable_cores(), self.N // _PARTICLES_PER_THREAD))
         return self
 

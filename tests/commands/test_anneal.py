@@ -6,6 +6,7 @@ import re
 import resource
 import signal
 import time
+from pathlib import Path
 
 import hoomd
 import numpy as np
@@ -177,9 +178,16 @@ def test_mpirun_without_mpi_is_refused(tmp_path):
 
 
 @pytest.mark.skipif(not hoomd.version.mpi_enabled, reason="needs a HOOMD with MPI")
-def test_ranks_write_one_set_of_outputs(tmp_path):
+def test_ranks_write_one_set_of_outputs_and_carry_on_in_another_number(tmp_path):
     assert finish(launch(*LONG, "--out", tmp_path, "--wall-time", 0, ranks=2))[0] == os.EX_TEMPFAIL
-    assert finish(launch(*LONG, "--out", tmp_path, ranks=2))[0] == 0
+
+    process = at_work(tmp_path, ranks=2)
+    children = Path(f"/proc/{process.pid}/task/{process.pid}/children").read_text().split()
+    os.kill(int(children[-1]), signal.SIGTERM)  # one rank alone
+    status, errors = finish(process)
+    assert status == 128 + signal.SIGTERM and errors.count("Stopped by SIGTERM") == 1
+
+    assert finish(launch(*LONG, "--out", tmp_path, ranks=4))[0] == 0
     assert_whole(tmp_path)
     status, errors = finish(launch(*LONG, "--out", tmp_path, "--seed", 1, ranks=2))
     assert status == 1 and errors.count("seed was 0") == 1

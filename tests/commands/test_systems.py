@@ -323,6 +323,7 @@ def test_real_kills_change_no_bit(tmp_path, name):
     )
     exec(PRELUDE + call, dict(options=dict(folder=tmp_path / "unbroken")))
     often = "hoomd_spinvel._run._run._CHECKPOINT_SECONDS = 0.02\n"
+    often += "hoomd_spinvel._run._run._RUNNING_PER_SAVING = 0\n"
     script = f"{PRELUDE}{often}options = dict(folder={str(tmp_path / 'broken')!r})\n{call}"
     checkpoint, rng = tmp_path / "broken/checkpoint.gsd", np.random.default_rng(0)
 
