@@ -2,6 +2,7 @@
 
 import importlib.util
 import shutil
+from collections import Counter
 
 import matplotlib
 import pytest
@@ -18,6 +19,15 @@ def pytest_report_header():
     from support import BACKENDS, RANKS, hoomd
 
     return f"HOOMD {hoomd.version.version}; ranks: {RANKS}; backends: {', '.join(BACKENDS)}"
+
+
+def pytest_terminal_summary(terminalreporter):
+    """Say in one line what was skipped, and why."""
+    reports = terminalreporter.stats.get("skipped", [])
+    reasons = Counter(report.longrepr[2].removeprefix("Skipped: ") for report in reports)
+    if reasons:
+        counted = (f"{reason} ({count})" for reason, count in reasons.most_common())
+        terminalreporter.write_line(f"Skipped: {'; '.join(counted)}")
 
 
 @pytest.fixture(scope="module")

@@ -3,7 +3,7 @@
 import hoomd
 import numpy as np
 import terms
-from support import ALL, Particles, read, simulate
+from support import ALL, GRIDS, Particles, read, simulate
 
 import hoomd_spinvel as sv
 
@@ -19,11 +19,11 @@ class Call(hoomd.custom.Action):
         self.function()
 
 
-def jittered_lattice(rng, N, spacing, n_types):
+def jittered_lattice(rng, N, spacing, n_types, grid):
     """Return a hot fluid, which may drift, in a box that may be narrow or tilted."""
     least = int(np.ceil(4.2 / spacing))  # wider than twice any cutoff and buffer
-    columns = max(least + 2, round(N**0.5 * rng.choice([0.3, 1, 1, 3])))
-    rows = max(least, N // columns)
+    columns = max(grid[0] * (least + 2), round(N**0.5 * rng.choice([0.3, 1, 1, 3])))
+    rows = max(grid[1] * least, N // columns)
     Lx, Ly, xy = columns * spacing, rows * spacing, rng.choice([0, 0, 0.25, -0.7])
     cells = np.array(list(np.ndindex(columns, rows)))
     if rng.random() < 0.3:  # half of the box is empty
@@ -41,9 +41,9 @@ class Script:
     """A system with its forces and method, and the edits that it meets at some steps."""
 
     def __init__(self, seed, N=120):
-        rng = np.random.default_rng(seed)
+        rng, self.grid = np.random.default_rng(seed), GRIDS[seed % len(GRIDS)]
         self.seed, self.n_types, spacing = seed, int(rng.integers(1, 4)), rng.uniform(0.55, 0.9)
-        self.start, rows = jittered_lattice(rng, N, spacing, self.n_types)
+        self.start, rows = jittered_lattice(rng, N, spacing, self.n_types, self.grid)
         self.N = len(self.start.r)
 
         # Two lists, which may leave out different pairs.
@@ -89,15 +89,18 @@ class Script:
         return sv.methods.SpinVelocityLangevin(moving, self.K, 0.4, eta=self.eta, **self.bath)
 
     def _add_topology(self, snapshot):
+        if snapshot.communicator.rank > 0:
+            return
         snapshot.particles.body[:] = self.body
         snapshot.bonds.types, snapshot.bonds.N = ["bond"], len(self.bonds)
         snapshot.bonds.group[:] = np.reshape(self.bonds, (-1, 2))
 
-    def set_up(self, snapshot=None, step=0, dt=0.002, **options):
+    def set_up(self, snapshot=None, step=0, dt=0.002, communicator=None, **options):
         """Make `simulation`, from the start or from where another one has stopped."""
         lists = [kind(buffer, exclusions=excluded) for kind, buffer, excluded in self.lists]
         forces = [term.make(lists[k]) for term, k in zip(self.terms, self.list_of, strict=True)]
-        start = snapshot or self.start.snapshot(self._add_topology)
+        start = snapshot or self.start.snapshot(self._add_topology, communicator)
+        options |= dict(communicator=communicator, grid=self.grid)
         self.simulation = simulate(
             start, self.method(), forces, dt, step=step, run=False, **options
         )
@@ -135,17 +138,22 @@ def _scale_in_place(name, choose):
     return edit
 
 
+def nudge(script, rng):
+    with script.simulation.state.cpu_local_snapshot as local:
+        for i in np.flatnonzero(np.array(local.particles.tag) == 9):
+            local.particles.position[i] = np.add(local.particles.position[i], (2e-3, 1e-3, 0))
+
+
 def turn_a_spin(script, rng):
     with script.simulation.state.cpu_local_snapshot as local:
-        i = int(local.particles.rtag[rng.integers(script.N)])
-        local.particles.orientation[i], local.particles.angmom[i] = sv.spin.quaternion(1.0), 0
+        for i in np.flatnonzero(np.array(local.particles.tag) == rng.integers(script.N)):
+            local.particles.orientation[i], local.particles.angmom[i] = sv.spin.quaternion(1.0), 0
 
 
 def retype(script, rng):
     with script.simulation.state.cpu_local_snapshot as local:
-        local.particles.typeid[int(local.particles.rtag[rng.integers(script.N)])] = (
-            1 % script.n_types
-        )
+        for i in np.flatnonzero(np.array(local.particles.tag) == rng.integers(script.N)):
+            local.particles.typeid[i] = 1 % script.n_types
 
 
 def add_bond(script, rng):
@@ -186,7 +194,7 @@ EDITS = [
     _scale_in_place("velocity", lambda rng, N: rng.uniform(0.5, 1.5, N)),
     _scale_in_place("velocity", lambda rng, N: np.where(np.arange(N) == 5, -1.0, 1.0)),
     _scale_in_place("angmom", lambda rng, N: np.where(np.arange(N) == 7, 2.0, 1.0)),
-    _scale_in_place("position", lambda rng, N: np.where(np.arange(N) == 9, 0.999, 1.0)),
+    nudge,
     _scale_in_place("mass", lambda rng, N: rng.uniform(1, 2, N)),
     _scale_in_place("moment_inertia", lambda rng, N: np.where(np.arange(N) == 3, 2.0, 1.0)),
     *(turn_a_spin, retype, add_bond, expand_box, change_dt, change_filter),

@@ -12,8 +12,24 @@ from hoomd_spinvel._extension import cpp
 DEVICES = ["cpu", *(["gpu"] if hoomd.device.GPU.get_available_devices() else [])]
 BACKENDS = [*cpp.available_isas(), "host_grid", *DEVICES[1:]]
 DEVICE, INTEGRATOR = "cpu", "fused"  # unless a fixture chooses
+COMMUNICATOR = None  # that of all ranks, unless a test chooses
 ALL = hoomd.filter.All()
 RANKS = hoomd.communicator.Communicator().num_ranks
+# The ways to split a box into columns and rows of domains.
+GRIDS = [(n, RANKS // n) for n in range(1, 5) if RANKS % n == 0 and RANKS // n <= 4]
+
+
+def alone():
+    """Return a communicator with which each rank runs the whole system by itself."""
+    from mpi4py import MPI
+
+    return hoomd.communicator.Communicator(mpi_comm=MPI.COMM_SELF)
+
+
+def from_all_ranks(value):
+    from mpi4py import MPI
+
+    return MPI.COMM_WORLD.allgather(value)
 
 
 def everywhere(value):
@@ -54,7 +70,7 @@ class Particles:
         return self.r - np.round(self.r @ np.linalg.inv(edges)) @ edges
 
     def snapshot(self, edit=None, communicator=None):
-        snapshot = hoomd.Snapshot(communicator)
+        snapshot = hoomd.Snapshot(communicator or COMMUNICATOR)
         if snapshot.communicator.rank == 0:
             (Lx, Ly, xy), p = self.box, snapshot.particles
             snapshot.configuration.box = [Lx, Ly, 0, xy, 0, 0]
@@ -95,13 +111,25 @@ def read(simulation):
     return everywhere(particles) if snapshot.communicator.num_ranks > 1 else particles
 
 
+ACCELERATION, NET_FORCE, NET_TORQUE = slice(6, 9), slice(17, 19), 22  # columns of `arrays`
+
+
 def arrays(state):
-    """All that HOOMD stores of the particles, in the order of their tags."""
+    """All that HOOMD stores of the particles, in the order of their tags.
+
+    Under mpirun positions are unwrapped, since a particle is wrapped only once it migrates.
+    """
     names = "position velocity acceleration orientation angmom net_force net_torque net_energy"
     with state.cpu_local_snapshot as local:
         columns = [np.array(getattr(local.particles, name)) for name in names.split()]
         columns.append(np.array(local.particles.image)[:, :2])
-        return np.column_stack(columns)[np.array(local.particles.rtag)]
+        rows, tags = np.column_stack(columns), np.array(local.particles.tag)
+    if RANKS > 1:
+        rows[:, :2] += rows[:, -2:] @ state.box.to_matrix()[:2, :2].T
+        rows[:, -2:] = 0
+    if state.domain_decomposition != (1, 1, 1):
+        rows, tags = np.vstack(from_all_ranks(rows)), np.hstack(from_all_ranks(tags))
+    return rows[np.argsort(tags)]
 
 
 def distance(a, b):
@@ -118,18 +146,29 @@ def exchange(nlist=None, **params):
 
 
 def simulate(
-    start, methods, forces=(), dt=0.01, seed=1, communicator=None, run=True, step=0, **options
+    start,
+    methods,
+    forces=(),
+    dt=0.01,
+    seed=1,
+    communicator=None,
+    run=True,
+    step=0,
+    grid=None,
+    **options,
 ):
     """Return a started simulation. Its `thermo` observes the first method.
 
     `options` go to our integrator.
     """
+    communicator = communicator or COMMUNICATOR
     kind = hoomd.device.GPU if DEVICE == "gpu" else hoomd.device.CPU
     simulation = hoomd.Simulation(kind(communicator=communicator, notice_level=1), seed)
     simulation.timestep = step
     snapshot = start.snapshot(communicator=communicator) if isinstance(start, Particles) else start
-    square = simulation.device.communicator.num_ranks == 4  # small boxes have no room for 4 x 1
-    simulation.create_state_from_snapshot(snapshot, (2, 2, 1) if square else (None, None, None))
+    # Small boxes have no room for 4 x 1.
+    grid = {1: (1, 1), 4: grid or (2, 2)}.get(simulation.device.communicator.num_ranks, grid)
+    simulation.create_state_from_snapshot(snapshot, (*grid, 1) if grid else (None, None, None))
     methods = methods if isinstance(methods, list) else [methods]
     kind = sv.Integrator if INTEGRATOR == "fused" else hoomd.md.Integrator
     simulation.operations.integrator = kind(
@@ -144,11 +183,16 @@ def simulate(
 
 
 def under_both(make, run):
-    """Return what `run` does with each of two simulations: the plain one, and the fused one."""
+    """Return what `run` does with each of two simulations: the plain one, and the fused one.
+
+    Under mpirun only the second is split over the ranks.
+    """
     results = []
     for name in ("hoomd", "fused"):
         with pytest.MonkeyPatch.context() as patch:
             patch.setitem(globals(), "INTEGRATOR", name)
+            if name == "hoomd" and RANKS > 1:
+                patch.setitem(globals(), "COMMUNICATOR", alone())
             results.append(run(simulation := make()))
     assert simulation.operations.integrator._cpp_obj.fused_steps == simulation.timestep
     return results

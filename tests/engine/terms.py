@@ -221,7 +221,12 @@ class _WashboardForce(hoomd.md.force.Custom):
 
     def set_forces(self, timestep):
         with self._state.cpu_local_snapshot as local, self.cpu_local_force_arrays as out:
-            x = np.array(local.particles.position)[:, 0]
+            # Under MPI a particle may be a little outside the box.
+            edges, r = (
+                local.global_box.to_matrix()[:2, :2].T,
+                np.array(local.particles.position)[:, :2],
+            )
+            x = (r - np.round(r @ np.linalg.inv(edges)) @ edges)[:, 0]
             phase = 2 * x - sv.spin.angle(np.array(local.particles.orientation))
             out.potential_energy[:] = self.strength * np.cos(phase)
             out.force[:, 0] = 2 * self.strength * np.sin(phase)

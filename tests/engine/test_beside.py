@@ -5,12 +5,22 @@ import numpy as np
 import pytest
 import support
 from scripts import Call
-from support import ALL, Particles, arrays, exchange, mixture, read, series, simulate, under_both
+from support import (
+    ALL,
+    NET_FORCE,
+    Particles,
+    arrays,
+    everywhere,
+    exchange,
+    mixture,
+    read,
+    series,
+    simulate,
+    under_both,
+)
 
 import hoomd_spinvel as sv
 from hoomd_spinvel.methods import SpinVelocity
-
-pytestmark = pytest.mark.serial
 
 
 def after(steps):
@@ -113,6 +123,7 @@ def test_a_custom_force_may_change_a_parameter_and_read_another_force():
     assert_alike(*under_both(make, after(40)))
 
 
+@pytest.mark.serial
 @pytest.mark.parametrize("edit", ["velocity", "position", "typeid"])
 def test_a_custom_force_may_edit_the_state(edit):
     def make():
@@ -132,15 +143,13 @@ def test_a_custom_force_may_edit_the_state(edit):
 def test_a_custom_force_reads_the_net_forces_of_the_step_before():
     def run(simulation):
         def look(timestep):
-            with simulation.state.cpu_local_snapshot as local:
-                largest = np.abs(np.array(local.particles.net_force)).max()
+            largest = np.abs(arrays(simulation.state)[:, NET_FORCE]).max()
             seen.append([largest, stock.potential_energy, forces[1].energy])
 
         seen, forces = [], simulation.operations.integrator.forces
         simulation.operations += (stock := hoomd.md.compute.ThermodynamicQuantities(ALL))
-        simulation.run(2)
-        forces[2].function = look
-        simulation.run(210)
+        forces[2].function = lambda timestep: timestep > 2 and look(timestep)
+        simulation.run(212)
         return seen
 
     def make():
@@ -149,6 +158,7 @@ def test_a_custom_force_reads_the_net_forces_of_the_step_before():
     assert_alike(*under_both(make, run))
 
 
+@pytest.mark.serial
 def test_a_reader_just_after_the_sorter_changes_no_bit():
     def run(with_reader):
         other = hoomd.md.pair.Gaussian(hoomd.md.nlist.Cell(0.3), default_r_cut=1.0)
@@ -190,6 +200,7 @@ def test_an_error_in_a_custom_force_leaves_what_hoomd_would():
     assert_alike(*under_both(lambda: simulate(mixture(), SpinVelocity(ALL, 0.6), forces()), run))
 
 
+@pytest.mark.serial
 def test_an_error_in_a_stock_force_leaves_what_hoomd_would():
     """The bond is stretched beyond its table. It reads only positions, but all must be current."""
 
@@ -249,7 +260,7 @@ def test_the_tail_correction_of_lennard_jones():
         simulation.always_compute_pressure = True
         simulation.run(10)
         (force,) = simulation.operations.integrator.forces
-        assert force.additional_energy < 0
+        assert everywhere(force.additional_energy) < 0
         return *energies, stock.pressure, simulation.thermo.pressure, force.energy
 
     def make():

@@ -217,7 +217,7 @@ def test_a_force_can_be_read_while_the_arrays_are_held(device):
         assert pair.energy == energy
 
 
-def test_a_log_record_takes_one_reduction_and_is_never_stale(device):
+def test_a_log_record_takes_one_reduction_and_is_never_stale(device, integrator):
     simulation = simulate(START, SpinVelocity(ALL, 0.4), forces())
     logger, thermo = hoomd.logging.Logger(), simulation.thermo
     logger += thermo
@@ -227,7 +227,9 @@ def test_a_log_record_takes_one_reduction_and_is_never_stale(device):
             EDITS[edit](simulation.state)
         before = cpp.counts()["reductions"]
         record = logger.log()["hoomd_spinvel"]["compute"]["SpinThermodynamics"]
-        assert edit or cpp.counts()["reductions"] - before == 1
+        # Before the engine sums its virials, the ranks make sure that it is still up to date.
+        most = 1 + (RANKS > 1 and integrator == "fused")
+        assert edit or cpp.counts()["reductions"] - before == most
         assert len(record) == 13
         for name, (value, _) in record.items():
             np.testing.assert_array_equal(value, getattr(thermo, name), err_msg=name)

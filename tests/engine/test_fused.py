@@ -26,7 +26,7 @@ from support import (
 import hoomd_spinvel as sv
 from hoomd_spinvel.methods import SpinVelocity, SpinVelocityLangevin
 
-pytestmark = [pytest.mark.serial, pytest.mark.filterwarnings("ignore:sv.Integrator was given")]
+pytestmark = pytest.mark.filterwarnings("ignore:sv.Integrator was given")
 
 METHODS = {
     "plain": lambda: SpinVelocity(ALL, 0.6),
@@ -64,6 +64,7 @@ def fluid(method=None, N=151):
     return simulate(mixture(N, (side, side, 0.2)), method or SpinVelocity(ALL, 0.6), [exchange()])
 
 
+@pytest.mark.serial
 @pytest.mark.parametrize("start", STARTS)
 @pytest.mark.parametrize("method", METHODS)
 def test_it_takes_the_same_path(isa, method, start):
@@ -76,6 +77,7 @@ def test_it_takes_the_same_path(isa, method, start):
     assert_alike(plain, fused, atol=1e-6 if "clump" in start else 1e-9)
 
 
+@pytest.mark.serial
 def test_writers_updaters_and_tuners_see_the_present_state(tmp_path):
     def run(simulation):
         seen, stock = [], hoomd.md.compute.ThermodynamicQuantities(ALL)
@@ -121,6 +123,7 @@ def test_a_list_that_is_built_on_a_fixed_schedule():
     assert_alike(*under_both(make, lambda s: series(s, 3, 33, lambda: s.thermo.energy)))
 
 
+@pytest.mark.serial
 def test_the_list_counts_the_builds():
     def run(simulation):
         simulation.run(500)
@@ -139,6 +142,7 @@ def state_at(step):
         return arrays(simulation.state)
 
 
+@pytest.mark.serial
 @pytest.mark.parametrize("handler", ["ctrl-c", "looks", "edits"])
 def test_a_signal_at_any_moment_sees_the_present_state(handler):
     simulation, seen = fluid(N=20_000), []
@@ -172,6 +176,7 @@ def test_a_signal_at_any_moment_sees_the_present_state(handler):
     assert_alike(last, state)
 
 
+@pytest.mark.serial
 def test_it_runs_outside_the_main_thread():
     def run(simulation):
         thread = threading.Thread(target=simulation.run, args=(50,))
@@ -213,6 +218,7 @@ def test_a_long_run_keeps_momentum_across_write_backs():
     assert_alike(simulation.thermo.momentum / 100, (0.3, 0.1), atol=1e-13)
 
 
+@pytest.mark.serial
 @pytest.mark.parametrize("precision", ["double", "mixed"])
 @pytest.mark.parametrize("method", ["plain", "co-moving, eta"])
 def test_any_threads_and_any_order_give_the_same_bits(method, precision):
@@ -229,6 +235,7 @@ def test_any_threads_and_any_order_give_the_same_bits(method, precision):
         np.testing.assert_array_equal(run(threads, sort_period), alone)
 
 
+@pytest.mark.serial
 @pytest.mark.parametrize("bands", range(1, 10))
 def test_threads_share_any_number_of_bands(bands):
     def run(threads):
@@ -265,6 +272,7 @@ def test_mixed_precision_conserves_energy_and_momentum():
     assert np.abs(simulation.thermo.momentum).max() / 1000 < 1e-7
 
 
+@pytest.mark.serial
 def test_energies_that_are_read_in_mixed_precision_are_exact(isa):
     simulation = simulate(
         mixture(), SpinVelocity(ALL, 0.3), [pair := exchange()], precision="mixed"

@@ -5,11 +5,11 @@ import numpy as np
 import pytest
 import support
 from scripts import STEPS, Call, Script
-from support import arrays, read
+from support import ACCELERATION, NET_FORCE, NET_TORQUE, RANKS, alone, arrays, everywhere, read
 
 from hoomd_spinvel._extension import cpp
 
-pytestmark = [pytest.mark.serial, pytest.mark.filterwarnings("ignore:sv.Integrator was given")]
+pytestmark = pytest.mark.filterwarnings("ignore:sv.Integrator was given")
 
 MANY = [pytest.param(seed, marks=pytest.mark.validate) for seed in range(100, 1100)]
 
@@ -50,32 +50,39 @@ def history(script):
 
     def compare():
         energy, forces, torques = script.all_pairs()
-        with simulation.state.cpu_local_snapshot as local:
-            order = np.array(local.particles.rtag)
-            assert_close(np.array(local.particles.net_force)[order, :2], forces, 1e-11)
-            assert_close(np.array(local.particles.net_torque)[order, 2], torques, 1e-11)
+        stored = arrays(simulation.state)
+        assert_close(stored[:, NET_FORCE], forces, 1e-11)
+        assert_close(stored[:, NET_TORQUE], torques, 1e-11)
         assert_close(sum(force.energy for force in script.integrator.forces), energy, 1e-11)
         assert_close(stock.potential_energy, energy, 1e-11)
 
+    def state():
+        stored = arrays(simulation.state)
+        if RANKS > 1:  # those of pinned particles are never used, and a snapshot there drops them
+            stored[np.setdiff1d(range(script.N), script.moving), ACCELERATION] = 0
+        return stored
+
     def record():
-        seen.extend([arrays(simulation.state), np.array(stock.pressure_tensor)])
-        seen.extend(force.forces for force in script.integrator.forces)
+        seen.extend([state(), np.array(stock.pressure_tensor)])
+        seen.extend(everywhere(force.forces) for force in script.integrator.forces)
 
     if isinstance(script.integrator, support.sv.Integrator):
         simulation.operations += hoomd.write.CustomWriter(23, Call(compare))
     simulation.operations += hoomd.write.CustomWriter(57, Call(record, with_pressure=True))
     run_to(script, STEPS)
     heat = getattr(script.integrator.methods[0], "reservoir_energy", 0.0)
-    return [*seen, arrays(simulation.state), np.array(heat)]
+    return [*seen, state(), np.array(heat)]
 
 
 @pytest.mark.parametrize("seed", [*range(48), *MANY])
 def test_both_integrators_and_numpy_agree(monkeypatch, any_isa, seed):
+    """Under mpirun, the fused step is split over the ranks, and HOOMD's loop is in one process."""
     N = 900 if seed % 16 == 0 else 120  # which makes several bands
     fused = history(script := Script(seed, N).set_up())
     assert script.integrator._cpp_obj.fused_steps == STEPS
     monkeypatch.setattr(support, "INTEGRATOR", "hoomd")
-    for found, expected in zip(fused, history(Script(seed, N).set_up()), strict=True):
+    plain = history(Script(seed, N).set_up(communicator=alone() if RANKS > 1 else None))
+    for found, expected in zip(fused, plain, strict=True):
         assert_close(found, expected, 1e-7)  # round-off grows with each collision of two cores
 
 
@@ -87,6 +94,7 @@ def test_mixed_precision_stays_near_and_reports_in_double(isa, seed):
     assert_close(mixed[0], double[0], 1e-4)  # the state at the first record
 
 
+@pytest.mark.serial
 @pytest.mark.parametrize("seed", [*range(24), *MANY[:200]])
 def test_threads_readers_and_restarts_change_no_bit(any_isa, seed):
     options = dict(precision="mixed" if seed % 3 == 0 else "double")
