@@ -8,7 +8,8 @@ hoomd_add_module(_spinvel
 # Most of a file's compile time goes to HOOMD's headers, so the small files are compiled as one.
 set_target_properties(_spinvel PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
 set_source_files_properties(python/module.cc PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
-target_link_libraries(_spinvel PRIVATE spinvel_engine HOOMD::_md)
+find_package(Threads REQUIRED)
+target_link_libraries(_spinvel PRIVATE spinvel_engine HOOMD::_md Threads::Threads)
 spinvel_add_loops(_spinvel cpu/Loops.cc HOOMD::_md pybind11::module)
 
 if(ENABLE_HIP)

@@ -110,6 +110,10 @@ class HoomdDomains : public Domains {
     /// The root balances the cost of more ghosts against that of migrating. HOOMD allows no ghost
     /// further than half a domain from its own.
     double slack_for(const std::vector<double>& needed) {
+        const bool has_rigid_bodies
+            = !m_communicator->getBodyGhostLayerWidthRequestSignal().empty();
+        if (has_rigid_bodies || m_sysdef->getNDimensions() != 2) // which need more room
+            return 0;
         const double range = *std::max_element(needed.begin(), needed.end());
         const double domain
             = narrowest_domain(torus_of(m_data.getGlobalBox()), decomposition_of(m_data));

@@ -1,5 +1,6 @@
 #include "Schedule.h"
 
+#include <hoomd/PythonUpdater.h>
 #include <hoomd/SFCPackTuner.h>
 #include <hoomd/System.h>
 #include <hoomd/Variant.h>
@@ -67,6 +68,14 @@ bool Schedule::anyone_but_sorter_looks_at(uint64_t step) const {
     const auto owner = system();
     return step == owner->getEndStep() || any_operation(*owner, [&](const auto& operation) {
                return (*operation->getTrigger())(step) && !is_sorter(*operation);
+           });
+}
+
+bool Schedule::script_may_edit_at(uint64_t step) const {
+    return step == end() || any_operation(*system(), [&](const auto& operation) {
+               const hoomd::Action* const action = operation.get();
+               return dynamic_cast<const hoomd::PythonUpdater*>(action)
+                      && (*operation->getTrigger())(step);
            });
 }
 

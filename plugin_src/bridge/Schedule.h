@@ -35,6 +35,9 @@ class Schedule {
     /// The same, without the sorter.
     bool anyone_but_sorter_looks_at(uint64_t step) const;
 
+    /// Whether the run ends at a step, or an updater that is written in Python then runs.
+    bool script_may_edit_at(uint64_t step) const;
+
     /// Such a trigger runs the user's code at every step.
     bool has_python_trigger() const;
 

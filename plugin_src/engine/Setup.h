@@ -59,6 +59,8 @@ struct Setup {
 
     unsigned body_of(unsigned id) const { return body.empty() ? Exclusions::no_body : body[id]; }
 
+    bool is_split() const { return decomposition[0].is_split() || decomposition[1].is_split(); }
+
     double narrowest_domain() const { return spinvel::narrowest_domain(box, decomposition); }
 
     /// The least distance across the box, or across any rank's part of it.

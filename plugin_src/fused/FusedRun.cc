@@ -155,8 +155,9 @@ void FusedRun::step() {
     ++m_step;
     tell_fields();
 
-    m_is_wanted |= m_watch->schedule.anyone_but_sorter_looks_at(m_step);
-    if (m_domains && leaves_migration_to_sorter())
+    if (!m_domains)
+        m_is_wanted = m_watch->schedule.anyone_looks_at(m_step);
+    else if (leaves_migration_to_sorter())
         return;
     if (!complete_forces())
         return finish_step_in_hoomd(*method);

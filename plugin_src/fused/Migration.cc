@@ -41,14 +41,15 @@ void FusedRun::tell_other_ranks() {
             "MPI ranks, which may each be at another step. Let it set a flag, and make the change "
             "between two runs.");
     }
-    m_domains->network().raise_flags(held_signals::noted()
-                                     | (python_ran_here ? wants_hand_over : 0));
+    // A script may also give a writer to one rank alone.
+    const bool wants = python_ran_here || m_watch->schedule.anyone_but_sorter_looks_at(m_step + 1);
+    m_domains->network().raise_flags(held_signals::noted() | (wants ? wants_hand_over : 0));
 }
 
 void FusedRun::hear_from_other_ranks() {
     const unsigned flags = m_domains->network().take_flags();
     m_signals = flags & held_signals::all_flags;
-    m_is_wanted |= flags != 0;
+    m_is_wanted = flags != 0;
 }
 
 /// The sorter migrates the particles before it sorts them. That will do if nothing needs it sooner,
@@ -75,10 +76,14 @@ bool FusedRun::must_migrate() {
         return false;
 
     publish_for_other_forces();
-    // HOOMD will compute the walls for a reader, and does not wrap positions for them.
-    const bool walls_are_read = m_is_wanted && !m_plan->walls.empty();
-    return !m_domains->ghosts_suffice()
-           || (walls_are_read && on_any_rank(*m_sysdef, has_particle_outside_box(m_data)));
+    if (!m_domains->ghosts_suffice())
+        return true;
+    // A particle is wrapped only as it migrates. Neither HOOMD's walls, which a reader has it
+    // compute, nor a script that changes the box would allow for that.
+    const bool needs_wrapping
+        = !m_plan->walls.empty() || m_watch->schedule.script_may_edit_at(m_step);
+    return m_is_wanted
+           && on_any_rank(*m_sysdef, needs_wrapping && has_particle_outside_box(m_data));
 }
 
 /// Between the drift and the kick, as in HOOMD's loop. So its forces see the same velocities.

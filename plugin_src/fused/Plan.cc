@@ -83,14 +83,17 @@ Plan::Plan(hoomd::md::IntegratorTwoStep& integrator, hoomd::ParticleData& data, 
 
 void Plan::add(const std::shared_ptr<hoomd::ForceCompute>& force) {
     const auto ours = std::dynamic_pointer_cast<SpinForce>(force);
-    if (const auto listed
-        = ours ? ours->pair_law() : as_lennard_jones(*force, m_stock_parameters)) {
-        if (listed->cutoff == 0)
-            return;
+    const auto listed = ours ? ours->pair_law() : as_lennard_jones(*force, m_stock_parameters);
+    // A pair force that is switched off still builds its list, which on ranks takes fresh ghosts.
+    const bool is_switched_off = listed ? listed->cutoff == 0 : ours && !ours->is_field();
+    if (is_switched_off && !setup.is_split())
+        return;
+
+    if (listed && !is_switched_off) {
         pairs.push_back({force, *listed, {}});
         setup.cutoff = max(setup.cutoff, listed->cutoff);
         setup.buffer = std::max(setup.buffer, given_buffer(*listed->list)); // none is the least
-    } else if (ours && !ours->has_python_variant()) {
+    } else if (ours && ours->is_field() && !ours->has_python_variant()) {
         fields.push_back(ours);
         setup.mean_field += ours->mean_field();
     } else if (const auto copy = as_walls(*force, m_stock_parameters)) {

@@ -13,8 +13,9 @@ namespace held_signals {
 /// Each signal has one of these bits.
 constexpr unsigned all_flags = 0b11;
 
-/// From now on, notes the signals that are not ignored. One that comes a second time before the
-/// ranks have learnt of it is handled at once, so that a program that is stuck can still be ended.
+/// From now on, notes the signals that are not ignored. A run may be stuck, or a writer's error may
+/// have ended it unseen. So a signal goes to this rank's own handler if no step takes it up within
+/// five seconds, or if it comes a second time.
 void hold();
 
 /// Those that have been noted on this rank.

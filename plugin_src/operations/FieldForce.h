@@ -14,6 +14,8 @@ template <class Runner> class FieldForce : public SpinForce {
           m_run(m_exec_conf, "spinvel_field", m_autotuners),
           m_sum(m_exec_conf, "spinvel_sum_spins", m_autotuners, Tuning::block_size_if_run) {}
 
+    bool is_field() const override { return true; }
+
     /// It has no virial, so a request for the pressure need not compute it again.
     void compute(uint64_t timestep) override {
         m_computed_flags = m_pdata->getFlags();

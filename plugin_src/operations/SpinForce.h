@@ -12,7 +12,7 @@ class SpinForce : public hoomd::ForceCompute, public StateWatch::Client {
   public:
     explicit SpinForce(Definition sysdef) : ForceCompute(sysdef), Client(sysdef) {}
 
-    // The next three describe the force to the engine and to the Monte Carlo moves.
+    // The next four describe the force to the engine and to the Monte Carlo moves.
 
     /// It points into this force, and holds until a parameter is changed.
     virtual std::optional<ListedLaw> pair_law() { return std::nullopt; }
@@ -21,6 +21,9 @@ class SpinForce : public hoomd::ForceCompute, public StateWatch::Client {
     virtual double mean_field() const { return 0; }
 
     virtual Vector field_at(uint64_t /*timestep*/) const { return {0, 0}; }
+
+    /// Whether it acts through those two alone.
+    virtual bool is_field() const { return false; }
 
     /// Whether `field_at` runs the user's code.
     virtual bool has_python_variant() const { return false; }

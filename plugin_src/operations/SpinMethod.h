@@ -58,6 +58,13 @@ class SpinMethod : public hoomd::md::IntegrationMethodTwoStep, public StateWatch
         ledger.data->carry.work += work;
     }
 
+    /// After a new snapshot, all ranks must rebuild the group together. HOOMD would leave out a
+    /// rank that has no member of the other group, and hang.
+    double getTranslationalDOF(Group other) override {
+        m_group->getNumMembersGlobal();
+        return IntegrationMethodTwoStep::getTranslationalDOF(other);
+    }
+
     /// HOOMD asks for these before each step, after the updaters and before any method.
     hoomd::PDataFlags getRequestedPDataFlags() override {
         m_watch->before_step(this);

@@ -3,7 +3,7 @@
 import hoomd
 import numpy as np
 import terms
-from support import ALL, GRIDS, Particles, read, simulate
+from support import ALL, GRIDS, Particles, on_rank_0, read, simulate
 
 import hoomd_spinvel as sv
 
@@ -124,7 +124,8 @@ class Script:
         """Return the energy, forces and torques of the present state, from NumPy alone."""
         now = read(self.simulation)
         excluded = [self.excluded(exclusions) for _, _, exclusions in self.lists]
-        parts = [t.on(now, excluded[k]) for t, k in zip(self.terms, self.list_of, strict=True)]
+        terms_and_lists = list(zip(self.terms, self.list_of, strict=True))
+        parts = on_rank_0(lambda: [term.on(now, excluded[k]) for term, k in terms_and_lists])
         return [sum(part) for part in zip(*parts, strict=True)]
 
 

@@ -2,6 +2,7 @@
 
 import os
 import signal
+import time
 
 import hoomd
 import numpy as np
@@ -154,6 +155,54 @@ def test_a_force_that_only_measures_has_its_ghosts(kind, period):
     np.testing.assert_allclose(*whole_and_split(make, run), rtol=1e-11)
 
 
+@pytest.mark.parametrize("kind", [sv.nlist.Cell2D, hoomd.md.nlist.Cell])
+def test_pair_forces_that_are_switched_off_leave_a_true_list(kind):
+    def run(simulation):
+        seen, nlist = [], kind(0.2)
+        core, soft = hoomd.md.pair.LJ(nlist, 1.0), exchange(nlist)
+        core.params.default, soft.r_cut.default = dict(epsilon=0, sigma=1), 0
+        gauge = hoomd.md.pair.Gaussian(nlist, default_r_cut=1.5)
+        gauge.params.default = dict(epsilon=1, sigma=1)
+        simulation.operations.integrator.forces.extend([core, soft])
+        simulation.operations.computes.append(gauge)
+        look = Call(lambda: seen.append(gauge.energy))
+        simulation.operations += hoomd.write.CustomWriter(7, look)
+        simulation.run(60)
+        return seen
+
+    def make(**options):
+        return simulate(FLOCK, SpinVelocity(ALL, 0.6), forces(), **options)
+
+    np.testing.assert_allclose(*whole_and_split(make, run), rtol=1e-11)
+
+
+def test_a_writer_on_one_rank_alone():
+    def run(simulation):
+        simulation.run(1)
+        if IS_LAST_RANK:
+            simulation.operations += hoomd.write.CustomWriter(7, Call(lambda: None))
+        return motion_after(60)(simulation)
+
+    def make(**options):
+        return simulate(FLOCK, SpinVelocity(ALL, 0.6), forces(), **options)
+
+    assert distance(*whole_and_split(make, run)) < 1e-10
+
+
+def test_a_box_in_three_dimensions_is_left_to_hoomds_loop():
+    snapshot, soft = hoomd.Snapshot(), hoomd.md.pair.Gaussian(hoomd.md.nlist.Cell(0.2), 1.0)
+    soft.params.default = dict(epsilon=1, sigma=1)
+    if snapshot.communicator.rank == 0:
+        snapshot.configuration.box, snapshot.particles.types = [9, 9, 40, 0, 0, 0], ["A"]
+        snapshot.particles.N = 1
+    simulation = hoomd.Simulation(hoomd.device.CPU(), seed=1)
+    simulation.create_state_from_snapshot(snapshot, (1, 1, RANKS))
+    method = hoomd.md.methods.ConstantVolume(ALL)
+    simulation.operations.integrator = sv.Integrator(0.01, methods=[method], forces=[soft])
+    simulation.run(2)
+    assert "not two-dimensional" in simulation.operations.integrator.why_not_fused
+
+
 def test_a_force_that_acts_on_ghosts_is_left_to_hoomds_loop():
     dense = hoomd.md.many_body.SquareDensity(hoomd.md.nlist.Cell(0.2), default_r_cut=1.0)
     dense.params.default = dict(A=0.5, B=0.2)
@@ -230,6 +279,17 @@ def test_a_signal_to_one_rank_stops_all_at_one_step(handle, number, period):
     simulation.run(10)
     with pytest.raises(KeyboardInterrupt):  # between runs, the handler is the program's again
         signal.raise_signal(number)
+
+
+def test_no_signal_is_lost_after_a_writer_has_ended_the_run(handle):
+    handle(signal.SIGTERM, signal.default_int_handler)
+    simulation = simulate(FLUID, SpinVelocity(ALL, 0.6), forces())
+    simulation.operations += hoomd.write.CustomWriter(5, Call(lambda: {}["stop"]))
+    with pytest.raises(KeyError):
+        simulation.run(10)
+    with pytest.raises(KeyboardInterrupt):
+        signal.raise_signal(signal.SIGTERM)
+        time.sleep(60)
 
 
 def test_the_handler_of_another_signal_sees_its_own_rank_alone(handle):

@@ -9,9 +9,10 @@ target_link_libraries(check-engine PRIVATE spinvel_engine)
 
 if(WITH_MPI)
   set(MPI_CXX_SKIP_MPICXX ON)
+  find_package(Threads REQUIRED)
   find_package(MPI REQUIRED COMPONENTS CXX)
   add_executable(check-ranks ranks.cc "${source}/mpi/HeldSignals.cc")
-  target_link_libraries(check-ranks PRIVATE spinvel_engine MPI::MPI_CXX)
+  target_link_libraries(check-ranks PRIVATE spinvel_engine MPI::MPI_CXX Threads::Threads)
 endif()
 
 if(WITH_CUDA)
