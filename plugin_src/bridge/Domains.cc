@@ -135,6 +135,9 @@ class HoomdDomains : public Domains {
     void note_exchange(uint64_t) {
         if (std::exchange(m_is_known, true))
             return;
+        if (on_any_rank(*m_sysdef, has_ghost_of_own_particle()))
+            throw std::runtime_error("A bond is longer than half the domain of an MPI rank, which "
+                                     "HOOMD cannot follow. Use fewer ranks, or shorter bonds.");
         m_box = m_data.getGlobalBox();
         m_needed = needed_widths();
         m_flags = needed_flags();
@@ -143,6 +146,16 @@ class HoomdDomains : public Domains {
             m_data.getBoxChangeSignal().emit();
         const ArrayHandle<Scalar4> position(m_data.getPositions(), host, access_mode::read);
         m_positions.assign(position.data, position.data + m_data.getN());
+    }
+
+    /// A particle that is sent both ways, for a bond and for a list, comes back as its own ghost.
+    /// HOOMD does not notice, and its tag then leads to the ghost.
+    bool has_ghost_of_own_particle() const {
+        const ArrayHandle<unsigned> tag(m_data.getTags(), host, access_mode::read);
+        const ArrayHandle<unsigned> index_of(m_data.getRTags(), host, access_mode::read);
+        const unsigned n = m_data.getN();
+        return std::any_of(
+            tag.data, tag.data + n, [&](unsigned own) { return index_of.data[own] >= n; });
     }
 
     bool has_used_up_slack() {

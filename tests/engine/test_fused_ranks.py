@@ -203,6 +203,22 @@ def test_a_box_in_three_dimensions_is_left_to_hoomds_loop():
     assert "not two-dimensional" in simulation.operations.integrator.why_not_fused
 
 
+def test_a_bond_that_hoomd_cannot_follow_is_refused():
+    """Its first particle is at the far side of its domain from the second."""
+
+    def add_bond(snapshot):
+        snapshot.bonds.types, snapshot.bonds.N = ["bond"], 1
+        snapshot.bonds.group[0] = 0, 1
+
+    if RANKS == 2:
+        pytest.skip("needs three domains in a row")
+    bottom = -5.0 * RANKS
+    r = np.array([[0, bottom + 0.5], [0, bottom + 11]])
+    start = mixture(2, (10, 10 * RANKS, 0)).but(r=r).snapshot(add_bond)
+    with pytest.raises(RuntimeError, match="A bond is longer than half the domain"):
+        simulate(start, SpinVelocity(ALL, 0.6), [exchange()], grid=(1, RANKS))
+
+
 def test_a_force_that_acts_on_ghosts_is_left_to_hoomds_loop():
     dense = hoomd.md.many_body.SquareDensity(hoomd.md.nlist.Cell(0.2), default_r_cut=1.0)
     dense.params.default = dict(A=0.5, B=0.2)
