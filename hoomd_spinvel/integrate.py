@@ -9,20 +9,26 @@ from ._parameters import add_parameters
 
 __all__ = ["Integrator"]
 
+_HOOMDS_SORT_PERIOD, _SORT_PERIOD_ON_RANKS = 200, 2000
+
 
 @hoomd.logging.modify_namespace(("hoomd_spinvel", "Integrator"))
 class Integrator(hoomd.md.Integrator):
     """A `hoomd.md.Integrator` that is faster for spins, and can use several cores.
 
-    It fuses the step when its one method is `SpinVelocity` or `SpinVelocityLangevin`, on the CPU
-    and in one process. It then keeps the state in arrays of its own, and writes it back whenever
-    anything can read it. It evaluates this plugin's forces, `hoomd.md.pair.LJ` and HOOMD's walls
-    itself, and has HOOMD compute any other force. Particles outside the method's filter stay where
-    they are. A simulation that cannot be fused runs through HOOMD's loop, with the same physics, on
-    one thread and in double precision, and `why_not_fused` gives the reason.
+    It fuses the step when its one method is `SpinVelocity` or `SpinVelocityLangevin`, on the CPU,
+    in one process or on MPI ranks. It then keeps the state in arrays of its own, and writes it back
+    whenever anything can read it. It evaluates this plugin's forces, `hoomd.md.pair.LJ` and HOOMD's
+    walls itself, and has HOOMD compute any other force. Particles outside the method's filter stay
+    where they are. A simulation that cannot be fused runs through HOOMD's loop, with the same
+    physics, on one thread and in double precision, and `why_not_fused` gives the reason.
 
-    Reading the state changes no bit of a fused run. Nor does restarting it from its state at a
-    multiple of 200 steps, unless a force depends on the velocities.
+    In one process, reading the state changes no bit of a fused run. Nor does restarting it from its
+    state at a multiple of 200 steps, unless a force depends on the velocities.
+
+    On several ranks, each sort of the particles makes HOOMD migrate them twice, and the fused step
+    has little use for it. So on the CPU a sorter with HOOMD's default period of 200 steps is given
+    one of 2000 when the first run begins.
 
     Args:
         dt: The time step.
@@ -32,8 +38,8 @@ class Integrator(hoomd.md.Integrator):
         methods: The integration methods.
         rigid: As in `hoomd.md.Integrator`.
         half_step_hook: As in `hoomd.md.Integrator`.
-        threads: The most threads to use. The result is the same to the bit for any number. If they
-            cannot be used, there is one warning.
+        threads: The most threads to use on each rank. The result is the same to the bit for any
+            number. If they cannot be used, there is one warning.
         precision: "double", or "mixed" to compute the pair terms in single precision. The state
             stays in double precision, and so do the energies and forces that are read.
         **others: Further arguments of `hoomd.md.Integrator`.
@@ -80,6 +86,7 @@ class Integrator(hoomd.md.Integrator):
 
     def _attach_hook(self) -> None:
         watch(self._simulation)
+        _slow_down_default_sorter(self._simulation)
         self._cpp_obj = cpp.Integrator(self._simulation.state._cpp_sys_def, self.dt)
         super(hoomd.md.Integrator, self)._attach_hook()  # which would make HOOMD's C++ object
 
@@ -94,3 +101,13 @@ class Integrator(hoomd.md.Integrator):
         if not self._attached:
             raise hoomd.error.DataAccessError("why_not_fused")
         return self._cpp_obj.why_not_fused() or None
+
+
+def _slow_down_default_sorter(simulation: hoomd.Simulation) -> None:
+    device = simulation.device
+    if device.communicator.num_ranks == 1 or not isinstance(device, hoomd.device.CPU):
+        return
+    default = hoomd.trigger.Periodic(_HOOMDS_SORT_PERIOD)
+    for tuner in simulation.operations.tuners:
+        if isinstance(tuner, hoomd.tune.ParticleSorter) and tuner.trigger == default:
+            tuner.trigger = _SORT_PERIOD_ON_RANKS

@@ -18,7 +18,6 @@ from ..methods import SpinVelocity, SpinVelocityLangevin
 from ..update import Wind, Wolff
 from ._system import System, coupling_of
 
-_SORT_PERIOD_ON_RANKS = 2000  # there, each sort has HOOMD migrate the particles twice
 _PARTICLES_PER_THREAD = 2000  # with fewer, a thread's share of a step is too short to pay
 _MOVE_PERIOD = 20
 
@@ -61,8 +60,6 @@ class Simulated:
         self.simulation = simulation = hoomd.Simulation(self._device, seed)
         simulation.timestep = step
         simulation.create_state_from_snapshot(snapshot)
-        if self._device.communicator.num_ranks > 1:
-            simulation.operations.tuners[0].trigger = _SORT_PERIOD_ON_RANKS
 
         integrator = Integrator(
             self._dt, methods=[method], forces=list(system.forces()), precision=self._precision

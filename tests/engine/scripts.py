@@ -104,9 +104,9 @@ class Script:
         self.simulation = simulate(
             start, self.method(), forces, dt, step=step, run=False, **options
         )
-        self.simulation.operations.tuners[0].trigger = self.sort_period
         self.integrator = self.simulation.operations.integrator
         self.simulation.run(0)
+        self.simulation.operations.tuners[0].trigger = self.sort_period
         return self
 
     def edit(self):

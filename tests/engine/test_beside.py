@@ -80,6 +80,7 @@ class Swing(hoomd.variant.Variant):
 def test_forces_that_read_velocities_spins_or_the_time(other):
     def make():
         simulation = simulate(mixture(), SpinVelocity(ALL, 0.6), [exchange(), other()], 0.005)
+        simulation.operations.tuners[0].trigger = 200
         simulation.operations += sv.update.Anneal(50, 0.9)  # also just after the sorter
         simulation.operations += hoomd.write.CustomWriter(
             25, Call(lambda: simulation.thermo.pressure)

@@ -176,6 +176,15 @@ def test_pair_forces_that_are_switched_off_leave_a_true_list(kind):
     np.testing.assert_allclose(*whole_and_split(make, run), rtol=1e-11)
 
 
+@pytest.mark.parametrize(("given", "period"), [(None, 2000), (50, 50)])
+def test_only_the_default_sorter_is_slowed_down(given, period):
+    simulation = simulate(FLUID, SpinVelocity(ALL, 0.6), forces(), run=False)
+    (sorter,) = simulation.operations.tuners
+    sorter.trigger = given or sorter.trigger
+    simulation.run(0)
+    assert sorter.trigger.period == period
+
+
 def test_a_writer_on_one_rank_alone():
     def run(simulation):
         simulation.run(1)
