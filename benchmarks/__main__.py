@@ -17,6 +17,7 @@ from . import (
     memory,
     player,
     ranks,
+    scaling,
     systems,
     threads,
 )
@@ -40,7 +41,7 @@ parser.add_argument(
     "suite",
     nargs="?",
     default="engine",
-    choices=["engine", "mpi", *OTHERS],
+    choices=["engine", "mpi", "scaling", *OTHERS],
     help="what to measure (default: engine, which takes about 15 minutes at all sizes)",
 )
 parser.add_argument("--N", type=int, nargs="+", default=engine.SIZES, choices=engine.SIZES)
@@ -54,7 +55,7 @@ parser.add_argument(
 )
 parser.add_argument("--out", type=Path, default=Path("build/bench"), help="folder for the results")
 options = parser.parse_args()
-if options.suite == "mpi" and not hoomd.version.mpi_enabled:
+if options.suite in ("mpi", "scaling") and not hoomd.version.mpi_enabled:
     parser.error("this HOOMD has no MPI. Set SPINVEL_PREFIX to an environment with one that has.")
 if options.isa:
     cpp.select_isa(options.isa)
@@ -66,6 +67,9 @@ if options.suite == "engine":
     engine.draw(rows, options.out / "speed.png")
 elif options.suite == "mpi":
     rows = ranks.measure(options.rounds)
+elif options.suite == "scaling":
+    rows = scaling.measure()
+    write_csv(options.out / "bench_scaling_model.csv", scaling.model(rows))
 else:
     rows = OTHERS[options.suite]()
 

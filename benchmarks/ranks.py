@@ -9,6 +9,7 @@ from typing import Any
 
 import hoomd
 import numpy as np
+from numpy.typing import NDArray
 
 import hoomd_spinvel as sv
 
@@ -20,15 +21,17 @@ TURNS = {4096: 6, 16384: 3, 65536: 1}
 METHODS = ("plain", "bath")
 
 
-def save_fluid(N: int, path: Path) -> None:
-    """Write an equilibrated fluid to a file, from which any number of ranks can start."""
+def save(snapshot: hoomd.Snapshot, path: Path) -> None:
+    """Write a state to a file, from which any number of ranks can start."""
     simulation = hoomd.Simulation(hoomd.device.CPU())
-    simulation.create_state_from_snapshot(contenders.fluid(N, KT, spins=True))
-    hoomd.write.GSD.write(simulation.state, str(path))
+    simulation.create_state_from_snapshot(snapshot)
+    hoomd.write.GSD.write(simulation.state, str(path), mode="wb")
 
 
 def simulate(
-    start: str, method: str, communicator: hoomd.communicator.Communicator | None = None
+    start: str,
+    method: str,
+    communicator: hoomd.communicator.Communicator | None = None,
 ) -> hoomd.Simulation:
     """Return a started simulation of the paper's fluid, with all settings at their defaults."""
     simulation = hoomd.Simulation(hoomd.device.CPU(communicator, notice_level=1), seed=1)
@@ -57,29 +60,39 @@ def measure(rounds: int) -> list[dict[str, Any]]:
     rows = []
     with tempfile.TemporaryDirectory() as folder:
         for N, turns in TURNS.items():
-            save_fluid(N, start := Path(folder, f"{N}.gsd"))
+            save(contenders.fluid(N, KT, spins=True), start := Path(folder, f"{N}.gsd"))
             for method in METHODS:
-                seconds = np.array(on_ranks(2, __name__, start, method, rounds * turns))
-                one, two = np.median(seconds, axis=0) * 1e9 / (STEPS * N)
-                low, gain, high = np.percentile(seconds[:, 0] / seconds[:, 1], (25, 50, 75))
-                row = dict(method=method, N=N, one_process_ns=round(one, 1))
-                row |= dict(two_ranks_ns=round(two, 1), speedup=round(gain, 2))
-                rows.append(row | dict(quartiles=f"{low:.2f} to {high:.2f}"))
+                seconds = on_ranks(2, __name__, start, method, rounds * turns)
+                times = _summary(np.array(seconds) * 1e9 / (STEPS * N))
+                rows.append(dict(method=method, N=N) | times)
     return rows
+
+
+def _summary(times: NDArray) -> dict[str, Any]:
+    """Each turn has the times of the two processes, and then that of the two ranks."""
+    alone, slower, together = times[:, :2].mean(axis=1), times[:, :2].max(axis=1), times[:, 2]
+    low, gain, high = np.percentile(alone / together, (25, 50, 75))
+    return dict(
+        one_process_ns=round(np.median(alone), 1),
+        two_ranks_ns=round(np.median(together), 1),
+        speedup=round(gain, 2),
+        quartiles=f"{low:.2f} to {high:.2f}",
+        over_slower_process=round(np.median(slower / together), 2),
+    )
 
 
 def _take_turns(start: str, method: str, turns: int) -> None:
     """Each rank runs the whole system by itself, and then both run it together."""
     from mpi4py import MPI
 
-    alone = simulate(start, method, hoomd.communicator.Communicator(mpi_comm=MPI.COMM_SELF))
-    together = simulate(start, method)
+    own = hoomd.communicator.Communicator(mpi_comm=MPI.COMM_SELF)
+    alone, together = (simulate(start, method, ranks) for ranks in (own, None))
 
-    def mean_seconds(simulation: hoomd.Simulation) -> float:
+    def on_each_rank(simulation: hoomd.Simulation) -> list[float]:
         MPI.COMM_WORLD.barrier()
-        return float(np.mean(MPI.COMM_WORLD.allgather(contenders.timed(simulation.run)(STEPS))))
+        return MPI.COMM_WORLD.allgather(contenders.timed(simulation.run)(STEPS))
 
-    seconds = [(mean_seconds(alone), mean_seconds(together)) for _ in range(turns)]
+    seconds = [(*on_each_rank(alone), max(on_each_rank(together))) for _ in range(turns)]
     if MPI.COMM_WORLD.rank == 0:
         print(json.dumps(seconds))
 
