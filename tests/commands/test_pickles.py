@@ -23,6 +23,8 @@ def results():
 
 @pytest.fixture
 def operations():
+    # HOOMD's part of the stored integrator names this module, which an older HOOMD lacks.
+    pytest.importorskip("hoomd.md.deform", reason="this HOOMD has no box deformer")
     return pickle.loads((STORED / "operations.pickle").read_bytes())
 
 
