@@ -23,7 +23,7 @@ except ModuleNotFoundError as error:
         "environment. hoomd_spinvel.analysis, .plot, .report, .spin and .theory work without it."
     ) from None
 
-__all__ = ["cpp", "create", "hoomd", "watch"]
+__all__ = ["cpp", "create", "hoomd", "is_on_gpu", "watch"]
 
 
 def _describe(version: str, precision: tuple[int, int], mpi: bool, gpu: bool) -> str:
@@ -37,7 +37,12 @@ def _load() -> Any:
         raise ImportError(
             f"hoomd_spinvel was installed without HOOMD, so it has no compiled part. {_REBUILD}"
         ) from None
-    here = hoomd.version
+    here: Any = getattr(hoomd, "version", None)
+    if not hasattr(here, "floating_point_precision"):  # before version 4
+        raise ImportError(
+            f"This HOOMD is too old for hoomd_spinvel. Install HOOMD {built.VERSION}, for which it "
+            "was built."
+        )
     expected = _describe(built.VERSION, built.PRECISION, built.MPI, built.GPU)
     found = _describe(
         here.version, tuple(here.floating_point_precision), here.mpi_enabled, here.gpu_enabled
@@ -69,5 +74,10 @@ def watch(simulation: hoomd.Simulation) -> None:
         state._spinvel_watch = make(state._cpp_sys_def, simulation._cpp_sys)
 
 
+def is_on_gpu(simulation: hoomd.Simulation) -> bool:
+    """Tell whether a simulation runs on a GPU."""
+    return not isinstance(simulation.device, hoomd.device.CPU)
+
+
 def _for_device(name: str, simulation: hoomd.Simulation) -> Any:
-    return getattr(cpp, name + ("" if isinstance(simulation.device, hoomd.device.CPU) else "GPU"))
+    return getattr(cpp, f"{name}GPU" if is_on_gpu(simulation) else name)

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from ._checks import Count, check_precision
-from ._extension import cpp, hoomd, watch
+from ._extension import create, hoomd, is_on_gpu
 from ._parameters import add_parameters
 
 __all__ = ["Integrator"]
@@ -85,9 +85,8 @@ class Integrator(hoomd.md.Integrator):
         )
 
     def _attach_hook(self) -> None:
-        watch(self._simulation)
         _slow_down_default_sorter(self._simulation)
-        self._cpp_obj = cpp.Integrator(self._simulation.state._cpp_sys_def, self.dt)
+        self._cpp_obj = create("Integrator", self._simulation, self.dt)
         super(hoomd.md.Integrator, self)._attach_hook()  # which would make HOOMD's C++ object
 
     @hoomd.logging.log(requires_run=True)
@@ -104,8 +103,7 @@ class Integrator(hoomd.md.Integrator):
 
 
 def _slow_down_default_sorter(simulation: hoomd.Simulation) -> None:
-    device = simulation.device
-    if device.communicator.num_ranks == 1 or not isinstance(device, hoomd.device.CPU):
+    if simulation.device.communicator.num_ranks == 1 or is_on_gpu(simulation):
         return
     default = hoomd.trigger.Periodic(_HOOMDS_SORT_PERIOD)
     for tuner in simulation.operations.tuners:

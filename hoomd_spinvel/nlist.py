@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from ._checks import Number
-from ._extension import cpp, hoomd
+from ._extension import cpp, hoomd, is_on_gpu
 from ._parameters import add_parameters, optional
 
 __all__ = ["Cell2D"]
@@ -52,12 +52,13 @@ class Cell2D(hoomd.md.nlist.NeighborList):
         )
 
     def _attach_hook(self) -> None:
-        device = self._simulation.device
-        if isinstance(device, hoomd.device.CPU):
-            cpp_class = cpp.SplitCell2D if device.communicator.num_ranks > 1 else cpp.Cell2D
-        else:
+        if is_on_gpu(self._simulation):
             cpp_class = hoomd.md._md.NeighborListGPUBinned
             if self.buffer is None:
                 self._param_dict["buffer"] = _GPU_BUFFER
+        elif self._simulation.device.communicator.num_ranks > 1:
+            cpp_class = cpp.SplitCell2D
+        else:
+            cpp_class = cpp.Cell2D
         self._cpp_obj = cpp_class(self._simulation.state._cpp_sys_def, self.buffer)
         super()._attach_hook()

@@ -12,6 +12,11 @@ find_package(Threads REQUIRED)
 target_link_libraries(_spinvel PRIVATE spinvel_engine HOOMD::_md Threads::Threads)
 spinvel_add_loops(_spinvel cpu/Loops.cc HOOMD::_md pybind11::module)
 
+option(SPINVEL_HOST_GRID "Also compile the GPU's classes for the host, which only tests use" OFF)
+if(SPINVEL_HOST_GRID)
+  set_source_files_properties(python/module.cc PROPERTIES COMPILE_DEFINITIONS SPINVEL_HOST_GRID)
+endif()
+
 if(ENABLE_HIP)
   target_sources(_spinvel PRIVATE gpu/Launch.cu)
   set_source_files_properties(gpu/Launch.cu PROPERTIES LANGUAGE ${HOOMD_DEVICE_LANGUAGE})

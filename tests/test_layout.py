@@ -32,7 +32,8 @@ LAYERS = {
     "run": ({"_run"}, ["extension", "io"]),
     "protocols": ({"protocols"}, ["operations", "state", "run"]),
     "studies": ({"studies"}, ["protocols", "theory", "report"]),
-    "cli": ({"cli", "__main__"}, ["studies", "report"]),
+    "selftest": ({"_selftest"}, ["operations", "state", "run"]),
+    "cli": ({"cli", "__main__"}, ["studies", "report", "selftest"]),
 }
 
 # Each folder of C++ may include itself and these.
@@ -47,7 +48,7 @@ FOLDERS = {
     "bridge": {"simd", "physics", "engine", "kernels", "cpu", "mpi", "hoomd", "pybind11"},
 }
 FOLDERS["operations"] = {*FOLDERS["bridge"], "bridge"}
-FOLDERS["fused"] = {*FOLDERS["operations"], "operations"}
+FOLDERS["fused"] = {*FOLDERS["operations"], "operations", "gpu"}
 
 
 def allowed(layer):

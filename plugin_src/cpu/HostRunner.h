@@ -13,12 +13,25 @@ namespace spinvel {
 using Device = std::shared_ptr<const hoomd::ExecutionConfiguration>;
 using Autotuners = std::vector<std::shared_ptr<hoomd::AutotunerBase>>;
 
-/// What the autotuner of a kernel does. One that may never run must not hold up the others.
-enum class Tuning { block_size, block_size_if_run, threads_per_particle };
+/// What the autotuner of a kernel must know of it.
+struct Tuning {
+    bool of_pairs = false;      ///< several threads may then share a particle
+    bool may_never_run = false; ///< so it must not hold up the others
+
+    static Tuning pairs() { return {true, false}; }
+    Tuning if_run() const { return {of_pairs, true}; }
+};
+
+/// An array that is too short grows.
+template <class T> void reserve(hoomd::GPUArray<T>& array, size_t size) {
+    if (array.getNumElements() < size)
+        array.resize(size);
+}
 
 /// The costly things that the plugin has done in this process, for tests and benchmarks.
 struct Counts {
     uint64_t reductions = 0;  ///< over the ranks
+    uint64_t launches = 0;    ///< of kernels on a grid
     uint64_t waits = 0;       ///< of the host for a grid
     uint64_t sums = 0;        ///< that were reduced on a grid
     uint64_t host_passes = 0; ///< over particle arrays that may have to be copied from a grid
@@ -33,7 +46,7 @@ struct HostRunner {
     explicit HostRunner(Device) {}
 
     /// For a kernel that runs at every step.
-    HostRunner(Device, const char*, Autotuners&, Tuning = Tuning::block_size) {}
+    HostRunner(Device, const char*, Autotuners&, Tuning = {}) {}
 
     /// Returns the kernel's sums over this rank.
     template <class Kernel> Sums<Kernel> operator()(const Kernel& kernel, Members members) const {

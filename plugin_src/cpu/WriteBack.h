@@ -66,14 +66,8 @@ struct WriteBack {
         if (written == Written::after_kick)
             kick(moved, state.kick_time, state.push(from, moved.orientation.s));
 
-        Loaded<Real> stored(arrays, index);
-        Particle<Real, Rotor>& p = stored.particle;
-        p.r = r;
-        p.v = moved.v;
-        p.orientation = p.orientation.followed(moved.orientation);
-        p.L = moved.L;
-        stored.store_momenta(arrays, index);
-        stored.store_coordinates(arrays, index);
+        moved.r = r;
+        Loaded<Real>(arrays, index).replace(arrays, index, moved);
         Lanes<Real>::store(state.arrays.rotation + from.first, Real(0.0));
     }
 

@@ -19,12 +19,24 @@ void forget_stock_forces(const Plan& plan) {
 
 } // namespace
 
-FusedRun::FusedRun(hoomd::md::IntegratorTwoStep& integrator, Definition sysdef)
+FusedRun::FusedRun(hoomd::md::IntegratorTwoStep& integrator,
+                   Definition sysdef,
+                   std::unique_ptr<Stepper> grid_stepper)
     : m_integrator(integrator), m_sysdef(sysdef), m_data(*sysdef->getParticleData()),
-      m_watch(StateWatch::of(sysdef)),
-      m_domains(m_data.getExecConf()->isCUDAEnabled() ? nullptr : Domains::of(sysdef)),
-      m_roster(sysdef),
-      m_stepper(make_host_stepper(m_data, m_roster, m_domains ? &m_domains->network() : nullptr)) {}
+      m_watch(StateWatch::of(sysdef)), m_is_on_grid(grid_stepper != nullptr),
+      m_domains(m_is_on_grid ? nullptr : Domains::of(sysdef)), m_roster(sysdef),
+      m_stepper(std::move(grid_stepper)) {
+    if (!m_is_on_grid)
+        m_stepper
+            = make_host_stepper(m_data, m_roster, m_domains ? &m_domains->network() : nullptr);
+}
+
+bool FusedRun::are_forces_tuned() const {
+    const auto is_tuned = [](const auto& operation) { return operation->isAutotuningComplete(); };
+    const std::vector<NeighborList*> lists = m_plan->lists();
+    return std::all_of(lists.begin(), lists.end(), is_tuned)
+           && std::all_of(m_plan->others.begin(), m_plan->others.end(), is_tuned);
+}
 
 std::string FusedRun::why_not_fused() const {
     const std::string obstacle = obstacle_to_fusing(m_integrator, *m_sysdef, m_watch->schedule);
@@ -77,7 +89,7 @@ bool FusedRun::adopt(std::unique_ptr<Plan> plan) {
     if (on_any_rank(*m_sysdef, !plan->method->has_sound_particles()))
         return false; // HOOMD's loop will name the fault
 
-    if (!has_same_forces && !plan->others.empty() && is_restart(*m_sysdef, now)
+    if (!has_same_forces && !plan->others.empty() && is_restart(now)
         && sort_for_restart(m_data, m_watch->schedule))
         m_data.notifyParticleSort();
     load(std::move(plan), has_same_forces);
@@ -108,7 +120,7 @@ bool FusedRun::load_stepper(bool keeps_other_forces) {
             follow_migration();
             m_stepper->keep_forces(m_plan->others);
         }
-        return m_stepper->load(m_plan->setup, m_plan->dt, m_plan->field_at(m_step));
+        return m_stepper->load(*m_plan, m_step);
     };
     if (!load_once(keeps_other_forces))
         return false;
@@ -133,6 +145,11 @@ void FusedRun::write_back() {
         m_stepper->write_back();
 }
 
+void FusedRun::begin_replays_here() {
+    write_back();
+    m_stepper->keep_forces(m_plan->others);
+}
+
 void FusedRun::tell_fields() {
     for (const auto& force : m_plan->fields)
         force->follow(m_step, m_stepper->total_spin());
@@ -145,8 +162,7 @@ void FusedRun::step() {
     if (m_domains)
         tell_other_ranks();
     m_is_handed_over = false;
-    const std::optional<EnergyFlow> flow
-        = m_stepper->advance(method->step_from(m_step), m_plan->field_at(m_step + 1));
+    const std::optional<EnergyFlow> flow = m_stepper->advance(method->step_from(m_step));
     if (m_domains)
         hear_from_other_ranks();
     if (!flow)
@@ -161,11 +177,13 @@ void FusedRun::step() {
         return;
     if (!complete_forces())
         return finish_step_in_hoomd(*method);
-    if (is_restart(*m_sysdef, m_step)) {
+    if (is_restart(m_step)) {
         write_back();
         load(std::move(m_plan), false);
         if (!is_loaded())
             method->report_fault(m_step);
+    } else if (m_is_on_grid && m_step % restart_period == 0) {
+        begin_replays_here();
     }
     if (m_plan->has_custom_force) // which may read them in the next step
         store_net_forces();
@@ -195,10 +213,8 @@ bool FusedRun::complete_forces() {
     if (has_others && !add_other_forces())
         return false;
 
-    if (migrates) { // a replay could not start from the state before the migration
-        write_back();
-        m_stepper->keep_forces(m_plan->others);
-    }
+    if (migrates) // a replay could not start from the state before the migration
+        begin_replays_here();
     return true;
 }
 
@@ -207,11 +223,11 @@ void FusedRun::publish_for_other_forces() {
 }
 
 bool FusedRun::add_other_forces() {
-    const bool restarts = is_restart(*m_sysdef, m_step);
+    const bool restarts = is_restart(m_step);
     if (restarts)
         sort_for_restart(m_data, m_watch->schedule);
     // After a sort, HOOMD's lists are built here, even if a reader has had them built already.
-    if (restarts || (!m_domains && m_watch->schedule.sorts_at(m_watch->schedule.now())))
+    if (restarts || (repeats_exactly() && m_watch->schedule.sorts_at(m_watch->schedule.now())))
         m_data.notifyParticleSort();
 
     const bool may_edit = m_plan->has_custom_force;
@@ -283,7 +299,7 @@ void FusedRun::replay() {
     bool is_whole = load_stepper(true);
     while (is_whole && m_step < end) {
         const Step step = m_plan->method->step_from(m_step++);
-        is_whole = m_stepper->advance(step, m_plan->field_at(m_step)) && complete_forces();
+        is_whole = m_stepper->advance(step) && complete_forces();
     }
     m_step = end;
     is_whole ? m_stepper->write_back() : go_back();

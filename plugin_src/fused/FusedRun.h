@@ -5,6 +5,8 @@
 // the run. It is also loaded afresh at each multiple of `restart_period`. What follows such a step
 // depends on the state alone, and is the same in a run that is restarted there.
 //
+// On a grid it is only written back at those steps, so that a replay after a fault is short.
+//
 // On several ranks it is loaded afresh whenever particles migrate, which a reader may bring about.
 // All ranks must then call its functions together, except for `catch_up`.
 #pragma once
@@ -18,7 +20,10 @@ namespace spinvel {
 
 class FusedRun {
   public:
-    FusedRun(hoomd::md::IntegratorTwoStep& integrator, Definition sysdef);
+    /// Without a stepper for a grid, it runs on the CPU.
+    FusedRun(hoomd::md::IntegratorTwoStep& integrator,
+             Definition sysdef,
+             std::unique_ptr<Stepper> grid_stepper);
 
     bool mixed = false;
 
@@ -26,6 +31,11 @@ class FusedRun {
     std::string why_not_fused() const;
 
     bool is_loaded() const { return m_plan != nullptr; }
+
+    bool is_on_grid() const { return m_is_on_grid; }
+
+    /// Whether a run can be restarted at a step without a change in any bit.
+    bool is_restart(uint64_t step) const { return repeats_exactly() && step % restart_period == 0; }
 
     /// Whether HOOMD's arrays, or the forces in them, are not those of the present step.
     bool is_ahead() const { return is_loaded() && m_caught_up_step != m_step; }
@@ -40,6 +50,11 @@ class FusedRun {
     unsigned signals() const { return m_signals; }
 
     unsigned ask_for_threads(unsigned threads) { return m_stepper->ask_for_threads(threads); }
+
+    const Autotuners& autotuners() const { return m_stepper->autotuners; }
+
+    /// Whether the lists and forces that HOOMD computes for it are. It must be loaded.
+    bool are_forces_tuned() const;
 
     /// Gets ready for a step from HOOMD's present state. It returns false if it cannot be fused.
     bool resume();
@@ -57,6 +72,8 @@ class FusedRun {
     void supply_forces();
 
   private:
+    bool repeats_exactly() const { return !m_is_on_grid && !m_sysdef->isDomainDecomposed(); }
+
     // In FusedRun.cc.
     std::unique_ptr<Plan> make_plan() const;
     bool adopt(std::unique_ptr<Plan> plan);
@@ -64,6 +81,7 @@ class FusedRun {
     bool load_stepper(bool keeps_other_forces);
     void unload();
     void write_back();
+    void begin_replays_here();
     void tell_fields();
     void compute_other_forces();
     bool complete_forces();
@@ -86,12 +104,14 @@ class FusedRun {
     bool is_supplied(const Plan::Pair& pair) const;
     void store_pair_forces();
     void store_net_forces();
+    void sum_net_forces_on_host();
 
     hoomd::md::IntegratorTwoStep& m_integrator;
     Definition m_sysdef;
     hoomd::ParticleData& m_data;
     std::shared_ptr<StateWatch> m_watch;
-    std::shared_ptr<Domains> m_domains; ///< null in one process
+    const bool m_is_on_grid;
+    std::shared_ptr<Domains> m_domains; ///< null in one process, and on a grid
     Roster m_roster;
     std::unique_ptr<Stepper> m_stepper;
 

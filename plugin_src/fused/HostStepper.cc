@@ -60,7 +60,9 @@ class HostStepper : public Stepper {
 
     unsigned ask_for_threads(unsigned threads) override { return m_engine.team.ask_for(threads); }
 
-    bool load(const Setup& setup, double dt, const Vector& field) override {
+    bool load(const Plan& plan, uint64_t step) override {
+        m_plan = &plan;
+        m_step = step;
         if (!m_engine.network && std::exchange(m_capacity, m_data.getMaxN()) != m_data.getMaxN())
             give_back_spare_pages(m_data);
         m_old_positions.clear();
@@ -68,18 +70,22 @@ class HostStepper : public Stepper {
         const ParticleAccess particles(m_data, host, access_mode::read);
         const ArrayHandle<unsigned> tag(m_data.getTags(), host, access_mode::read);
         const ParticleArrays arrays = particles.arrays();
-        return m_engine.load(setup, dt, field, m_data.getN(), m_roster.size(), [&](unsigned i) {
+        const auto particle = [&](unsigned i) {
             const Loaded<double> stored(arrays, Consecutive{i});
             const Particle<double, Rotor>& p = stored.particle;
             const unsigned type = unsigned(hoomd::__scalar_as_int(stored.position.w));
             const Traits traits{p.mass, p.inertia, type};
             return ParticleState{p.r, p.v, p.orientation.spin(), p.L, tag.data[i], ids[i], traits};
-        });
+        };
+        return m_engine.load(
+            plan.setup, plan.dt, plan.field_at(step), m_data.getN(), m_roster.size(), particle);
     }
 
     void owe_kick(double time) override { m_engine.owe_kick(time); }
 
-    std::optional<EnergyFlow> advance(const Step& step, const Vector& next_field) override {
+    std::optional<EnergyFlow> advance(Step step) override {
+        const Vector next_field = m_plan->field_at(m_step + 1);
+        ++m_step;
         return m_engine.advance(step, next_field);
     }
 
@@ -157,6 +163,8 @@ class HostStepper : public Stepper {
 
     hoomd::ParticleData& m_data;
     const Roster& m_roster;
+    const Plan* m_plan = nullptr;
+    uint64_t m_step = 0;
     unsigned m_capacity = 0; ///< of its arrays, at the last load
     Engine m_engine;
     std::vector<Push<double>> m_kept;

@@ -24,8 +24,11 @@ class Raised {
 
 } // namespace
 
-Integrator::Integrator(Definition sysdef, double dt)
-    : IntegratorTwoStep(sysdef, dt), m_watch(StateWatch::of(sysdef)), m_fused(*this, sysdef) {}
+Integrator::Integrator(Definition sysdef, double dt, std::unique_ptr<Stepper> grid_stepper)
+    : IntegratorTwoStep(sysdef, dt), m_watch(StateWatch::of(sysdef)),
+      m_fused(*this, sysdef, std::move(grid_stepper)) {
+    m_autotuners = m_fused.autotuners();
+}
 
 Integrator::~Integrator() {
     if (ahead_of_hoomd == this)
@@ -42,7 +45,7 @@ void Integrator::setThreads(unsigned threads) {
 
 void Integrator::prepRun(uint64_t timestep) {
     held_signals::release(); // of a run that an error has ended
-    m_run_is_starting = !m_exec_conf->isCUDAEnabled();
+    m_run_is_starting = true;
     IntegratorTwoStep::prepRun(timestep);
     if (is_fusing())
         m_watch->accelerate(*m_methods[0]->getGroup());
@@ -53,7 +56,7 @@ void Integrator::start_run(uint64_t timestep) {
     m_fused.ask_for_threads(m_threads);
     if (m_fused.resume())
         m_fused.supply_forces();
-    else if (is_restart(*m_sysdef, timestep) && sort_for_restart(*m_pdata, m_watch->schedule))
+    else if (m_fused.is_restart(timestep) && sort_for_restart(*m_pdata, m_watch->schedule))
         m_pdata->notifyParticleSort();
 }
 
@@ -62,7 +65,7 @@ void Integrator::computeNetForce(uint64_t timestep) {
     if (std::exchange(m_run_is_starting, false))
         start_run(timestep);
     const bool is_in_hoomds_step = !is_fusing() && timestep != m_watch->schedule.now();
-    if (!is_in_hoomds_step || !is_restart(*m_sysdef, timestep))
+    if (!is_in_hoomds_step || !m_fused.is_restart(timestep))
         return IntegratorTwoStep::computeNetForce(timestep);
 
     sort_for_restart(*m_pdata, m_watch->schedule);
@@ -70,6 +73,24 @@ void Integrator::computeNetForce(uint64_t timestep) {
     IntegratorTwoStep::computeNetForce(timestep);
     for (const auto& force : m_forces)
         ForceCache::mark_computed(*force, timestep, m_pdata->getFlags());
+}
+
+#ifdef ENABLE_HIP
+void Integrator::computeNetForceGPU(uint64_t timestep) {
+    if (std::exchange(m_run_is_starting, false))
+        start_run(timestep);
+    IntegratorTwoStep::computeNetForceGPU(timestep);
+}
+#endif
+
+/// A script may run until this is true, so it must not wait for kernels that the step does not use.
+bool Integrator::isAutotuningComplete() {
+    if (is_fusing())
+        return Updater::isAutotuningComplete() && m_fused.are_forces_tuned();
+    m_autotuners.clear();
+    const bool is_complete = IntegratorTwoStep::isAutotuningComplete();
+    m_autotuners = m_fused.autotuners();
+    return is_complete;
 }
 
 void Integrator::supply_forces() {
@@ -116,7 +137,9 @@ bool Integrator::resume_fusing() {
     const bool was_fusing = is_fusing();
     const unsigned usable = m_fused.ask_for_threads(m_threads);
     if (m_fused.resume()) {
-        if (usable < m_threads)
+        if (usable < m_threads && m_fused.is_on_grid())
+            warn_of_threads("has no use for them on a GPU.");
+        else if (usable < m_threads)
             warn_of_threads("runs on " + std::to_string(usable)
                             + ". The process has no more cores, or freud has limited its threads.");
         return true;

@@ -7,12 +7,17 @@ namespace spinvel {
 
 class Integrator : public hoomd::md::IntegratorTwoStep, public FusingIntegrator {
   public:
-    Integrator(Definition sysdef, double dt);
+    /// Without a stepper for a grid, it runs on the CPU.
+    Integrator(Definition sysdef, double dt, std::unique_ptr<Stepper> grid_stepper = nullptr);
     ~Integrator() override;
 
     void prepRun(uint64_t timestep) override;
     void update(uint64_t timestep) override;
     void computeNetForce(uint64_t timestep) override;
+#ifdef ENABLE_HIP
+    void computeNetForceGPU(uint64_t timestep) override;
+#endif
+    bool isAutotuningComplete() override;
 
     bool is_fusing() const override { return m_fused.is_loaded(); }
     void supply_forces() override;

@@ -92,8 +92,7 @@ void FusedRun::migrate_within_step() {
     try {
         m_domains->migrate(m_step);
         follow_migration();
-        if (!m_stepper->load(m_plan->setup, m_plan->dt, m_plan->field_at(m_step))
-            || m_stepper->needs_migration())
+        if (!m_stepper->load(*m_plan, m_step) || m_stepper->needs_migration())
             m_plan->method->report_fault(m_step);
     } catch (...) {
         unload();

@@ -81,22 +81,31 @@ Plan::Plan(hoomd::md::IntegratorTwoStep& integrator, hoomd::ParticleData& data, 
         add(force);
 }
 
+std::optional<ListedLaw> Plan::as_pair_law(hoomd::ForceCompute& force) {
+    if (const auto ours = dynamic_cast<SpinForce*>(&force))
+        return ours->pair_law(method->location());
+    return method->is_on_grid() ? std::nullopt : as_lennard_jones(force, m_stock_parameters);
+}
+
 void Plan::add(const std::shared_ptr<hoomd::ForceCompute>& force) {
+    const bool on_grid = method->is_on_grid();
     const auto ours = std::dynamic_pointer_cast<SpinForce>(force);
-    const auto listed = ours ? ours->pair_law() : as_lennard_jones(*force, m_stock_parameters);
+    const auto listed = as_pair_law(*force);
     // A pair force that is switched off still builds its list, which on ranks takes fresh ghosts.
     const bool is_switched_off = listed ? listed->cutoff == 0 : ours && !ours->is_field();
     if (is_switched_off && !setup.is_split())
         return;
 
-    if (listed && !is_switched_off) {
+    const bool has_second_list = listed && !pairs.empty() && listed->list != pairs[0].listed.list;
+    if (listed && !is_switched_off && !(on_grid && has_second_list)) {
         pairs.push_back({force, *listed, {}});
         setup.cutoff = max(setup.cutoff, listed->cutoff);
         setup.buffer = std::max(setup.buffer, given_buffer(*listed->list)); // none is the least
     } else if (ours && ours->is_field() && !ours->has_python_variant()) {
         fields.push_back(ours);
         setup.mean_field += ours->mean_field();
-    } else if (const auto copy = as_walls(*force, m_stock_parameters)) {
+        needs_total_spin |= ours->needs_total_spin();
+    } else if (const auto copy = on_grid ? nullptr : as_walls(*force, m_stock_parameters)) {
         walls.push_back(force);
         setup.walls.push_back(copy);
     } else {

@@ -1,4 +1,7 @@
 // Which part of a simulation's step the engine takes, and which is left to HOOMD.
+//
+// On a grid, it takes the fields and those of our pair forces that share one list. HOOMD has
+// kernels for its own forces.
 #pragma once
 
 #include <hoomd/md/IntegratorTwoStep.h>
@@ -55,9 +58,11 @@ struct Plan {
     Forces others; ///< which HOOMD computes at each step
     bool others_read_positions_alone = true;
     bool has_custom_force = false;
+    bool needs_total_spin = false;
 
   private:
     void add(const std::shared_ptr<hoomd::ForceCompute>& force);
+    std::optional<ListedLaw> as_pair_law(hoomd::ForceCompute& force);
 
     ParameterBytes m_stock_parameters;
     Isa m_isa = selected_isa(); ///< for which the lists are laid out

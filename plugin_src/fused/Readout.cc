@@ -35,6 +35,14 @@ void FusedRun::hand_over() {
 
 void FusedRun::store_net_forces() {
     store_pair_forces();
+    m_is_on_grid ? m_watch->sum_forces(m_step) : sum_net_forces_on_host();
+    m_watch->accelerate(*m_plan->method->getGroup());
+    tell_fields(); // which have summed the spins in another order
+    for (NeighborList* list : m_plan->lists())
+        ListSecrets::expire_unless_computed(*list, m_step);
+}
+
+void FusedRun::sum_net_forces_on_host() {
     if (m_domains)
         for (const auto& force : m_plan->fields)
             force->compute_alone(m_step, m_stepper->total_spin());
@@ -42,10 +50,6 @@ void FusedRun::store_net_forces() {
     const bool with_virials = m_data.getFlags()[virial];
     const bool had_virials = std::exchange(m_net_has_virials, with_virials);
     sum_net_forces(m_integrator, m_data, m_step, with_virials || had_virials);
-    m_watch->accelerate(*m_plan->method->getGroup());
-    tell_fields(); // which have summed the spins in another order
-    for (NeighborList* list : m_plan->lists())
-        ListSecrets::expire_unless_computed(*list, m_step);
 }
 
 bool FusedRun::is_supplied(const Plan::Pair& pair) const {

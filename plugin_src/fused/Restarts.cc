@@ -49,11 +49,6 @@ void rearrange(const hoomd::GPUArray<T>& array, const std::vector<unsigned>& ord
 
 } // namespace
 
-bool is_restart(hoomd::SystemDefinition& sysdef, uint64_t step) {
-    return step % restart_period == 0 && !sysdef.isDomainDecomposed()
-           && !sysdef.getParticleData()->getExecConf()->isCUDAEnabled();
-}
-
 bool sort_for_restart(hoomd::ParticleData& data, const Schedule& schedule) {
     if (!schedule.has_sorter())
         return false;

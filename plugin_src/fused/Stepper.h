@@ -1,36 +1,39 @@
 // What the fused step asks of a machine.
 #pragma once
 
-#include "bridge/Roster.h"
-#include "bridge/StateWatch.h"
+#include "Plan.h"
 #include "engine/Engine.h"
 
 namespace spinvel {
 
-/// Keeps a copy of HOOMD's particles, and takes their steps under the forces of a setup. Nothing
-/// but `load`, `advance` and the adding of forces has any effect on the steps that follow. On
-/// several ranks, only `load` and `advance` communicate.
+/// Keeps a copy of HOOMD's particles, and takes their steps under the forces of a plan. On the
+/// CPU, nothing but `load`, `advance` and the adding of forces has any effect on the steps that
+/// follow. On a grid, the rest may change their last bits. On several ranks, only `load` and
+/// `advance` communicate.
 class Stepper {
   public:
     virtual ~Stepper() = default;
+
+    Autotuners autotuners;
 
     /// Returns how many it may use.
     virtual unsigned ask_for_threads(unsigned threads) = 0;
 
     /// Copies the particles and computes their forces. It returns false, and is of no use, if a
-    /// position or a spin is not finite. The setup must outlive it.
-    virtual bool load(const Setup& setup, double dt, const Vector& field) = 0;
+    /// position or a spin is not finite. The plan must outlive it.
+    virtual bool load(const Plan& plan, uint64_t step) = 0;
 
-    /// Tells it that the state which was just loaded lacks the kick that ends a step.
-    virtual void owe_kick(double time) = 0;
+    /// Tells it that the state which was just loaded after a migration lacks the kick that ends a
+    /// step.
+    virtual void owe_kick(double /*time*/) {}
 
     /// Takes a step up to the new forces. If a particle could not take it, it returns nothing, and
     /// the copy is lost.
-    virtual std::optional<EnergyFlow> advance(const Step& step, const Vector& next_field) = 0;
+    virtual std::optional<EnergyFlow> advance(Step step) = 0;
 
     /// Whether the last load or step found particles too far from their ranks' domains, and so has
     /// no forces.
-    virtual bool needs_migration() const = 0;
+    virtual bool needs_migration() const { return false; }
 
     /// Stores the state as HOOMD's forces expect it: before the kick that ends the step.
     virtual void publish() = 0;
@@ -41,7 +44,7 @@ class Stepper {
     /// Puts back the positions of the last load or write-back, if those alone have been published.
     virtual void take_back_positions() = 0;
 
-    /// Adds forces that HOOMD has computed to those of the setup.
+    /// Adds forces that HOOMD has computed to those of the plan.
     virtual void add_forces(const Forces& others) = 0;
 
     /// Keeps a copy of the sum of such forces, which outlasts a load with the same roster.
@@ -57,8 +60,8 @@ class Stepper {
 
     virtual Vector total_spin() const = 0;
 
-    /// Since the last call.
-    virtual BuildCounts take_build_counts() = 0;
+    /// Of lists of its own, since the last call.
+    virtual BuildCounts take_build_counts() { return {}; }
 };
 
 /// For the CPU. The network is null in one process. It and the roster must outlive the stepper.

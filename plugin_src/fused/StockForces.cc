@@ -1,7 +1,5 @@
 #include "StockForces.h"
 
-#include <hoomd/md/EvaluatorExternalElectricField.h>
-#include <hoomd/md/EvaluatorExternalPeriodic.h>
 #include <hoomd/md/EvaluatorPairForceShiftedLJ.h>
 #include <hoomd/md/EvaluatorPairGauss.h>
 #include <hoomd/md/EvaluatorPairLJ.h>
@@ -171,21 +169,28 @@ std::shared_ptr<const Walls> as_walls(hoomd::ForceCompute& force, ParameterBytes
 
 bool reads_positions_alone(hoomd::ForceCompute& force) {
     const std::string_view name = typeid(force).name();
-    for (const std::string kind : {"ConstantForceCompute",
-                                   "PotentialPair",
-                                   "PotentialSpecialPair",
-                                   "PotentialTersoff",
-                                   "PotentialBond",
-                                   "BondTablePotential",
-                                   "HarmonicAngleForceCompute",
-                                   "CosineSqAngleForceCompute",
-                                   "TableAngleForceCompute"}) {
+    const auto is_kind = [&](const std::string& kind) {
         // The compiler's name for hoomd::md::kind begins so, whatever its template arguments are.
-        if (name.find("N5hoomd2md" + std::to_string(kind.size()) + kind) == 0)
-            return true;
-    }
-    return exactly<PotentialExternal<EvaluatorExternalPeriodic>>(force)
-           || exactly<PotentialExternal<EvaluatorExternalElectricField>>(force);
+        const auto begins = [&](const std::string& word) {
+            return name.find("N5hoomd2md" + std::to_string(word.size()) + word) == 0;
+        };
+        return begins(kind) || begins(kind + "GPU");
+    };
+    const auto mentions = [&](const char* word) { return name.find(word) != name.npos; };
+    if (is_kind("PotentialExternal"))
+        return mentions("EvaluatorWalls") || mentions("EvaluatorExternalPeriodic")
+               || mentions("EvaluatorExternalElectricField");
+
+    const auto kinds = {"ConstantForceCompute",
+                        "PotentialPair",
+                        "PotentialSpecialPair",
+                        "PotentialTersoff",
+                        "PotentialBond",
+                        "BondTablePotential",
+                        "HarmonicAngleForceCompute",
+                        "CosineSqAngleForceCompute",
+                        "TableAngleForceCompute"};
+    return std::any_of(kinds.begin(), kinds.end(), is_kind);
 }
 
 void add_tail_correction(hoomd::ForceCompute& force) {

@@ -7,6 +7,7 @@
 
 #include <type_traits>
 
+#include "Settings.h"
 #include "kernels/Kernel.h"
 
 namespace spinvel {
@@ -23,15 +24,14 @@ constexpr unsigned own_sums<Kernel, std::void_t<decltype(Kernel::n_own_sums)>> =
 /// The doubles of shared memory that each thread needs.
 template <class Kernel> constexpr unsigned shared_doubles = Kernel::n_sums + own_sums<Kernel>;
 
-/// Returns the grid for some particles. The wishes are multiples of 32 and powers of two up to 32.
-template <class Kernel>
-GridShape grid_for(Members members, unsigned threads, unsigned per_particle) {
-    constexpr unsigned most_threads_with_sums = 256; // so that they fit in shared memory
-    static_assert(sizeof(double) * shared_doubles<Kernel> * most_threads_with_sums <= 48 * 1024);
-    if (shared_doubles<Kernel> > 0 && threads > most_threads_with_sums)
-        threads = most_threads_with_sums;
-    per_particle = own_sums<Kernel> > 0 ? per_particle : 1;
-    const size_t blocks = (size_t(members.size) * per_particle + threads - 1) / threads;
+template <class Kernel> GridShape grid_for(Members members, Setting setting) {
+    static_assert(sizeof(double) * shared_doubles<Kernel> * most_threads <= 48 * 1024);
+    const auto [threads, per_particle] = setting;
+    size_t blocks = (size_t(members.size) * per_particle + threads - 1) / threads;
+    // That many fill any card. Each thread then takes several particles, and fewer sums are folded.
+    constexpr size_t most_blocks_with_sums = 4096;
+    if (Kernel::n_sums > 0 && blocks > most_blocks_with_sums)
+        blocks = most_blocks_with_sums;
     // A rank without particles launches one idle block: an empty grid is an error.
     return {blocks > 0 ? unsigned(blocks) : 1, threads, per_particle};
 }
@@ -68,12 +68,12 @@ SPINVEL_INLINE void run_block(const Kernel& kernel,
                               double* shared) {
     constexpr unsigned n = shared_doubles<Kernel>;
     const unsigned threads = block.shape.threads, parts = block.shape.per_particle;
-    const size_t first = size_t(block.index) * threads;
+    const size_t first = size_t(block.index) * (threads / parts); // of its particles
 
     block.each([&](unsigned thread) {
         double sums[n + 1] = {};
         if constexpr (own_sums<Kernel> > 0) {
-            if (const size_t i = (first + thread) / parts; i < members.size)
+            if (const size_t i = first + thread / parts; i < members.size)
                 kernel.add_part(unsigned(i), thread % parts, parts, sums);
         } else {
             for (size_t k = first + thread; k < members.size;
@@ -87,7 +87,7 @@ SPINVEL_INLINE void run_block(const Kernel& kernel,
     if constexpr (own_sums<Kernel> > 0) {
         fold<n>(block, parts, shared);
         block.each([&](unsigned thread) {
-            if (const size_t i = (first + thread) / parts; i < members.size && thread % parts == 0)
+            if (const size_t i = first + thread / parts; i < members.size && thread % parts == 0)
                 with_sums<n>(
                     shared, threads, thread, [&](auto sums) { kernel.store(unsigned(i), sums); });
         });

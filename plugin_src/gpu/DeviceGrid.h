@@ -17,24 +17,24 @@ class DeviceGrid {
     }
 
     void tune(const char* name, Autotuners& autotuners, Tuning tuning) {
-        const auto sizes = hoomd::AutotunerBase::makeBlockSizeRange(m_exec_conf);
-        const auto shares = tuning == Tuning::threads_per_particle
-                                ? hoomd::AutotunerBase::getTppListPow2(m_exec_conf, 32)
-                                : std::vector<unsigned>{1};
-        const bool optional = tuning == Tuning::block_size_if_run;
-        m_tuner.reset(new hoomd::Autotuner<2>({sizes, shares}, m_exec_conf, name, 5, optional));
+        constexpr unsigned samples = 5;
+        m_tuner.reset(
+            new hoomd::Autotuner<2>({block_sizes(), threads_per_particle(tuning.of_pairs)},
+                                    m_exec_conf,
+                                    name,
+                                    samples,
+                                    tuning.may_never_run));
         autotuners.push_back(m_tuner);
     }
 
     /// Starts the timing that `end` stops.
-    template <class Kernel> GridShape begin(Members members) {
+    Setting begin() {
         m_exec_conf->setDevice();
-        static const unsigned most = Launcher::most_threads<Kernel>();
         if (!m_tuner)
-            return grid_for<Kernel>(members, std::min(256u, most), 1);
+            return {most_threads, 1};
         m_tuner->begin();
         const auto [threads, per_particle] = m_tuner->getParam();
-        return grid_for<Kernel>(members, std::min(threads, most), per_particle);
+        return {threads, per_particle};
     }
 
     void end() {

@@ -17,7 +17,7 @@ template <class Grid> class GridRunner {
     explicit GridRunner(Device device)
         : m_grid(device), m_block_sums(1, device), m_totals(1, device) {}
 
-    GridRunner(Device device, const char* name, Autotuners& tuners, Tuning how = Tuning::block_size)
+    GridRunner(Device device, const char* name, Autotuners& tuners, Tuning how = {})
         : GridRunner(device) {
         m_grid.tune(name, tuners, how);
     }
@@ -36,6 +36,13 @@ template <class Grid> class GridRunner {
         return sums;
     }
 
+    /// Waits for a value that kernels have written.
+    template <class T> T fetch(const hoomd::GPUArray<T>& array) const {
+        ++counts.waits;
+        return *hoomd::ArrayHandle<T>(array, hoomd::access_location::host, hoomd::access_mode::read)
+                    .data;
+    }
+
     template <class Kernel> void apply(const Kernel& kernel, Members members) {
         launch(kernel, members, [](const double*, GridShape) {});
     }
@@ -44,7 +51,7 @@ template <class Grid> class GridRunner {
     void conclude(const Kernel& kernel, Members members, const Conclusion& conclusion) {
         counts.sums += Kernel::n_sums;
         launch(kernel, members, [&](const double* block_sums, GridShape shape) {
-            Run::template conclude<Kernel::n_sums>(block_sums, shape, conclusion);
+            add_up<Kernel>(block_sums, shape, conclusion);
         });
     }
 
@@ -56,7 +63,7 @@ template <class Grid> class GridRunner {
             std::copy(totals.begin(), totals.end(), out.data);
         }
         const Handle in(m_totals, location, hoomd::access_mode::read);
-        Run::template conclude<Kernel::n_sums>(in.data, {1, 32}, conclusion);
+        add_up<Kernel>(in.data, {1, 32}, conclusion);
     }
 
   private:
@@ -64,17 +71,19 @@ template <class Grid> class GridRunner {
     using Run = Launches<typename Grid::Launcher>;
 
     template <class Kernel, class F> void launch(const Kernel& kernel, Members members, F then) {
-        const GridShape shape = m_grid.template begin<Kernel>(members);
+        const GridShape shape = grid_for<Kernel>(members, m_grid.begin());
         reserve(m_block_sums, size_t(shape.blocks) * Kernel::n_sums);
         const Handle block_sums(m_block_sums, location, hoomd::access_mode::overwrite);
+        ++counts.launches;
         Run::apply(kernel, members, shape, block_sums.data);
         then(block_sums.data, shape);
         m_grid.end();
     }
 
-    static void reserve(hoomd::GPUArray<double>& array, size_t size) {
-        if (array.getNumElements() < size)
-            array.resize(size);
+    template <class Kernel, class Conclusion>
+    static void add_up(const double* block_sums, GridShape shape, const Conclusion& conclusion) {
+        ++counts.launches;
+        Run::template conclude<Kernel::n_sums>(block_sums, shape, conclusion);
     }
 
     Grid m_grid;

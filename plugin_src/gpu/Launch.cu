@@ -1,8 +1,11 @@
 #include <hip/hip_runtime.h>
 
 #include <stdexcept>
+#include <string>
 
+#include "CopyKernels.h"
 #include "Launch.cuh"
+#include "StepKernels.h"
 #include "kernels/All.h"
 
 namespace spinvel {
@@ -18,8 +21,8 @@ struct DeviceBlock {
 };
 
 template <class Kernel, class Finish>
-__global__ void
-run_grid(const Kernel kernel, Members members, GridShape shape, const Finish finish) {
+__global__ void __launch_bounds__(most_threads)
+    run_grid(const Kernel kernel, Members members, GridShape shape, const Finish finish) {
     HIP_DYNAMIC_SHARED(double, shared)
     run_block(kernel, members, finish, DeviceBlock{shape, blockIdx.x}, shared);
 }
@@ -39,21 +42,17 @@ void DeviceLauncher::launch(const Kernel& kernel,
                        members,
                        shape,
                        finish);
-}
-
-template <class Kernel> unsigned DeviceLauncher::most_threads() {
-    hipFuncAttributes attributes;
-    const auto function = &run_grid<Kernel, StoreBlockSums<Kernel::n_sums>>;
-    if (hipFuncGetAttributes(&attributes, reinterpret_cast<const void*>(function)) != hipSuccess)
-        throw std::runtime_error("hoomd_spinvel has no kernels for this GPU. Rebuild it here.");
-    return unsigned(attributes.maxThreadsPerBlock);
+    if (const hipError_t error = hipGetLastError(); error != hipSuccess)
+        throw std::runtime_error(
+            std::string("A kernel of hoomd_spinvel failed on the GPU: ") + hipGetErrorString(error)
+            + ". If it was compiled for another card, or by a CUDA that is newer than the driver, "
+              "build it again for this machine.");
 }
 
 #define COMPILE_KERNEL(Kernel) \
-    template unsigned DeviceLauncher::most_threads<Kernel>(); \
     template void DeviceLauncher::launch( \
         const Kernel&, Members, GridShape, const StoreBlockSums<Kernel::n_sums>&);
-#define COMPILE_LAW(Law) COMPILE_KERNEL(SumOwnPairs<Law>)
+#define COMPILE_LAW(Law) COMPILE_KERNEL(SumOwnPairs<Law>) COMPILE_KERNEL(PushOwnPairs<Law>)
 #define COMPILE_CONCLUSION(Kernel, Conclusion) \
     template void DeviceLauncher::launch( \
         const AddBlockSums<Kernel::n_sums>&, Members, GridShape, const Conclude<Conclusion>&);
@@ -62,6 +61,21 @@ template <class Kernel> unsigned DeviceLauncher::most_threads() {
 SPINVEL_FOR_EACH_KERNEL(COMPILE_KERNEL)
 SPINVEL_FOR_EACH_SPIN_LAW(COMPILE_LAW)
 SPINVEL_FOR_EACH_CONCLUSION(COMPILE_CONCLUSION)
+
+// The fused step.
+COMPILE_KERNEL(PlainPass)
+COMPILE_KERNEL(SummedPass)
+COMPILE_KERNEL(UnsummedPass)
+COMPILE_CONCLUSION(SummedPass, CarryOver)
+COMPILE_KERNEL(SumSiteSpins)
+COMPILE_CONCLUSION(SumSiteSpins, SetTotalSpin)
+COMPILE_KERNEL(LoadParticles)
+COMPILE_KERNEL(Reorder)
+COMPILE_KERNEL(PublishPositions)
+COMPILE_KERNEL(TakeBackPositions)
+COMPILE_KERNEL(StoreParticles)
+COMPILE_KERNEL(AddForces)
+COMPILE_KERNEL(AddKeptForces)
 
 // One kernel for each number of sums that the host reads.
 COMPILE_TOTALS(Advance<true>)

@@ -1,4 +1,4 @@
-// The entry points into device code. Launch.cu instantiates them for every kernel.
+// The entry point into device code. Launch.cu instantiates it for every kernel.
 #pragma once
 
 #include "BlockProgram.h"
@@ -6,9 +6,7 @@
 namespace spinvel {
 
 struct DeviceLauncher {
-    /// The most threads that a block of this kernel can have, given the registers it needs.
-    template <class Kernel> static unsigned most_threads();
-
+    /// It does not wait. It throws if the launch is refused, or an earlier kernel has failed.
     template <class Kernel, class Finish>
     static void
     launch(const Kernel& kernel, Members members, GridShape shape, const Finish& finish);

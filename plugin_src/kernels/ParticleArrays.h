@@ -53,6 +53,18 @@ template <class Real> struct Loaded {
         Lanes<Real>::scatter(arrays.orientation, index, p.orientation.orientation());
     }
 
+    /// Stores what the fused step has made of these particles.
+    template <class Index>
+    SPINVEL_INLINE void
+    replace(const ParticleArrays& arrays, Index index, const Particle<Real, UnitSpin>& moved) {
+        particle.r = moved.r;
+        particle.v = moved.v;
+        particle.orientation = particle.orientation.followed(moved.orientation);
+        particle.L = moved.L;
+        store_momenta(arrays, index);
+        store_coordinates(arrays, index);
+    }
+
   private:
     SPINVEL_INLINE Particle<Real, Rotor> interpret(const Real& inertia) const {
         const Rotor<Real> rotor(orientation);

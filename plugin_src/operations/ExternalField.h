@@ -29,6 +29,8 @@ template <class Runner> class ExternalField : public FieldForce<Runner> {
 
     Vector field_at(uint64_t timestep) const override { return value_at(m_h, timestep, "h"); }
 
+    bool needs_total_spin() const override { return varies(m_h); }
+
     void follow(uint64_t timestep, const Vector& total_spin) override {
         if (varies(m_h))
             ArrayHandle<FieldHistory>(m_history, host, access_mode::readwrite)

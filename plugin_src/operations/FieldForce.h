@@ -12,7 +12,7 @@ template <class Runner> class FieldForce : public SpinForce {
     explicit FieldForce(Definition sysdef)
         : SpinForce(sysdef), m_field(1, m_exec_conf),
           m_run(m_exec_conf, "spinvel_field", m_autotuners),
-          m_sum(m_exec_conf, "spinvel_sum_spins", m_autotuners, Tuning::block_size_if_run) {}
+          m_sum(m_exec_conf, "spinvel_sum_spins", m_autotuners, Tuning{}.if_run()) {}
 
     bool is_field() const override { return true; }
 

@@ -14,8 +14,8 @@ class SpinForce : public hoomd::ForceCompute, public StateWatch::Client {
 
     // The next four describe the force to the engine and to the Monte Carlo moves.
 
-    /// It points into this force, and holds until a parameter is changed.
-    virtual std::optional<ListedLaw> pair_law() { return std::nullopt; }
+    /// It points into this force's arrays in that place, and holds until a parameter is changed.
+    virtual std::optional<ListedLaw> pair_law(access_location::Enum) { return std::nullopt; }
 
     /// The field for each unit of the total spin.
     virtual double mean_field() const { return 0; }
@@ -27,6 +27,9 @@ class SpinForce : public hoomd::ForceCompute, public StateWatch::Client {
 
     /// Whether `field_at` runs the user's code.
     virtual bool has_python_variant() const { return false; }
+
+    /// Whether its field, or `follow`, needs the sum of the spins at each step.
+    virtual bool needs_total_spin() const { return mean_field() != 0; }
 
     /// Tells of a step that the engine has reached.
     virtual void follow(uint64_t /*timestep*/, const Vector& /*total_spin*/) {}

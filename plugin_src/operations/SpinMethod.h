@@ -39,6 +39,11 @@ class SpinMethod : public hoomd::md::IntegrationMethodTwoStep, public StateWatch
     /// What keeps it from being fused, or null.
     virtual const char* why_not_fused() const = 0;
 
+    virtual bool is_on_grid() const = 0;
+
+    /// Where its kernels read their arrays.
+    virtual access_location::Enum location() const = 0;
+
     /// Whether all of this rank's particles can take a step, unless a force keeps them from it.
     virtual bool has_sound_particles() = 0;
 

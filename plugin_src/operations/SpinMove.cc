@@ -22,7 +22,7 @@ void gather(Gathered& copy, const Definition& sysdef) {
     const Schedule& schedule = StateWatch::of(sysdef)->schedule;
     for (const auto& force : schedule.integrator()->getForces()) {
         if (const auto ours = std::dynamic_pointer_cast<SpinForce>(force)) {
-            if (const std::optional<ListedLaw> pair = ours->pair_law())
+            if (const std::optional<ListedLaw> pair = ours->pair_law(host))
                 setup.add(pair->law, pair->cutoff);
             setup.mean_field += ours->mean_field();
             copy.frozen.field = copy.frozen.field + ours->field_at(schedule.now());

@@ -15,7 +15,7 @@ template <class Runner> class SpinPair : public SpinForce {
           m_r_cut(std::make_shared<hoomd::GPUArray<double>>(m_params.size(), m_exec_conf)),
           m_nlist(nlist), m_sites(1, m_exec_conf),
           m_pack(m_exec_conf, "spinvel_pack", m_autotuners),
-          m_sum(m_exec_conf, "spinvel_pairs", m_autotuners, Tuning::threads_per_particle) {
+          m_sum(m_exec_conf, "spinvel_pairs", m_autotuners, Tuning::pairs()) {
         m_nlist->addRCutMatrix(m_r_cut);
 #ifdef ENABLE_MPI
         // The integrator asks its own forces what ghosts must carry, but not a force that only
@@ -68,19 +68,17 @@ template <class Runner> class SpinPair : public SpinForce {
         m_nlist->resetStats();
     }
 
-    bool needs_new_list() override {
-        return m_attached && ListSecrets::is_outrun(*m_nlist, m_watch->schedule.now());
-    }
+    bool needs_new_list() override { return m_attached && ListSecrets::is_outrun(*m_nlist); }
 
     bool excludes_pairs() const { return m_nlist->getExclusionsSet() || m_nlist->getFilterBody(); }
 
-    std::optional<ListedLaw> pair_law() override {
+    std::optional<ListedLaw> pair_law(access_location::Enum place) override {
         const std::vector<double> all = cutoffs();
         const double cutoff = *std::max_element(all.begin(), all.end());
         if (cutoff == 0)
             return std::nullopt;
         const auto widen = [](const auto& chosen) { return AnyLaw(chosen); };
-        return ListedLaw{std::visit(widen, currentLaw(host)), cutoff, m_nlist};
+        return ListedLaw{std::visit(widen, currentLaw(place)), cutoff, m_nlist};
     }
 
     void startAutotuning() override {
@@ -147,14 +145,11 @@ template <class Runner> class SpinPair : public SpinForce {
 
     template <class Law> void sumPairs(const Law& chosen) {
         const unsigned n_local = m_pdata->getN(), n_all = n_local + m_pdata->getNGhosts();
-        const bool half_list = m_nlist->getStorageMode() == NeighborList::half;
         const bool with_virial = m_pdata->getFlags()[hoomd::pdata_flag::pressure_tensor];
         if (m_sites.getNumElements() < n_all)
             m_sites.resize(m_pdata->getMaxN());
 
-        const ArrayHandle<size_t> head(m_nlist->getHeadList(), where, access_mode::read);
-        const ArrayHandle<unsigned> count(m_nlist->getNNeighArray(), where, access_mode::read);
-        const ArrayHandle<unsigned> list(m_nlist->getNListArray(), where, access_mode::read);
+        const ListAccess neighbors(*m_nlist, where);
         const ArrayHandle<Scalar4> position(m_pdata->getPositions(), where, access_mode::read);
         const ArrayHandle<Scalar4> q(m_pdata->getOrientationArray(), where, access_mode::read);
         const ArrayHandle<Site> sites(m_sites, where, access_mode::overwrite);
@@ -162,23 +157,20 @@ template <class Runner> class SpinPair : public SpinForce {
         const ArrayHandle<Scalar4> torque(m_torque, where, access_mode::overwrite);
         const ArrayHandle<double> virial(m_virial, where, access_mode::overwrite);
         const SumOwnPairs<Law> kernel{
-            chosen,
-            sites.data,
-            position.data,
-            m_n_types,
-            {head.data, count.data, list.data, m_nlist->getNListArray().getNumElements()},
-            torus_of(m_pdata->getGlobalBox()),
+            {chosen,
+             sites.data,
+             position.data,
+             m_n_types,
+             Runner::on_grid ? neighbors.full_rows() : neighbors.rows(),
+             torus_of(m_pdata->getGlobalBox())},
             {force.data, torque.data, with_virial ? virial.data : nullptr, m_virial.getPitch()}};
 
         m_pack.apply(PackSites{position.data, q.data, sites.data}, {nullptr, n_all});
-        if constexpr (Runner::on_grid) {
-            if (half_list)
-                throw std::runtime_error("Spin pair forces need a full neighbour list on a GPU.");
+        if constexpr (Runner::on_grid)
             m_sum.apply(kernel, {nullptr, n_local});
-        } else {
-            m_host_pairs.sum(kernel,
-                             {n_local, n_all, half_list, ListSecrets::build_number(*m_nlist)});
-        }
+        else
+            m_host_pairs.sum(
+                kernel, {n_local, n_all, neighbors.is_half(), ListSecrets::build_number(*m_nlist)});
     }
 
     std::array<unsigned, 2> slots(const TypeNames& types) const {

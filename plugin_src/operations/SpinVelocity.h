@@ -11,7 +11,7 @@ template <class Runner> class SpinVelocity : public SpinMethod {
     SpinVelocity(Definition sysdef, Group group, py::function check_integrator)
         : SpinMethod(sysdef, group), m_check_integrator(check_integrator), m_check(m_exec_conf),
           m_first_pass(m_exec_conf, "spinvel_first_pass", m_autotuners),
-          m_later_pass(m_exec_conf, "spinvel_later_pass", m_autotuners, Tuning::block_size_if_run),
+          m_later_pass(m_exec_conf, "spinvel_later_pass", m_autotuners, Tuning{}.if_run()),
           m_final_kick(m_exec_conf, "spinvel_final_kick", m_autotuners) {}
 
     void integrateStepOne(uint64_t timestep) override {
@@ -55,8 +55,13 @@ template <class Runner> class SpinVelocity : public SpinMethod {
     const char* why_not_fused() const override {
         if (runs_python(K))
             return "K is a variant that is written in Python, which runs at every step.";
-        return Runner::on_grid ? "The simulation runs on a GPU." : nullptr;
+        if (Runner::on_grid && m_sysdef->isDomainDecomposed())
+            return "The simulation is split over the GPUs of several MPI ranks.";
+        return nullptr;
     }
+
+    bool is_on_grid() const override { return Runner::on_grid; }
+    access_location::Enum location() const override { return where; }
 
   private:
     static constexpr access_location::Enum where = Runner::location;

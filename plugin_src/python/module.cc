@@ -1,7 +1,7 @@
 #include <hoomd/System.h>
 
+#include "fused/GridStepper.h"
 #include "fused/Integrator.h"
-#include "gpu/HostGrid.h"
 #include "operations/Anneal.h"
 #include "operations/Cell2D.h"
 #include "operations/ExternalField.h"
@@ -18,6 +18,10 @@
 #endif
 #ifdef ENABLE_HIP
 #include "gpu/DeviceGrid.h"
+#endif
+#ifdef SPINVEL_HOST_GRID
+#include "gpu/HostGrid.h"
+#include "operations/HostGridList.h"
 #endif
 
 namespace spinvel {
@@ -38,6 +42,14 @@ template <class Runner> void export_operations(py::module& m, const std::string&
     export_SetMomentum<Runner>(m, suffix);
 }
 
+template <class Runner> void export_for_grid(py::module& m, const std::string& suffix) {
+    export_operations<Runner>(m, suffix);
+    m.def(("Integrator" + suffix).c_str(), [](Definition sysdef, double dt) {
+        auto stepper = std::make_unique<GridStepper<Runner>>(sysdef->getParticleData());
+        return std::make_shared<Integrator>(sysdef, dt, std::move(stepper));
+    });
+}
+
 PYBIND11_MODULE(_spinvel, m) {
     py::class_<StateWatch, std::shared_ptr<StateWatch>>(m, "Watch");
     export_SpinMethod(m);
@@ -49,9 +61,12 @@ PYBIND11_MODULE(_spinvel, m) {
     export_SplitCell2D(m);
 #endif
     export_operations<HostRunner>(m, "");
-    export_operations<GridRunner<HostGrid>>(m, "HostGrid");
+#ifdef SPINVEL_HOST_GRID
+    export_for_grid<GridRunner<HostGrid>>(m, "HostGrid");
+    export_HostGridList(m);
+#endif
 #ifdef ENABLE_HIP
-    export_operations<GridRunner<DeviceGrid>>(m, "GPU");
+    export_for_grid<GridRunner<DeviceGrid>>(m, "GPU");
 #endif
 
     m.def("available_isas", &available_isas);
@@ -60,6 +75,7 @@ PYBIND11_MODULE(_spinvel, m) {
     m.def("counts", [] {
         using namespace py::literals;
         return py::dict("reductions"_a = counts.reductions,
+                        "launches"_a = counts.launches,
                         "waits"_a = counts.waits,
                         "sums"_a = counts.sums,
                         "host_passes"_a = counts.host_passes);

@@ -2,7 +2,7 @@
 
 import pytest
 import support
-from support import BACKENDS, DEVICES, RANKS
+from support import BACKENDS, DEVICES, GRID_DEVICES, RANKS
 
 from hoomd_spinvel._extension import cpp
 
@@ -20,10 +20,28 @@ def integrator(request, monkeypatch):
     return request.param
 
 
-@pytest.fixture(params=DEVICES)
+@pytest.fixture(params=[name for name in DEVICES if name != "host_grid"])
 def device(request, monkeypatch, integrator):
     """The same, on each device that HOOMD offers."""
-    monkeypatch.setattr(support, "DEVICE", request.param)
+    support.use_device(monkeypatch, request.param)
+
+
+@pytest.fixture(params=DEVICES)
+def any_device(request, monkeypatch, integrator):
+    """Also with the GPU's classes on the host, which is too slow for a long run."""
+    support.use_device(monkeypatch, request.param)
+
+
+@pytest.fixture(params=DEVICES if RANKS == 1 else ["cpu"])
+def fusing_device(request, monkeypatch):
+    """Each device on which the step is fused."""
+    support.use_device(monkeypatch, request.param)
+
+
+@pytest.fixture(params=GRID_DEVICES)
+def grid(request, monkeypatch):
+    """Each place where the GPU's classes run."""
+    support.use_device(monkeypatch, request.param)
 
 
 @pytest.fixture(params=cpp.available_isas())
@@ -39,10 +57,8 @@ def isa(request):
 def backend(request, monkeypatch, integrator):
     """Each integrator with each instruction set, each device, and the GPU's classes on the host."""
     best = cpp.selected_isa()
-    if request.param == "gpu":
-        monkeypatch.setattr(support, "DEVICE", "gpu")
-    elif request.param == "host_grid":
-        support.use_host_grid(monkeypatch)
+    if request.param in GRID_DEVICES:
+        support.use_device(monkeypatch, request.param)
     else:
         cpp.select_isa(request.param)
     yield request.param

@@ -2,6 +2,7 @@
 
 import hoomd
 import numpy as np
+import support
 import terms
 from support import ALL, GRIDS, Particles, on_rank_0, read, simulate
 
@@ -178,7 +179,7 @@ def change_parameter(script, rng):
     # HOOMD keeps a stock force of this step, unless the state is replaced. The engine needs no such
     # help with those that it evaluates itself.
     is_native = isinstance(script.terms[k], terms.LennardJones | terms.Walls)
-    if not (is_native and isinstance(script.integrator, sv.Integrator)):
+    if not (is_native and isinstance(script.integrator, sv.Integrator) and support.DEVICE == "cpu"):
         script.simulation.state.set_snapshot(script.simulation.state.get_snapshot())
 
 

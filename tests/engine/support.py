@@ -9,8 +9,11 @@ import pytest
 import hoomd_spinvel as sv
 from hoomd_spinvel._extension import cpp
 
-DEVICES = ["cpu", *(["gpu"] if hoomd.device.GPU.get_available_devices() else [])]
-BACKENDS = [*cpp.available_isas(), "host_grid", *DEVICES[1:]]
+# Where the GPU's classes can run. Only the build that ./run makes has them for the host.
+GRID_DEVICES = ["host_grid"] if hasattr(cpp, "HostGridList") else []
+GRID_DEVICES += ["gpu"] if hoomd.device.GPU.get_available_devices() else []
+DEVICES = ["cpu", *GRID_DEVICES]
+BACKENDS = [*cpp.available_isas(), *GRID_DEVICES]
 DEVICE, INTEGRATOR = "cpu", "fused"  # unless a fixture chooses
 COMMUNICATOR = None  # that of all ranks, unless a test chooses
 ALL = hoomd.filter.All()
@@ -212,7 +215,13 @@ def assert_mean(values, expected, sigmas=4.0):
     assert abs(estimate.value - expected) < sigmas * estimate.error, f"{estimate} is not {expected}"
 
 
-def use_host_grid(monkeypatch):
+def use_device(monkeypatch, name):
+    monkeypatch.setitem(globals(), "DEVICE", name)
+    if name == "host_grid":
+        _use_host_grid(monkeypatch)
+
+
+def _use_host_grid(monkeypatch):
     """Put the GPU's classes, with their kernels run on the host, in the place of the CPU's."""
 
     def with_full_list(cls):
@@ -225,3 +234,7 @@ def use_host_grid(monkeypatch):
     for name in (name for name in dir(cpp) if name.endswith("HostGrid")):
         cls, plain = getattr(cpp, name), name.removesuffix("HostGrid")
         monkeypatch.setattr(cpp, plain, with_full_list(cls) if hasattr(cls, "setRCut") else cls)
+    for name in ("NeighborListBinned", "NeighborListGPUBinned"):
+        monkeypatch.setattr(hoomd.md._md, name, cpp.HostGridList, raising=False)
+    for module in (sv.nlist, sv.integrate):
+        monkeypatch.setattr(module, "is_on_gpu", lambda simulation: True)

@@ -1,5 +1,7 @@
 """HOOMD's forces and the user's own, in the fused step and beside it."""
 
+import re
+
 import hoomd
 import numpy as np
 import pytest
@@ -77,7 +79,7 @@ class Swing(hoomd.variant.Variant):
 @pytest.mark.parametrize(
     "other", [Custom, dpd, active, lambda: sv.force.ExternalField((Swing(), 0))]
 )
-def test_forces_that_read_velocities_spins_or_the_time(other):
+def test_forces_that_read_velocities_spins_or_the_time(fusing_device, other):
     def make():
         simulation = simulate(mixture(), SpinVelocity(ALL, 0.6), [exchange(), other()], 0.005)
         simulation.operations.tuners[0].trigger = 200
@@ -90,7 +92,7 @@ def test_forces_that_read_velocities_spins_or_the_time(other):
     assert_alike(*under_both(make, after(230)))
 
 
-def test_a_chain_with_angles_and_their_exclusions():
+def test_a_chain_with_angles_and_their_exclusions(fusing_device):
     def make():
         x = 0.6 * np.arange(-8, 8)
         start = Particles((12, 6, 0), np.column_stack([x, 0.2 * np.cos(5 * x)]), x)
@@ -102,13 +104,13 @@ def test_a_chain_with_angles_and_their_exclusions():
     assert_alike(*under_both(make, after(250)))
 
 
-def test_a_custom_force_is_called_once_for_each_step():
+def test_a_custom_force_is_called_once_for_each_step(fusing_device):
     simulation = simulate(mixture(), SpinVelocity(ALL, 0.6), [exchange(), custom := Custom()])
     simulation.run(250)
     assert [step for step in custom.steps if step > 0] == list(range(1, 251))
 
 
-def test_a_custom_force_may_change_a_parameter_and_read_another_force():
+def test_a_custom_force_may_change_a_parameter_and_read_another_force(fusing_device):
     def make():
         def meddle(timestep):
             if timestep == 12:
@@ -126,7 +128,7 @@ def test_a_custom_force_may_change_a_parameter_and_read_another_force():
 
 @pytest.mark.serial
 @pytest.mark.parametrize("edit", ["velocity", "position", "typeid"])
-def test_a_custom_force_may_edit_the_state(edit):
+def test_a_custom_force_may_edit_the_state(fusing_device, edit):
     def make():
         def meddle(timestep):
             with custom._state.cpu_local_snapshot as local:
@@ -141,7 +143,7 @@ def test_a_custom_force_may_edit_the_state(edit):
     assert_alike(*under_both(make, after(210)))
 
 
-def test_a_custom_force_reads_the_net_forces_of_the_step_before():
+def test_a_custom_force_reads_the_net_forces_of_the_step_before(fusing_device):
     def run(simulation):
         def look(timestep):
             largest = np.abs(arrays(simulation.state)[:, NET_FORCE]).max()
@@ -174,7 +176,7 @@ def test_a_reader_just_after_the_sorter_changes_no_bit():
     np.testing.assert_array_equal(run(True), run(False))
 
 
-def test_reading_while_the_arrays_are_held():
+def test_reading_while_the_arrays_are_held(fusing_device):
     method = SpinVelocity(hoomd.filter.Tags(list(range(100))), 0.6)
     simulation = simulate(mixture(), method, [pair := exchange()])
     simulation.operations += sv.update.Anneal(hoomd.trigger.Before(11), 0.99)
@@ -187,7 +189,7 @@ def test_reading_while_the_arrays_are_held():
         assert energy == pair.energy
 
 
-def test_an_error_in_a_custom_force_leaves_what_hoomd_would():
+def test_an_error_in_a_custom_force_leaves_what_hoomd_would(fusing_device):
     def fail(timestep):
         if timestep == 17:
             raise KeyError("the user's")
@@ -202,7 +204,7 @@ def test_an_error_in_a_custom_force_leaves_what_hoomd_would():
 
 
 @pytest.mark.serial
-def test_an_error_in_a_stock_force_leaves_what_hoomd_would():
+def test_an_error_in_a_stock_force_leaves_what_hoomd_would(fusing_device):
     """The bond is stretched beyond its table. It reads only positions, but all must be current."""
 
     def make():
@@ -228,7 +230,7 @@ def soft_pair():
 
 @pytest.mark.parametrize("others", [list, lambda: [Custom()], lambda: [soft_pair()]])
 @pytest.mark.parametrize("start_step", [0, 117, 150])
-def test_a_fault_is_named_with_the_state_before_it(others, start_step):
+def test_a_fault_is_named_with_the_state_before_it(fusing_device, others, start_step):
     """The core is so hard that the step cannot follow. From 117, they meet at a restart step."""
 
     def make():
@@ -241,9 +243,12 @@ def test_a_fault_is_named_with_the_state_before_it(others, start_step):
     for name in ("hoomd", "fused"):
         with pytest.MonkeyPatch.context() as patch:
             patch.setattr(support, "INTEGRATOR", name)
-            with pytest.raises(RuntimeError, match="particle 0 would cross half the box"):
+            with pytest.raises(RuntimeError, match="particle 0 would cross half the box") as error:
                 (simulation := make()).run(1000)
-        results.append([simulation.timestep, *np.ravel(read(simulation).motion[::2])])
+        step = int(re.search(r"at step (\d+)", str(error.value))[1])
+        if name == "fused" or support.DEVICE == "cpu":  # HOOMD's loop lets a GPU idle for a while
+            assert simulation.timestep == step
+        results.append([step, *np.ravel(read(simulation).motion[::2])])
     np.testing.assert_allclose(*results, rtol=1e-9, atol=1e-12)
 
 
@@ -253,7 +258,7 @@ def core(**options):
     return force
 
 
-def test_the_tail_correction_of_lennard_jones():
+def test_the_tail_correction_of_lennard_jones(fusing_device):
     def run(simulation):
         simulation.operations += (stock := hoomd.md.compute.ThermodynamicQuantities(ALL))
         simulation.run(10)
@@ -282,7 +287,7 @@ def test_a_wall_that_is_moved_between_runs_acts_at_once():
 
 
 @pytest.mark.parametrize("obstacle", ["wall", "wall beyond the edge", "pinned"])
-def test_a_flock_that_drifts_as_one_meets_what_stands_still(obstacle):
+def test_a_flock_that_drifts_as_one_meets_what_stands_still(fusing_device, obstacle):
     """Its own list would never be outrun, since its particles keep their distances."""
 
     def make():
@@ -300,7 +305,7 @@ def test_a_flock_that_drifts_as_one_meets_what_stands_still(obstacle):
     assert_alike(plain, fused)
 
 
-def test_pinned_particles_need_no_mass_or_inertia():
+def test_pinned_particles_need_no_mass_or_inertia(fusing_device):
     start = mixture()
     start.mass[:5] = start.inertia[:5] = 0
     moving = hoomd.filter.Tags(list(range(5, 151)))

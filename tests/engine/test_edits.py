@@ -103,7 +103,7 @@ def at_step_10(simulation, when, act):
 @pytest.mark.parametrize("when", ["between runs", "updater"])
 @pytest.mark.parametrize("edit", EDITS)
 @pytest.mark.parametrize("first", ["energy", "driving force", "measuring force"])
-def test_what_is_read_follows_an_edit(device, edit, when, first):
+def test_what_is_read_follows_an_edit(any_device, edit, when, first):
     simulation = simulate(START, SpinVelocity(ALL, 0.4), driving := forces(), run=False)
     simulation.operations.computes.append(measuring := pair_force(hoomd.md.nlist.Cell(0.2)))
     readers = {
@@ -151,7 +151,7 @@ METHODS = {
 @pytest.mark.parametrize("when", ["between runs", "updater", "writer"])
 @pytest.mark.parametrize("edit", EDITS)
 @pytest.mark.parametrize("methods", METHODS)
-def test_the_run_follows_an_edit(device, edit, when, methods):
+def test_the_run_follows_an_edit(any_device, edit, when, methods):
     """Its second half is that of a new simulation, which nothing can have left stale."""
     simulation, edited = simulate(START, METHODS[methods](), forces()), []
     at_step_10(
@@ -163,7 +163,7 @@ def test_the_run_follows_an_edit(device, edit, when, methods):
 
 
 @pytest.mark.parametrize("edit", ["move_all in_place", "change_types in_place", "resize"])
-def test_stock_forces_beside_ours_follow_an_edit(device, edit):
+def test_stock_forces_beside_ours_follow_an_edit(any_device, edit):
     def make(start):
         core = hoomd.md.pair.Gaussian(hoomd.md.nlist.Cell(0.1), default_r_cut=0.5)
         core.params.default = dict(epsilon=2, sigma=0.3)
@@ -194,7 +194,7 @@ CHANGES = {
 
 
 @pytest.mark.parametrize("change", CHANGES)
-def test_a_change_in_mid_run_acts_at_once(device, change):
+def test_a_change_in_mid_run_acts_at_once(any_device, change):
     simulation, states = simulate(START, SpinVelocity(ALL, 0.4), forces()), []
     integrator = simulation.operations.integrator
     at_step_10(
@@ -208,7 +208,7 @@ def test_a_change_in_mid_run_acts_at_once(device, change):
     assert distance(read(simulation).motion, read(fresh).motion) < 1e-11
 
 
-def test_a_force_can_be_read_while_the_arrays_are_held(device):
+def test_a_force_can_be_read_while_the_arrays_are_held(any_device):
     simulation = simulate(START, SpinVelocity(ALL, 0.4), [pair := pair_force()])
     simulation.run(10)
     energy = pair.energy

@@ -148,6 +148,12 @@ def test_observing_a_method_that_is_not_running(device):
         _ = simulation.thermo.momentum
 
 
+def test_a_hoomd_that_cannot_describe_itself_is_too_old(monkeypatch):
+    monkeypatch.delattr(hoomd.version, "floating_point_precision")
+    with pytest.raises(ImportError, match="too old.* Install HOOMD 7"):
+        _extension._load()
+
+
 @pytest.mark.parametrize("change", [dict(VERSION="6.9.0"), dict(MPI=not hoomd.version.mpi_enabled)])
 def test_another_hoomd_asks_for_a_rebuild(monkeypatch, change):
     name = "hoomd_spinvel._built_against"

@@ -68,6 +68,18 @@ def fluid(method=None, N=151):
 @pytest.mark.parametrize("start", STARTS)
 @pytest.mark.parametrize("method", METHODS)
 def test_it_takes_the_same_path(isa, method, start):
+    assert_same_path(method, start)
+
+
+@pytest.mark.serial
+@pytest.mark.parametrize("start", [name for name in STARTS if "clump" not in name])
+@pytest.mark.parametrize("method", METHODS)
+def test_it_takes_the_same_path_on_a_grid(grid, method, start):
+    """HOOMD's cell list has no memory for a clump in a huge box."""
+    assert_same_path(method, start)
+
+
+def assert_same_path(method, start):
     def run(simulation):
         simulation.run(60)
         heat = getattr(simulation.operations.integrator.methods[0], "reservoir_energy", 0)
@@ -78,7 +90,7 @@ def test_it_takes_the_same_path(isa, method, start):
 
 
 @pytest.mark.serial
-def test_writers_updaters_and_tuners_see_the_present_state(tmp_path):
+def test_writers_updaters_and_tuners_see_the_present_state(fusing_device, tmp_path):
     def run(simulation):
         seen, stock = [], hoomd.md.compute.ThermodynamicQuantities(ALL)
         watcher = hoomd.md.pair.Gaussian(hoomd.md.nlist.Cell(0.2), default_r_cut=1.1)
@@ -115,7 +127,7 @@ def test_writers_updaters_and_tuners_see_the_present_state(tmp_path):
     assert_alike(plain_file, fused_file, atol=1e-6)
 
 
-def test_a_list_that_is_built_on_a_fixed_schedule():
+def test_a_list_that_is_built_on_a_fixed_schedule(fusing_device):
     def make():
         nlist = sv.nlist.Cell2D(0.6, rebuild_check_delay=5, check_dist=False)
         return simulate(mixture(), SpinVelocity(ALL, 0.6), [exchange(nlist)])
@@ -124,7 +136,7 @@ def test_a_list_that_is_built_on_a_fixed_schedule():
 
 
 @pytest.mark.serial
-def test_the_list_counts_the_builds():
+def test_the_list_counts_the_builds(fusing_device):
     def run(simulation):
         simulation.run(500)
         nlist = simulation.operations.integrator.forces[0].nlist
@@ -144,7 +156,7 @@ def state_at(step):
 
 @pytest.mark.serial
 @pytest.mark.parametrize("handler", ["ctrl-c", "looks", "edits"])
-def test_a_signal_at_any_moment_sees_the_present_state(handler):
+def test_a_signal_at_any_moment_sees_the_present_state(fusing_device, handler):
     simulation, seen = fluid(N=20_000), []
 
     class Arm(hoomd.custom.Action):
@@ -177,7 +189,7 @@ def test_a_signal_at_any_moment_sees_the_present_state(handler):
 
 
 @pytest.mark.serial
-def test_it_runs_outside_the_main_thread():
+def test_it_runs_outside_the_main_thread(fusing_device):
     def run(simulation):
         thread = threading.Thread(target=simulation.run, args=(50,))
         thread.start()
@@ -187,7 +199,7 @@ def test_it_runs_outside_the_main_thread():
     assert_alike(*under_both(fluid, run))
 
 
-def test_an_error_leaves_the_state_of_its_step():
+def test_an_error_leaves_the_state_of_its_step(fusing_device):
     def run(simulation):
         with pytest.raises(ValueError, match="kT is .* at step 31"):
             simulation.run(100)
@@ -197,7 +209,7 @@ def test_an_error_leaves_the_state_of_its_step():
     assert_alike(*under_both(lambda: fluid(SpinVelocityLangevin(ALL, 0.6, cooling)), run))
 
 
-def test_a_fault_between_write_backs_is_named_with_the_state_before_it():
+def test_a_fault_between_write_backs_is_named_with_the_state_before_it(fusing_device):
     """Two particles fly into a core so hard that the step cannot follow."""
     r, v = np.array([[-2.0, 0], [2, 0], [0, 3]]), np.array([[1.0, 0], [-1, 0], [0.5, 0]])
     start = Particles((10, 10, 0), r[::-1], np.zeros(3), v[::-1])
@@ -310,7 +322,7 @@ OBSTACLES = {
 
 
 @pytest.mark.parametrize("reason", OBSTACLES)
-def test_it_tells_why_it_does_not_fuse(reason):
+def test_it_tells_why_it_does_not_fuse(fusing_device, reason):
     simulation = simulate(mixture(), SpinVelocity(ALL, 0.3), [exchange()])
     integrator = simulation.operations.integrator
     simulation.run(12)

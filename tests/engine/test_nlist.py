@@ -42,7 +42,7 @@ def random_case(seed):
 
 
 @pytest.mark.parametrize("seed", range(40))
-def test_pairs_equal_those_of_cell(backend, seed):
+def test_pairs_equal_those_of_cell(isa, integrator, seed):
     start, r_cut, buffer, rng = random_case(seed)
     N, mode = len(start.r), rng.choice(["half", "full"])
     exclusions = [name for name in ("bond", "body") if rng.random() < 0.4]
@@ -64,8 +64,7 @@ def test_pairs_equal_those_of_cell(backend, seed):
         for types, value in zip(PAIRS, r_cut, strict=True):
             force.r_cut[types] = value
         _simulation = simulate(start.snapshot(link), hoomd.md.methods.ConstantVolume(ALL), [force])
-        if backend != "gpu":
-            nlist._cpp_obj.setStorageMode(getattr(hoomd.md._md.NeighborList.storageMode, mode))
+        nlist._cpp_obj.setStorageMode(getattr(hoomd.md._md.NeighborList.storageMode, mode))
         found.append((listed(nlist, start, r_cut), force.energy))
     assert found[0][0] == found[1][0]
     assert found[0][1] == pytest.approx(found[1][1], rel=1e-12)

@@ -91,6 +91,18 @@ def test_both_integrators_and_numpy_agree(monkeypatch, any_isa, seed):
         assert_close(found, expected, 1e-7)  # round-off grows with each collision of two cores
 
 
+@pytest.mark.serial
+@pytest.mark.parametrize("seed", [*range(1, 17), *MANY[:300]])
+@pytest.mark.parametrize("name", support.GRID_DEVICES)
+def test_a_grid_agrees_with_the_cpu_and_numpy(monkeypatch, name, seed):
+    plain = history(Script(seed).set_up())
+    support.use_device(monkeypatch, name)
+    fused = history(script := Script(seed).set_up())
+    assert script.integrator._cpp_obj.fused_steps == STEPS
+    for found, expected in zip(fused, plain, strict=True):
+        assert_close(found, expected, 1e-7)
+
+
 @pytest.mark.parametrize("seed", [*range(6), *MANY[:50]])
 def test_mixed_precision_stays_near_and_reports_in_double(isa, seed):
     """What it reports is compared with NumPy on the way."""

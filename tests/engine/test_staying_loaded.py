@@ -27,7 +27,7 @@ def builds(simulation, steps):
     return simulation.operations.integrator.forces[0].nlist.num_builds
 
 
-def test_reading_builds_no_list():
+def test_reading_builds_no_list(fusing_device):
     def make():
         core = hoomd.md.pair.LJ(nlist := sv.nlist.Cell2D(0.6), default_r_cut=0.3)
         core.params.default = dict(epsilon=0.5, sigma=0.25)
@@ -54,7 +54,7 @@ def test_a_run_may_go_on_in_another_instruction_set(isa):
     np.testing.assert_allclose(*ends, rtol=0, atol=1e-10)
 
 
-def test_a_buffer_that_is_given_is_kept():
+def test_a_buffer_that_is_given_is_kept(fusing_device):
     """Two particles fly apart, each by 0.01 in a step, so a list lasts 50 buffers of steps."""
     start = mixture(2, (60, 60, 0)).but(v=np.array([[1.0, 0], [-1, 0]]), mass=1.0)
     pair = exchange(sv.nlist.Cell2D(0.09))
@@ -66,7 +66,7 @@ def test_a_buffer_that_is_given_is_kept():
 
 
 @pytest.mark.parametrize("case", ["at rest", "in a drift", "one side pinned"])
-def test_no_pair_that_meets_head_on_is_listed_late(case):
+def test_no_pair_that_meets_head_on_is_listed_late(fusing_device, case):
     """Such pairs use up the whole buffer. Each starts at its own distance, and feels a force that
     jumps at the cutoff."""
     n = 200
@@ -81,9 +81,8 @@ def test_no_pair_that_meets_head_on_is_listed_late(case):
     start = Particles((8, 3 * n, 0), np.vstack([left, right]), np.zeros(2 * n), v)
 
     def make():
-        core = hoomd.md.pair.LJ(sv.nlist.Cell2D(0.2), default_r_cut=1.0)
-        core.params.default = dict(epsilon=1e-3, sigma=0.3)
-        return simulate(start, SpinVelocity(moving, 0), [core], 0.002)
+        pair = exchange(sv.nlist.Cell2D(0.2), J=0, epsilon=1e-3, repulsion_power=1)
+        return simulate(start, SpinVelocity(moving, 0), [pair], 0.002)
 
     plain, fused = under_both(make, lambda s: series(s, 1, 99, lambda: read(s).v - v))
     assert (np.abs(plain) > 1e-8).sum() > 50

@@ -3,51 +3,16 @@
 
 #include <numeric>
 
-#include <cuda_runtime.h>
-
 #include "Fluid.h"
+#include "Memory.h"
 #include "kernels/All.h"
 #include "simd/Dispatch.h"
 
 namespace spinvel {
 
-inline void check(cudaError_t status) {
-    if (status != cudaSuccess)
-        throw std::runtime_error(cudaGetErrorString(status));
-}
-
-inline bool has_gpu() {
-    static const bool found = [] {
-        int count = 0;
-        return cudaGetDeviceCount(&count) == cudaSuccess && count > 0;
-    }();
-    return found;
-}
-
-template <class T> struct Unified {
-    using value_type = T;
-
-    Unified() = default;
-    template <class U> Unified(const Unified<U>&) {}
-
-    T* allocate(size_t n) {
-        if (!has_gpu())
-            return std::allocator<T>().allocate(n);
-        void* array = nullptr;
-        check(cudaMallocManaged(&array, n * sizeof(T)));
-        return static_cast<T*>(array);
-    }
-    void deallocate(T* array, size_t n) {
-        has_gpu() ? void(cudaFree(array)) : std::allocator<T>().deallocate(array, n);
-    }
-
-    bool operator==(const Unified&) const { return true; }
-    bool operator!=(const Unified&) const { return false; }
-};
-
-template <class T> using Array = std::vector<T, Unified<T>>;
-
 struct Arrays {
+    static constexpr double buffer = 0.3; ///< of the list
+
     unsigned n;
     hoomd::BoxDim box;
     Array<Scalar4> position, velocity, orientation, angmom, force, torque;
@@ -85,6 +50,16 @@ struct Arrays {
         list_pairs();
     }
 
+    Members members(bool everyone) const {
+        return everyone ? Members{nullptr, n} : Members{every_other.data(), (n + 1) / 2};
+    }
+
+    /// Of the particles and their forces.
+    void reverse() {
+        const auto reverse_all = [](auto&... all) { (std::reverse(all.begin(), all.end()), ...); };
+        reverse_all(position, velocity, orientation, angmom, inertia, image, tag, force, torque);
+    }
+
     ParticleArrays particles() {
         return {position.data(),
                 velocity.data(),
@@ -105,33 +80,57 @@ struct Arrays {
     }
 
     template <class Law> SumOwnPairs<Law> pairs(const Law& law, bool with_virial) {
-        return {law,
-                sites.data(),
-                position.data(),
-                2,
-                {head.data(), count.data(), list.data(), list.size()},
-                torus_of(box),
+        return {{law,
+                 sites.data(),
+                 position.data(),
+                 2,
+                 {head.data(), count.data(), list.data(), list.size()},
+                 torus_of(box)},
                 {force.data(), torque.data(), with_virial ? virial.data() : nullptr, n}};
     }
 
-    /// Makes a full list on the CPU, with a buffer of 0.4.
+    /// Makes a full list on the CPU.
     void list_pairs() {
         CellGrid grid;
         Team alone;
         grid.sort({reinterpret_cast<Site*>(position.data()), n, 0, false},
                   CellGrid::Domain::of(torus_of(box)),
-                  1.4,
+                  1 + buffer,
                   alone);
         Buffer<unsigned> found;
-        list_near(grid.sorted(), n, 1.4, Partners::all(false), head.data(), count.data(), found);
+        list_near(
+            grid.sorted(), n, 1 + buffer, Partners::all(false), head.data(), count.data(), found);
         list.assign(found.begin(), found.end());
     }
 
-    /// The largest difference in anything that a kernel writes.
+    /// The largest difference in the particles' state.
+    double distance_to_state(const Arrays& other) const {
+        using A = Arrays;
+        double worst = distance_in(other, &A::position, &A::velocity, &A::orientation, &A::angmom);
+        for (unsigned i = 0; i < n; ++i)
+            keep_worst(worst,
+                       abs(image[i].x - other.image[i].x) + abs(image[i].y - other.image[i].y));
+        return worst;
+    }
+
+    /// The same, in anything that a kernel of HOOMD's loop writes.
     double distance_to(const Arrays& other) const {
+        using A = Arrays;
+        double worst = distance_to_state(other);
+        keep_worst(worst, distance_in(other, &A::force, &A::torque, &A::acceleration));
+        keep_worst(worst, distance_in(other, &A::sites, &A::virial, &A::field));
+        keep_worst(worst, (ledger[0].carry.heat - other.ledger[0].carry.heat) / (1 + n));
+        keep_worst(worst, (ledger[0].carry.work - other.ledger[0].carry.work) / (1 + n));
+        keep_worst(worst, (history[0].work - other.history[0].work) / (1 + n));
+        keep_worst(worst, ledger[0].has_fault != other.ledger[0].has_fault);
+        return worst;
+    }
+
+  private:
+    /// The members are arrays that hold nothing but doubles.
+    template <class... Member> double distance_in(const Arrays& other, Member... member) const {
         double worst = 0;
-        const auto compare = [&](auto member) {
-            const auto &mine = this->*member, &theirs = other.*member;
+        const auto compare = [&](const auto& mine, const auto& theirs) {
             for (size_t k = 0; k < mine.size() * sizeof(mine[0]); k += sizeof(double)) {
                 double a, b;
                 std::memcpy(&a, reinterpret_cast<const char*>(mine.data()) + k, sizeof(a));
@@ -139,18 +138,7 @@ struct Arrays {
                 keep_worst(worst, (a - b) / (1 + abs(b)));
             }
         };
-        using A = Arrays;
-        for (auto member :
-             {&A::position, &A::velocity, &A::orientation, &A::angmom, &A::force, &A::torque})
-            compare(member);
-        compare(&A::acceleration), compare(&A::sites), compare(&A::virial), compare(&A::field);
-        for (unsigned i = 0; i < n; ++i)
-            keep_worst(worst,
-                       abs(image[i].x - other.image[i].x) + abs(image[i].y - other.image[i].y));
-        keep_worst(worst, (ledger[0].carry.heat - other.ledger[0].carry.heat) / (1 + n));
-        keep_worst(worst, (ledger[0].carry.work - other.ledger[0].carry.work) / (1 + n));
-        keep_worst(worst, (history[0].work - other.history[0].work) / (1 + n));
-        keep_worst(worst, ledger[0].has_fault != other.ledger[0].has_fault);
+        (compare(this->*member, other.*member), ...);
         return worst;
     }
 };

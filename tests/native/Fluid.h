@@ -55,7 +55,7 @@ class Verdicts {
         const bool holds = error <= limit;
         m_failures += !holds;
         std::printf(
-            "%-6s %-60s %8.1e (limit %.0e)\n", holds ? "ok" : "FAILED", name.c_str(), error, limit);
+            "%-6s %-60s %8.3g (limit %g)\n", holds ? "ok" : "FAILED", name.c_str(), error, limit);
         std::fflush(stdout);
     }
 

@@ -27,17 +27,16 @@ struct OnCpu {
         conclusion(totals.data());
         totals.clear();
     }
-
-    void wait() {}
 };
 
 template <class Launcher> struct OnGrid {
-    unsigned threads = 256, per_particle = 4;
+    Setting setting{256, 4};
     Array<double> totals = {}, block_sums = {};
 
     template <class Kernel> void apply(const Kernel& kernel, Members members) {
         if constexpr (Kernel::n_sums > 0) {
-            totals.resize(Kernel::n_sums);
+            if (totals.size() != Kernel::n_sums)
+                wait_for_kernels(), totals.resize(Kernel::n_sums);
             launch(kernel, members, StoreTotals<Kernel::n_sums>{totals.data()});
         } else {
             totals.clear();
@@ -51,23 +50,17 @@ template <class Launcher> struct OnGrid {
         launch(kernel, members, conclusion);
     }
 
-    /// The host may touch the arrays only after this.
-    void wait() {
-        if (has_gpu())
-            check(cudaGetLastError()), check(cudaDeviceSynchronize());
-    }
-
   private:
     template <class Kernel> GridShape shape(Members members) const {
-        static const unsigned most = Launcher::template most_threads<Kernel>();
-        return grid_for<Kernel>(members, std::min(threads, most), per_particle);
+        return grid_for<Kernel>(members,
+                                {setting.threads, own_sums<Kernel> > 0 ? setting.per_particle : 1});
     }
 
     template <class Kernel, class Conclusion>
     void launch(const Kernel& kernel, Members members, const Conclusion& conclusion) {
         const GridShape grid = shape<Kernel>(members);
         if (const size_t size = size_t(grid.blocks) * Kernel::n_sums; block_sums.size() < size)
-            wait(), block_sums.resize(size);
+            wait_for_kernels(), block_sums.resize(size);
         Launches<Launcher>::apply(kernel, members, grid, block_sums.data());
         Launches<Launcher>::template conclude<Kernel::n_sums>(block_sums.data(), grid, conclusion);
     }
