@@ -15,6 +15,7 @@ import numpy as np
 
 import hoomd_spinvel as sv
 from hoomd_spinvel._extension import cpp
+from hoomd_spinvel._selftest._speed import spinless_force
 
 K, DT = 0.3, 0.01
 
@@ -60,13 +61,6 @@ def simulate(
     sorter.grid = int(simulation.state.box.Lx)
     simulation.run(2)
     return simulation
-
-
-def spinless_force(buffer: float) -> hoomd.md.force.Force:
-    """Return the soft repulsion 2 (1 - r)^2, the cheapest pair force that HOOMD has."""
-    force = hoomd.md.pair.DPDConservative(hoomd.md.nlist.Cell(buffer), default_r_cut=1.0)
-    force.params.default = dict(A=4.0)
-    return force
 
 
 def spin_force(nlist: hoomd.md.nlist.NeighborList) -> hoomd.md.force.Force:

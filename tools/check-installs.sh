@@ -7,7 +7,7 @@ if [[ "${1:-}" == -* ]]; then
     cat <<'EOF'
 usage: ./run check-installs [TRY ...]      (default: all)
 
-  wheel, sdist, git   into a conda environment with HOOMD, and anneal
+  wheel, sdist, git   into a conda environment with HOOMD, then check and anneal
   analysis            into a virtual environment without HOOMD, and run the tests that need none
   venv                a git URL into a virtual environment without HOOMD, and analyse
   broken              beside a HOOMD that cannot be built against, which must be an error
@@ -34,6 +34,8 @@ with_hoomd() {
 
 install_and_anneal() {
     quietly pip install --no-cache-dir "$1"
+    spinvel check
+    python -c 'from hoomd_spinvel._extension import cpp; assert "HostGrid" not in str(dir(cpp))'
     spinvel anneal --N 128 --K 0.1 --quiet --out "$(mktemp -d -p .)" | grep polar
 }
 
@@ -74,6 +76,7 @@ try_venv() {
 try_analysis() {
     plain_venv
     quietly pip install "$root" pytest
+    spinvel check
     python -m pytest -q -p no:cacheprovider "$root/tests"
 }
 

@@ -12,7 +12,7 @@ from typing import Any
 from .. import __version__
 from .._errors import in_words, place_in_users_code
 from .._launch import Launch, launch
-from . import _analyze, _anneal, _reproduce, _sweep
+from . import _analyze, _anneal, _check, _reproduce, _sweep
 
 __all__ = ["main"]
 
@@ -28,7 +28,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     parser.add_argument("--version", action="version", version=f"hoomd_spinvel {__version__}")
     commands = parser.add_subparsers(title="commands", dest="command", required=True)
     for name, module in dict(
-        anneal=_anneal, analyze=_analyze, sweep=_sweep, reproduce=_reproduce
+        anneal=_anneal, analyze=_analyze, sweep=_sweep, reproduce=_reproduce, check=_check
     ).items():
         summary = str(module.__doc__).partition("\n")[0]
         command = commands.add_parser(

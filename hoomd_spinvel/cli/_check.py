@@ -1,0 +1,38 @@
+"""Show what this installation has, and prove it with short runs.
+
+Checks the analysis and, if HOOMD is installed, the conservation of E and P and the fused step, on
+each device and on the ranks of mpirun. Then times a step beside stock HOOMD's. The exit status is 1
+if anything is wrong. Paste the output into a bug report.
+"""
+
+import argparse
+
+from .._checks import Count
+from ._options import whole_number
+
+_MOST_PARTICLES = 10**8
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Define the options."""
+    parser.add_argument(
+        "--device",
+        choices=["all", "cpu", "gpu"],
+        default="all",
+        help="cpu or gpu fails if that cannot be used (default: all that are found)",
+    )
+    parser.add_argument(
+        "--N",
+        type=whole_number,
+        nargs="+",
+        default=(),
+        help="particles with which to time a step (default: 16384 on the CPU, 131072 on a GPU)",
+    )
+
+
+def run(options: argparse.Namespace) -> int:
+    """Print the report."""
+    from .._selftest import check_installation
+
+    sizes = [Count("--N", 100, _MOST_PARTICLES)(N) for N in options.N]
+    return 0 if check_installation(options.device, sizes) else 1
