@@ -12,7 +12,8 @@ endif()
 
 # From here on, whatever fails stops the installation.
 enable_language(C CXX)
+include(cmake/CheckVersion.cmake)
 include(cmake/CheckCUDA.cmake)
-find_package(HOOMD 7.0 REQUIRED HINTS ${SPINVEL_HOOMD_HINTS})
+find_package(HOOMD REQUIRED HINTS ${SPINVEL_HOOMD_HINTS})
 include(cmake/CheckHOOMD.cmake)
 add_subdirectory(plugin_src)

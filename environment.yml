@@ -2,6 +2,7 @@
 name: hoomd_spinvel
 channels:
   - conda-forge
+  - nodefaults  # or a fresh Miniconda stops to ask for consent to its own channels
 dependencies:
   # To run
   - python=3.12

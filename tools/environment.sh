@@ -35,6 +35,7 @@ unless_done() {
 
 # create_environment PREFIX FILE
 create_environment() {
+    if grep -q 'hoomd .*gpu' "$2"; then check_driver; fi
     echo "Installing $(basename "$2") into $1 (a few minutes at most) ..."
     rm -rf "$1"
     if command -v micromamba >/dev/null; then
@@ -54,6 +55,34 @@ require_environment() {
     unless_done "$1.stamp" "$1 $(cksum <"$2")" create_environment "$1" "$2"
 }
 
+# Refuses a driver that cannot run conda's GPU build of HOOMD. That holds code for sm_80, which any
+# driver for CUDA 12 runs on a card of that generation. For a newer card the driver must compile it.
+check_driver() {
+    local version=${CONDA_OVERRIDE_CUDA:-} cards=""
+    if [ -z "$version" ]; then
+        version=$(nvidia-smi 2>/dev/null | sed -n 's/.*CUDA Version: *\([0-9.]*\).*/\1/p') || true
+        cards=$(nvidia-smi --query-gpu=compute_cap --format=csv,noheader 2>/dev/null) || true
+    fi
+    local own_build="or build HOOMD with that machine's CUDA and set SPINVEL_PREFIX."
+    if [ -z "$version" ]; then
+        echo "There is no NVIDIA driver here. On a login node, set CONDA_OVERRIDE_CUDA to the" \
+            "CUDA version that nvidia-smi prints on the nodes with GPUs." >&2
+        return 1
+    elif [ -n "$cards" ] && ! grep -qv '^[1-7]\.' <<<"$cards"; then
+        echo "conda's HOOMD needs a card of compute capability 8.0 or more. Use one, $own_build" >&2
+        return 1
+    elif is_older "$version" 12.0 || { is_older "$version" 12.9 && grep -q '^\(9\|[1-9][0-9]\)\.' <<<"$cards"; }; then
+        echo "The driver is for CUDA $version, which is too old for conda's HOOMD on this card." \
+            "Have it updated to one for CUDA 12.9, $own_build" >&2
+        return 1
+    elif is_older "$version" 12.9; then
+        echo "With a driver for CUDA $version, conda's HOOMD runs only on cards of compute" \
+            "capability 8.x, such as the A100." >&2
+    fi
+}
+
+is_older() { ! printf '%s\n' "$2" "$1" | sort -C -t. -k1,1n -k2,2n; }
+
 # require_cuda_environment PREFIX cpu|gpu: the same with CUDA, and with that build of HOOMD.
 # CUDA 13 does not compile HOOMD's HIP headers, and CUDA 12 needs GCC 14 or older.
 require_cuda_environment() {
@@ -62,8 +91,7 @@ require_cuda_environment() {
     mkdir -p "$(dirname "$1")"
     { sed "s/\*cpu\*/*$2*/" "$root/environment.yml" && printf '  - %s\n' "${toolchain[@]}"; } >"$1.$$"
     mv "$1.$$" "$1.yml"
-    # A cluster's login node has no driver, from which conda would learn the version.
-    CONDA_OVERRIDE_CUDA=${CONDA_OVERRIDE_CUDA:-12.9} require_environment "$1" "$1.yml"
+    require_environment "$1" "$1.yml"
 }
 
 # Sets the variables that the environment's compilers need.
