@@ -23,8 +23,11 @@ class Integrator(hoomd.md.Integrator):
     where they are. A simulation that cannot be fused runs through HOOMD's loop, with the same
     physics, on one thread and in double precision, and `why_not_fused` gives the reason.
 
-    In one process, reading the state changes no bit of a fused run. Nor does restarting it from its
-    state at a multiple of 200 steps, unless a force depends on the velocities.
+    In one process on the CPU, reading the state changes no bit of a fused run. Nor does restarting
+    it from its state at a multiple of 200 steps, unless a force depends on the velocities.
+
+    On one GPU it fuses the step too, always in double precision, and leaves all stock forces to
+    HOOMD. The GPU code has not yet run on a GPU.
 
     On several ranks, each sort of the particles makes HOOMD migrate them twice, and the fused step
     has little use for it. So on the CPU a sorter with HOOMD's default period of 200 steps is given
