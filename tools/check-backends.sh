@@ -9,18 +9,19 @@ activate "$toolchain"
 # Without optimization the host code compiles three times as fast. Device code always has it.
 export CXXFLAGS="$CXXFLAGS -O0 -U_FORTIFY_SOURCE"
 
-# The wide loops take half the time and use nothing of MPI. check-kernels compiles them with CUDA.
+# check NAME TARGET OPTION...: the wide loops would take half the time, so one stands for them all.
 check() {
-    local name=$1 build=$toolchain/spinvel-build/$1
-    shift
+    local name=$1 target=$2 build=$toolchain/spinvel-build/$1
+    shift 2
     quietly cmake -S . -B "$build" -GNinja -DHOOMD_DIR="$root/tools/backends" -DSPINVEL_WERROR=ON \
         -DCMAKE_INTERPROCEDURAL_OPTIMIZATION=OFF -DSPINVEL_SIMD=OFF "$@"
-    quietly cmake --build "$build"
+    quietly cmake --build "$build" --target "$target"
     echo "$name: compiled with warnings as errors"
 }
-check mpi -DWITH_MPI=ON
-check cuda -DWITH_CUDA=ON
-check mpi-cuda -DWITH_MPI=ON -DWITH_CUDA=ON
+check mpi all -DWITH_MPI=ON
+check cuda all -DWITH_CUDA=ON
+check mpi-cuda all -DWITH_MPI=ON -DWITH_CUDA=ON
+check wide-cuda _spinvel_two_wide -DWITH_CUDA=ON -DSPINVEL_SIMD=ON
 
 # refused MESSAGE NVCC: a GPU build of HOOMD beside that compiler must get an error with the fix.
 refused() {

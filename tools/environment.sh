@@ -33,6 +33,9 @@ unless_done() {
     ) >&2 9>>"$stamp"
 }
 
+# listed_in FILE INDENT: the packages of an environment file that are indented so far, for xargs -0.
+listed_in() { sed -n "/^dependencies:/,\$ s/^ \{$2\}- \(.*[^:]\)\$/\1/p" "$1" | tr '\n' '\0'; }
+
 # create_environment PREFIX FILE
 create_environment() {
     if grep -q 'hoomd .*gpu' "$2"; then check_driver; fi
@@ -43,7 +46,10 @@ create_environment() {
     elif command -v mamba >/dev/null; then
         quietly mamba env create --yes --prefix "$1" --file "$2"
     elif command -v conda >/dev/null; then
-        quietly conda env create --prefix "$1" --file "$2"
+        # Some versions of `conda env create` ignore the file's `nodefaults`, so the file is read here.
+        listed_in "$2" 2 | quietly xargs -0 conda create --yes --prefix "$1" \
+            --override-channels --channel conda-forge
+        listed_in "$2" 6 | quietly xargs -0 "$1/bin/python" -m pip install
     else
         python3 "$root/tools/bootstrap.py" "$1" "$2"
     fi

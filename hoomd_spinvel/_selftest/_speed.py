@@ -52,7 +52,7 @@ def _warm_up(simulation: hoomd.Simulation) -> int:
     step_time = _seconds(simulation, _FEWEST_STEPS) / _FEWEST_STEPS
     # The tuner of HOOMD's list needs about a thousand builds.
     for _ in range(_MOST_STEPS_OF_TUNING // 1000):
-        if on_root(simulation.device, lambda: simulation.operations.is_tuning_complete):
+        if simulation.operations.is_tuning_complete:
             break
         step_time = _seconds(simulation, 1000) / 1000
     return max(_FEWEST_STEPS, round(_SECONDS_OF_A_TURN / step_time))

@@ -118,8 +118,7 @@ template <class Runner> class GridStepper : public Stepper {
     static constexpr access_location::Enum where = Runner::location;
 
     GridStepper(std::shared_ptr<hoomd::ParticleData> data, Device device)
-        : m_data(data), m_run(device), m_first_pass(device, "spinvel_first_pass", autotuners),
-          m_later_pass(device, "spinvel_later_pass", autotuners, Tuning{}.if_run()),
+        : m_data(data), m_run(device), m_passes(device, "spinvel_passes", autotuners),
           m_pairs(device, "spinvel_pairs", autotuners, Tuning::pairs().if_run()), m_storage(device),
           m_spare(device), m_status(1, device), m_saved_positions(1, device),
           m_kept_forces(1, device) {
@@ -175,7 +174,7 @@ template <class Runner> class GridStepper : public Stepper {
                 = listed.emplace(ListSecrets::positions(*list()), where, access_mode::read).data;
         const ArrayHandle<StepStatus> status(m_status, where, access_mode::readwrite);
         const Move move{own(), step, m_field, check, status.data};
-        launch_passes(move, everyone(), m_first_pass, m_later_pass);
+        m_passes.as_one([&] { launch_passes(move, everyone(), m_passes); });
         if (m_plan->needs_total_spin)
             m_run.conclude(SumSiteSpins{move.arrays.site}, everyone(), SetTotalSpin{status.data});
     }
@@ -201,27 +200,27 @@ template <class Runner> class GridStepper : public Stepper {
     }
 
     void sum_pairs() {
-        const GridArrays arrays = own();
         if (!list())
-            return m_storage.clear_forces();
-        const ListAccess neighbors(*list(), where);
-        const ArrayHandle<Scalar4> position(m_data->getPositions(), where, access_mode::read);
-        const Setup& setup = m_plan->setup;
-        for (const Plan::Pair& pair : m_plan->pairs) {
-            const bool is_first = &pair == &m_plan->pairs[0];
-            const auto launch = [&](const auto& law) {
-                using Law = std::decay_t<decltype(law)>;
-                if constexpr (std::is_constructible_v<SpinLaw, Law>) {
-                    const OwnPairs<Law> pairs{law,
-                                              arrays.site,
-                                              position.data,
-                                              setup.n_types,
-                                              neighbors.full_rows(),
-                                              setup.box};
-                    m_pairs.apply(PushOwnPairs<Law>{pairs, arrays.force, is_first}, everyone());
-                }
-            };
-            std::visit(launch, pair.listed.law);
+            return m_storage.clear_forces(where);
+        m_pairs.as_one([&] {
+            for (const Plan::Pair& pair : m_plan->pairs) {
+                const bool is_first = &pair == &m_plan->pairs[0];
+                std::visit([&](const auto& law) { sum_law(law, is_first); }, pair.listed.law);
+            }
+        });
+    }
+
+    /// A plan for a grid has no other laws than those of spins.
+    template <class Law>
+    void sum_law([[maybe_unused]] const Law& law, [[maybe_unused]] bool is_first) {
+        if constexpr (std::is_constructible_v<SpinLaw, Law>) {
+            const GridArrays arrays = own();
+            const ListAccess neighbors(*list(), where);
+            const ArrayHandle<Scalar4> position(m_data->getPositions(), where, access_mode::read);
+            const Setup& setup = m_plan->setup;
+            const OwnPairs<Law> pairs{
+                law, arrays.site, position.data, setup.n_types, neighbors.full_rows(), setup.box};
+            m_pairs.apply(PushOwnPairs<Law>{pairs, arrays.force, is_first}, everyone());
         }
     }
 
@@ -244,7 +243,7 @@ template <class Runner> class GridStepper : public Stepper {
     }
 
     std::shared_ptr<hoomd::ParticleData> m_data;
-    Runner m_run, m_first_pass, m_later_pass, m_pairs;
+    Runner m_run, m_passes, m_pairs;
     GridStorage m_storage, m_spare;
     hoomd::GPUArray<StepStatus> m_status;
     hoomd::GPUArray<SavedPosition> m_saved_positions;

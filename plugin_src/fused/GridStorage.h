@@ -29,7 +29,10 @@ class GridStorage {
                 address(m_tag)};
     }
 
-    void clear_forces() const { m_force.zeroFill(); }
+    void clear_forces(access_location::Enum where) const {
+        const ArrayHandle<Force> held(m_force, where, access_mode::overwrite);
+        m_force.zeroFill();
+    }
 
   private:
     hoomd::GPUArray<Site> m_site;

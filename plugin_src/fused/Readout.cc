@@ -74,7 +74,8 @@ void FusedRun::store_pair_forces() {
             continue;
         hoomd::ForceCompute& force = *pair.force;
         if (ForceCache::flags(force)[virial] && !flags[virial]) {
-            const ArrayHandle<double> held(force.getVirialArray(), host, access_mode::overwrite);
+            const ArrayHandle<double> held(
+                force.getVirialArray(), m_plan->method->location(), access_mode::overwrite);
             force.getVirialArray().zeroFill();
         }
         m_stepper->store_pair_force(pair.index, force, flags[virial]);

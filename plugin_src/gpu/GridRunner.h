@@ -3,6 +3,7 @@
 #pragma once
 
 #include <algorithm>
+#include <optional>
 
 #include "BlockProgram.h"
 #include "cpu/HostRunner.h"
@@ -34,6 +35,15 @@ template <class Grid> class GridRunner {
         const Handle totals(m_totals, hoomd::access_location::host, hoomd::access_mode::read);
         std::copy_n(totals.data, sums.size(), sums.begin());
         return sums;
+    }
+
+    /// Gives several launches one setting, and has the tuner time them together. It would else try
+    /// each setting on only one of them.
+    template <class F> void as_one(F launches) {
+        m_setting = m_grid.begin();
+        launches();
+        m_setting.reset();
+        m_grid.end();
     }
 
     /// Waits for a value that kernels have written.
@@ -71,13 +81,15 @@ template <class Grid> class GridRunner {
     using Run = Launches<typename Grid::Launcher>;
 
     template <class Kernel, class F> void launch(const Kernel& kernel, Members members, F then) {
-        const GridShape shape = grid_for<Kernel>(members, m_grid.begin());
-        reserve(m_block_sums, size_t(shape.blocks) * Kernel::n_sums);
-        const Handle block_sums(m_block_sums, location, hoomd::access_mode::overwrite);
-        ++counts.launches;
-        Run::apply(kernel, members, shape, block_sums.data);
-        then(block_sums.data, shape);
-        m_grid.end();
+        const auto work = [&] {
+            const GridShape shape = grid_for<Kernel>(members, *m_setting);
+            reserve(m_block_sums, size_t(shape.blocks) * Kernel::n_sums);
+            const Handle block_sums(m_block_sums, location, hoomd::access_mode::overwrite);
+            ++counts.launches;
+            Run::apply(kernel, members, shape, block_sums.data);
+            then(block_sums.data, shape);
+        };
+        m_setting ? work() : as_one(work);
     }
 
     template <class Kernel, class Conclusion>
@@ -87,6 +99,7 @@ template <class Grid> class GridRunner {
     }
 
     Grid m_grid;
+    std::optional<Setting> m_setting; ///< within `as_one`
     hoomd::GPUArray<double> m_block_sums, m_totals;
 };
 

@@ -1,6 +1,6 @@
 #include <hip/hip_runtime.h>
 
-#include <stdexcept>
+#include <exception>
 #include <string>
 
 #include "CopyKernels.h"
@@ -9,6 +9,16 @@
 #include "kernels/All.h"
 
 namespace spinvel {
+
+/// It is no runtime_error, which callers take for HOOMD's sign that the user holds an array.
+class DeviceError : public std::exception {
+  public:
+    explicit DeviceError(std::string text) : m_text(std::move(text)) {}
+    const char* what() const noexcept override { return m_text.c_str(); }
+
+  private:
+    std::string m_text;
+};
 
 struct DeviceBlock {
     GridShape shape;
@@ -43,7 +53,7 @@ void DeviceLauncher::launch(const Kernel& kernel,
                        shape,
                        finish);
     if (const hipError_t error = hipGetLastError(); error != hipSuccess)
-        throw std::runtime_error(
+        throw DeviceError(
             std::string("A kernel of hoomd_spinvel failed on the GPU: ") + hipGetErrorString(error)
             + ". If it was compiled for another card, or by a CUDA that is newer than the driver, "
               "build it again for this machine.");

@@ -91,11 +91,10 @@ struct CarryOver {
     }
 };
 
-/// Launches all passes of a step, and waits for none. The runners are tuned apart.
-template <class Runner> void launch_passes(Move move, Members all, Runner& first, Runner& later) {
+/// Launches all passes of a step, and waits for none.
+template <class Runner> void launch_passes(Move move, Members all, Runner& run) {
     const Step whole = move.step;
     whole.for_each_pass([&](const Step& pass) {
-        Runner& run = pass.runs(Flow::kick) ? first : later;
         move.step = pass;
         if (pass.is_plain())
             run.apply(PlainPass{move}, all);

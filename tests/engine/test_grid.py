@@ -90,16 +90,19 @@ def test_a_run_reads_no_particle_array_on_the_host(integrator):
     assert cpp.counts()["host_passes"] == before + 1
 
 
-def test_the_tuner_tries_no_setting_twice():
-    simulation = simulate(mixture(), SpinVelocity(ALL, 0.3), [exchange()], dt=1e-4)
+@pytest.mark.parametrize(("eta", "laws"), [(0, 1), (0.5, 2)])
+def test_the_tuner_tries_no_setting_twice(eta, laws):
+    nlist = sv.nlist.Cell2D()
+    forces = [exchange(nlist) for _ in range(laws)]
+    simulation = simulate(mixture(), SpinVelocity(ALL, 0.3, eta), forces, dt=1e-4)
     integrator = simulation.operations.integrator
-    tried = {"spinvel_first_pass": [], "spinvel_pairs": []}
+    tried = {"spinvel_passes": [], "spinvel_pairs": []}
     for _ in range(48):
         simulation.run(1)
         for name, settings in tried.items():
             settings.append(integrator.kernel_parameters[name])
     sizes = range(32, 257, 32)
-    assert sorted(tried["spinvel_first_pass"][:8]) == [(size, 1) for size in sizes]
+    assert sorted(tried["spinvel_passes"][:8]) == [(size, 1) for size in sizes]
     assert sorted(tried["spinvel_pairs"]) == [(size, 2**k) for size in sizes for k in range(6)]
 
 

@@ -20,14 +20,15 @@ if(WITH_CUDA OR WITH_HOST_GRID)
   add_library(hoomd_headers INTERFACE)
   target_link_libraries(hoomd_headers INTERFACE
     $<COMPILE_ONLY:HOOMD::_hoomd> $<COMPILE_ONLY:pybind11::module>)
+  # The linker must drop what those headers bring of Python.
+  target_compile_options(hoomd_headers INTERFACE
+    "$<$<COMPILE_LANGUAGE:CXX>:-ffunction-sections;-fdata-sections>")
+  target_link_options(hoomd_headers INTERFACE LINKER:--gc-sections)
 endif()
 
 if(WITH_HOST_GRID)
-  # Both are instrumented, but only one gets the sanitizer's library. See Traffic.h. The sections
-  # let the linker drop what HOOMD's headers bring of Python.
-  set_source_files_properties(bytes.cc races.cc PROPERTIES COMPILE_OPTIONS
-    "-fsanitize=thread;-O1;-g1;-ffunction-sections;-fdata-sections")
-  add_link_options(LINKER:--gc-sections)
+  # Both are instrumented, but only one gets the sanitizer's library. See Traffic.h.
+  set_source_files_properties(bytes.cc races.cc PROPERTIES COMPILE_OPTIONS "-fsanitize=thread;-O1;-g1")
   add_executable(check-bytes bytes.cc Traffic.cc)
   target_link_libraries(check-bytes PRIVATE spinvel_engine hoomd_headers)
 
@@ -47,6 +48,7 @@ if(WITH_CUDA)
   list(JOIN cards "," cards)
   set_source_files_properties("${source}/gpu/Launch.cu" PROPERTIES COMPILE_OPTIONS
     "--gpu-architecture=compute_70;--gpu-code=${cards};-Wno-deprecated-gpu-targets")
+  set_source_files_properties(kernels.cc PROPERTIES COMPILE_OPTIONS -O1) # which compiles sooner
   target_compile_definitions(check-kernels PRIVATE SPINVEL_CUDA)
   target_link_libraries(check-kernels PRIVATE spinvel_engine hoomd_headers)
   target_link_options(check-kernels PRIVATE -static-libstdc++ -static-libgcc)

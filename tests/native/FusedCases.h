@@ -50,9 +50,9 @@ inline void run_in_hoomds_loop(Arrays& a, Members moving, const std::vector<Step
     }
 }
 
-/// Returns the heat. It also keeps the worst change of a position that was to be taken back.
+/// Returns the heat. It ends with a step that is taken back, as after a fault.
 template <class Launcher>
-double run_fused(Arrays& a, Members moving, const std::vector<Step>& steps, double& worst) {
+double run_fused(Arrays& a, Members moving, const std::vector<Step>& steps) {
     for (unsigned i = 0; i < a.n; ++i) {
         const Push<double> more = stock_force(a.tag[i]);
         a.force[i] = {more.force.x, more.force.y, 0, 0}, a.torque[i] = {0, 0, more.torque, 0};
@@ -72,10 +72,9 @@ double run_fused(Arrays& a, Members moving, const std::vector<Step>& steps, doub
         fused.grid.apply(AddForces{a.net(), fused.own().force, nullptr}, fused.all());
         fused.field = mean_field(fused.total_spin(), a.n);
     }
-    const Arrays before = a;
-    fused.publish_and_take_back();
-    keep_worst(worst, a.distance_to(before));
     fused.write_back();
+    fused.move(steps.back());
+    fused.publish_and_take_back();
     return fused.heat;
 }
 
@@ -94,7 +93,7 @@ void compare_fused_step(Verdicts& verdicts, const std::vector<unsigned>& sizes, 
             }
             Arrays expected = start, found = start;
             run_in_hoomds_loop(expected, moving, steps);
-            const double heat = run_fused<Launcher>(found, moving, steps, worst);
+            const double heat = run_fused<Launcher>(found, moving, steps);
             keep_worst(worst, found.distance_to_state(expected));
             keep_worst(worst, (heat - expected.ledger[0].carry.heat) / (1 + n));
         }

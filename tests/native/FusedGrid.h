@@ -27,7 +27,7 @@ template <class Launcher> class FusedGrid {
     void move(Step step) {
         step.kick_time += std::exchange(m_kick_time, step.dt / 2);
         const ListCheck list{m_listed.data(), torus_of(a.box), Arrays::buffer};
-        launch_passes({own(), step, field, list, m_status.data()}, all(), grid, grid);
+        launch_passes({own(), step, field, list, m_status.data()}, all(), grid);
     }
 
     void sum_pairs() {

@@ -43,7 +43,7 @@ template <class Launcher> void integrate(Verdicts& verdicts) {
 }
 
 template <class Launcher> void print_times() {
-    const Fluid fluid(has_gpu() ? 1 << 21 : 1 << 14, true);
+    const Fluid fluid(has_gpu() ? 1 << 21 : 1 << 12, true);
     const Arrays start(fluid);
     Arrays a = start;
     OnGrid<Launcher> grid;
