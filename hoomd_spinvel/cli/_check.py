@@ -6,11 +6,13 @@ if anything is wrong. Paste the output into a bug report.
 """
 
 import argparse
+import os
 
 from .._checks import Count
+from .._launch import launch
 from ._options import whole_number
 
-_MOST_PARTICLES = 10**8
+_BYTES_PER_PARTICLE = 3000  # of the two simulations that are timed
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -34,5 +36,9 @@ def run(options: argparse.Namespace) -> int:
     """Print the report."""
     from .._selftest import check_installation
 
-    sizes = [Count("--N", 100, _MOST_PARTICLES)(N) for N in options.N]
+    sizes = [Count("--N", 100)(N) for N in options.N]
+    memory = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
+    most = memory * (launch().copies or 1) // _BYTES_PER_PARTICLE
+    if any(most < N for N in sizes):
+        raise ValueError(f"--N must be at most {most}, or the memory here would not suffice.")
     return 0 if check_installation(options.device, sizes) else 1

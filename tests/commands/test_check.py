@@ -111,7 +111,7 @@ def test_under_mpirun_the_ranks_must_be_joined():
         assert process.returncode != 0 and lines(output, "FAILED  MPI")
 
 
-@pytest.mark.parametrize("N", [0, 1e12])
+@pytest.mark.parametrize("N", [0, 1e10])
 def test_an_absurd_size_is_refused_at_once(capsys, N):
     assert spinvel("check", "--N", N) == 1
     printed = capsys.readouterr()

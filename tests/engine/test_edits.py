@@ -130,6 +130,24 @@ def test_what_is_read_follows_an_edit(any_device, edit, when, first):
     np.testing.assert_allclose(value, expected[first], rtol=0, atol=1e-11)
 
 
+@pytest.mark.parametrize("edit", ["move_all in_place", "resize"])
+@pytest.mark.parametrize(("steps", "delay"), [(0, 1), (3, 10)])
+@pytest.mark.parametrize("role", ["forces", "computes"])
+def test_an_edit_soon_after_a_build_of_the_list(any_device, role, steps, delay, edit):
+    """A GPU's list does not check its distances then."""
+    pair = pair_force(hoomd.md.nlist.Cell(0.2, rebuild_check_delay=delay))
+    simulation = simulate(START, SpinVelocity(ALL, 0.4), dt=1e-3, run=False)
+    owner = simulation.operations.integrator if role == "forces" else simulation.operations
+    getattr(owner, role).append(pair)
+    simulation.run(0)
+    before = pair.energy
+    simulation.run(steps)
+    EDITS[edit](simulation.state)
+    energy, now = pair.energy, read(simulation)
+    assert energy == pytest.approx(model_of(now).energies(now.r, now.theta).sum(), rel=1e-12)
+    assert abs(energy - before) > 1
+
+
 def stock(name):
     return hoomd.md.methods.ConstantVolume(
         hoomd.filter.Tags(list(range(0, 200, 3))) if name else ALL
