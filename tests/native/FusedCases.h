@@ -78,6 +78,25 @@ double run_fused(Arrays& a, Members moving, const std::vector<Step>& steps) {
     return fused.heat;
 }
 
+/// Most particles outrun the list in a very long step, and none can take one with no speed allowed.
+template <class Launcher> void raise_flags(Verdicts& verdicts) {
+    const Fluid fluid(600, true);
+    Arrays a(fluid);
+    FusedGrid<Launcher> fused(a, {nullptr, a.n});
+    Step step = fluid.step(0, false, 0);
+    const auto misses = [&](bool outrun_list, bool fault) {
+        fused.move(step);
+        const StepStatus status = fused.fetch_status();
+        return status.outrun_list.is_raised != outrun_list || status.fault.is_raised != fault;
+    };
+    unsigned wrong = misses(false, false);
+    step.dt = 1;
+    wrong += misses(true, false);
+    step.speed_limit = 0;
+    wrong += misses(true, true);
+    verdicts.add("fused step, flags that many threads raise", wrong, 0);
+}
+
 template <class Launcher>
 void compare_fused_step(Verdicts& verdicts, const std::vector<unsigned>& sizes, unsigned n_steps) {
     for (const FusedCase& kind : fused_cases) {
@@ -99,6 +118,7 @@ void compare_fused_step(Verdicts& verdicts, const std::vector<unsigned>& sizes, 
         }
         verdicts.add(kind.name, worst, 1e-11);
     }
+    raise_flags<Launcher>(verdicts);
 }
 
 } // namespace spinvel

@@ -30,6 +30,11 @@ template <class Launcher> class FusedGrid {
         launch_passes({own(), step, field, list, m_status.data()}, all(), grid);
     }
 
+    StepStatus fetch_status() const {
+        wait_for_kernels();
+        return m_status[0];
+    }
+
     void sum_pairs() {
         OwnPairs<PaperLaw<ForAllTypes>> pairs = a.pairs(paper_law, false);
         pairs.sites = own().site;
@@ -38,8 +43,7 @@ template <class Launcher> class FusedGrid {
 
     void advance(const Step& step) {
         move(step);
-        wait_for_kernels();
-        const StepStatus status = m_status[0];
+        const StepStatus status = fetch_status();
         if (status.fault.is_raised)
             throw std::runtime_error("a particle could not take its step");
         heat += status.carry.heat;
@@ -50,8 +54,7 @@ template <class Launcher> class FusedGrid {
 
     Vector total_spin() {
         grid.conclude(SumSiteSpins{own().site}, all(), SetTotalSpin{m_status.data()});
-        wait_for_kernels();
-        return m_status[0].total_spin;
+        return fetch_status().total_spin;
     }
 
     /// Does what HOOMD's sorter does, and follows it.
