@@ -69,6 +69,8 @@ check_driver() {
         version=$(nvidia-smi 2>/dev/null | sed -n 's/.*CUDA Version: *\([0-9.]*\).*/\1/p') || true
         cards=$(nvidia-smi --query-gpu=compute_cap --format=csv,noheader 2>/dev/null) || true
     fi
+    local needed=12.0
+    if grep -Eq '^(9|[0-9]{2})\.' <<<"$cards"; then needed=12.9; fi
     local own_build="or build HOOMD with that machine's CUDA and set SPINVEL_PREFIX."
     if [ -z "$version" ]; then
         echo "There is no NVIDIA driver here. On a login node, set CONDA_OVERRIDE_CUDA to the" \
@@ -77,7 +79,7 @@ check_driver() {
     elif [ -n "$cards" ] && ! grep -qv '^[1-7]\.' <<<"$cards"; then
         echo "conda's HOOMD needs a card of compute capability 8.0 or more. Use one, $own_build" >&2
         return 1
-    elif is_older "$version" 12.0 || { is_older "$version" 12.9 && grep -q '^\(9\|[1-9][0-9]\)\.' <<<"$cards"; }; then
+    elif is_older "$version" "$needed"; then
         echo "The driver is for CUDA $version, which is too old for conda's HOOMD on this card." \
             "Have it updated to one for CUDA 12.9, $own_build" >&2
         return 1

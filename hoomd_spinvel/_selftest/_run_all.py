@@ -31,8 +31,9 @@ def check_installation(kinds: str, sizes: Sequence[int] = ()) -> bool:
         verdicts.say(f"{topic:<15}{fact}")
 
     verdicts.say()
-    with verdicts.catching_errors("analysis"):
-        verdicts.judge("analysis", check_analysis())
+    if launch().speaks:  # the analysis knows nothing of ranks
+        with verdicts.catching_errors("analysis"):
+            verdicts.judge("analysis", check_analysis())
     if obstacle:
         verdicts.fail("simulations", obstacle)
     elif has_hoomd:
@@ -66,8 +67,8 @@ def _check_devices(verdicts: Verdicts, kinds: str, sizes: Sequence[int]) -> None
             name += f" on {ranks} ranks"
         with verdicts.catching_errors(name):
             device = choose_device(kind.lower(), 0, card=card)
-            verdicts.judge(name, check_dynamics(device))
-            if kind not in timed and not verdicts.failures:
+            is_right = verdicts.judge(name, check_dynamics(device))
+            if is_right and kind not in timed:
                 timed.add(kind)
                 for N in sizes or [max(_SIZE_FOR_TIMING[kind], fewest_particles(ranks))]:
                     verdicts.say(f"speed   {name}, {describe_speed(device, N)}")

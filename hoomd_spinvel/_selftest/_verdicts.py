@@ -33,14 +33,16 @@ class Verdicts:
         self.failures += 1
         self.say(f"FAILED  {subject}: {reason}")
 
-    def judge(self, subject: str, deviations: Iterable[Deviation]) -> None:
-        """Print a verdict on each. NaN fails."""
+    def judge(self, subject: str, deviations: Iterable[Deviation]) -> bool:
+        """Print a verdict on each, and return whether all pass. NaN does not."""
+        before = self.failures
         for deviation in deviations:
             text = f"{deviation.name}: {deviation.found:.1e} (limit {deviation.limit:.0e})"
             if deviation.found <= deviation.limit:
                 self.say(f"ok      {subject}: {text}")
             else:
                 self.fail(subject, text)
+        return self.failures == before
 
     @contextmanager
     def catching_errors(self, subject: str) -> Iterator[None]:

@@ -89,10 +89,11 @@ def extension_that_does_not_import(monkeypatch):
 def test_a_planted_fault_fails_its_own_check(monkeypatch, capsys, plant, complaint):
     monkeypatch.setattr(_dynamics, "fewest_particles", lambda ranks: 1024)
     plant(monkeypatch)
-    assert spinvel("check", "--device", "cpu") == 1
+    assert spinvel("check", "--device", "cpu", "--N", 500) == 1
     output = capsys.readouterr().out
     assert any(re.match(f"FAILED  {complaint}", line) for line in lines(output, "FAILED"))
-    assert not lines(output, "speed") and "All is well" not in output
+    assert "All is well" not in output
+    assert bool(lines(output, "speed")) == complaint.startswith("analysis")
 
 
 @pytest.mark.skipif(hoomd.device.GPU.get_available_devices(), reason="there is a GPU")
