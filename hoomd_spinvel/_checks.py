@@ -114,6 +114,8 @@ def check_periodic(value: Any) -> tuple[bool, bool] | None:
     """Return whether each edge is periodic, or None for True, which leaves that to a file."""
     if isinstance(value, str):
         return _PERIODIC[Choice("periodic", tuple(_PERIODIC))(value)]
+    if isinstance(value, tuple) and value in _PERIODIC.values():  # as every box has it
+        return bool(value[0]), bool(value[1])
     if np.shape(value) not in ((), (2,)) or not np.isin(value, (0, 1)).all():
         raise ValueError(
             f"periodic must be True, False, or one of those for each edge, not {value!r}."

@@ -2,10 +2,16 @@
 
 import sysconfig
 import traceback
+import warnings
 from pathlib import Path
 
 _PACKAGE = str(Path(__file__).parent)
 _LIBRARIES = ("<", *(sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib")))
+
+
+def tell(message: str) -> None:
+    """Warn of something that was handled, but that the user should know."""
+    warnings.warn(message, stacklevel=2)
 
 
 def in_words(error: BaseException) -> str:

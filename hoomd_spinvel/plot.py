@@ -21,7 +21,7 @@ from matplotlib.transforms import Affine2D
 from numpy.typing import NDArray
 
 from . import analysis
-from .analysis import Box, Correlation, Curve, Defects, DropletTrack, Field, Frame, Spectrum, Tracks
+from .analysis import Box, CurveLike, Defects, DropletTrack, Field, Frame, Spectrum, Tracks
 
 __all__ = [
     "correlation",
@@ -163,33 +163,30 @@ def tracks(result: Tracks, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def correlation(result: Correlation, ax: Axes | None = None, *, label: str | None = None) -> Axes:
-    """Draw a correlation against distance."""
-    ax = ax or _new_figure().subplots()
-    ax.plot(result.r, result.values, ".-", label=label)
-    ax.set(xlabel="r", ylabel="correlation")
-    return ax
+def correlation(result: CurveLike, ax: Axes | None = None, *, label: str | None = None) -> Axes:
+    """Draw a correlation against distance. It is `curve` by another name."""
+    return curve(result, ax, label=label)
 
 
-def curve(result: Curve, ax: Axes | None = None, *, label: str | None = None) -> Axes:
-    """Draw any averaged function, with its errors as a band.
+def curve(result: CurveLike, ax: Axes | None = None, *, label: str | None = None) -> Axes:
+    """Draw any function of one variable, with its errors as a band.
 
     Of complex values it takes the real part. Displacements are drawn on logarithmic axes.
     """
-    ax, (x_name, name) = (
-        ax or _new_figure().subplots(),
-        _expect(result, Curve, "radial_distribution or its like").names,
-    )
-    values, errors = (x.real.reshape(len(x), -1).T for x in (result.values, result.errors))
-    for y, error, own in zip(values, errors, result.labels or [None] * len(values), strict=True):
+    drawn = _expect(result, CurveLike, "radial_distribution or its like").as_curve()
+    ax, (variable, name), n = ax or _new_figure().subplots(), drawn.names, len(drawn.x)
+    values, errors = drawn.values.real.reshape(n, -1).T, drawn.errors.real.reshape(n, -1).T
+    for y, error, own in zip(values, errors, drawn.labels or [None] * len(values), strict=True):
         text = ", ".join(filter(None, (label, own))) or None
-        (line,) = ax.plot(result.x, y, ".-" if len(y) < 50 else "-", label=text)
-        ax.fill_between(result.x, y - error, y + error, color=line.get_color(), alpha=0.25, lw=0)
-    ax.set(xlabel=x_name, ylabel=name.replace("_", " "))
+        (line,) = ax.plot(drawn.x, y, ".-" if n < 50 else "-", label=text)
+        if np.isfinite(error).any():
+            band: Any = dict(color=line.get_color(), alpha=0.25, linewidth=0)
+            ax.fill_between(drawn.x, y - error, y + error, **band)
+    ax.set(xlabel=variable, ylabel=name.replace("_", " "))
     if name.endswith(("displacement", "rotation")) and (values[:, 1:] > 0).any():
         ax.set_xscale("log", nonpositive="mask")
         ax.set_yscale("log", nonpositive="mask")
-    if label or 0 < len(result.labels) <= 10:
+    if label or 0 < len(drawn.labels) <= 10:
         ax.legend(fontsize="small")
     return ax
 
@@ -211,13 +208,12 @@ def dispersion(result: Spectrum, ax: Axes | None = None, *, label: str = "") -> 
 
 def droplet(result: DropletTrack, ax: Axes | None = None) -> Axes:
     """Draw the path of a droplet, with red arrows for its magnetization along the way."""
-    ax, centers = (
-        ax or _new_figure().subplots(),
-        _expect(result, DropletTrack, "track_droplet").centers,
-    )
+    centers = _expect(result, DropletTrack, "track_droplet").centers
+    ax = ax or _new_figure().subplots()
     ax.plot(*centers.T, color="#1565c0")
     some = slice(None, None, 1 + len(centers) // 20)
-    ax.quiver(*centers[some].T, *result.magnetization[some].T, color="#c62828", width=0.005)
+    if np.isfinite(result.magnetization).all():
+        ax.quiver(*centers[some].T, *result.magnetization[some].T, color="#c62828", width=0.005)
     ax.set(xlabel="x", ylabel="y", aspect="equal", adjustable="datalim")
     return ax
 

@@ -2,15 +2,16 @@
 
 from ._arrays import ArchiveWriter
 from ._files import InUse, locked, replacing, write_json, writing_to
-from ._formats import files_of, in_order, open_trajectory
-from ._gsd_append import append_frame, rewind
-from ._gsd_read import opened_by_gsd
-from ._gsd_scene import SceneWriter
-from ._gsd_state import (
+from ._formats import files_of, in_order, open_trajectory, runs_in
+from ._gsd import (
+    SceneWriter,
+    append_frame,
     fingerprints,
+    opened_by_gsd,
     read_checkpoint,
     read_topology,
     restore,
+    rewind,
     state_chunks,
     with_topology,
     write_checkpoint,
@@ -50,6 +51,7 @@ __all__ = [
     "restore",
     "rewind",
     "rewind_rows",
+    "runs_in",
     "state_chunks",
     "with_topology",
     "write_checkpoint",

@@ -9,6 +9,8 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
+_CARRIES_ON = "The same command then carries on from what was saved."
+
 
 class InUse(RuntimeError):
     """Another process holds the lock of a folder."""
@@ -43,7 +45,7 @@ def write_json(path: Path, content: Mapping[str, Any]) -> None:
 
 
 @contextmanager
-def writing_to(folder: Path) -> Iterator[None]:
+def writing_to(folder: Path, advice: str = _CARRIES_ON) -> Iterator[None]:
     """Give the errors of a full disk their cause and their fix."""
     try:
         yield
@@ -52,7 +54,7 @@ def writing_to(folder: Path) -> Iterator[None]:
             raise
         raise OSError(
             f"Cannot write to {folder}: {os.strerror(error.errno)}. If the disk is full, make "
-            "room. The same command then carries on from what was saved."
+            f"room. {advice}"
         ) from error
 
 

@@ -1,31 +1,41 @@
 """Finds the format of a trajectory from its first bytes."""
 
 import errno
+import glob
 import os
 import re
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-from ._gsd_read import GSDReader
-from ._gsd_salvage import is_gsd
+from ._gsd import GSDReader, is_gsd
 from ._lammps import DumpReader, is_dump
 from ._raw import Reader
 
 
 def files_of(source: Any) -> list[Path]:
-    """Return the files that a path, a pattern with * or a list of paths names."""
+    """Return the files that a path, a pattern or a list of those names.
+
+    In a pattern, * stands for anything. So does %, which stands for the processor in LAMMPS.
+    """
     if isinstance(source, Iterable) and not isinstance(source, str | bytes):
         return [path for item in source for path in files_of(item)]
     path = Path(os.fsdecode(source))
     if (path / "trajectory.gsd").is_file():  # the folder of a run
         return [path / "trajectory.gsd"]
-    if path.exists() or "*" not in path.name:
+    pieces = re.split("[*%]+", str(path))
+    if path.exists() or len(pieces) == 1:
         return [path]
-    pattern = "".join(c if c == "*" else f"[{c}]" if c in "[?" else c for c in path.name)
-    if not (found := list(path.parent.glob(pattern))):
+    found = map(Path, glob.glob("*".join(map(glob.escape, pieces))))
+    if not (files := files_of(in_order(filter(Path.exists, found)))):
         raise FileNotFoundError(errno.ENOENT, "No file matches", str(path))
-    return in_order(found)
+    return files
+
+
+def runs_in(source: str | os.PathLike) -> list[list[Path]]:
+    """Return the files of each run. Each GSD file is one, and dumps are the parts of one."""
+    files = files_of(source)
+    return [[path] for path in files] if all(map(is_gsd, files)) else [files]
 
 
 def in_order(paths: Iterable[Path]) -> list[Path]:

@@ -19,8 +19,9 @@ class RawFrame:
     """A frame that is unchecked and in three dimensions. What it lacks is None.
 
     Attributes:
-        particles: The arrays, by their names in `hoomd.Snapshot`. There may also be "ids", and a
-            "direction" in the place of the orientation.
+        particles: The arrays, by their names in `hoomd.Snapshot`. There may also be "ids", the
+            vectors "omega" and "angular_momentum", and in the place of the orientation a
+            "direction" or a "quaternion" whose order is not known.
         box: Lx, Ly, Lz, xy, xz and yz.
         dimensions: 2 or 3.
         step: The time step.
@@ -28,9 +29,12 @@ class RawFrame:
         logged: Returns anything that was logged with it, by its name.
         log: Those that are numbers or short lists.
         bonds: Returns the pairs of indices.
-        center: That of the box.
+        center: The centre of the box, if the file states it.
         periodic: For each edge of the box.
         time: As the file states it.
+        lacks_images: For each edge, whether its column of the images means nothing.
+        type_labels: A second name for each type.
+        lists_all_types: Whether no other frame can have a type that is not among these.
     """
 
     particles: Mapping[str, Any]
@@ -41,9 +45,12 @@ class RawFrame:
     logged: Callable[[str], Any] = lambda name: None
     log: Mapping[str, NDArray] = field(default_factory=dict)
     bonds: Callable[[], Any] = lambda: None
-    center: Any = (0.0, 0.0, 0.0)
+    center: Any = None
     periodic: Sequence[bool] = (True, True, True)
     time: float | None = None
+    lacks_images: Sequence[bool] = (False, False, False)
+    type_labels: Sequence[str] = ()
+    lists_all_types: bool = True
 
 
 class Reader(Protocol):
@@ -55,6 +62,9 @@ class Reader(Protocol):
 
     def frame(self, index: int) -> RawFrame:
         """Read a frame. An array that is only a stale copy of an earlier one is left out."""
+
+    def step(self, index: int) -> int:
+        """Return the time step of a frame."""
 
     def knows(self, array: str) -> bool:
         """Tell whether the file holds an array in any frame, or means its default."""

@@ -3,8 +3,9 @@
 Wherever a function takes a frame, that is a `Frame` from `read` or `as_frame`, a
 `gsd.hoomd.Frame` or a `hoomd.Snapshot`. Results are frozen dataclasses of NumPy arrays.
 
-Functions that average take a trajectory, a list of frames or a file's name, or a list of those for
-several runs. Their further keywords, such as `select`, `types` and `dt`, are those of `as_frame`.
+Every function of a trajectory takes a `Trajectory`, a list of frames or a file's name, and those
+that average take a list of these for several runs. Their further keywords, such as `select`,
+`types` and `dt`, are those of `as_frame`. `measure` gives several in one pass.
 
 Example:
     >>> frame = sv.state.vortices(N=1000, K=0.3)
@@ -14,38 +15,72 @@ Example:
     'vortex'
 """
 
-from ._box import Box
-from ._coexistence import (
-    SlabProfile,
-    density_contrast,
-    density_distribution,
-    largest_cluster,
-    phase,
-    slab_profile,
+import sys
+
+from ._averaging import (
+    Curve,
+    Estimate,
+    FreeEnergy,
+    Reweighting,
+    TimeCurve,
+    binder_cumulant,
+    mean,
+    measure,
+    of_trajectory,
+    reweight,
+    susceptibility,
+    time_average,
 )
-from ._convert import as_frame
-from ._correlations import Correlation, spin_correlation, velocity_correlation
-from ._curves import Curve, of_trajectory
-from ._defect_statistics import defect_correlation, defect_displacement, defect_survival
-from ._defects import Defects, find_defects
-from ._droplet_motion import DropletTrack, droplet_frame, track_droplet
-from ._dynamics import mean_squared_displacement, mean_squared_rotation, time_correlation
-from ._fields import Field, density_field, magnetization_field, velocity_field
-from ._frame import Frame
-from ._neighbors import Droplets, find_droplets, local_magnetization
-from ._reader import Trajectory, read
-from ._reweight import FreeEnergy, Reweighting, reweight
-from ._scattering import (
+from ._correlations import (
+    Correlation,
+    SpatialCorrelation,
     Spectrum,
     dynamic_structure_factor,
     intermediate_scattering,
+    mean_squared_displacement,
+    mean_squared_rotation,
+    radial_distribution,
+    spatial_correlation,
+    spin_correlation,
     structure_factor,
+    time_correlation,
+    velocity_correlation,
 )
-from ._signals import TimeCurve
-from ._states import classify, smoothing_length, winding_numbers
-from ._statistics import Estimate, binder_cumulant, mean, susceptibility, time_average
-from ._structure import SpatialCorrelation, radial_distribution, spatial_correlation
-from ._tracks import Tracker, Tracks, track_defects
+from ._defects import (
+    Defects,
+    Tracker,
+    Tracks,
+    defect_correlation,
+    defect_displacement,
+    defect_survival,
+    find_defects,
+    track_defects,
+)
+from ._fields import Field, density_field, local_magnetization, magnetization_field, velocity_field
+from ._frames import Frame, Trajectory, as_frame, read
+from ._geometry import Box
+from ._phases import (
+    Droplets,
+    DropletTrack,
+    SlabProfile,
+    classify,
+    density_contrast,
+    density_distribution,
+    droplet_frame,
+    find_droplets,
+    largest_cluster,
+    phase,
+    slab_profile,
+    smoothing_length,
+    track_droplet,
+    winding_numbers,
+)
+
+# isort: split
+# These serve the report, the plots and the protocols. They are not public.
+from ._averaging import CurveLike, Driver, Task, takes_trajectory, task_of  # noqa: F401
+from ._defects import Following, Links, Search  # noqa: F401
+from ._frames import ReadOptions, center_of_mass_velocity, directions, phases  # noqa: F401
 
 __all__ = [
     "Box",
@@ -86,6 +121,7 @@ __all__ = [
     "mean",
     "mean_squared_displacement",
     "mean_squared_rotation",
+    "measure",
     "of_trajectory",
     "phase",
     "radial_distribution",
@@ -105,3 +141,17 @@ __all__ = [
     "velocity_field",
     "winding_numbers",
 ]
+
+
+def __dir__() -> list[str]:
+    return __all__
+
+
+# A pickle names the module that defined its class or function. Those of releases lead here.
+_RELEASED_MODULES = """
+    _box _coexistence _convert _curves _defect_statistics _droplet_motion _dynamics _frame
+    _neighbors _reader _reweight _scattering _signals _states _statistics _structure _tracks
+"""
+sys.modules.update(
+    {f"{__name__}.{old}": sys.modules[__name__] for old in _RELEASED_MODULES.split()}
+)

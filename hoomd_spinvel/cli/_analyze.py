@@ -17,7 +17,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "file",
         type=Path,
         nargs="+",
-        help="the trajectory, or a dump for each step; it is only read",
+        help="the trajectory, or a dump for each step or processor; it is only read",
     )
     add("--out", type=Path, required=True, metavar="DIR", help="folder for the results")
     add_jobs(parser, None, "the usable cores, if the work takes over a few seconds")
@@ -42,9 +42,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add(
         "--angle",
         default="orientation",
-        help="orientation, velocity, hexatic, bonds, the name of a logged array or a column, or "
-        "complex:NAME for an order parameter (default: orientation)",
+        help="orientation, velocity, hexatic, bonds, none, the name of a logged array or a column, "
+        "several columns with commas, or complex:NAME for an order parameter (default: "
+        "orientation, if there is one)",
     )
+    for flag, option, value, meaning in (
+        ("--degrees", "degrees", True, "that angle is in degrees"),
+        ("--radians", "degrees", False, "it is in radians, however large (the default unit)"),
+        ("--w-last", "w_last", True, "quaternions are in the order i j k w"),
+        ("--w-first", "w_last", False, "they are w i j k (default: rotations about z tell)"),
+    ):
+        add(flag, dest=option, action="store_const", const=value, help=meaning)
     add(
         "--axis",
         type=_axis,
@@ -106,11 +114,13 @@ def run(options: argparse.Namespace) -> None:
 
     if options.ids and min(options.ids.start or 0, options.ids.stop or 0) < 0:
         raise ValueError("--ids takes the ids themselves, which are not negative.")
-    as_given = ["frames", "angle", "types", "assume_aligned", "axis", "plane", "dt", "constituents"]
+    as_given = ["frames", "types", "assume_aligned", "axis", "plane", "dt", "constituents"]
     as_given += ["void_density", "max_distance", "dynamics", "fields", "movie", "ovito"]
+    as_given += ["degrees", "w_last"]
     written = report.analyze(
         in_order(options.file),
         options.out,
+        angle=None if options.angle == "none" else options.angle,
         periodic=options.periodic or True,
         select=options.ids,
         sigma=None if options.sigma is None else Number("--sigma", above=0)(options.sigma),

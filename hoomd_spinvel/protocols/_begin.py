@@ -12,8 +12,8 @@ from .. import _code, spin
 from .._definitions import NARROWEST_BOX
 from .._extension import hoomd
 from .._run import Run, on_root
-from ..analysis import as_frame, read
-from ._observe import Observables, checked_observables, takes_trajectory
+from ..analysis import as_frame, measure, phases, takes_trajectory
+from ._observe import Observables, checked_observables
 from ._settings import Cooling, Quenching, Sampling, Tempering
 from ._simulation import Simulated
 from ._system import System, definition_of, first_state, has_own
@@ -67,9 +67,8 @@ class Definition:
         """Return what the observables that take a trajectory make of it."""
 
         def evaluate() -> dict[str, Any]:
-            path = Path(self._folder, "trajectory.gsd")
-            with read(path) as frames:
-                return {name: f(frames) for name, f in self.observe.items() if takes_trajectory(f)}
+            functions = {name: f for name, f in self.observe.items() if takes_trajectory(f)}
+            return measure(Path(self._folder, "trajectory.gsd"), functions)
 
         return on_root(run.device, evaluate) if self.needs_trajectory else {}
 
@@ -112,7 +111,7 @@ def _decided_by(start: hoomd.Snapshot, fluid: Any) -> dict[str, Any]:
             f"The start's box is {frame.box.width:.3g} wide, which is not wider than twice the "
             f"cutoff. It must be at least {NARROWEST_BOX}."
         )
-    p = spin.momentum(start.particles.velocity, frame.angle, fluid.K, frame.mass, fluid.eta)
+    p = spin.momentum(start.particles.velocity, phases(frame, 1), fluid.K, frame.mass, fluid.eta)
     momentum = (p.mean(axis=0).round(10) + 0.0).tolist()
     if any(fluid.momentum_per_particle) and math.dist(momentum, fluid.momentum_per_particle) > 1e-9:
         raise ValueError(

@@ -7,7 +7,7 @@ import numpy as np
 
 from .._definitions import is_result
 from .._run import Run, Timetable, on_root
-from ..analysis import Estimate, Frame
+from ..analysis import Estimate, Frame, takes_trajectory
 from ._simulation import Simulated
 
 Observables = Mapping[str, Callable[[Any], Any]]
@@ -35,11 +35,6 @@ def checked_observables(observe: Any, parameters: Mapping[str, Any]) -> Observab
         if not callable(function):
             raise TypeError(f"The observable {name} must be a function that takes a frame.")
     return dict(sorted(observe.items()))
-
-
-def takes_trajectory(function: Any) -> bool:
-    """Tell whether an observable is marked by `analysis.of_trajectory`, or is a partial of one."""
-    return any(hasattr(f, "takes_trajectory") for f in (function, getattr(function, "func", None)))
 
 
 def row_of(simulated: Simulated, observe: Observables, helicity: bool = False) -> dict[str, Any]:

@@ -1,27 +1,30 @@
 """One pass over a file, into tables, a page and a movie."""
 
-import math
+import itertools
 import os
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from contextlib import closing, contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, Unpack
 
 from .. import analysis
-from .._checks import Count, Number
-from .._io import SceneWriter, TableWriter, locked, replacing, writing_to
+from .._errors import tell
 from .._progress import progress_bar
-from . import _tables
-from ._digest import Digest
-from ._dynamics import curve_rows, measure_dynamics
-from ._frames import Request, examine_all, spread
-from ._movie import MOST_FRAMES, Movie, movie_names
-from ._ovito import add_to_scene
-from ._page import add_curves, report_page
-from ._reel import Reel
-
-_OPTIONAL = ("movie.gif", "movie.mp4", "ovito.gsd", "fields.npz", "dynamics.csv")
+from ..analysis import Driver, Frame, ReadOptions, Search, Task, Trajectory
+from ._measure import Digest, Dynamics, Examination, Request
+from ._render import (
+    MOST_MOVIE_FRAMES,
+    OPTIONAL,
+    REQUIRED,
+    Outputs,
+    Reel,
+    add_curves,
+    movie_names,
+    report_page,
+    spread,
+    with_room,
+)
 
 
 def analyze(
@@ -39,11 +42,12 @@ def analyze(
     ovito: bool = False,
     jobs: int | None = 1,
     progress: bool = False,
-    **options: Any,
+    **options: Unpack[ReadOptions],
 ) -> list[Path]:
     """Write report.html and its tables for a trajectory, as `spinvel analyze` does.
 
-    After an error, earlier outputs are as they were.
+    Each frame is read once. After an error, earlier outputs are as they were. If the fields, a
+    movie or the file for OVITO cannot be written, only that one is left out, with a warning.
 
     Args:
         path: The trajectory, which is only read.
@@ -54,7 +58,6 @@ def analyze(
         void_density: As in `analysis.find_defects`.
         max_distance: As in `analysis.track_defects`.
         dynamics: Whether to add functions of time and of distance, to the page and as dynamics.csv.
-            Each of those reads the file again.
         fields: Whether to write fields.npz, with the density and the magnetization of each frame.
         movie: Whether to write movie.gif, of at most 200 frames, and movie.mp4 if there is ffmpeg.
         ovito: Whether to write ovito.gsd, with arrows and defects.
@@ -70,88 +73,73 @@ def analyze(
         >>> sv.report.analyze(trajectory_path, "report", sigma=1.0)[-1].name
         'report.html'
     """
-    out, jobs = Path(out), None if jobs is None else Count("jobs")(jobs)
-    sigma = None if sigma is None else Number("sigma", above=0)(sigma)
-    request = Request(sigma, Count("symmetry")(symmetry), void_density, with_field=fields)
-    tracker = analysis.Tracker(max_distance)
-    optional = {"dynamics.csv": dynamics, "fields.npz": fields, "ovito.gsd": ovito}
-    names = [*_tables.NAMES, *filter(optional.get, optional), *movie_names() * movie, "report.html"]
+    out = Path(out)
+    request = Request(Search(sigma, symmetry, void_density), max_distance, with_field=fields)
+    wanted = {"dynamics.csv": dynamics, "fields.npz": fields, "ovito.gsd": ovito}
+    wanted |= dict.fromkeys(movie_names(), movie)
+    names = [*REQUIRED, *(name for name in wanted if wanted[name]), "report.html"]
 
-    with ExitStack() as stack:
-        notes = stack.enter_context(_noted_warnings())
-        whole = stack.enter_context(analysis.read(path, **options))
+    with _noted_warnings() as notes, analysis.read(path, **options) as whole:
         _refuse_to_replace(whole.paths, (out / name for name in names))
-        if len(trajectory := whole[frames]) == 0:
+        indices = range(len(whole))[frames]
+        if not indices:
             raise ValueError(
                 f"The chosen range has none of the {len(whole)} frames of {whole.paths[0]}."
             )
-        first = trajectory[0]  # which refuses a bad file before the folder is made
-        angle = options.get("angle", "orientation")
-        if symmetry == 1 and angle == "orientation" and (hint := whole.symmetry) > 1:
-            warnings.warn(
-                f"The stored shapes look the same after 1/{hint} of a turn. If the particles have "
-                f"no head, give --symmetry {hint} (symmetry={hint}).",
-                stacklevel=2,
-            )
-        stack.enter_context(locked(out))
-        stack.enter_context(writing_to(out))
-        partial = {name: stack.enter_context(replacing(out / name)) for name in names}
+        angle = str(options.get("angle", "orientation"))
+        if symmetry == 1 and angle == "orientation":
+            _suggest_symmetry(whole)
+        in_movie = spread(indices, MOST_MOVIE_FRAMES) if movie else set()
+        examination = Examination(request, lambda first: with_room(indices, first.N) | in_movie)
+        functions = Dynamics(request, len(indices)) if dynamics else None
+        driver = Driver([Task(examination), *(functions.tasks.values() if functions else ())], jobs)
 
-        reel = Reel(len(trajectory), first.N)
-        digest = _measure(request, trajectory, tracker, reel, partial, jobs, progress)
-        curves, reasons = measure_dynamics(trajectory, request) if dynamics else ([], {})
-        title = whole.paths[0].name + f" and {len(whole.paths) - 1} more files" * (
-            len(whole.paths) > 1
+        with closing(driver.feed(whole[frames], {})) as fed:
+            first = next(fed)  # which refuses a bad file before the folder is made
+            in_player, reel, digest = with_room(indices, first.N), Reel(len(indices)), Digest()
+            bar: Any = dict(total=len(indices), unit="frame", disable=not progress)
+            with Outputs(out, names, in_movie) as outputs:
+                for frame in progress_bar(_checked(itertools.chain([first], fed), angle), **bar):
+                    digest.add(frame, examination.latest)
+                    outputs.add(frame, examination.latest)
+                    if frame.index in in_player:
+                        reel.add(frame, examination.latest)
+
+                curves, missing = functions.results() if functions else ([], [])
+                outputs.finish(digest.correlations(), curves)
+                page = report_page(_title(whole.paths), angle, request, digest, reel, list(notes))
+                if functions:
+                    add_curves(page, curves, missing, functions.stride)
+                outputs.write_page(page)
+
+    for sentence in missing:
+        tell(sentence)
+    for old in (out / name for name in OPTIONAL):
+        if old not in outputs.written and old.exists():
+            tell(f"{old} is left from an earlier analysis.")
+    return outputs.written
+
+
+def _checked(frames: Iterable[Frame], angle: str) -> Iterator[Frame]:
+    """Yield the frames, and say once why they have no directions, unless none were asked for."""
+    has_told = angle == "None"
+    for frame in frames:
+        if frame.angle is None and not has_told:
+            tell(f"{frame._why_no_angle} The order and the defects are left out.")
+            has_told = True
+        yield frame
+
+
+def _suggest_symmetry(trajectory: Trajectory) -> None:
+    if (hint := trajectory.symmetry) > 1:
+        tell(
+            f"The stored shapes look the same after 1/{hint} of a turn. If the particles have no "
+            f"head, give --symmetry {hint} (symmetry={hint})."
         )
-        page = report_page(title, angle, request, digest, reel, list(notes))
-        if dynamics:
-            add_curves(page, curves, reasons)
-            with TableWriter(partial["dynamics.csv"]) as table:
-                table.write(curve_rows(curves))
-        partial["report.html"].write_bytes(page._whole())
-    for name, reason in reasons.items():
-        warnings.warn(f"The {name} is left out. {reason}", stacklevel=2)
-    for name in _OPTIONAL:
-        if name not in names and (out / name).exists():
-            warnings.warn(f"{out / name} is left from an earlier analysis.", stacklevel=2)
-    return [out / name for name in names]
 
 
-def _measure(
-    request: Request,
-    trajectory: analysis.Trajectory,
-    tracker: analysis.Tracker,
-    reel: Reel,
-    paths: dict[str, Path],
-    jobs: int | None,
-    progress: bool,
-) -> Digest:
-    count, digest = len(trajectory), Digest()
-    movies = [path for name, path in paths.items() if name.startswith("movie")]
-    in_movie = spread(count, MOST_FRAMES) if movies else set()
-    with ExitStack() as stack:
-        tables, movie = _tables.Tables(paths, stack), stack.enter_context(Movie(movies))
-        scene = (
-            stack.enter_context(SceneWriter(paths["ovito.gsd"])) if "ovito.gsd" in paths else None
-        )
-        results = examine_all(request, trajectory, reel.wanted | in_movie, jobs)
-        bar = progress_bar(results, total=count, unit="frame", disable=not progress)
-        for k, (frame, result) in enumerate(bar):
-            found = result.defects
-            tracks, born, gone = tracker.advance(found)
-            row = result.row | dict(births=len(born), annihilations=len(gone), time=frame.time)
-            polar_order = math.hypot(*frame.magnetization) if found.symmetry == 1 else None
-            row |= dict(polar_order=polar_order, void_fraction=found.void_fraction)
-            tables.add(frame, row, result, tracks, tracker.unwrapped)
-            digest.add(frame, row, result, tracks)
-            if scene:
-                add_to_scene(scene, frame, found, tracks)
-            if k in reel.wanted:
-                reel.add(frame, result, tracks)
-            if k in in_movie:
-                movie.add(frame, result)
-        tables.finish(digest.correlations())
-    return digest
+def _title(paths: Sequence[Path]) -> str:
+    return paths[0].name if len(paths) == 1 else f"{paths[0].name} and {len(paths) - 1} more files"
 
 
 def _refuse_to_replace(inputs: Sequence[Path], outputs: Iterable[Path]) -> None:
@@ -171,8 +159,6 @@ def _noted_warnings() -> Iterator[dict[str, None]]:
             notes[str(message)] = None
             show(message, *rest)
 
-    warnings.showwarning = note  # type: ignore[assignment]
-    try:
+    with warnings.catch_warnings():  # which also forgets those that an earlier analysis has shown
+        warnings.showwarning = note  # type: ignore[assignment]
         yield notes
-    finally:
-        warnings.showwarning = show

@@ -2,13 +2,14 @@
 
 import os
 from collections.abc import Mapping, Sequence
-from typing import Any
+from dataclasses import replace
+from typing import Any, Unpack
 
 from .. import analysis
-from .._checks import Count, Number
-from ._frames import Request, examine
-from ._html import Page
-from ._reel import MOST_BYTES, Reel
+from .._io import opened_by_gsd
+from ..analysis import Driver, ReadOptions, Search, Task
+from ._measure import Examination, Request
+from ._render import MOST_BYTES, Page, Reel, with_room
 
 
 def play(
@@ -17,7 +18,7 @@ def play(
     *,
     symmetry: int = 1,
     title: str = "Player",
-    **options: Any,
+    **options: Unpack[ReadOptions],
 ) -> Page:
     """Return a page on which frames can be watched. A notebook shows it below its cell.
 
@@ -30,7 +31,7 @@ def play(
             its key.
         sigma: The scale of the defects and the field. By default it is `analysis.smoothing_length`.
         symmetry: As in `analysis.find_defects`.
-        title: That of the page.
+        title: The title of the page.
         **options: As in `analysis.read`.
 
     Example:
@@ -38,36 +39,44 @@ def play(
         'watch.html'
     """
     page, sources = Page(title), frames if isinstance(frames, Mapping) else {"": frames}
-    sigma = None if sigma is None else Number("sigma", above=0)(sigma)
-    how = (sigma, Count("symmetry")(symmetry), MOST_BYTES // max(len(sources), 1))
+    search, room = Search(sigma, symmetry), MOST_BYTES // max(len(sources), 1)
     for heading, source in sources.items():
         if isinstance(source, str | os.PathLike):
             with analysis.read(source, **options) as trajectory:
-                reel = _reel_of(trajectory, {}, *how)
-        elif hasattr(source, "snapshot"):
-            reel = _reel_of([source.snapshot], options, *how)
+                reel = _reel_of(trajectory, range(len(trajectory)), {}, search, room)
+        elif opened := opened_by_gsd(source):  # which would pass frame 0 off as later ones
+            with analysis.read(opened[0], **options) as trajectory:
+                reel = _reel_of(trajectory, opened[1], {}, search, room)
         else:
-            is_frame = isinstance(source, analysis.Frame) or hasattr(source, "particles")
-            sequence = (
-                [source] if is_frame else source if hasattr(source, "__len__") else list(source)
-            )
-            reel = _reel_of(sequence, options, *how)
+            listed = _listed(source)
+            reel = _reel_of(listed, range(len(listed)), options, search, room)
         reel.add_to(page, str(heading))
     return page
 
 
-def _reel_of(
-    frames: Sequence[Any], options: Any, sigma: float | None, symmetry: int, room: int
-) -> Reel:
-    if len(frames) == 0:
-        raise ValueError("There are no frames to play.")
-    if isinstance(frames[0], str | os.PathLike):
+def _listed(source: Any) -> Sequence[Any]:
+    source = getattr(source, "snapshot", source)
+    if isinstance(source, analysis.Frame) or hasattr(source, "particles"):
+        return [source]
+    frames = source if hasattr(source, "__len__") else list(source)
+    if len(frames) and isinstance(frames[0], str | os.PathLike):
         raise TypeError('For several files, give a dict such as {"hot": path, "cold": other}.')
-    first, tracker = analysis.as_frame(frames[0], **options), analysis.Tracker()
-    request = Request(sigma or analysis.smoothing_length(first), symmetry, brief=True)
-    reel = Reel(len(frames), first.N, room)
-    for k in sorted(reel.wanted):
-        frame = analysis.as_frame(frames[k], **options)
-        result = examine(request, frame, drawn=True)
-        reel.add(frame, result, tracker.advance(result.defects)[0])
+    return frames
+
+
+def _reel_of(
+    frames: Sequence[Any], indices: range, options: Any, search: Search, room: int
+) -> Reel:
+    if not indices:
+        raise ValueError("There are no frames to play.")
+    # The first frame of a dump may be empty.
+    start = frames[indices[0]]
+    first = analysis.as_frame(start if getattr(start, "N", 1) else frames[indices[-1]], **options)
+    if search.sigma is None:
+        search = replace(search, sigma=analysis.smoothing_length(first))
+    wanted = sorted(with_room(indices, first.N, room), key=indices.index)
+    examination, reel = Examination(Request(search, brief=True)), Reel(len(indices), room)
+    examination.warns_of_gaps = len(wanted) == len(indices)  # otherwise the page tells of them
+    for frame in Driver([Task(examination)]).feed((frames[k] for k in wanted), options):
+        reel.add(frame, examination.latest)
     return reel

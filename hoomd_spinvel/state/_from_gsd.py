@@ -12,7 +12,7 @@ from .. import spin
 from .._checks import check_eta, check_K, check_momentum
 from .._extension import hoomd
 from .._io import THERMO_LOG, read_topology
-from ..analysis import read
+from ..analysis import as_frame, phases, read
 from ._snapshots import fill, set_momentum
 
 
@@ -46,7 +46,8 @@ def from_gsd(
     """
     K, eta = check_K(K), check_eta(eta)
     with read(path, constituents=True) as trajectory:  # on every rank, so that all raise alike
-        source = trajectory[frame]
+        source = as_frame(trajectory[frame])
+    theta = phases(source, 1)
     if source.velocity is None and momentum_per_particle is None:
         momentum_per_particle = (0, 0)
     target = None if momentum_per_particle is None else check_momentum(momentum_per_particle)
@@ -55,7 +56,7 @@ def from_gsd(
     if snapshot.communicator.rank != 0:
         return snapshot
     box, particles = source.box, snapshot.particles
-    fill(snapshot, (box.Lx, box.Ly, box.xy), source.position, source.angle)
+    fill(snapshot, (box.Lx, box.Ly, box.xy), source.position, theta)
     particles.types, particles.typeid[:] = list(source.types), source.typeid
     particles.mass[:] = source.mass
     particles.moment_inertia[:, 2] = np.where(source.inertia > 0, source.inertia, 1.0)

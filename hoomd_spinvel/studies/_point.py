@@ -110,9 +110,9 @@ def _store_curves(folder: Path, curves: dict[str, Any]) -> dict[str, float]:
     for name, found in curves.items():
         if isinstance(found, analysis.Estimate | Real):
             numbers[name] = float(found)
-        elif isinstance(found, analysis.Curve | analysis.DropletTrack):
-            variable = getattr(found, "names", ["time"])[0]
-            parts = dict(variable=variable, x=found.x, values=found.values)
+        elif isinstance(found, analysis.CurveLike):
+            curve = found.as_curve()
+            parts = dict(variable=curve.names[0], x=curve.x, values=curve.values)
             arrays |= {f"{name}/{key}": values for key, values in parts.items()}
         else:
             raise TypeError(f"In a sweep, the observable {name} must return a Curve or a number.")

@@ -12,7 +12,7 @@ from frames import dipole, four_vortices, make_frame, sites, vortex_chunks, writ
 from PIL import Image
 from scipy import optimize, special
 
-from hoomd_spinvel._io._gsd_schema import text_rows
+from hoomd_spinvel._io._gsd._schema import text_rows
 
 
 @pytest.fixture
@@ -176,7 +176,6 @@ def spoiled(name, value):
 
 
 BAD_FILES = {
-    "no orientation": lambda path: write(path, [vortex_chunks() | {"particles/orientation": None}]),
     "three-dimensional": lambda path: write(
         path,
         [

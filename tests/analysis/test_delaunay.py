@@ -6,7 +6,7 @@ import pytest
 from frames import make_frame, sites, to_points
 
 from hoomd_spinvel import analysis
-from hoomd_spinvel.analysis import _delaunay
+from hoomd_spinvel.analysis._geometry import _delaunay
 
 BOXES = [(64.0, 61.0, 0.0), (90.0, 45.0, -0.6), (200.0, 18.0, 0.3)]
 

@@ -11,7 +11,7 @@ from frames import make_frame, sites, vortex_chunks, write
 from scipy.spatial.transform import Rotation
 
 from hoomd_spinvel import analysis
-from hoomd_spinvel._io._gsd_schema import text_rows
+from hoomd_spinvel._io._gsd._schema import text_rows
 
 CHUNKS, POSITION, ORIENTATION = vortex_chunks(), "particles/position", "particles/orientation"
 THETA = 2 * np.arctan2(CHUNKS[ORIENTATION][:, 3], CHUNKS[ORIENTATION][:, 0])

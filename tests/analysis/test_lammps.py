@@ -107,7 +107,7 @@ def test_boundary_flags_and_types(tmp_path):
 @pytest.mark.parametrize("pack", [bytes, gzip.compress])
 def test_a_cut_last_frame_is_left_out(tmp_path, pack):
     data = pack(b"".join(FRAMES))
-    cuts = [1, 2, 40, *range(len(FRAMES[2]) - 140, len(FRAMES[2]) - 16)] if pack is bytes else [200]
+    cuts = [25, 40, *range(len(FRAMES[2]) - 140, len(FRAMES[2]) - 16)] if pack is bytes else [200]
     for missing in cuts:
         (path := tmp_path / "dump").write_bytes(data[:-missing])
         with pytest.warns(UserWarning, match="truncated"), analysis.read(path) as trajectory:

@@ -10,7 +10,7 @@ from frames import bare_frame, four_vortices, sites, vortex_chunks, write
 from PIL import Image
 
 from hoomd_spinvel import analysis, report
-from hoomd_spinvel._io._gsd_schema import text_rows
+from hoomd_spinvel._io._gsd._schema import text_rows
 from hoomd_spinvel.report import _play
 
 NAME = "</script><script>console.error('ran')</script><img src=missing.png>"

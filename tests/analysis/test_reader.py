@@ -85,7 +85,7 @@ def test_no_orientation_at_all(tmp_path):
     frames = [vortex_chunks(step) | {ORIENTATION: None} for step in range(2)]
     path = write(tmp_path / "a.gsd", frames)
     with pytest.raises(ValueError, match="no orientation in any frame"):
-        analysis.read(path)
+        analysis.classify(analysis.read(path)[0])
     assert analysis.read(path, assume_aligned=True)[1].magnetization.tolist() == [1, 0]
 
     logged = {"log/hoomd_spinvel/compute/SpinThermodynamics/K": np.ones(1)}
@@ -95,7 +95,8 @@ def test_no_orientation_at_all(tmp_path):
     ]
     # With dynamic=["momentum"], HOOMD writes neither positions nor orientations again.
     with pytest.raises(ValueError, match="Frame 1 .* no orientation of its own"):
-        analysis.read(write(path, [frames[0] | logged, frames[1] | {POSITION: None}]))[1]
+        stale = analysis.read(write(path, [frames[0] | logged, frames[1] | {POSITION: None}]))[1]
+        analysis.classify(stale)
 
 
 def test_frame_0_is_not_passed_off_as_a_later_frame(tmp_path):
@@ -112,7 +113,7 @@ def test_frame_0_is_not_passed_off_as_a_later_frame(tmp_path):
     with pytest.raises(ValueError, match="Frame 1 .* no velocity of its own"):
         analysis.read(path, angle="velocity")[1]
     with pytest.raises(ValueError, match="Frame 2 .* frame 0 only"):
-        trajectory[2]
+        analysis.find_defects(trajectory[2])
 
 
 def test_a_frame_that_returns_to_frame_0_is_left_out_by_gsd(tmp_path):

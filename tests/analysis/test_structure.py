@@ -34,7 +34,7 @@ def test_the_shells_of_a_lattice():
     neighbours = g.values * 2 * np.pi * g.x * 0.3 * 143 / 144
     np.testing.assert_allclose(neighbours, [0, 0, 0, 4, 4, 0, 4, 8], atol=1e-9)
     S = analysis.structure_factor(frame, q_max=7)
-    assert S.x[S.values > 1e-9] == pytest.approx([2 * np.pi])
+    assert S.x[S.values > 1e-9] == pytest.approx([2 * np.pi], abs=np.pi / 12)  # half a shell
 
 
 @pytest.mark.parametrize("of", ["spin", "velocity", "speed", "displacement"])

@@ -10,7 +10,7 @@ import pytest
 from frames import bare_frame, dipole, sites, vortex_chunks, write
 
 from hoomd_spinvel import analysis, plot
-from hoomd_spinvel.analysis import _signals
+from hoomd_spinvel.analysis._averaging import _signals
 
 BOX = analysis.Box(10.0, 8.0, 0.3)
 

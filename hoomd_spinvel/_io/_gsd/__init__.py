@@ -1,0 +1,31 @@
+"""GSD files: those of anyone to read, and ours to write."""
+
+from ._append import append_frame, rewind
+from ._read import GSDReader, opened_by_gsd
+from ._salvage import is_gsd
+from ._scene import SceneWriter
+from ._state import (
+    fingerprints,
+    read_checkpoint,
+    read_topology,
+    restore,
+    state_chunks,
+    with_topology,
+    write_checkpoint,
+)
+
+__all__ = [
+    "GSDReader",
+    "SceneWriter",
+    "append_frame",
+    "fingerprints",
+    "is_gsd",
+    "opened_by_gsd",
+    "read_checkpoint",
+    "read_topology",
+    "restore",
+    "rewind",
+    "state_chunks",
+    "with_topology",
+    "write_checkpoint",
+]

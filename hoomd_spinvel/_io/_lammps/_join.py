@@ -1,0 +1,89 @@
+"""Puts the pieces of several files together into frames, with one clock."""
+
+from collections import Counter, defaultdict
+from collections.abc import Callable, Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..._errors import tell
+from ._scan import Piece
+
+Ids = Callable[[Piece], NDArray | None]
+
+
+def frames_of(files: Sequence[list[Piece]], ids_of: Ids) -> list[list[Piece]]:
+    """Return the pieces of each frame, which are those of one step that share no atom.
+
+    A restart repeats a step with the same atoms, and that is another frame.
+    """
+    groups: dict[tuple[int, int], list[Piece]] = defaultdict(list)
+    for pieces in files:
+        seen = Counter[int]()
+        for piece in pieces:
+            groups[piece.step, seen[piece.step]].append(piece)
+            seen[piece.step] += 1
+
+    # Reading the ids takes as long as the frame, so one group speaks for all of its size.
+    frames, sizes_of_one_frame = [], {1}
+    for group in groups.values():
+        parts = [group] if len(group) in sizes_of_one_frame else _without_shared(group, ids_of)
+        if len(parts) == 1 and sum(piece.count > 0 for piece in group) > 1:
+            sizes_of_one_frame.add(len(group))
+        frames += parts
+    place = {piece: k for k, piece in enumerate(piece for pieces in files for piece in pieces)}
+    return _complete(sorted(frames, key=lambda frame: place[frame[0]]))
+
+
+def times_of(frames: Sequence[list[Piece]]) -> list[float | None]:
+    """Return the times, which go on where those of the file start again at a restart."""
+    times = [frame[0].time for frame in frames]
+    if None in times:
+        return times
+    elapsed, steps = np.diff(np.array(times, float)), np.diff([frame[0].step for frame in frames])
+    (advances,) = np.nonzero((elapsed > 0) & (steps > 0))
+    if len(advances) == 0:
+        return times
+    # Where the time does not advance, the time step is taken to be what it was before.
+    before = advances[np.maximum(np.searchsorted(advances, np.arange(len(steps)), "right") - 1, 0)]
+    lost = steps * elapsed[before] / steps[before] - elapsed
+    is_restart = (elapsed <= 0) & (lost > 1e-6 * elapsed[before])
+    return (np.array(times, float) + np.cumsum([0, *(lost * is_restart)])).tolist()
+
+
+def _without_shared(group: list[Piece], ids_of: Ids) -> list[list[Piece]]:
+    """Begin a new frame with each piece that has an atom of the present one."""
+    frames: list[list[Piece]] = [[]]
+    taken = np.zeros(0)
+    for piece in group:
+        if (ids := ids_of(piece)) is None:
+            tell(
+                "Several files have the same steps, and no column id. If they are of several "
+                "processors, they cannot be joined, and each is taken for a frame. Dump the id."
+            )
+            return [[piece] for piece in group]
+        if np.isin(ids, taken).any():
+            frames.append([])
+            taken = np.zeros(0)
+        frames[-1].append(piece)
+        taken = np.append(taken, ids)
+    return frames
+
+
+def _complete(frames: list[list[Piece]]) -> list[list[Piece]]:
+    """Leave out a frame that has fewer files and fewer atoms than the one before it."""
+    kept: list[list[Piece]] = []
+    for frame in frames:
+        other = kept[-1] if kept else frames[min(1, len(frames) - 1)]
+        if len(frame) < len(other) and _count(frame) < _count(other):
+            tell(
+                f"Step {frame[0].step} is in {len(frame)} of the {len(other)} processors' files, "
+                "and is left out."
+            )
+        else:
+            kept.append(frame)
+    return kept
+
+
+def _count(frame: list[Piece]) -> int:
+    return sum(piece.count for piece in frame)

@@ -1,0 +1,101 @@
+"""Ratios of sums over frames, with errors from runs or from blocks of one run."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..._ensemble import jackknife_error
+from .._frames import Frame
+from ._accumulator import Accumulator, Result
+
+_MOST_BLOCKS = 32
+_FEWEST_TO_CORRELATE = 8
+
+
+def ratio_with_errors(sums: NDArray, counts: NDArray) -> tuple[NDArray, NDArray]:
+    """Return the total of some parts' sums over that of their counts, with a jackknife's error."""
+    whole, partial = _ratios(sums, counts)
+    return whole, _error(partial)
+
+
+class Blocks:
+    """The sums of each run, and of 16 to 32 blocks of the last one. So memory stays bounded."""
+
+    def __init__(self) -> None:
+        self.frames = 0
+        self._runs: list[NDArray] = []
+        self._blocks: list[NDArray] = []
+        self._in_run, self._length = 0, 1
+
+    def add(self, sums: Any, counts: Any) -> None:
+        """Take those of the next frame."""
+        both = np.array(np.broadcast_arrays(sums, counts), dtype=float)
+        if self._in_run == 0:
+            self._blocks, self._length = [], 1
+        if self._in_run == _MOST_BLOCKS * self._length:
+            pairs = zip(self._blocks[::2], self._blocks[1::2], strict=True)
+            self._blocks, self._length = [a + b for a, b in pairs], 2 * self._length
+        if self._in_run % self._length:
+            self._blocks[-1] += both
+        else:
+            self._blocks.append(both)
+        self._in_run, self.frames = self._in_run + 1, self.frames + 1
+
+    def end_run(self) -> None:
+        """Finish a run."""
+        if self._in_run == 0:
+            raise ValueError("A run has too few frames. Give more, or a smaller lag.")
+        self._runs.append(np.sum(self._blocks, axis=0))
+        self._in_run = 0
+
+    def estimate(self, function: Callable[[NDArray], Any] = np.asarray) -> tuple[NDArray, NDArray]:
+        """Return the ratios, or a function of them, and the standard errors."""
+        parts = np.array(self._runs if len(self._runs) > 1 else self._blocks)
+        whole, partial = _ratios(parts[:, 0], parts[:, 1])
+        value = np.asarray(function(whole))
+        if len(parts) == 1:
+            return value, np.full(value.shape, np.nan)
+        partial = np.array([function(ratios) for ratios in partial])
+        errors = _error(partial)
+        if len(self._runs) == 1 and len(parts) >= _FEWEST_TO_CORRELATE:
+            errors = errors * _for_memory(partial)
+        return value, errors
+
+
+class Mean(Accumulator[Result]):
+    """An average over frames. `measure` returns sums and counts, whose totals are divided."""
+
+    def __init__(self) -> None:
+        self.blocks = Blocks()
+
+    def add(self, frame: Frame, measured: Any) -> None:
+        """Take in the next frame."""
+        self.blocks.add(*measured)
+
+    def end_run(self) -> None:
+        """Finish a run."""
+        self.blocks.end_run()
+
+
+def _ratios(sums: NDArray, counts: NDArray) -> tuple[NDArray, NDArray]:
+    """Return that of all parts, and those with each part left out. Without counts they are NaN."""
+    total, count = sums.sum(axis=0), counts.sum(axis=0)
+    others = count - counts
+    others = np.where(np.abs(others) > 1e-12 * np.abs(count), others, np.nan)
+    with np.errstate(invalid="ignore"):
+        return total / np.where(count == 0, np.nan, count), (total - sums) / others
+
+
+def _error(partial: NDArray) -> NDArray:
+    return jackknife_error(partial) if len(partial) > 1 else np.full(partial.shape[1:], np.nan)
+
+
+def _for_memory(partial: NDArray) -> NDArray:
+    """Return by how much the error grows since each block resembles the one before it."""
+    n, x = len(partial), partial - partial.mean(axis=0)
+    square = np.sum(x * x, axis=0)
+    memory = np.sum(x[1:] * x[:-1], axis=0) / np.where(square > 0, square, np.inf)
+    memory = np.clip(memory + (1 + 3 * memory) / n, 0, 0.9)  # the mean of so few biases it
+    return np.sqrt((1 + memory) / (1 - memory))

@@ -1,0 +1,183 @@
+"""Reads each frame once, and hands it to any number of accumulators."""
+
+import time
+from collections import deque
+from collections.abc import Generator, Iterator, Mapping, Sequence
+from concurrent.futures import Future
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from typing import Any
+
+import cloudpickle
+
+from ..._checks import Count
+from ..._errors import tell
+from ..._launch import usable_cores
+from .._frames import Frame, Run, by_id, runs_of, with_options
+from ._accumulator import Accumulator, Once
+from ._clock import replaced_frames
+from ._workers import measure_aside, measure_each, start_workers
+
+_SECONDS_WORTH_SHARING = 5  # starting the workers takes one or two
+
+
+@dataclass(eq=False)
+class Task:
+    """An accumulator, and how it is fed.
+
+    Attributes:
+        accumulator: What is fed.
+        options: Those of `as_frame`, for it alone.
+        stride: It gets every so-manyth frame.
+        optional: Whether its failure is kept in `error`, while the others go on.
+        error: That failure.
+    """
+
+    accumulator: Accumulator
+    options: Mapping[str, Any] = field(default_factory=dict)
+    stride: int = 1
+    optional: bool = False
+    error: Exception | None = None
+
+    def result(self) -> Any:
+        """Return the accumulator's, or None if it has failed."""
+        with self.trying():
+            if not self.error:
+                return self.accumulator.result()
+        return None
+
+    @contextmanager
+    def trying(self) -> Iterator[None]:
+        """Keep a refusal or a full disk as the error of an optional task."""
+        try:
+            yield
+        except (ValueError, OSError) as error:
+            if not self.optional:
+                raise
+            self.error = error
+
+
+@dataclass(frozen=True)
+class _Turn:
+    """A frame, and the same as each task that wants it is to see it."""
+
+    frame: Frame
+    views: dict[Task, Frame]
+    run: int
+    frames_left: int
+
+
+class Driver:
+    """One pass over some runs, which holds only a few frames at any time.
+
+    Args:
+        tasks: What is measured.
+        jobs: The number of processes, or None for the usable cores if the first frame's time says
+            that they pay.
+    """
+
+    def __init__(self, tasks: Sequence[Task], jobs: int | None = 1) -> None:
+        self._tasks, self._jobs = tasks, None if jobs is None else Count("jobs")(jobs)
+        self._prepared: dict[Task, bytes] = {}  # each as it was then, for the workers
+
+    def feed(self, source: Any, options: Mapping[str, Any]) -> Generator[Frame, None, None]:
+        """Yield each frame once the tasks have taken it in."""
+        if not any(task.accumulator.needs_directions for task in self._tasks):
+            options = {"angle": None, **options}
+        run = 0
+        for turn, results in self._measured(self._turns(source, options)):
+            if turn.run != run:
+                self._end_run()
+            run, once = turn.run, Once()
+            for (task, view), result in zip(turn.views.items(), results, strict=True):
+                if not task.error:
+                    self._add(task, view, result, once)
+            yield turn.frame
+        self._end_run()
+
+    def _turns(self, source: Any, options: Mapping[str, Any]) -> Iterator[_Turn]:
+        for number, run in enumerate(runs_of(source, options)):
+            replaced, count = self._replaced(run), 0
+            for place, frame in enumerate(run.frames):
+                if frame.N == 0:
+                    tell("Frames without particles are left out.")
+                    continue
+                views: dict[Task, Frame] = {}
+                for task in self._tasks:
+                    is_replaced = task.accumulator.in_time and place in replaced
+                    if not (task.error or is_replaced or count % task.stride):
+                        views |= self._view(task, frame)
+                count += 1
+                yield _Turn(frame, views, number, len(run.steps or ()) - place - 1)
+            if count == 0:
+                raise ValueError(
+                    "There are no frames with particles, or with any that were selected."
+                )
+
+    def _replaced(self, run: Run) -> set[int]:
+        has_clock = run.steps is not None and len(set(run.steps)) > 1
+        if has_clock and any(task.accumulator.in_time for task in self._tasks):
+            return set(replaced_frames(run.steps or ()).tolist())
+        return set()
+
+    def _view(self, task: Task, frame: Frame) -> dict[Task, Frame]:
+        """Apply a task's own options, and prepare it if this is its first frame."""
+        with task.trying():
+            if task.options and (frame := with_options(frame, task.options)).N == 0:
+                return {}
+            if task.accumulator.in_time:
+                frame = by_id(frame)
+            if task not in self._prepared:
+                task.accumulator.prepare(frame)
+                is_alone = self._jobs == 1
+                self._prepared[task] = b"" if is_alone else cloudpickle.dumps(task.accumulator)
+            return {task: frame}
+        return {}
+
+    def _measured(self, turns: Iterator[_Turn]) -> Iterator[tuple[_Turn, list[Any]]]:
+        for turn in turns:
+            clock = time.perf_counter()
+            results = measure_each([(task.accumulator, view) for task, view in turn.views.items()])
+            if self._jobs is None:
+                seconds_left = (time.perf_counter() - clock) * turn.frames_left
+                self._jobs = usable_cores() if seconds_left > _SECONDS_WORTH_SHARING else 1
+            yield turn, results
+            if self._jobs > 1 and turn.frames_left not in (0, 1):
+                yield from self._measured_aside(turns, self._jobs)
+
+    def _measured_aside(
+        self, turns: Iterator[_Turn], jobs: int
+    ) -> Iterator[tuple[_Turn, list[Any]]]:
+        pending: deque[tuple[_Turn, Future]] = deque()
+
+        def earliest() -> tuple[_Turn, list[Any]]:
+            turn, future = pending.popleft()
+            results, messages = future.result()
+            for message in messages:
+                tell(message)
+            return turn, results
+
+        with start_workers(jobs) as workers:
+            for turn in turns:
+                work = [(self._prepared[task], view) for task, view in turn.views.items()]
+                pending.append((turn, workers.submit(measure_aside, work)))
+                if len(pending) > 2 * jobs:
+                    yield earliest()
+            while pending:
+                yield earliest()
+
+    @staticmethod
+    def _add(task: Task, frame: Frame, measured: Any, once: Once) -> None:
+        with task.trying():
+            if isinstance(measured, ValueError):
+                raise measured
+            task.accumulator.once = once
+            task.accumulator.add(frame, measured)
+
+    def _end_run(self) -> None:
+        for task in self._tasks:
+            with task.trying():
+                if not (task.error or task in self._prepared):
+                    raise ValueError("No frame has any of the particles that were selected.")
+                if not task.error:
+                    task.accumulator.end_run()

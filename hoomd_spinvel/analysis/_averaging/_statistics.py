@@ -1,0 +1,127 @@
+"""Averages of correlated time series, with error bars."""
+
+from dataclasses import astuple, dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy import fft
+
+from ..._checks import Count, Number
+
+_WINDOW = 6  # correlation times over which the autocorrelation is summed
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """A value and its standard error.
+
+    `float` and format specifications take the value, and `str` shows both. For a series of arrays,
+    each attribute is an array.
+
+    Attributes:
+        value: The estimate.
+        error: Its standard error, with autocorrelation accounted for.
+        independent_samples: What the series is worth. Below about 20, the error is itself rough
+            and tends to be too small: run for longer.
+    """
+
+    value: float
+    error: float
+    independent_samples: float
+
+    def __str__(self) -> str:
+        if np.ndim(self.value):
+            return f"an array of the shape {np.shape(self.value)}, with errors"
+        return f"{self.value:.6g} ± {self.error:.2g}"
+
+    def __format__(self, specification: str) -> str:
+        return format(self.value, specification) if specification else str(self)
+
+    def __float__(self) -> float:
+        return float(self.value)
+
+    def __round__(self, digits: int | None = None) -> float:
+        return round(self.value, digits)
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> NDArray:
+        return np.array(self.value, dtype=dtype)
+
+
+def mean(series: ArrayLike) -> Estimate:
+    """Return the mean of a time series (n,), which should be in equilibrium and evenly spaced.
+
+    The error comes from the integrated autocorrelation time, with Sokal's self-consistent window.
+    The masked entries of a `numpy.ma` array are left out.
+
+    Example:
+        >>> estimate = sv.analysis.mean(np.random.default_rng(0).normal(size=10_000))
+        >>> round(estimate.error, 2)
+        0.01
+    """
+    x = _series(series)
+    return _estimate(x.mean(), x)
+
+
+def time_average(series: ArrayLike) -> Estimate:
+    """Return `mean` for each component of a series (n, ...). One that is ever not finite is NaN."""
+    x = np.asanyarray(series)
+    if np.iscomplexobj(x):
+        real, imaginary = time_average(x.real), time_average(x.imag)
+        error, samples = np.hypot(real.error, imaginary.error), real.independent_samples
+        return Estimate(real.value + 1j * imaginary.value, error, samples)  # type: ignore[arg-type]
+    found = np.full((3, *x.shape[1:]), np.nan)
+    for index in np.ndindex(x.shape[1:]):
+        component = np.ma.compressed(x[:, *index])
+        if np.isfinite(component).all() and len(component) >= min(len(x), 2):
+            found[:, *index] = astuple(mean(component))
+    return Estimate(*(found.tolist() if x.ndim == 1 else found))
+
+
+def susceptibility(magnetization: ArrayLike, N: int, kT: float) -> Estimate:
+    """Return N (<m^2> - <m>^2) / kT, from a series of lengths m (n,) or of mean spins (n, 2)."""
+    m = _lengths(magnetization)
+    return mean(Count("N")(N) / Number("kT", above=0)(kT) * (m - m.mean()) ** 2)
+
+
+def binder_cumulant(magnetization: ArrayLike) -> Estimate:
+    """Return 1 - <m^4> / (3 <m^2>^2): 2/3 for ordered spins and 1/3 for random ones.
+
+    It takes the same series as `susceptibility`.
+    """
+    square = _lengths(magnetization) ** 2
+    m2, m4 = square.mean(), np.mean(square**2)
+    if m2 == 0:
+        return Estimate(np.nan, np.nan, np.nan)
+    first_order = (2 * m4 / m2 * square - square**2) / (3 * m2**2)
+    return _estimate(1 - m4 / (3 * m2**2), first_order)
+
+
+def _series(series: ArrayLike) -> NDArray:
+    if np.ndim(series) != 1:
+        shape = np.shape(series)
+        raise ValueError(f"A time series has the shape (n,), not {shape}. Take one component.")
+    x = np.ma.compressed(np.ma.asarray(series, dtype=float))
+    if len(x) < 2 or not np.isfinite(x).all():
+        raise ValueError("A time series must be a list of two or more finite numbers.")
+    return x
+
+
+def _lengths(magnetization: ArrayLike) -> NDArray:
+    m = np.ma.asarray(magnetization, dtype=float)
+    return _series(np.ma.hypot(*m.T) if m.shape[1:] == (2,) else m)
+
+
+def _estimate(value: float, x: NDArray) -> Estimate:
+    """Return a value with the error of the mean of x."""
+    n, x = len(x), x - x.mean()
+    covariance = fft.irfft(np.abs(fft.rfft(x, 2 * n)) ** 2)[: (n + 1) // 2] / n
+    if covariance[0] == 0:
+        return Estimate(float(value), 0.0, n)
+    # tau[w] sums the autocorrelation from -w to w. Its running maximum keeps an oscillation, or
+    # the pull of the subtracted mean, from closing the window early.
+    tau = np.maximum.accumulate(2 * np.cumsum(covariance) / covariance[0] - 1)
+    window = np.append(np.arange(len(tau) - 1) >= _WINDOW / 2 * tau[:-1], True).argmax()
+    samples = n / tau[window]
+    error = np.sqrt(covariance[0] / max(samples - 1, 1))
+    return Estimate(float(value), float(error), float(samples))

@@ -1,0 +1,70 @@
+"""Sums over all pairs of particles against their distance, by FFT."""
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import fft
+
+from ..._checks import Number
+from .._frames import Frame
+from .._geometry import Box, Grid, plain
+
+_MOST_BINS = 10_000
+
+
+class PairSums:
+    """Sums over the pairs of particles in each bin of distance, out to half the box.
+
+    Attributes:
+        r: The centres of the bins.
+    """
+
+    def __init__(self, frame: Frame, width: float | None) -> None:
+        box, self._N = plain(frame.box), frame.N
+        fractions = _in_one_piece(box, frame.position)
+        # Along an edge with walls, or a mostly empty one, twice the particles' extent will do.
+        extent = 2 * np.ptp(fractions, axis=0) + 4 * (width or frame.spacing) / box.widths
+        across, up = np.where(box.periodic, np.minimum(extent, 1), extent)
+        domain = Box(across * box.Lx, up * box.Ly, box.xy)
+
+        if width is None:
+            most_bins = min(10 * frame.N + 1e5, 3e6)
+            finest = np.sqrt(np.linalg.norm(domain.edges, axis=1).prod() / most_bins)
+            width = min(max(frame.spacing, finest), box.reach / 2)
+        self._grid = grid = Grid.with_spacing(domain, width / 2)
+        self._cells = np.ravel_multi_index(grid.cells(box.points(fractions)), grid.shape)
+        lags = np.stack(np.meshgrid(*map(fft.fftfreq, grid.shape), indexing="ij"), axis=-1)
+        distances = np.linalg.norm(domain.points(lags), axis=-1)
+        # A lag may lie on the edge of a bin, where round-off must not decide.
+        self._bins = (distances / width + 1e-9).astype(np.intp).ravel()
+        self.r = (np.arange(min(int(box.reach / width + 1e-9), _MOST_BINS)) + 0.5) * width
+
+    def counts(self) -> NDArray:
+        """Return the number of pairs."""
+        return np.rint(self.of(np.ones((self._N, 1)))).astype(np.int64)
+
+    def of(self, vectors: NDArray) -> NDArray:
+        """Return the sum of the scalar products of vectors (N, d)."""
+        shape, n = self._grid.shape, len(self.r)
+        deposits = (np.bincount(self._cells, c, self._bins.size).reshape(shape) for c in vectors.T)
+        sums = fft.irfft2(sum(np.abs(fft.rfft2(d)) ** 2 for d in deposits), shape)
+        sums[0, 0] -= np.sum(vectors**2)  # a particle is not its own neighbour
+        return np.bincount(self._bins, sums.ravel(), n)[:n] / 2
+
+
+def checked_bin_width(frame: Frame, bin_width: float | None) -> float | None:
+    """Refuse a bin that the box cannot hold."""
+    if bin_width is None:
+        return None
+    return Number("bin_width", above=0, high=plain(frame.box).reach)(bin_width)
+
+
+def _in_one_piece(box: Box, points: NDArray) -> NDArray:
+    """Return the fractions, with a small system joined across each periodic boundary."""
+    fractions = box.fractions(box.wrap(points))
+    for k in np.flatnonzero(box.periodic):
+        x = np.sort(fractions[:, k])
+        after_widest_gap = x[(np.diff(x, append=x[0] + 1).argmax() + 1) % len(x)]
+        joined = (fractions[:, k] - after_widest_gap) % 1
+        if joined.max() < 0.4:
+            fractions[:, k] = joined
+    return fractions

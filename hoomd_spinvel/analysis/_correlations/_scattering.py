@@ -1,0 +1,126 @@
+"""Fourier modes in time: the intermediate scattering function."""
+
+from dataclasses import replace
+from typing import Any, TypeVar, Unpack
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..._checks import Choice
+from .._averaging import (
+    Clock,
+    Lagged,
+    OverOrigins,
+    TimeCurve,
+    accumulate,
+    accumulated,
+    collective,
+    of_trajectory,
+)
+from .._frames import Frame, ReadOptions, check_same_particles, displacement
+from .._geometry import Box, checked_waves, is_same_lattice, longest_waves, plain, wave_vectors
+from ._structure_factor import FIELDS, field_weights
+
+Result = TypeVar("Result")
+
+
+@of_trajectory
+@accumulated
+def intermediate_scattering(
+    trajectory: Any,
+    of: str = "density",
+    *,
+    modes: Any = 4,
+    symmetry: int = 1,
+    remove_drift: bool = False,
+    from_start: bool = False,
+    **options: Unpack[ReadOptions],
+) -> TimeCurve:
+    """Return F(q, t), the mean of A(q, t) A*(q, 0) / N, with a column for each wave.
+
+    A(q) is the sum of exp(-i q r) over the particles, weighted as in `structure_factor`.
+
+    Args:
+        trajectory: The frames, or several runs.
+        of: As in `structure_factor`, or "self" for each particle's own part of the density's.
+        modes: A number n, for the n longest waves along each periodic edge, of which those of equal
+            length are averaged and are real. Or pairs of whole numbers, which count the waves along
+            the two edges. F is then complex, since a flock carries its waves along.
+        symmetry: Multiplies the angles: 2 for rods.
+        remove_drift: Whether to move with the centre of mass, which needs unwrapped positions.
+        from_start: Whether the first frame is the only time origin, as it should be after a quench.
+        **options: As in `as_frame`.
+    """
+    return accumulate(trajectory, _Function(of, modes, symmetry, remove_drift, from_start), options)
+
+
+class Scattering(OverOrigins[Result]):
+    """The amplitudes of some waves, or for "self" the phase of each particle in them."""
+
+    _drift: NDArray
+
+    def __init__(
+        self, of: str, modes: Any, symmetry: int, remove_drift: bool, from_start: bool
+    ) -> None:
+        super().__init__(from_start)
+        self.of = Choice("of", (*FIELDS, "self"))(of)
+        self._modes, self._symmetry, self._remove_drift = modes, symmetry, remove_drift
+        self._is_averaged = np.ndim(modes) == 0
+        self.needs_directions = of not in ("density", "self")
+
+    def prepare(self, first: Frame) -> None:
+        """Choose the waves."""
+        self._box = plain(first.box) if self._is_averaged else first.box
+        choose = longest_waves if self._is_averaged else checked_waves
+        self._waves = choose(self._box, self._modes)
+
+    def measure(self, frame: Frame) -> NDArray:
+        """Return (items, waves), as seen from the box."""
+        if not is_same_lattice(frame.box, self._box):
+            raise ValueError(f"The box changes at frame {frame.index}, and its waves with it.")
+        phases = self.once(_phases, frame, self._box, tuple(map(tuple, self._waves)))
+        if self.of == "self":
+            return phases
+        return field_weights(frame, self.of, self._symmetry) @ phases / np.sqrt(frame.N)
+
+    def signal(self, frame: Frame, measured: NDArray) -> NDArray:
+        """Return the same, as seen from the centre of mass if need be."""
+        if self.last is None:
+            self._drift = np.zeros(2)
+        elif self._remove_drift:
+            moved = self.once(displacement, self.last, frame)
+            self._drift += np.average(moved, axis=0, weights=frame.mass)
+        elif self.of == "self":
+            check_same_particles(self.last, frame)
+        return measured * np.exp(1j * wave_vectors(self._box, self._waves) @ self._drift)
+
+    def sums(self, clock: Clock) -> Lagged:
+        """Return those of a run."""
+        if self.of == "self":
+            return self.of_each(clock, lambda x: clock.correlate(x, x).T)
+        amplitudes = self.whole(clock)
+        return collective(clock, amplitudes, amplitudes)
+
+    def functions(self) -> tuple[Lagged, NDArray, tuple[str, ...]]:
+        """Return the sums of all runs, and the wave number and the label of each column."""
+        found = Lagged.of_runs(self.runs)
+        q = np.linalg.norm(wave_vectors(self._box, self._waves), axis=1)
+        if self._is_averaged:
+            _, first, shell = np.unique(q.astype(np.float32), True, True)
+            mean = np.eye(len(first))[shell] / np.bincount(shell)
+            found, q = replace(found, sums=found.sums.real @ mean), q[first]
+        labels = [f"q = {x:.4g}" for x in q]
+        if not self._is_averaged and len(set(labels)) < len(labels):
+            waves = (f" along ({a:g}, {b:g})" for a, b in self._waves)
+            labels = [label + wave for label, wave in zip(labels, waves, strict=True)]
+        return found, q, tuple(labels)
+
+
+class _Function(Scattering[TimeCurve]):
+    def result(self) -> TimeCurve:
+        found, _, labels = self.functions()
+        return found.curve(f"{self.of}_scattering", labels)
+
+
+def _phases(frame: Frame, box: Box, waves: tuple[tuple[float, float], ...]) -> NDArray:
+    return np.exp(-2j * np.pi * (box.fractions(frame.position) @ np.transpose(waves)))

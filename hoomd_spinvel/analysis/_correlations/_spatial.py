@@ -1,0 +1,190 @@
+"""Correlations against distance, averaged over frames."""
+
+from collections import deque
+from dataclasses import dataclass
+from typing import Any, Unpack
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..._checks import Choice, Count
+from .._averaging import Curve, Mean, accumulate, accumulated, of_trajectory
+from .._frames import Frame, ReadOptions, directions, displacement, velocities
+from .._phases import droplet_frame
+from ._of_one_frame import Correlation
+from ._pair_sums import PairSums, checked_bin_width
+
+_KINDS = ("spin", "velocity", "speed", "displacement", "displacement_length")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class SpatialCorrelation(Curve):
+    """A `Curve` of a correlation against distance, which is 1 for a particle with itself."""
+
+    @property
+    def r(self) -> NDArray:
+        """(n,) array: `x`, as `Correlation` calls it."""
+        return self.x
+
+    @property
+    def length(self) -> float:
+        """float: Where it first falls to 1/e, as in `Correlation`."""
+        return Correlation(self.x, self.values, self.x).length
+
+    @property
+    def integral_length(self) -> float:
+        """float: Its integral up to its first zero or half the box, which is always finite.
+
+        It is the decay length of an exponential, and keeps growing as a system coarsens.
+        """
+        known = np.isfinite(self.values) & ~(self.x > self.zero_crossing)
+        r, values = np.append(0, self.x[known]), np.append(1, self.values[known])
+        return float(np.trapezoid(values, r))
+
+    @property
+    def zero_crossing(self) -> float:
+        """float: Where it first falls through zero. It is infinite if it never does."""
+        known = np.isfinite(self.values)
+        r, values = np.append(0, self.x[known]), np.append(1, self.values[known])
+        k = int(np.argmax(values < 0))
+        return float(np.interp(0, values[[k, k - 1]], r[[k, k - 1]])) if k else np.inf
+
+
+@of_trajectory
+@accumulated
+def spatial_correlation(
+    frames: Any,
+    of: str = "spin",
+    *,
+    connected: bool | None = None,
+    lag: int = 1,
+    droplet: bool = False,
+    remove_rotation: bool = False,
+    bin_width: float | None = None,
+    symmetry: int = 1,
+    **options: Unpack[ReadOptions],
+) -> SpatialCorrelation:
+    """Return the mean product of two particles' values against their distance, over many frames.
+
+    Args:
+        frames: A frame, a run, or several runs.
+        of: "spin", "velocity", "speed", "displacement", or "displacement_length" for the
+            lengths of the displacements.
+        connected: Whether to take away each frame's mean first. By default, it is taken from all
+            but the spins.
+        lag: The number of frames over which displacements are taken.
+        droplet: Whether to use the particles of the largest droplet alone.
+        remove_rotation: Whether to take that droplet's rigid rotation from the motion, too.
+        bin_width: By default, the particle spacing of the first frame.
+        symmetry: Multiplies the angles: 2 for rods.
+        **options: As in `as_frame`.
+    """
+    of, lag = Choice("of", _KINDS)(of), Count("lag")(lag)
+    if remove_rotation and not (droplet and of in ("velocity", "displacement")):
+        raise ValueError("remove_rotation is for the velocity or displacement, with droplet=True.")
+    connected = of != "spin" if connected is None else connected
+    what = _Quantity(of, connected, droplet, remove_rotation, symmetry)
+    if of.startswith("displacement"):
+        return accumulate(frames, _OfDisplacements(what, bin_width, lag), options)
+    return accumulate(frames, _Spatial(what, bin_width), options)
+
+
+@dataclass(frozen=True)
+class _Quantity:
+    """What is correlated."""
+
+    of: str
+    connected: bool
+    droplet: bool
+    remove_rotation: bool
+    symmetry: int
+
+    def particles(self, whole: Frame) -> Frame:
+        if self.droplet:
+            return droplet_frame(whole, remove_rotation=self.remove_rotation)
+        return whole
+
+    def values(self, whole: Frame, part: Frame, moved: NDArray | None) -> NDArray:
+        """Return a row for each particle of the part."""
+        members = np.isin(whole.ids, part.ids) if self.droplet else slice(None)
+        if self.of == "spin":
+            x = directions(part, self.symmetry)
+        elif moved is None:
+            x = velocities(part) if self.of == "velocity" else velocities(whole)[members]
+        elif self.remove_rotation:
+            x = _without_rigid_motion(part.position, moved[members], part.mass)
+        else:
+            x = moved[members]
+        if self.of in ("speed", "displacement_length"):
+            x = np.hypot(*x.T)[:, None]
+        return x - x.mean(axis=0) if self.connected else x
+
+
+class _Spatial(Mean[SpatialCorrelation]):
+    def __init__(self, quantity: _Quantity, bin_width: float | None) -> None:
+        super().__init__()
+        self._quantity, self._bin_width = quantity, bin_width
+        self.needs_directions = quantity.of == "spin"
+
+    def prepare(self, first: Frame) -> None:
+        part = self._quantity.particles(first)
+        self._r = PairSums(part, checked_bin_width(part, self._bin_width)).r
+
+    def measure(self, frame: Frame) -> Any:
+        return self._sums(frame, None)
+
+    def result(self) -> SpatialCorrelation:
+        names = ("r", f"{self._quantity.of}_spatial_correlation")
+        return SpatialCorrelation(self._r, *self.blocks.estimate(), names)
+
+    def _sums(self, frame: Frame, moved: NDArray | None) -> NDArray:
+        part = self._quantity.particles(frame)
+        x, pairs = self._quantity.values(frame, part, moved), PairSums(part, 2 * self._r[0])
+        n, found = min(len(self._r), len(pairs.r)), np.zeros((2, len(self._r)))
+        found[1, :n] = pairs.counts()[:n] * np.sum(x * x) / part.N
+        found[0, :n] = np.where(found[1, :n] > 0, pairs.of(x)[:n], 0)
+        return found
+
+
+class _OfDisplacements(_Spatial):
+    """Each frame counts with how far its particles go in the next so many."""
+
+    in_time = True
+
+    def __init__(self, quantity: _Quantity, bin_width: float | None, lag: int) -> None:
+        super().__init__(quantity, bin_width)
+        self._recent: deque[tuple[Frame, Any]] = deque(maxlen=lag + 1)
+        self._span: int | None = None
+
+    def measure(self, frame: Frame) -> None:
+        return None
+
+    def add(self, frame: Frame, measured: None) -> None:
+        path: Any = 0.0
+        if self._recent:
+            last, path_so_far = self._recent[-1]
+            path = path_so_far + displacement(last, frame)
+        self._recent.append((frame, path))
+        if len(self._recent) == self._recent.maxlen:
+            start, path_to_start = self._recent[0]
+            if self._span not in (None, frame.step - start.step):
+                raise ValueError(
+                    f"The steps between frames change at frame {frame.index}. Select evenly spaced "
+                    "frames."
+                )
+            self._span = frame.step - start.step
+            self.blocks.add(*self._sums(start, path - path_to_start))
+
+    def end_run(self) -> None:
+        super().end_run()
+        self._recent.clear()
+
+
+def _without_rigid_motion(r: NDArray, moved: NDArray, mass: NDArray) -> NDArray:
+    """Take from displacements the translation and the rotation that fit them best."""
+    before, after = r @ (1, 1j), (r + moved) @ (1, 1j)
+    before -= np.average(before, weights=mass)
+    after -= np.average(after, weights=mass)
+    turned = np.angle(np.sum(mass * before.conj() * after))
+    rest = after * np.exp(-1j * turned) - before
+    return np.column_stack([rest.real, rest.imag])

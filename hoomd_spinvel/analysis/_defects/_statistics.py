@@ -1,0 +1,209 @@
+"""How defects move, how long they live, and how they are arranged."""
+
+from dataclasses import dataclass, field
+from typing import Any, Unpack
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..._checks import Count
+from .._averaging import (
+    Clock,
+    Curve,
+    Lagged,
+    Mean,
+    TimeCurve,
+    accumulate,
+    accumulated,
+    of_trajectory,
+)
+from .._frames import Frame, ReadOptions
+from .._geometry import Rings, check_container
+from ._find import Defects, Search
+from ._tracks import Following
+
+# The errors of one run come from so many regions along each axis. A pair is born and dies
+# together, so its two tracks must count in the same one.
+_REGIONS = 4
+
+
+@of_trajectory
+@accumulated
+def defect_displacement(
+    trajectory: Any,
+    sigma: float | None = None,
+    *,
+    symmetry: int = 1,
+    max_distance: float | None = None,
+    void_density: float | None = None,
+    **options: Unpack[ReadOptions],
+) -> TimeCurve:
+    """Return the mean squared displacement of the defects, along their tracks.
+
+    Frames must be evenly spaced. The arguments are those of `track_defects`, but there may be
+    several runs.
+    """
+    search = Search(sigma, symmetry, void_density)
+    return accumulate(trajectory, _Displacement(search, max_distance), options)
+
+
+@of_trajectory
+@accumulated
+def defect_survival(
+    trajectory: Any,
+    sigma: float | None = None,
+    *,
+    symmetry: int = 1,
+    max_distance: float | None = None,
+    void_density: float | None = None,
+    **options: Unpack[ReadOptions],
+) -> TimeCurve:
+    """Return the fraction of defects that still exist a time after they were first seen.
+
+    Its integral is their mean lifetime. Defects that are first seen too late to be followed for so
+    long are left out at that time. Those of the first frame count as born there. The arguments
+    are those of `defect_displacement`.
+    """
+    search = Search(sigma, symmetry, void_density)
+    return accumulate(trajectory, _Survival(search, max_distance), options)
+
+
+@of_trajectory
+@accumulated
+def defect_correlation(
+    frames: Any,
+    sigma: float | None = None,
+    *,
+    r_max: float | None = None,
+    bins: int = 40,
+    symmetry: int = 1,
+    void_density: float | None = None,
+    container: Any = "particles",
+    **options: Unpack[ReadOptions],
+) -> Curve:
+    """Return g(r) of the defects, in two columns: for equal signs, and for opposite signs.
+
+    By default r_max is as far as the box allows, but at most 50 spacings. The other arguments are
+    those of `find_defects` and `radial_distribution`.
+    """
+    search = Search(sigma, symmetry, void_density)
+    return accumulate(frames, _Correlation(search, r_max, bins, container), options)
+
+
+@dataclass
+class _Track:
+    born: int
+    region: int
+    path: list[list[float]] = field(default_factory=list)
+
+
+class _OverTracks(Following[TimeCurve]):
+    """Sums over each track as it ends. Only the living ones are in memory."""
+
+    in_time, warns_of_gaps = True, False  # they are refused
+    name: str
+
+    def __init__(self, search: Search, max_distance: float | None) -> None:
+        super().__init__(search, max_distance)
+        self._runs: list[Lagged] = []
+        self._begin_run()
+
+    def count(self, track: _Track, totals: NDArray) -> None:
+        """Add a track to the (2, frames) totals of its region."""
+        raise NotImplementedError
+
+    def sums_and_counts(self, totals: NDArray) -> tuple[NDArray, NDArray]:
+        """Return those for each region and lag, from the (2, regions, frames) totals."""
+        return totals[0], totals[1]
+
+    def add(self, frame: Frame, measured: Defects) -> None:
+        links = self.linked(measured)
+        tracks = links.tracks.tolist()
+        self._end_tracks(self._living.keys() - tracks)
+        side = frame.spacing * np.sqrt(frame.N) / _REGIONS
+        regions = (measured.positions // side % _REGIONS @ (_REGIONS, 1)).astype(int).tolist()
+        for track, region, place in zip(tracks, regions, links.unwrapped.tolist(), strict=True):
+            if track not in self._living:
+                self._living[track] = _Track(len(self._steps), region)
+            self._living[track].path.append(place)
+        self._steps.append(frame.step)
+        self._times.append(frame.time)
+
+    def end_run(self) -> None:
+        super().end_run()
+        intervals = set(np.diff(self._steps))
+        if len(intervals) != 1 or min(intervals) <= 0:
+            raise ValueError(
+                "Tracks need evenly spaced frames. Select a part with a constant interval."
+            )
+        self._end_tracks(set(self._living))
+        clock = Clock(self._steps, self._times)
+        totals = self._totals[..., : len(self._steps)]
+        self._runs.append(Lagged(clock.lags, clock.dt, *self.sums_and_counts(totals)))
+        self._begin_run()
+
+    def result(self) -> TimeCurve:
+        return Lagged.of_runs(self._runs).curve(self.name)
+
+    def _begin_run(self) -> None:
+        self._living: dict[int, _Track] = {}
+        self._steps, self._times = list[int](), list[float | None]()
+        self._totals = np.zeros((2, _REGIONS**2, 1))
+
+    def _end_tracks(self, numbers: set[int]) -> None:
+        if len(self._steps) > self._totals.shape[-1]:
+            self._totals = np.pad(self._totals, ((0, 0), (0, 0), (0, len(self._steps))))
+        for number in sorted(numbers):
+            track = self._living.pop(number)
+            self.count(track, self._totals[:, track.region])
+
+
+class _Displacement(_OverTracks):
+    name = "defect_mean_squared_displacement"
+    _EVEN = Clock([0, 1], [None])
+
+    def count(self, track: _Track, totals: NDArray) -> None:
+        n = len(track.path)
+        totals[1, :n] += np.arange(n, 0, -1)
+        if n > 8:
+            totals[0, :n] += self._EVEN.squared_differences(np.transpose(track.path), np.ones(n))
+            return
+        # Most thermal pairs live so briefly that a transform would take longer than the sum.
+        for lag in range(1, n):
+            pairs = zip(track.path[lag:], track.path, strict=False)
+            totals[0, lag] += sum((a - x) ** 2 + (b - y) ** 2 for (a, b), (x, y) in pairs)
+
+
+class _Survival(_OverTracks):
+    name = "defect_survival"
+
+    def count(self, track: _Track, totals: NDArray) -> None:
+        totals[0, len(track.path) - 1] += 1
+        totals[1, track.born] += 1
+
+    def sums_and_counts(self, totals: NDArray) -> tuple[NDArray, NDArray]:
+        lifetimes, births = totals
+        lived_so_long = lifetimes[:, ::-1].cumsum(axis=1)[:, ::-1]
+        born_early_enough = births.cumsum(axis=1)[:, ::-1]
+        return lived_so_long, born_early_enough
+
+
+class _Correlation(Mean[Curve]):
+    def __init__(self, search: Search, r_max: float | None, bins: int, container: Any) -> None:
+        super().__init__()
+        self._search, self._r_max = search, r_max
+        self._bins, self._container = Count("bins", 1, 10**6)(bins), check_container(container)
+
+    def prepare(self, first: Frame) -> None:
+        self._rings = Rings(first.box, self._bins, self._r_max, 50 * first.spacing, self._container)
+
+    def measure(self, frame: Frame) -> NDArray:
+        box, rings, found = frame.box, self._rings, self.once(self._search, frame)
+        plus, minus = found.positions[found.charges > 0], found.positions[found.charges < 0]
+        shares = rings.shares(box, frame.position)
+        equal = rings.pairs(box, shares, plus) + rings.pairs(box, shares, minus)
+        return np.stack([equal, rings.pairs(box, shares, plus, minus)], axis=-1)
+
+    def result(self) -> Curve:
+        names, labels = ("r", "defect_correlation"), ("equal signs", "opposite signs")
+        return Curve(self._rings.centers, *self.blocks.estimate(), names, labels)

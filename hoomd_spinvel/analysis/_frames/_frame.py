@@ -1,0 +1,148 @@
+"""One checked configuration."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ... import spin
+from ..._checks import Count, Number
+from .._geometry import Box, around, crossings, spacing_of
+from ._arrays import PER_PARTICLE, checked_arrays
+
+STORE_MOMENTA = (
+    'HOOMD stores them in every frame only if the GSD writer has dynamic=["property", "momentum"].'
+    " A LAMMPS dump needs the columns vx vy, ix iy or omegaz."
+)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Frame:
+    """A 2D configuration of N particles, in double precision.
+
+    However it is made, its arrays are checked, its positions are wrapped into the box, and walls
+    are put where the particles are. A particle that is masked in any `numpy.ma` array is left out.
+
+    Attributes:
+        box: The box.
+        position: (N, 2) positions, inside the box.
+        angle: (N,) directions of the spins in radians, or None if there are none.
+        velocity: (N, 2) velocities, or None if this frame's are not stored.
+        angular_momentum: (N,) values of I omega, or None if this frame's are not stored.
+        mass: (N,) masses.
+        inertia: (N,) moments of inertia about z.
+        typeid: (N,) indices into `types`.
+        types: The names of the types.
+        step: The time step.
+        index: The frame's place in its file.
+        log: The numbers and short lists logged with this frame, by their names.
+        dt: The time of a step, or None if it is not known.
+        image: (N, 2) the edges of the box that each particle has crossed, or None if this frame's
+            are not stored.
+        ids: (N,) what names each particle in every frame: its tag, or its id in LAMMPS.
+        body: (N,) the id of the centre of each particle's rigid body, and else a negative number.
+        time: The time, or None if neither it nor dt is known.
+        symmetry: The symmetry that the angles are known to have: 6 for the hexatic angle.
+            Functions take it in the place of their default of 1.
+        is_phase: Whether `angle` is the phase of a complex order parameter, which no symmetry
+            multiplies again.
+        magnitude: (N,) the modulus of that order parameter, or of psi_6. It is None for spins.
+        type_labels: A second name for each type, such as its element in a dump, or nothing.
+    """
+
+    box: Box
+    position: NDArray
+    angle: NDArray | None
+    velocity: NDArray | None
+    angular_momentum: NDArray | None
+    mass: NDArray
+    inertia: NDArray
+    typeid: NDArray
+    types: tuple[str, ...]
+    step: int = 0
+    index: int = 0
+    log: Mapping[str, NDArray] = field(default_factory=dict)
+    dt: float | None = None
+    image: NDArray | None = None
+    ids: NDArray = None  # type: ignore[assignment]
+    body: NDArray | None = None
+    time: float | None = None
+    symmetry: int = 1
+    is_phase: bool = False
+    magnitude: NDArray | None = None
+    type_labels: tuple[str, ...] = ()
+    _why_no_angle: str = "This needs directions, and the frame has none (angle=None)."
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.box, Box):
+            raise TypeError(f"box must be an analysis.Box, not a {type(self.box).__name__}.")
+        checked = vars(self)
+        checked.update(checked_arrays(checked), types=tuple(self.types))
+        checked["symmetry"] = Count("symmetry", 1, 1000)(self.symmetry)
+        if self.dt is not None:
+            checked["dt"] = dt = Number("dt", 0)(self.dt)
+            checked["time"] = self.step * dt if self.time is None else self.time
+
+        checked["box"] = box = around(self.box, self.position)
+        if (crossed := crossings(box, self.position)).any():
+            checked["position"] = self.position - box.points(crossed)
+            checked["image"] = None if self.image is None else self.image + crossed.astype(int)
+
+    def __repr__(self) -> str:
+        box = f"{self.box.Lx:.4g} by {self.box.Ly:.4g}"
+        return f"Frame {self.index}: {self.N} particles at step {self.step}, in a box of {box}"
+
+    @property
+    def N(self) -> int:
+        """int: The number of particles."""
+        return len(self.position)
+
+    @cached_property
+    def spins(self) -> NDArray:
+        """(N, 2) array: The unit vectors at `angle`."""
+        return spin.vector(self._angles())
+
+    @property
+    def magnetization(self) -> NDArray:
+        """(2,) array: The mean spin. Of an order parameter such as psi_6, it is the mean of it."""
+        return self._order(self.symmetry).mean(axis=0)
+
+    @property
+    def unwrapped(self) -> NDArray:
+        """(N, 2) array: The positions with their images added."""
+        if self.image is None:
+            raise ValueError(f"Frame {self.index} has no images of its own. {STORE_MOMENTA}")
+        return self.position + self.box.points(self.image)
+
+    @cached_property
+    def spacing(self) -> float:
+        """float: 1/sqrt(density) where the particles are, so not counting a vacuum round them."""
+        return spacing_of(self.box, self.position)
+
+    def select(self, chosen: Any) -> Self:
+        """Return the frame with only some particles: those of a mask, or of indices."""
+        if np.ma.is_masked(chosen):
+            chosen = chosen.filled(False) if chosen.dtype == bool else chosen.compressed()
+        if self.ids[chosen].ndim != 1 or self.ids[chosen].size == 0:
+            raise ValueError("The selection must be a mask or a list that has some particles.")
+        return self._part(chosen)
+
+    def _part(self, chosen: Any) -> Self:
+        arrays = {name: getattr(self, name) for name in PER_PARTICLE}
+        part: dict[str, Any] = {name: x[chosen] for name, x in arrays.items() if x is not None}
+        return replace(self, **part)
+
+    def _angles(self) -> NDArray:
+        if self.angle is None:
+            raise ValueError(self._why_no_angle)
+        return self.angle
+
+    def _phases(self, symmetry: int) -> NDArray:
+        return self._angles() if self.is_phase else symmetry * self._angles()
+
+    def _order(self, symmetry: int) -> NDArray:
+        units = self.spins if symmetry == 1 else spin.vector(self._phases(symmetry))
+        return units if self.magnitude is None else units * self.magnitude[:, None]

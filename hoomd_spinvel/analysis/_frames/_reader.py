@@ -1,0 +1,209 @@
+"""A file as a sequence of checked frames."""
+
+import copy
+import os
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import replace
+from typing import Any, Self, overload
+
+import numpy as np
+
+from ..._errors import is_ours, place_in_users_code
+from ..._io import LOG_PREFIX, RawFrame, files_of, open_trajectory
+from ._angles import seems_w_last
+from ._convert import checked_frame
+from ._directions import has_free_order, stored_directions
+from ._frame import Frame
+from ._options import Options
+from ._placement import placed
+from ._shapes import symmetry_of_shapes
+from ._source import Source
+
+_BUILT_IN = ("orientation", "velocity", "hexatic", "bonds")
+_STALE = (
+    '{} has no {} of its own: that is stored for frame 0 only. Write the file with dynamic=["'
+    'property", "momentum"], or analyse frame 0 alone.'
+)
+
+
+def read(
+    path: str | os.PathLike | Iterable[str | os.PathLike],
+    *,
+    angle: str | None = "orientation",
+    types: Iterable[str] | None = None,
+    periodic: bool | Sequence[bool] | str = True,
+    assume_aligned: bool = False,
+    axis: str | Sequence[float] | None = None,
+    plane: str | None = None,
+    dt: float | None = None,
+    select: Any = None,
+    constituents: bool = False,
+    degrees: bool | None = None,
+    w_last: bool | None = None,
+) -> "Trajectory":
+    """Open a GSD file or LAMMPS dumps as a sequence of frames, each read when it is asked for.
+
+    Nothing is ever written. A file that is truncated yields its whole frames and a warning. The
+    options are those of `as_frame`. Files with this plugin's logged quantities are taken to be
+    aligned if they store no orientation, without `assume_aligned`. The frames of other files then
+    have no directions, and serve for all that needs none.
+
+    Args:
+        path: The file, or the folder of a protocol's run. Dumps may be compressed, and may be a
+            list of files or a pattern with ``*``. Those of several processors are joined.
+        angle: Where the directions come from.
+        types: The names of the types to keep.
+        periodic: Along which edges the system repeats.
+        assume_aligned: Whether a file without orientations has theta = 0 throughout.
+        axis: The body axis that gives the direction.
+        plane: The plane to project onto.
+        dt: The integration time step.
+        select: The particles to keep.
+        constituents: Whether to keep the constituents of rigid bodies.
+        degrees: Whether plain angles are in degrees.
+        w_last: Whether quaternions are in the order i, j, k, w.
+
+    Raises:
+        ValueError: The file or a frame cannot be analysed. The message says why.
+
+    Example:
+        >>> with sv.analysis.read(trajectory_path) as trajectory:
+        ...     counts = [len(sv.analysis.find_defects(frame)) for frame in trajectory[::2]]
+    """
+    return Trajectory(
+        path,
+        angle,
+        types,
+        periodic,
+        assume_aligned,
+        axis=axis,
+        plane=plane,
+        dt=dt,
+        select=select,
+        constituents=constituents,
+        degrees=degrees,
+        w_last=w_last,
+    )
+
+
+class Trajectory(Sequence[Frame]):
+    """The frames of a file, from `read`. A slice is a trajectory too, and shares the open file."""
+
+    def __init__(
+        self, path: Any, angle: Any, types: Any, periodic: Any, assume_aligned: bool, **more: Any
+    ) -> None:
+        # The reader knows better than a frame whether an orientation is missing or stale.
+        self._options = Options.of(angle=angle, types=types, periodic=periodic, **more)
+        self.paths = paths = files_of(path)
+        self._name = path if isinstance(path, str | os.PathLike) else paths[0] if paths else ""
+        with self._reading(str(self._name)):
+            self._file = open_trajectory(paths, assume_aligned)
+        self._indices = range(len(self._file))
+        try:
+            self._check_file()
+            self._settle_order_of_quaternions()
+        except ValueError:
+            self.close()
+            raise
+
+    def __repr__(self) -> str:
+        return f"Trajectory of {len(self)} frames in {self._name}"
+
+    def __len__(self) -> int:
+        return len(self._indices)
+
+    @overload
+    def __getitem__(self, key: int) -> Frame: ...
+    @overload
+    def __getitem__(self, key: slice) -> Self: ...
+    def __getitem__(self, key: int | slice) -> Frame | Self:
+        if isinstance(key, slice):
+            part = copy.copy(self)
+            part._indices = self._indices[key]
+            return part
+        if not -len(self) <= key < len(self):
+            raise IndexError(f"{self._name} has no frame {key}: there are {len(self)}.")
+        return self._frame(self._indices[key])
+
+    def __iter__(self) -> Iterator[Frame]:
+        return map(self._frame, self._indices)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        """Close the file."""
+        self._file.close()
+
+    @property
+    def symmetry(self) -> int:
+        """int: The symmetry that the stored shapes suggest: 2 for rods, or 1 if there are none."""
+        return symmetry_of_shapes(self._file.shapes())
+
+    @property
+    def steps(self) -> list[int]:
+        """list[int]: The time step of each frame, found without reading the particles."""
+        with self._reading(str(self._name)):
+            return [self._file.step(index) for index in self._indices]
+
+    def _check_file(self) -> None:
+        options, logged = self._options, self._file.logged_names
+        if options.source is None and options.angle is not None:
+            raise ValueError("For a file, angle must be a name. Give an array to as_frame.")
+        if not self._file.knows("position"):
+            raise ValueError(f"{self._name} has no particle positions.")
+        sources = _BUILT_IN if self._file.knows("orientation") else _BUILT_IN[1:]
+        choices = f"one of {', '.join([*sources, *logged][:40])}"
+        for name in (options.source or "orientation").removeprefix(LOG_PREFIX).split(","):
+            if name not in (*_BUILT_IN, *logged):
+                raise ValueError(
+                    f"{self._name} has no logged array {name!r}. The angle can be {choices}."
+                )
+        self._no_orientation = (
+            f"{self._name} stores no orientation in any frame. Take the angle (--angle, angle=) "
+            f"from {choices}. If all spins truly stay at theta = 0, say so (--assume-aligned, "
+            "assume_aligned=True)."
+        )
+
+    def _settle_order_of_quaternions(self) -> None:
+        """Let the last frame tell it, since an aligned start looks the same in both orders."""
+        options = self._options
+        is_named = options.source in _BUILT_IN and not self._file.knows("quaternion")
+        if options.w_last is not None or options.source is None or is_named:
+            return
+        where = f"Frame {len(self) - 1} of {self._name}"
+        with self._reading(where), suppress(ValueError):  # that frame may never be asked for
+            source = Source(self._file.frame(len(self) - 1), options, where)
+            values = stored_directions(source, placed(source)[0])
+            if np.shape(values)[1:] == (4,) and has_free_order(source) and seems_w_last(values):
+                self._options = replace(options, w_last=True)
+
+    def _frame(self, index: int) -> Frame:
+        where = f"Frame {index} of {self._name}"
+        with self._reading(where):
+            raw = self._file.frame(index)
+            if self._options.source == "velocity" and self._is_stale(raw, "velocity"):
+                raise ValueError(_STALE.format(where, "velocity"))
+            is_stale = self._is_stale(raw, "orientation")
+            why = _STALE.format(where, "orientation") if is_stale else self._no_orientation
+            return checked_frame(raw, self._options, where, why, index)
+
+    def _is_stale(self, raw: RawFrame, array: str) -> bool:
+        return raw.particles.get(array) is None and self._file.knows(array)
+
+    @staticmethod
+    @contextmanager
+    def _reading(where: str) -> Iterator[None]:
+        """Name the file in what the libraries raise when it is damaged."""
+        try:
+            yield
+        except MemoryError:
+            raise ValueError(f"{where} is damaged, or too large for the memory.") from None
+        except (RuntimeError, LookupError, TypeError, OverflowError, EOFError, ValueError) as error:
+            if place_in_users_code(error) or is_ours(error):
+                raise
+            raise ValueError(f"{where} is damaged, and cannot be read: {error}") from None

@@ -1,0 +1,68 @@
+"""What a function of a trajectory takes: a frame, a run or several, in memory or in files."""
+
+import itertools
+import os
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from ..._io import opened_by_gsd, runs_in
+from ._convert import converted
+from ._frame import Frame
+from ._options import Options
+from ._reader import Trajectory, read
+
+
+@dataclass(frozen=True)
+class Run:
+    """Frames that are made as they are asked for. Their steps are known, unless they stream."""
+
+    frames: Iterable[Frame]
+    steps: Sequence[int] | None
+
+
+def runs_of(source: Any, options: Mapping[str, Any]) -> Iterator[Run]:
+    """Yield each run, whose file stays open until the next is asked for."""
+    if isinstance(source, str | os.PathLike):
+        for files in runs_in(source):
+            with read(files, **options) as trajectory:
+                yield Run(trajectory, trajectory.steps)
+    elif opened := opened_by_gsd(source):  # which would pass frame 0's arrays off as later ones
+        path, indices = opened
+        with read(path, **options) as trajectory:
+            steps = trajectory.steps
+            yield Run((trajectory[k] for k in indices), [steps[k] for k in indices])
+    else:
+        yield from _runs_in_memory([source] if _is_frame(source) else source, options)
+
+
+def _runs_in_memory(source: Any, options: Mapping[str, Any]) -> Iterator[Run]:
+    if not isinstance(source, Iterable):
+        raise TypeError(
+            f"Expected frames or a file, not {type(source).__name__}. Of a protocol's result, give "
+            "its snapshot, or the folder of its trajectory."
+        )
+    checked = Options.of(**options)
+    if isinstance(source, Trajectory):
+        yield Run((converted(frame, checked) for frame in source), source.steps)
+        return
+    rest = iter(source)
+    if (first := next(rest, None)) is None:
+        raise ValueError("There are no frames to average over.")
+    items = itertools.chain([first], rest)
+    if not _is_frame(first):
+        for run in items:
+            yield from runs_of(run, options)
+        return
+    steps = list(map(_step_of, source)) if isinstance(source, list | tuple) else None
+    yield Run((converted(frame, checked) for frame in items), steps)
+
+
+def _is_frame(item: Any) -> bool:
+    return isinstance(item, Frame) or hasattr(item, "particles")
+
+
+def _step_of(frame: Any) -> int:
+    if isinstance(frame, Frame):
+        return frame.step
+    return int(getattr(getattr(frame, "configuration", None), "step", None) or 0)

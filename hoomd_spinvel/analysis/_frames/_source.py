@@ -1,0 +1,137 @@
+"""The arrays of a stored frame, selected and checked."""
+
+from types import SimpleNamespace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..._errors import tell
+from ..._io import RawFrame
+from ._arrays import masked_rows
+from ._options import Options
+
+_SHAPES: dict[str, tuple[int, ...]] = {
+    **dict.fromkeys(("position", "velocity", "image", "moment_inertia", "direction"), (3,)),
+    **dict.fromkeys(("omega", "angular_momentum"), (3,)),
+    **dict.fromkeys(("orientation", "quaternion", "angmom"), (4,)),
+}
+
+
+class Source:
+    """The arrays of the selected particles, which are checked as they are asked for.
+
+    Attributes:
+        raw: The frame.
+        options: How to read it.
+        where: What names it, at the beginning of a message.
+        N: The number of all its particles.
+        ids: (N,) theirs.
+        body: (N,) their bodies, or None.
+        kept: What picks the selected ones from an array.
+    """
+
+    def __init__(self, raw: RawFrame, options: Options, where: str) -> None:
+        self.raw, self.options, self.where = raw, options, where
+        if raw.particles["position"] is None:
+            raise ValueError(f"{where} has no particle positions.")
+        self.N = len(raw.particles["position"])
+        self.kept: Any = slice(None)
+        self.ids = np.arange(self.N)
+        if (ids := self.array("ids")) is not None:
+            self.ids = ids.astype(np.int64)
+        body = self.whole("body")  # files have it with and without a sign
+        self.body = None if body is None else body.astype(np.int64).astype(np.int32).astype(int)
+        self.kept = self._selection()
+
+    def array(self, name: str, default: Any = None) -> Any:
+        """Return an array of finite numbers, or the default for each particle if there is none."""
+        if (values := self.whole(name)) is not None:
+            return self.finite(values[self.kept], name)
+        shape = (len(self.ids[self.kept]), *np.shape(default))
+        return None if default is None else np.broadcast_to(default, shape)
+
+    def whole(self, name: str) -> Any:
+        """Return an array for all particles, whose shape is right, or None."""
+        if (values := self.raw.particles.get(name)) is None:
+            return None
+        values = np.asarray(values)
+        if name in ("position", "velocity") and values.shape[1:] == (2,):
+            values = np.pad(values, ((0, 0), (0, 1)))
+        if values.shape != (self.N, *_SHAPES.get(name, ())) or values.dtype.kind not in "biuf":
+            raise ValueError(
+                f"{self.where} has {self.N} positions, but its {name} has the shape {values.shape}."
+            )
+        return values
+
+    def finite(self, values: NDArray, name: str) -> NDArray:
+        """Return the values of the selected particles in double precision, if they are sound."""
+        with np.errstate(invalid="ignore"):
+            array = np.array(values, dtype=float)
+        is_sound = np.abs(array) < (2.0**63 if name in ("ids", "typeid", "image") else 1e100)
+        if not is_sound.all():
+            raise ValueError(
+                f"{self.where} has NaN or infinity in the {name} of particle "
+                f"{self.ids[self.kept][np.argwhere(~is_sound)[0, 0]]}. Leave this frame out, or "
+                "select other particles."
+            )
+        return array
+
+    def bonds(self) -> NDArray | None:
+        """Return the pairs of indices among all particles, if there are any."""
+        if (bonds := self.raw.bonds()) is None or np.size(bonds) == 0:
+            return None
+        if np.shape(bonds)[1:] != (2,) or not np.isin(bonds, np.arange(self.N)).all():
+            raise ValueError(f"{self.where} has bonds between particles that it lacks.")
+        return np.asarray(bonds, dtype=int)
+
+    def _selection(self) -> Any:
+        options, keep = self.options, np.ones(self.N, dtype=bool)
+        for values in self.raw.particles.values():
+            if (masked := masked_rows(values)) is not None and len(masked) == self.N:
+                keep &= ~masked
+        if options.types is not None:
+            keep &= self._of_types(options.types)
+        if options.select is not None:
+            keep &= self._chosen(options.select)
+        if options.source == "bonds" and (bonds := self.bonds()) is not None:
+            keep &= np.bincount(bonds.ravel(), minlength=self.N) > 0
+        if self.body is not None and not options.constituents:
+            keep &= self._outside_bodies(self.body, keep)
+        return slice(None) if keep.all() else keep
+
+    def _of_types(self, wanted: list[str]) -> NDArray:
+        names = [*enumerate(self.raw.types or ["A"]), *enumerate(self.raw.type_labels)]
+        known = list(dict.fromkeys(name for _, name in names))
+        if unknown := [name for name in wanted if name not in known]:
+            if self.raw.lists_all_types:
+                raise ValueError(f"{self.where} has no type {unknown[0]!r}. Its types are {known}.")
+            tell(f"Neither the first frame nor the last has the type {unknown[0]!r}, only {known}.")
+        typeids = [typeid for typeid, name in names if name in wanted]
+        return np.isin(self.array("typeid", 0), typeids)
+
+    def _chosen(self, select: Any) -> NDArray:
+        if callable(select):
+            typeid = self.array("typeid", 0).astype(int)
+            stored = SimpleNamespace(position=self.whole("position"), typeid=typeid, ids=self.ids)
+            select = select(stored)
+        if isinstance(select, range | slice):
+            start, stride = select.start or 0, select.step or 1
+            is_below = select.stop is None or self.ids < select.stop
+            return (self.ids >= start) & is_below & ((self.ids - start) % stride == 0)
+        select = np.ma.asarray(select)
+        if select.dtype.kind == "b" and select.shape == (self.N,):
+            return select.filled(False)
+        if select.dtype.kind not in "iu" and select.size:
+            raise ValueError(f"select must give ids, or a mask for all {self.N} particles.")
+        return np.isin(self.ids, select.compressed())
+
+    def _outside_bodies(self, body: NDArray, keep: NDArray) -> NDArray | bool:
+        """Tell which are free, or the centre of a rigid body."""
+        is_rigid, is_center = body >= 0, body == self.ids
+        if not is_rigid.any():
+            return True
+        if not np.isin(body[is_rigid], self.ids[is_center]).all():
+            tell("Some rigid bodies have no centre, so all particles count.")
+            return True
+        return is_center | ~is_rigid if (keep & is_center).any() else True

@@ -1,0 +1,45 @@
+"""Points in a box: where it lies, how it wraps, its walls, its waves, and how it changes."""
+
+from ._box import Box
+from ._cells import around, as_stored, carried, crossings, into, is_same_lattice, plain, with_walls
+from ._container import Container, check_container
+from ._graphs import connected_groups, group_maxima, group_sums
+from ._grid import Grid
+from ._matching import match
+from ._mesh import Mesh
+from ._occupied import Occupied
+from ._rings import Rings
+from ._search import counts_within, nearest, pairs_within
+from ._spacing import spacing_of
+from ._waves import Shells, checked_waves, fourier_sums, longest_waves, wave_vectors
+
+__all__ = [
+    "Box",
+    "Container",
+    "Grid",
+    "Mesh",
+    "Occupied",
+    "Rings",
+    "Shells",
+    "around",
+    "as_stored",
+    "carried",
+    "check_container",
+    "checked_waves",
+    "connected_groups",
+    "counts_within",
+    "crossings",
+    "fourier_sums",
+    "group_maxima",
+    "group_sums",
+    "into",
+    "is_same_lattice",
+    "longest_waves",
+    "match",
+    "nearest",
+    "pairs_within",
+    "plain",
+    "spacing_of",
+    "wave_vectors",
+    "with_walls",
+]

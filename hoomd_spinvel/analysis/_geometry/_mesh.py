@@ -1,0 +1,102 @@
+"""The triangles between the particles of any box, and which of them are empty space."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ._box import Box
+from ._delaunay import NEXT, Triangles, as_points, triangulate
+from ._graphs import connected_groups
+from ._occupied import Occupied
+
+# An empty circle of this radius, in median neighbour distances, is a void. Among random points,
+# one polygon in 10^9 has so large a circle.
+_VOID_RADIUS = 2.5
+_FEWEST_IN_A_GAS = 50
+
+
+class Mesh:
+    """The Delaunay triangles. Points that a stored position cannot tell apart are one vertex.
+
+    Attributes:
+        occupied: The box in which the triangles lie.
+        triangles: Those of the vertices.
+        vertex: (N,) the vertex of each point.
+        void: (t,) which triangles span empty space, or a wall.
+    """
+
+    def __init__(
+        self, box: Box, points: NDArray, spacing: float, void_radius: float | None = None
+    ) -> None:
+        gap = max(8 * spacing, 2 * min(void_radius or 0, max(box.Lx, box.Ly)))
+        self.occupied = occupied = Occupied(box, points, gap)
+        self._spacing = spacing
+        self.triangles, self.vertex, kept = _distinct_triangles(occupied, spacing)
+
+        self.void = self.triangles.radii > (void_radius or _largest_circles(self.triangles))
+        for k, image in enumerate((self.triangles.images.real, self.triangles.images.imag)):
+            if gaps := occupied.gaps[k]:
+                stretch = occupied.stretches[kept, k][self.triangles.corners] + gaps * image
+                self.void |= np.ptp(stretch, axis=0) > 0
+
+    @property
+    def centers(self) -> NDArray:
+        """(t, 2) array: Those of the triangles' empty circles."""
+        return as_points(self.triangles.centers)
+
+    @property
+    def areas(self) -> NDArray:
+        """(t,) array: Those of the triangles."""
+        a, b, _ = self.triangles.sides
+        return (a.real * b.imag - a.imag * b.real) / 2
+
+    def touches(self, triangles: NDArray) -> NDArray:
+        """Tell for each point whether it is a corner of one of some triangles, given by a mask."""
+        is_corner = np.zeros(len(self.vertex), dtype=bool)
+        is_corner[self.triangles.corners[:, triangles]] = True
+        return is_corner[self.vertex]
+
+    def polygons(self, a: NDArray, b: NDArray) -> NDArray:
+        """Label the triangles, so that those of one circle are alike. a[i] lies beside b[i]."""
+        box, radii, centers = self.occupied.box, self.triangles.radii, self.centers
+        noise = 1e-6 * max(np.abs(box.edges).max(), 10 * self._spacing)  # of a stored position
+        (alike,) = np.nonzero(np.abs(radii[a] - radii[b]) < noise)
+        apart = box.wrap(centers[a[alike]] - centers[b[alike]])
+        alike = alike[np.hypot(*apart.T) < noise]
+        return connected_groups(len(radii), a[alike], b[alike])
+
+
+def _distinct_triangles(occupied: Occupied, spacing: float) -> tuple[Triangles, NDArray, NDArray]:
+    """Return the triangles, the vertex of each point, and a point of each vertex."""
+    box, points = occupied.box, occupied.points
+    resolution = max(1e-4 * spacing, 2e-6 * np.abs(box.edges).max())
+    i, k = np.floor(points / (resolution / 2)).astype(np.int64).T
+    cells = i * 2**31 + k
+    vertex = kept = np.arange(len(points))
+    if not np.diff(np.sort(cells)).all():
+        _, kept, vertex = np.unique(cells, return_index=True, return_inverse=True)
+    while True:
+        triangles = triangulate(box, points[kept], spacing)
+        corner, triangle = np.nonzero(np.abs(triangles.sides) < resolution)
+        tails = triangles.corners[corner, triangle]
+        heads = triangles.corners[np.take(NEXT, corner), triangle]
+        if (tails == heads).all():
+            return triangles, vertex, kept
+        groups = connected_groups(len(kept), tails, heads)
+        vertex, kept = groups[vertex], kept[np.unique(groups, return_index=True)[1]]
+
+
+def _largest_circles(triangles: Triangles) -> NDArray | float:
+    """Return the radius above which a circle is a void. A gas beside a dense phase has its own."""
+    sides = triangles.sides.ravel()
+    typical = np.median(np.abs(sides[:: 1 + len(sides) // 50_000]))
+    if not (triangles.radii > _VOID_RADIUS * typical).any():
+        return _VOID_RADIUS * typical
+    # Even at the surface of the dense phase, the second neighbour is near.
+    lengths, tails = np.abs(sides), triangles.corners.ravel()
+    order = np.lexsort((lengths, tails))
+    second = lengths[order][np.flatnonzero(np.diff(tails[order], prepend=-1)) + 1]
+    in_gas = second > 1.5 * typical
+    if np.count_nonzero(in_gas) < _FEWEST_IN_A_GAS:
+        return _VOID_RADIUS * typical
+    of_gas = 1.45 * np.median(second[in_gas])  # the median side, among random points
+    return _VOID_RADIUS * np.where(in_gas[triangles.corners].any(axis=0), of_gas, typical)

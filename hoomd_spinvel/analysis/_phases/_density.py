@@ -1,0 +1,110 @@
+"""How unevenly the particles are spread."""
+
+from typing import Any, Unpack
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import special
+
+from ..._checks import Number
+from .._averaging import Curve, Mean, accumulate, accumulated, of_trajectory
+from .._frames import Frame, ReadOptions, as_frame
+from .._geometry import Container, Grid, check_container, counts_within, plain
+from ._states import classify
+
+_SEPARATED = 0.2  # the density contrast above which there are two phases
+
+
+@of_trajectory
+@accumulated
+def density_distribution(
+    frames: Any,
+    radius: float | None = None,
+    *,
+    density_max: float | None = None,
+    container: Any = "box",
+    **options: Unpack[ReadOptions],
+) -> Curve:
+    """Return the distribution of the density in circles, over the area. Two phases give two peaks.
+
+    Circles that would reach out of the container are left out.
+
+    Args:
+        frames: A frame, a run, or several runs.
+        radius: By default it is 2.5 spacings at the mean density, which holds 20 particles.
+        density_max: The end of the last bin, which also holds all beyond. By default it is twice
+            the highest density of the first frame.
+        container: As in `radial_distribution`. By default, empty space between walls counts too.
+        **options: As in `as_frame`.
+    """
+    return accumulate(frames, _Distribution(radius, density_max, container), options)
+
+
+class _Distribution(Mean[Curve]):
+    needs_directions = False
+
+    def __init__(self, radius: float | None, density_max: float | None, container: Any) -> None:
+        super().__init__()
+        self._given, self._density_max = radius, density_max
+        self._container = check_container(container)
+
+    def prepare(self, first: Frame) -> None:
+        width = plain(first.box).width
+        if self._given is None:
+            self._radius = min(2.5 * np.sqrt(first.box.area / first.N), width / 4)
+        else:
+            self._radius = Number("radius", above=0, high=0.45 * width)(self._given)
+        self._area = np.pi * self._radius**2
+        if self._density_max is None:
+            self._most = 2 * self._counts(first).max() + 1
+        else:
+            highest = Number("density_max", 0, 1e7 / self._area)(self._density_max)
+            self._most = int(highest * self._area) + 1
+
+    def measure(self, frame: Frame) -> tuple[NDArray, int]:
+        counts = np.minimum(self._counts(frame), self._most)
+        return np.bincount(counts, minlength=self._most + 1) * self._area, len(counts)
+
+    def result(self) -> Curve:
+        density = np.arange(self._most + 1) / self._area
+        return Curve(density, *self.blocks.estimate(), ("density", "density_distribution"))
+
+    def _counts(self, frame: Frame) -> NDArray:
+        """Return the number of particles in each circle."""
+        grid = Grid.with_spacing(plain(frame.box), self._radius / 2)
+        centers = grid.points(np.indices(grid.shape).reshape(2, -1).T)
+        container = Container(frame.box, frame.position, self._container)
+        centers = centers[container.holds_circles(centers, self._radius)]
+        if len(centers) == 0:
+            raise ValueError(f"No circle fits into frame {frame.index}. Give a smaller radius.")
+        return counts_within(frame.box, centers, frame.position, self._radius)
+
+
+def density_contrast(frame: Any) -> float:
+    """Return the relative spread of the density over large cells, beyond that of an ideal gas.
+
+    It is near 0 in a uniform fluid, whatever its spins do. A droplet in a gas gives about 1 or
+    more. The cells hold 50 particles on average, and there are at least four along each edge.
+    """
+    frame = as_frame(frame)
+    box, side = plain(frame.box), np.sqrt(50 * frame.box.area / frame.N)
+    nx, ny = np.maximum(4, np.linalg.norm(box.edges, axis=1) // side).astype(int).tolist()
+    cells = np.ravel_multi_index(Grid(box, (nx, ny)).cells(frame.position), (nx, ny))
+    counts = np.bincount(cells, minlength=nx * ny)
+    return float(np.sqrt(max(counts.var() - counts.mean(), 0)) / counts.mean())
+
+
+def phase(frame: Any, *, symmetry: int = 1) -> str:
+    """Name the phase of a configuration that fills its box.
+
+    It is "separated" if `density_contrast` is above 0.2, and beyond the noise of a small system.
+    Otherwise it is "disordered" or "flock" if `classify` says disordered or polar, and else
+    "textured". A small bubble passes for no separation, and critical fluctuations may pass for it.
+    """
+    frame = as_frame(frame)
+    cells = max(16, frame.N / 50)
+    noise = np.sqrt((special.chdtri(cells, 1e-5) - cells) / frame.N)  # an ideal gas stays below it
+    if density_contrast(frame) > max(_SEPARATED, noise):
+        return "separated"
+    state = classify(frame, symmetry=symmetry)
+    return dict(disordered="disordered", polar="flock").get(state, "textured")

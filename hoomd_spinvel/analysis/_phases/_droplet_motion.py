@@ -1,0 +1,155 @@
+"""The largest droplet: its path, and its particles' motion relative to it."""
+
+from dataclasses import dataclass, replace
+from typing import Any, Unpack
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..._errors import tell
+from ..._optional import data_frame
+from .._averaging import Accumulator, Curve, CurveLike, accumulate, accumulated, of_trajectory
+from .._frames import Frame, ReadOptions, as_frame, displacement, in_both
+from .._geometry import Box, plain
+from ._droplets import Droplets, find_droplets
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class DropletTrack(CurveLike):
+    """One droplet in each frame. `plot.droplet` draws it.
+
+    Attributes:
+        steps: (n,) the time steps.
+        times: (n,) the times, or None if dt is not known.
+        sizes: (n,) its number of particles.
+        centers: (n, 2) its centre of mass, which goes on across the boundary.
+        velocity: (n, 2) as in `Droplets`.
+        angular_velocity: (n,) as in `Droplets`.
+        magnetization: (n, 2) its mean spin.
+    """
+
+    steps: NDArray
+    times: NDArray | None
+    sizes: NDArray
+    centers: NDArray
+    velocity: NDArray
+    angular_velocity: NDArray
+    magnetization: NDArray
+
+    @property
+    def x(self) -> NDArray:
+        """(n,) array: The times if they are known, and else the steps."""
+        return self.steps if self.times is None else self.times
+
+    @property
+    def values(self) -> NDArray:
+        """(n,) array: Its distance from where it began, which is what a sweep averages."""
+        return np.hypot(*(self.centers - self.centers[0]).T)
+
+    def as_curve(self) -> Curve:
+        """Return that distance against time."""
+        names = ("steps" if self.times is None else "time", "droplet_distance")
+        return Curve(self.x, self.values, np.full(len(self.steps), np.nan), names)
+
+    def to_pandas(self) -> Any:
+        """Return it as a `pandas.DataFrame`."""
+        return data_frame({name: x for name, x in vars(self).items() if x is not None})
+
+    def __repr__(self) -> str:
+        return f"A droplet of about {self.sizes.mean():.0f} particles, in {len(self.steps)} frames"
+
+
+@of_trajectory
+@accumulated
+def track_droplet(
+    trajectory: Any, r_max: float | None = None, **options: Unpack[ReadOptions]
+) -> DropletTrack:
+    """Follow the first frame's largest droplet: in each frame, the one with most of its particles.
+
+    Args:
+        trajectory: The frames of one run.
+        r_max: As in `find_droplets`.
+        **options: As in `as_frame`.
+    """
+    return accumulate(trajectory, _Followed(r_max), options)
+
+
+def droplet_frame(frame: Any, r_max: float | None = None, *, remove_rotation: bool = True) -> Frame:
+    """Return the largest droplet alone, about the origin and at rest.
+
+    Args:
+        frame: The configuration.
+        r_max: As in `find_droplets`.
+        remove_rotation: Whether its rigid rotation is taken from the velocities too.
+    """
+    frame = as_frame(frame)
+    found = find_droplets(frame, r_max)
+    _check_droplet(frame, found, 0)
+    members = found.labels == 0
+    part, r = frame.select(members), found.offsets[members]
+    v = None if part.velocity is None else part.velocity - found.velocity[0]
+    if v is not None and remove_rotation:
+        v = v - found.angular_velocity[0] * np.column_stack([-r[:, 1], r[:, 0]])
+    side = 2 * (np.abs(r).max() + frame.spacing)
+    box = Box(side, side, 0.0, (False, False))
+    return replace(part, box=box, position=r, velocity=v, image=None)
+
+
+class _Followed(Accumulator[DropletTrack]):
+    in_time = True
+
+    def __init__(self, r_max: float | None) -> None:
+        self._r_max = r_max
+        self._rows: list[tuple[Any, ...]] = []
+        self._droplet: Frame | None = None  # in the last frame
+        self._center = np.zeros(2)
+        self._is_lost = self._has_ended = False
+
+    def measure(self, frame: Frame) -> Droplets:
+        return find_droplets(frame, self._r_max)
+
+    def add(self, frame: Frame, measured: Droplets) -> None:
+        if self._has_ended:
+            raise ValueError("A droplet is followed through one run. Call this for each.")
+        if self._is_lost:
+            return
+        try:
+            self._follow(frame, measured)
+        except _NoDroplet as error:
+            if not self._rows:
+                raise
+            tell(f"{error} The track ends there.")
+            self._is_lost = True
+
+    def end_run(self) -> None:
+        self._has_ended = True
+
+    def result(self) -> DropletTrack:
+        steps, times, *rest = map(np.array, zip(*self._rows, strict=True))
+        return DropletTrack(steps, None if times.dtype == object else times, *rest)
+
+    def _follow(self, frame: Frame, found: Droplets) -> None:
+        k = 0
+        if self._droplet is not None:
+            labels = found.labels[np.isin(frame.ids, self._droplet.ids)]
+            k = int(np.bincount(labels[labels >= 0]).argmax()) if (labels >= 0).any() else -1
+        _check_droplet(frame, found, k)
+        center = found.centers[k]
+        if self._droplet is not None:
+            expected = self._center + displacement(*in_both(self._droplet, frame)).mean(axis=0)
+            center = expected + plain(frame.box).wrap(center - expected)
+        motion = (found.velocity[k], found.angular_velocity[k], found.magnetization[k])
+        self._rows.append((frame.step, frame.time, found.sizes[k], center, *motion))
+        self._droplet, self._center = frame.select(found.labels == k), center
+
+
+class _NoDroplet(ValueError):
+    """A frame has no cluster with a centre."""
+
+
+def _check_droplet(frame: Frame, found: Droplets, k: int) -> None:
+    if not 0 <= k < len(found) or found.percolates[k]:
+        raise _NoDroplet(
+            f"Frame {frame.index} has no droplet: its particles form no cluster, or it percolates. "
+            "If there is one, give another r_max."
+        )

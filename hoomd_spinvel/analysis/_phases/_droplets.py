@@ -1,0 +1,147 @@
+"""Clusters of particles that touch."""
+
+import warnings
+from dataclasses import dataclass
+from typing import Any, Unpack
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.sparse import coo_array, csgraph
+
+from ..._checks import Count
+from .._averaging import Estimate, Mean, accumulate, accumulated
+from .._fields import neighbors
+from .._frames import Frame, ReadOptions, as_frame, directions
+from .._geometry import connected_groups, group_sums, into, nearest, plain
+
+
+@dataclass(frozen=True, eq=False)
+class Droplets:
+    """Connected clusters, the largest first. Its `len` is their number.
+
+    Attributes:
+        labels: (N,) each particle's droplet, or -1 for none.
+        sizes: (n,) numbers of particles.
+        percolates: (n,) True for one that reaches round the box. It has no centre or rotation: NaN.
+        centers: (n, 2) centres of mass.
+        magnetization: (n, 2) mean spins. NaN if the frame has no directions.
+        velocity: (n, 2) centre-of-mass velocities. NaN if the frame has no velocities.
+        angular_velocity: (n,) the orbital angular momentum about the centre, over the moment of
+            inertia. NaN likewise.
+        offsets: (N, 2) where each particle lies from the centre of its droplet, or NaN.
+    """
+
+    labels: NDArray
+    sizes: NDArray
+    percolates: NDArray
+    centers: NDArray
+    magnetization: NDArray
+    velocity: NDArray
+    angular_velocity: NDArray
+    offsets: NDArray = None  # type: ignore[assignment]
+
+    def __len__(self) -> int:
+        return len(self.sizes)
+
+
+def find_droplets(frame: Any, r_max: float | None = None, *, min_size: int = 2) -> Droplets:
+    """Find the clusters of particles that are linked by distances below r_max.
+
+    Args:
+        frame: The configuration.
+        r_max: By default, two spacings of the dense phase. A gas without structure has no such
+            length: it gets half a spacing, and a warning.
+        min_size: Smaller clusters are left out.
+    """
+    frame, min_size = as_frame(frame), Count("min_size")(min_size)
+    if r_max is None and _is_ideal_gas(frame):
+        r_max = frame.spacing / 2
+        warnings.warn(
+            "The particles are spread like an ideal gas, and show no distance at which they touch. "
+            "They are linked within half a spacing. Give r_max.",
+            stacklevel=2,
+        )
+    i, k = neighbors(frame, r_max)
+    labels = connected_groups(frame.N, i, k)
+    r, cell = _unwrapped(frame, labels, i, k), plain(frame.box)
+    is_torn = cell.images(r[i] - r[k]).any(axis=1)
+    percolates = np.bincount(labels[i], is_torn) > 0
+
+    unknown = np.full((frame.N, 2), np.nan)
+    v = unknown if frame.velocity is None else frame.velocity
+    spins = unknown if frame.angle is None else directions(frame)
+    m, sizes = frame.mass, np.bincount(labels)
+    masses = np.bincount(labels, m)[:, None]
+    centers = np.where(percolates[:, None], np.nan, group_sums(labels, m[:, None] * r) / masses)
+    velocity = group_sums(labels, m[:, None] * v) / masses
+    offsets = r - centers[labels]
+    (x, y), (vx, vy) = offsets.T, (v - velocity[labels]).T
+    inertia = np.bincount(labels, m * (x * x + y * y))
+    rotation = np.bincount(labels, m * (x * vy - y * vx)) / np.where(inertia > 0, inertia, np.nan)
+
+    kept = np.argsort(-sizes, kind="stable")[: np.sum(sizes >= min_size)]
+    renamed = np.full(len(sizes), -1)
+    renamed[kept] = np.arange(len(kept))
+    return Droplets(
+        labels=renamed[labels],
+        sizes=sizes[kept],
+        percolates=percolates[kept],
+        centers=into(frame.box, centers[kept]),
+        magnetization=group_sums(labels, spins)[kept] / sizes[kept, None],
+        velocity=velocity[kept],
+        angular_velocity=rotation[kept],
+        offsets=np.where(renamed[labels, None] < 0, np.nan, offsets),
+    )
+
+
+@accumulated
+def largest_cluster(
+    frames: Any, r_max: float | None = None, **options: Unpack[ReadOptions]
+) -> Estimate:
+    """Return the mean fraction of the particles that are in the largest cluster.
+
+    Args:
+        frames: A frame, a run, or several runs.
+        r_max: As in `find_droplets`. Give it, so that it is the same in all frames.
+        **options: As in `as_frame`.
+    """
+    return accumulate(frames, _LargestCluster(r_max), options)
+
+
+class _LargestCluster(Mean[Estimate]):
+    needs_directions = False
+
+    def __init__(self, r_max: float | None) -> None:
+        super().__init__()
+        self._r_max = r_max
+
+    def measure(self, frame: Frame) -> tuple[list[float], int]:
+        share = find_droplets(frame, self._r_max, min_size=1).sizes[0] / frame.N
+        return [share, share**2], 1
+
+    def result(self) -> Estimate:
+        (mean, square), (error, _) = self.blocks.estimate()
+        samples = (square - mean**2) / error**2 if error > 0 else np.nan
+        return Estimate(float(mean), float(error), float(samples))
+
+
+def _is_ideal_gas(frame: Frame) -> bool:
+    """Tell whether the density is even, and nearest neighbours are as near as chance puts them."""
+    if frame.N < 20 or frame.spacing < 0.99 * np.sqrt(frame.box.area / frame.N):
+        return False
+    some = frame.position[:: 1 + frame.N // 2000]
+    vectors = nearest(frame.box, some, frame.position, 2, frame.spacing)[1][:, 1]
+    return bool(np.median(np.hypot(*vectors.T)) < 0.58 * frame.spacing)  # 0.47 at random
+
+
+def _unwrapped(frame: Frame, labels: NDArray, i: NDArray, k: NDArray) -> NDArray:
+    """Return positions in which each cluster is in one piece, by following a tree of its links."""
+    root, firsts = frame.N, np.unique(labels, return_index=True)[1]
+    ends = np.append(i, np.full(len(firsts), root)), np.append(k, firsts)
+    graph = coo_array((np.ones(len(ends[0]), dtype=bool), ends), shape=(root + 1, root + 1))
+    parent = csgraph.breadth_first_order(graph, root, directed=False)[1][:root]
+    parent[firsts] = firsts
+    offset = plain(frame.box).wrap(frame.position - frame.position[parent])
+    while (parent != parent[parent]).any():
+        offset, parent = offset + offset[parent], parent[parent]
+    return frame.position[parent] + offset

@@ -1,0 +1,133 @@
+"""The page of a report."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from ... import analysis, plot
+from ...analysis import Curve, Frame
+from .._measure import MOST_TRACKS, Digest, Request, drawn_shape
+from ._html import Page
+from ._reel import Reel, order_name
+
+
+def report_page(
+    title: str, angle: str, request: Request, digest: Digest, reel: Reel, notes: Sequence[str]
+) -> Page:
+    """Return the page, with the warnings that the analysis gave."""
+    page, (last, found) = Page(title), digest.last
+    order = order_name(found.defects.symmetry if found.defects is not None else 1)
+    reel.add_to(page)
+    if notes:
+        page._add_text("", "Warnings")._add_list(notes)
+    page._add_text("", "Summary")._add_facts(_facts(digest, angle, order))
+    page._add_text("These and more are in frames.csv.", "In time")
+    page._add_figure(_time_series(digest, order), "The numbers of each frame against time")
+    page._add_text("", "Last frame")
+    page._add_figure(_last_fields(last, request.sigma_for(last)), "Spins, density and flow")
+    if digest.correlations() or digest.paths.frames:
+        page._add_text(
+            f"These are up to {MOST_TRACKS} of the longest tracks, each with a dot at its end. All "
+            "are in defects.csv. The correlations are means over the frames, and are in "
+            "correlations.csv. Their length is where they fall to 1/e.",
+            "Tracks and correlations",
+        )
+        page._add_figure(_tracks_and_correlations(digest), "Paths of defects, and correlations")
+    return page
+
+
+def add_curves(page: Page, curves: Sequence[Curve], missing: Sequence[str], stride: int) -> None:
+    """Add the functions of time and of distance."""
+    text = "These are in dynamics.csv. Bands are standard errors."
+    if stride > 1:
+        text += f" Those of r, q and the density are means over one frame in {stride}."
+    page._add_text(text, "Dynamics and structure")
+    for first in range(0, len(curves), 3):
+        figure, axes = _panels(3, height=3.2)
+        for ax, curve in zip(axes, curves[first:], strict=False):
+            plot.curve(curve, ax)
+        for ax in axes[len(curves) - first :]:
+            ax.set_axis_off()
+        page._add_figure(figure, ", ".join(c.names[1] for c in curves[first : first + 3]))
+    if missing:
+        page._add_list(missing)
+
+
+def _facts(digest: Digest, angle: str, order: str) -> dict[str, str]:
+    (last, found), rows = digest.last, digest.rows
+    row, box = found.row, last.box
+    walls = [name for name, periodic in zip("xy", box.periodic, strict=True) if not periodic]
+    present = np.unique(last.typeid[last.typeid < len(last.types)])
+    facts = {
+        "Frames": f"{len(rows)}, from step {rows[0].step} to {last.step}",
+        "Particles": f"{last.N}, of the types {', '.join(last.types[k] for k in present)}",
+        "Box": f"{box.Lx:.5g} by {box.Ly:.5g}, tilt {box.xy:.3g}",
+    }
+    if walls:
+        facts["Box"] += f", not periodic along {' and '.join(walls)}"
+    if found.defects is None:
+        facts["Angle"] = "none in the last frame"
+    else:
+        born, gone = (int(np.nansum(digest.column(name))) for name in ("births", "annihilations"))
+        facts |= {
+            "Angle": f"from {angle}, with symmetry {found.defects.symmetry}",
+            "Last state": str(row.state),
+            f"Last {order}": f"{row.magnetization:.4f}",
+            "Last defects": f"{row.positive} positive and {row.negative} negative",
+            "Last voids": f"{row.voids}, which cover {row.void_fraction:.0%} of the box",
+            "Pairs": f"{born} born, {gone} annihilated",
+        }
+    if last.velocity is None:
+        facts["Velocities"] = "not stored for the last frame"
+    return facts
+
+
+def _panels(columns: int, height: float = 3.9) -> tuple[Figure, list[Axes]]:
+    figure = Figure(figsize=(11, height), layout="constrained")
+    return figure, list(figure.subplots(1, columns, squeeze=False)[0])
+
+
+def _time_series(digest: Digest, order: str) -> Figure:
+    clock = "step" if (np.diff(digest.column("step")) > 0).all() else "frame"  # steps may repeat
+    curves = {order: digest.column("magnetization"), "defects": digest.column("defects")}
+    if np.isnan(curves["defects"]).all():
+        curves = {"particles": digest.column("N")}
+    speed = np.hypot(digest.column("velocity_x"), digest.column("velocity_y"))
+    if np.isfinite(speed[1:]).any():
+        curves["centre-of-mass speed"] = speed
+    figure, axes = _panels(len(curves), height=3)
+    for ax, (label, values) in zip(axes, curves.items(), strict=True):
+        ax.plot(digest.column(clock), values, ".-" if len(values) < 100 else "-")
+        top = max(np.nanmax(values), 1.0) if label == order else np.nanmax(values) or 1.0
+        ax.set(xlabel=clock, title=label, ylim=(-0.03 * top, 1.05 * top))
+        ax.ticklabel_format(axis="x", scilimits=(-3, 4))
+    return figure
+
+
+def _last_fields(frame: Frame, sigma: float) -> Figure:
+    figure, axes = _panels(1 + (frame.angle is not None) + (frame.velocity is not None))
+    shape = drawn_shape(frame, sigma, 300**2)
+    if frame.angle is not None:
+        plot.spins(frame, axes.pop(0)).set_title("spins")
+    plot.field(analysis.density_field(frame, sigma, shape=shape), axes[0]).set_title("density")
+    if frame.velocity is not None:
+        flow = analysis.velocity_field(frame, sigma, shape=shape)
+        plot.field(flow, axes[1]).set_title("direction of flow")
+    return figure
+
+
+def _tracks_and_correlations(digest: Digest) -> Figure:
+    figure, axes = _panels(2 if digest.paths.frames else 1, height=4.6)
+    if digest.paths.frames:
+        tracks = digest.paths.tracks()
+        title = "tracks" if len(tracks.track) else "no defects to track"
+        plot.tracks(tracks, axes[0]).set_title(title)
+    for name, found in digest.correlations().items():
+        length = f"{found.length:.3g}"
+        length = dict(inf="above half the box", nan="below a spacing").get(length, length)
+        plot.correlation(found, axes[-1], label=f"{name}: length {length}")
+    axes[-1].axhline(0, color="0.7", linewidth=0.8)
+    axes[-1].set_title("correlations")
+    return figure

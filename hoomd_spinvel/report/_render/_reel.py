@@ -1,0 +1,167 @@
+"""The frames of a player, packed into a bounded size. assets/scene.js unpacks them."""
+
+import base64
+from typing import Any
+
+import matplotlib
+import numpy as np
+from numpy.typing import NDArray
+
+from ...analysis import Field, Frame, Links
+from .._measure import MOST_CELLS, Findings, Row
+from ._html import Page
+
+MOST_BYTES = 18_000_000  # which leaves a report below 20 MB
+_MOST_ARROWS, _MOST_DEFECTS, _MOST_FRAMES = 1500, 500, 1000
+_BYTES_OF_FACTS = 300  # of each frame
+_NO_DIRECTION = 255  # the level of a void
+
+
+def order_name(symmetry: int) -> str:
+    """Return what physicists call the order of shapes with this symmetry."""
+    names = {1: "magnetization", 2: "nematic order", 4: "tetratic order", 6: "hexatic order"}
+    return names.get(symmetry, f"{symmetry}-fold order")
+
+
+def spread(indices: range, most: int) -> set[int]:
+    """Return at most so many of some indices, evenly from the first to the last."""
+    places = np.linspace(0, len(indices) - 1, min(len(indices), most)).round().astype(int)
+    return {indices[place] for place in places.tolist()}
+
+
+def with_room(indices: range, N: int, room: int = MOST_BYTES) -> set[int]:
+    """Return the indices of the frames that a player has room for."""
+    cells, arrows = min(MOST_CELLS, 3 * N + 2000), min(N, _MOST_ARROWS)
+    packed = 2 * cells + 12 * arrows + 16 * min(N // 3, _MOST_DEFECTS)
+    size = 4 / 3 * packed + _BYTES_OF_FACTS
+    return spread(indices, max(2, min(_MOST_FRAMES, int(room / size))))
+
+
+class Reel:
+    """Takes some of a trajectory's frames as they pass.
+
+    Args:
+        count: The number of all frames.
+        room: The bytes that it may take.
+    """
+
+    def __init__(self, count: int, room: int = MOST_BYTES) -> None:
+        self._count, self._room = count, room
+        self._frames: list[dict[str, Any]] = []
+        self._rows: list[Row] = []
+        self._notes: dict[str, None] = {}
+
+    def add(self, frame: Frame, found: Findings) -> None:
+        """Pack a frame, which must have a field."""
+        field, box = found.field, frame.box
+        assert field is not None
+        if not self._frames:
+            self._periodic = box.periodic
+            self._densest = max(field.density.max(), 2 / frame.spacing**2)
+        if not self._frames or frame.angle is not None:
+            self._field, self._sigma = field, found.row.sigma
+
+        arrows = min(frame.N, _MOST_ARROWS)
+        self._rows.append(found.row)
+        self._frames.append(
+            dict(
+                field=_packed(_levels(field).T, "u1"),
+                density=_packed(np.clip(255 * field.density / self._densest, 0, 255).T, "u1"),
+                particles=_packed(_particles(frame), "<i2"),
+                defects=_packed(_defects(found.links), "<f4"),
+                index=frame.index,
+                step=str(frame.step),
+                time=frame.time,
+                state=found.row.state or "no directions",
+                box=(box.Lx, box.Ly, box.xy),
+                shape=field.density.shape,
+                spacing=frame.spacing * np.sqrt(frame.N / arrows),
+                moves=frame.velocity is not None,
+                points=frame.angle is not None,
+            )
+        )
+        if arrows < frame.N:
+            self._notes[f"Arrows are drawn for {_MOST_ARROWS} of the particles."] = None
+        if (found.row.defects or 0) > _MOST_DEFECTS:
+            self._notes[f"Of a frame's defects, the {_MOST_DEFECTS} oldest are drawn."] = None
+
+    def add_to(self, page: Page, heading: str = "") -> None:
+        """Put the player on a page, and say what it leaves out."""
+        if not self._frames:
+            return
+        kept, notes = self._within_room(), list(self._notes)
+        if len(kept) < self._count:
+            notes.append(
+                f"It holds {len(kept)} of the {self._count} frames, to keep the page small."
+            )
+        rows, series = [self._rows[k] for k in kept], {}
+        if all(row.state for row in rows):
+            order = [round(float(row.magnetization or 0), 5) for row in rows]
+            series = {order_name(self._field.symmetry): order}
+            series["defects"] = [row.defects or 0 for row in rows]
+        page._add_text("", heading)._add_player(
+            dict(
+                frames=[self._frames[k] for k in kept],
+                periodic=self._periodic,
+                symmetry=self._field.symmetry,
+                series=series,
+                **{name: _colors(name) for name in ("twilight", "viridis")},
+            )
+        )
+        page._add_text(" ".join([self._legend(), *notes]))
+
+    def _within_room(self) -> list[int]:
+        """Thin the frames out, if later ones were larger than the first one promised."""
+        texts = (text for frame in self._frames for text in frame.values() if isinstance(text, str))
+        n, size = len(self._frames), sum(map(len, texts))
+        return sorted(spread(range(n), int(n * (self._room - n * _BYTES_OF_FACTS) / size) or 1))
+
+    def _legend(self) -> str:
+        field = self._field
+        nx, ny = field.density.shape
+        smoothed = f"smoothed over sigma = {field.sigma:.3g} and drawn on {nx} by {ny} cells"
+        if field.values.ndim == 2:
+            return f"The colour is the density, {smoothed}."
+        scale = "at particle scale" if self._sigma is None else f"at sigma = {self._sigma:.3g}"
+        return (
+            f"The field's colour is the direction, {smoothed}. Voids are pale green. Amber discs "
+            f"are positive defects and teal squares negative ones, found {scale}."
+        )
+
+
+def _levels(field: Field) -> NDArray:
+    """Return the direction in each cell, from 0 to 254."""
+    if field.values.ndim == 2:
+        return np.full(field.density.shape, _NO_DIRECTION)
+    angle = np.arctan2(field.values[..., 1], field.values[..., 0])
+    return np.rint(np.nan_to_num((angle + np.pi) / (2 * np.pi) * 254, nan=_NO_DIRECTION))
+
+
+def _particles(frame: Frame) -> NDArray:
+    """Return the place, the spin and the velocity of the same particles in every frame."""
+    shown = np.argsort(frame.ids * 0.6180339887498949 % 1)[:_MOST_ARROWS]
+    nothing = np.zeros((frame.N, 2))
+    spins = nothing if frame.angle is None else frame.spins
+    velocity = nothing if frame.velocity is None else frame.velocity
+    velocity = velocity / (np.sqrt(2 * np.mean(velocity**2)) or 1)
+    places = frame.box.fractions(frame.position[shown]) - frame.box.offset
+    numbers = np.hstack([32768 * places, 4096 * spins[shown], 4096 * velocity[shown]])
+    return np.clip(numbers, -32767, 32767)
+
+
+def _defects(links: Links | None) -> NDArray:
+    """Return the place, the charge and the track of the oldest."""
+    if links is None:
+        return np.zeros((0, 4))
+    found = links.defects
+    places = found.box.fractions(found.positions) - found.box.offset
+    rows = np.column_stack([places, found.charges, links.tracks])
+    return rows[np.argsort(links.tracks)[:_MOST_DEFECTS]]
+
+
+def _packed(values: NDArray, kind: str) -> str:
+    return base64.b64encode(values.astype(kind).tobytes()).decode()
+
+
+def _colors(name: str) -> str:
+    return _packed(255 * matplotlib.colormaps[name](np.linspace(0, 1, 256))[:, :3], "u1")

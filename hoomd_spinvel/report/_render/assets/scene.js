@@ -1,0 +1,174 @@
+// Draws the frames of a reel, which _reel.py describes. Places are fractions of the box.
+
+const POSITIVE = "#ffb000", NEGATIVE = "#00b8a9", VOID = [222, 240, 222];
+const TRAIL = 15; // frames
+
+function unpack(text, Type) {
+  return new Type(Uint8Array.from(atob(text), (c) => c.charCodeAt(0)).buffer);
+}
+
+class Scene {
+  constructor(canvas, reel) {
+    this.canvas = canvas;
+    this.reel = reel;
+    this.decoded = new Map();
+    this.colors = { field: unpack(reel.twilight, Uint8Array), density: unpack(reel.viridis, Uint8Array) };
+    this.reset();
+  }
+
+  reset() {
+    this.zoom = 1;
+    this.center = [0, 0]; // in units of length, from the middle of the box
+  }
+
+  frame(index) {
+    if (!this.decoded.has(index)) {
+      const stored = this.reel.frames[index];
+      if (this.decoded.size > 4 * TRAIL) this.decoded.delete(this.decoded.keys().next().value);
+      this.decoded.set(index, {
+        ...stored,
+        field: unpack(stored.field, Uint8Array),
+        density: unpack(stored.density, Uint8Array),
+        particles: unpack(stored.particles, Int16Array),
+        defects: unpack(stored.defects, Float32Array),
+      });
+    }
+    return this.decoded.get(index);
+  }
+
+  // Pixels of the canvas for each unit of length.
+  scale() {
+    const [Lx, Ly, xy] = this.reel.frames[0].box;
+    return (this.zoom * this.canvas.width) / Math.max(Lx + Math.abs(xy) * Ly, Ly);
+  }
+
+  pan(right, down) {
+    const [Lx, Ly, xy] = this.shown.box, [alongX, alongY] = this.reel.periodic;
+    let x = this.center[0] - right / this.scale(), y = this.center[1] + down / this.scale();
+    const rows = alongY ? Math.round(y / Ly) : 0;
+    y -= rows * Ly;
+    x -= rows * xy * Ly;
+    this.center = [alongX ? x - Lx * Math.round((x - xy * y) / Lx) : x, y];
+  }
+
+  // Keeps the place under a pixel where it is.
+  magnify(factor, x = this.canvas.width / 2, y = this.canvas.height / 2) {
+    const right = x - this.canvas.width / 2, down = y - this.canvas.height / 2;
+    this.pan(-right, -down);
+    this.zoom = Math.min(Math.max(this.zoom * factor, 0.4), 200);
+    this.pan(right, down);
+  }
+
+  // The map from fractions to pixels, for each periodic image that can be seen.
+  images() {
+    const [Lx, Ly, xy] = this.shown.box, s = this.scale(), { width, height } = this.canvas;
+    const map = new DOMMatrix([s * Lx, 0, s * xy * Ly, -s * Ly, width / 2 - s * this.center[0], height / 2 + s * this.center[1]]);
+    const corners = [[0, 0], [width, 0], [0, height], [width, height]].map(([x, y]) => map.inverse().transformPoint({ x, y }));
+    const [across, up] = ["x", "y"].map((axis, k) => {
+      const ends = corners.map((corner) => Math.round(Math.max(-4, Math.min(4, corner[axis]))));
+      const first = Math.min(...ends), count = Math.max(...ends) - first + 1;
+      return this.reel.periodic[k] ? Array.from({ length: count }, (_, n) => first + n) : [0];
+    });
+    return across.flatMap((a) => up.map((b) => map.translate(a, b)));
+  }
+
+  draw(index, layers) {
+    const frame = (this.shown = this.frame(index)), pen = this.canvas.getContext("2d");
+    const images = this.images();
+    this.marks = [];
+    pen.resetTransform();
+    pen.clearRect(0, 0, this.canvas.width, this.canvas.height);
+    for (const name of ["field", "density"].filter((layer) => layers[layer])) {
+      const picture = this.picture(frame, name);
+      pen.globalAlpha = name === "density" && layers.field ? 0.55 : 1;
+      for (const map of images) {
+        pen.setTransform(map);
+        pen.drawImage(picture, -0.501, -0.501, 1.002, 1.002);
+      }
+    }
+    pen.resetTransform();
+    pen.globalAlpha = 1;
+    const outline = new Path2D();
+    for (const map of images) outline.addPath(new Path2D("M-.5 -.5h1v1h-1z"), map);
+    this.stroke(pen, outline, "#8888", 1);
+    if (layers.velocities) this.arrows(pen, images, 4, "#1565c0");
+    if (layers.spins) this.arrows(pen, images, 2, "#c62828");
+    if (layers.defects) this.defects(pen, images, index);
+  }
+
+  picture(frame, name) {
+    const [nx, ny] = frame.shape, canvas = Object.assign(document.createElement("canvas"), { width: nx, height: ny });
+    const pixels = new ImageData(nx, ny), colors = this.colors[name];
+    frame[name].forEach((level, k) => {
+      pixels.data.set(name === "field" && level === 255 ? VOID : colors.subarray(3 * level, 3 * level + 3), 4 * k);
+      pixels.data[4 * k + 3] = 255;
+    });
+    canvas.getContext("2d").putImageData(pixels, 0, 0);
+    return canvas;
+  }
+
+  stroke(pen, path, color, width) {
+    Object.assign(pen, { strokeStyle: color, lineWidth: width * devicePixelRatio, lineCap: "round", lineJoin: "round" });
+    pen.stroke(path);
+  }
+
+  isSeen({ x, y }) {
+    return x > -20 && y > -20 && x < this.canvas.width + 20 && y < this.canvas.height + 20;
+  }
+
+  // A particle is six numbers: its place, its spin and its velocity.
+  arrows(pen, images, column, color) {
+    const all = this.shown.particles, path = new Path2D(), unit = (0.8 * this.shown.spacing * this.scale()) / 4096;
+    for (const map of images) {
+      for (let k = 0; k < all.length; k += 6) {
+        const p = map.transformPoint({ x: all[k] / 32768, y: all[k + 1] / 32768 });
+        if (!this.isSeen(p)) continue;
+        const u = unit * all[k + column], v = -unit * all[k + column + 1], x = p.x + u / 2, y = p.y + v / 2;
+        path.moveTo(x - u, y - v);
+        path.lineTo(x, y);
+        path.moveTo(x - 0.3 * u - 0.2 * v, y - 0.3 * v + 0.2 * u);
+        path.lineTo(x, y);
+        path.lineTo(x - 0.3 * u + 0.2 * v, y - 0.3 * v - 0.2 * u);
+      }
+    }
+    this.stroke(pen, path, "#fff9", 2.6);
+    this.stroke(pen, path, color, 1.2);
+  }
+
+  // A defect is four numbers: its place, its charge and its track.
+  defects(pen, images, index) {
+    const all = this.shown.defects, trails = new Map();
+    for (let k = 0; k < all.length; k += 4) trails.set(all[k + 3], [{ x: all[k], y: all[k + 1] }]);
+    for (let earlier = index - 1; earlier >= Math.max(0, index - TRAIL); earlier--) {
+      const past = this.frame(earlier).defects;
+      for (let k = 0; k < past.length; k += 4) {
+        const trail = trails.get(past[k + 3]), last = trail?.at(-1);
+        const nearest = (value, from, axis) => (this.reel.periodic[axis] ? value - Math.round(value - from) : value);
+        trail?.push({ x: nearest(past[k], last.x, 0), y: nearest(past[k + 1], last.y, 1) });
+      }
+    }
+    const radius = devicePixelRatio * Math.min(7, Math.max(2, this.zoom * 70 / Math.sqrt(all.length + 1)));
+    for (const sign of [1, -1]) {
+      const lines = new Path2D(), marks = new Path2D();
+      for (const map of images) {
+        for (let k = 0; k < all.length; k += 4) {
+          const trail = trails.get(all[k + 3]).map((p) => map.transformPoint(p)), { x, y } = trail[0];
+          if (all[k + 2] * sign < 0 || !trail.some((p) => this.isSeen(p))) continue;
+          trail.forEach((p, n) => (n ? lines.lineTo(p.x, p.y) : lines.moveTo(p.x, p.y)));
+          marks.moveTo(x + radius, y);
+          if (sign > 0) marks.arc(x, y, radius, 0, 2 * Math.PI);
+          else marks.rect(x - radius, y - radius, 2 * radius, 2 * radius);
+          if (this.isSeen(trail[0])) this.marks.push({ x, y, charge: all[k + 2], track: all[k + 3] });
+        }
+      }
+      this.stroke(pen, lines, (pen.fillStyle = sign > 0 ? POSITIVE : NEGATIVE), 1.8);
+      pen.fill(marks);
+      this.stroke(pen, marks, "#000", 1);
+    }
+  }
+
+  defectAt(x, y) {
+    const distance = (mark) => Math.hypot(mark.x - x, mark.y - y);
+    return this.marks.filter((mark) => distance(mark) < 12 * devicePixelRatio).sort((a, b) => distance(a) - distance(b))[0];
+  }
+}
