@@ -17,6 +17,7 @@ from . import (
     memory,
     player,
     ranks,
+    report,
     scaling,
     systems,
     threads,
@@ -32,6 +33,8 @@ OTHERS = dict(
     analysis=analysis.measure,
     tracks=analysis.measure_tracks,
     dynamics=dynamics.measure,
+    reweight=equilibrium.measure_reweighting,
+    report=report.measure,
     player=player.measure,
     streaming=analysis.measure_streaming,
 )

@@ -1,5 +1,7 @@
 """The analysis against freud alone, its scaling with N, and its memory on long files."""
 
+import subprocess
+import sys
 import tempfile
 import timeit
 from collections.abc import Callable
@@ -53,7 +55,15 @@ def _times(N: int) -> dict[str, Any]:
         weights = np.ones(N), *frame.spins.T
         contenders["freud_voronoi_s"] = lambda: freud.locality.Voronoi().compute(system)
         contenders["freud_gaussian_s"] = lambda: [density.compute(system, w) for w in weights]
-    return dict(N=N, **best_seconds(contenders, 5 if N <= 100_000 else 2))
+    best = best_seconds(contenders, 5 if N <= 100_000 else 2)
+    return dict(N=N, **best, first_particle_defects_s=_first_call(N))
+
+
+def _first_call(N: int) -> float:
+    """Return the median time of the first search at particle scale, in new processes."""
+    command = [sys.executable, "-m", __name__, str(N)]
+    times = [float(subprocess.check_output(command)) for _ in range(3)]
+    return round(float(np.median(times)), 4)
 
 
 def measure() -> list[dict[str, Any]]:
@@ -80,11 +90,18 @@ def measure_streaming() -> list[dict[str, Any]]:
     """Return the peak memory of `spinvel analyze`, for a short file and for a long one."""
     rows = []
     with tempfile.TemporaryDirectory() as folder:
-        for frames in (100, 1000):
+        for frames in (100, 1000, 4000):
             path = Path(folder, f"{frames}.gsd")
             with gsd.hoomd.open(path, "w") as file:
                 file.extend(random_frame(4000, seed) for seed in range(frames))
-            command = "-m", "hoomd_spinvel", "analyze", str(path), "--jobs", "1"
-            peak = peak_bytes(*command, "--out", str(path.with_suffix("")))
-            rows.append(dict(N=4000, frames=frames, peak_MB=round(peak / 1e6)))
+            command = "-m", "hoomd_spinvel", "analyze", str(path), "--jobs", "1", "--out", folder
+            plain, dynamics = peak_bytes(*command), peak_bytes(*command, "--dynamics")
+            peaks = dict(peak_MB=round(plain / 1e6), with_dynamics_MB=round(dynamics / 1e6))
+            rows.append(dict(N=4000, frames=frames, **peaks))
     return rows
+
+
+if __name__ == "__main__":
+    freud.parallel.set_num_threads(1)
+    search = partial(sv.analysis.find_defects, random_frame(int(sys.argv[1])))
+    print(timeit.timeit(search, number=1))

@@ -1,4 +1,4 @@
-"""What the Monte Carlo moves gain, and what a sample costs as a run grows."""
+"""What the Monte Carlo moves gain, what a sample costs as a run grows, and reweighting."""
 
 import resource
 import tempfile
@@ -7,7 +7,9 @@ import warnings
 from typing import Any
 
 import hoomd
+import numpy as np
 
+from hoomd_spinvel.analysis import reweight
 from hoomd_spinvel.protocols import Fluid, Sampling, sample
 
 
@@ -54,3 +56,19 @@ def measure_long_series() -> list[dict[str, Any]]:
     with tempfile.TemporaryDirectory() as folder:
         sample(Watched(20, K=0.1), sampling, kT=0.2, start="polar", folder=folder)
     return rows[1:]
+
+
+def measure_reweighting() -> list[dict[str, Any]]:
+    """Return the time to combine a ladder across the transition, and to draw a curve from it."""
+    rungs, samples = 60, 1000
+    steps = 20 * samples
+    sampling = Sampling(dt=0.02, period=20, relax_steps=2000, tolerance=9, sample_steps=steps)
+    with warnings.catch_warnings(action="ignore"):
+        ladder = np.geomspace(0.1, 0.5, rungs)
+        runs = [sample(Fluid(256, K=0.1), sampling, kT=kT, start="polar") for kT in ladder]
+    clock = time.perf_counter()
+    reweighted = reweight(runs)
+    row = dict(rungs=rungs, samples=samples, reweight_s=round(time.perf_counter() - clock, 1))
+    clock = time.perf_counter()
+    reweighted.average("specific_heat", kT=np.linspace(0.11, 0.49, 100))
+    return [row | dict(curve_of_100_s=round(time.perf_counter() - clock, 1))]

@@ -36,6 +36,16 @@ LAYERS = {
     "cli": ({"cli", "__main__"}, ["studies", "report", "selftest"]),
 }
 
+# The packages within a package. Each may import those before it.
+ROOMS = {
+    "_io": ["_gsd", "_lammps"],
+    "analysis": [
+        *("_geometry", "_frames", "_averaging"),
+        *("_fields", "_defects", "_phases", "_correlations"),
+    ],
+    "report": ["_measure", "_render"],
+}
+
 # Each folder of C++ may include itself and these.
 FOLDERS = {
     "simd": set(),
@@ -80,9 +90,21 @@ def test_imports_run_one_way():
 
 def test_no_package_imports_the_private_module_of_another():
     for path in MODULES:
-        for root, package, *rest in (name for name in imported(path) if len(name) > 2):
-            if root == PACKAGE.name and package != owner(path) and (PACKAGE / package).is_dir():
-                assert not rest[0].startswith("_"), f"{path} imports {package}.{rest[0]}"
+        for name in (name for name in imported(path) if name[0] == PACKAGE.name):
+            for depth in range(2, len(name)):
+                package = ROOT.joinpath(*name[:depth])
+                if package.is_dir() and not path.is_relative_to(package):
+                    assert not name[depth].startswith("_"), f"{path} imports {'.'.join(name)}"
+
+
+@pytest.mark.parametrize("package", ROOMS)
+def test_imports_run_one_way_within_a_package(package):
+    rooms = ROOMS[package]
+    assert {path.parent.name for path in (PACKAGE / package).glob("*/__init__.py")} == set(rooms)
+    for place, room in enumerate(rooms):
+        for path in (PACKAGE / package / room).glob("*.py"):
+            own = {name[2] for name in imported(path) if name[:2] == [PACKAGE.name, package]}
+            assert own & set(rooms) <= set(rooms[: place + 1]), path
 
 
 def test_one_package_knows_the_gsd_format():

@@ -48,7 +48,9 @@ def test_neutrality(seed):
     theta = rng.uniform(-9, 9, len(fractions))
     if seed % 2:  # many differences of exactly pi
         theta = np.round(theta) * np.pi / 2
-    frame = analysis.as_frame(make_frame(to_points(fractions, box), theta, box), angle=theta)
+    frame = analysis.as_frame(
+        make_frame(to_points(fractions, box), theta, box), angle=theta, degrees=False
+    )
     for sigma in (None, 0.6 * frame.spacing):
         found = analysis.find_defects(frame, sigma)
         assert found.charges.sum() == 0

@@ -117,7 +117,7 @@ def test_a_cut_last_frame_is_left_out(tmp_path, pack):
 
 def test_a_huge_count_is_refused_without_the_memory(tmp_path):
     (path := tmp_path / "dump").write_bytes(FRAMES[0].replace(b"\n256\n", b"\n999999999999999\n"))
-    with pytest.raises(ValueError, match="no whole frame"):
+    with pytest.warns(UserWarning, match="truncated"), pytest.raises(ValueError, match="no whole"):
         analysis.read(path)
     huge = {"particles/N": np.array([2**32 - 1], np.uint32), "particles/velocity": None}
     with analysis.read(write(path, [vortex_chunks() | huge])) as trajectory:

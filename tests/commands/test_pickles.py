@@ -8,6 +8,7 @@ import hoomd
 import numpy as np
 import pytest
 import reference
+from matplotlib.figure import Figure
 from support import mixture, read
 
 import hoomd_spinvel as sv
@@ -76,6 +77,39 @@ def test_results_can_be_worked_on(results):
     sampled = results["Averages"].polar_order.value
     for weighted in (results["Reweighting"], sv.analysis.reweight([results["Averages"]])):
         assert weighted.average("polar_order", kT=0.1, K=0.3).value == pytest.approx(sampled)
+
+
+@pytest.mark.parametrize(
+    "released",
+    [
+        *("analysis._dynamics.time_correlation", "analysis._states.classify"),
+        *("analysis._defect_statistics.defect_survival", "analysis._convert.as_frame"),
+        *("analysis._defects.find_defects", "analysis._fields.density_field"),
+        *("analysis._correlations.spin_correlation", "analysis._reader.read"),
+        *("report._html.Page", "report._analyze.analyze"),
+    ],
+)
+def test_a_function_is_found_in_the_module_that_a_release_named(released):
+    """A study holds its observables so."""
+    package, module, name = released.split(".")
+    stored = f"choomd_spinvel.{package}.{module}\n{name}\n.".encode()
+    assert pickle.loads(stored) is getattr(getattr(sv, package), name)
+
+
+def test_a_tracker_of_a_release_carries_on(results):
+    found, tracker = results["Defects"], sv.analysis.Tracker.__new__(sv.analysis.Tracker)
+    state = dict(_reach=None, _last=found, _tracks=np.array([7, 5, 3, 1]), _count=8)
+    tracker.__setstate__(state | dict(unwrapped=found.positions + 100))
+    assert tracker.advance(found)[0].tolist() == [7, 5, 3, 1]
+    np.testing.assert_allclose(tracker.unwrapped, found.positions + 100)
+
+
+def test_stored_curves_are_drawn_and_tabulated(results):
+    curves = [name for name, result in results.items() if hasattr(result, "as_curve")]
+    assert {"Correlation", "DropletTrack", "FreeEnergy", "Spectrum", "TimeCurve"} <= set(curves)
+    for result in map(results.get, curves):
+        (line, *_) = sv.plot.curve(result, Figure().subplots()).lines
+        assert len(line.get_ydata()) == len(result.to_pandas()) == len(result.values)
 
 
 def test_operations_keep_their_parameters(operations):

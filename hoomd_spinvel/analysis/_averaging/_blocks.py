@@ -11,7 +11,7 @@ from .._frames import Frame
 from ._accumulator import Accumulator, Result
 
 _MOST_BLOCKS = 32
-_FEWEST_TO_CORRELATE = 8
+_FEWEST_TO_CORRELATE = 12  # blocks. Fewer tell too little of their memory.
 
 
 def ratio_with_errors(sums: NDArray, counts: NDArray) -> tuple[NDArray, NDArray]:
@@ -98,4 +98,5 @@ def _for_memory(partial: NDArray) -> NDArray:
     square = np.sum(x * x, axis=0)
     memory = np.sum(x[1:] * x[:-1], axis=0) / np.where(square > 0, square, np.inf)
     memory = np.clip(memory + (1 + 3 * memory) / n, 0, 0.9)  # the mean of so few biases it
-    return np.sqrt((1 + memory) / (1 - memory))
+    blocks_per_sample = np.minimum((1 + memory) / (1 - memory), n / 2)
+    return np.sqrt(blocks_per_sample * (n - 1) / (n - blocks_per_sample))

@@ -38,8 +38,8 @@ def between_particles(frame: Frame, theta: NDArray, void_density: float | None) 
 
 def _at_vertices(mesh: Mesh, theta: NDArray) -> NDArray:
     """Return the mean angle of the particles that share each vertex."""
-    if np.array_equal(mesh.vertex, np.arange(len(theta))):
-        return theta
+    if len(mesh.kept) == len(theta):
+        return theta[mesh.kept]
     x, y = group_sums(mesh.vertex, spin.vector(theta)).T
     return np.arctan2(y, x)
 

@@ -4,7 +4,7 @@ from typing import Any, Unpack
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import special
+from scipy import ndimage, special
 
 from ..._checks import Number
 from .._averaging import Curve, Mean, accumulate, accumulated, of_trajectory
@@ -13,6 +13,7 @@ from .._geometry import Container, Grid, check_container, counts_within, plain
 from ._states import classify
 
 _SEPARATED = 0.2  # the density contrast above which there are two phases
+_SHIFTS = 7  # of the cells along each edge, so that the origin does not matter
 
 
 @of_trajectory
@@ -89,8 +90,13 @@ def density_contrast(frame: Any) -> float:
     frame = as_frame(frame)
     box, side = plain(frame.box), np.sqrt(50 * frame.box.area / frame.N)
     nx, ny = np.maximum(4, np.linalg.norm(box.edges, axis=1) // side).astype(int).tolist()
-    cells = np.ravel_multi_index(Grid(box, (nx, ny)).cells(frame.position), (nx, ny))
-    counts = np.bincount(cells, minlength=nx * ny)
+    fine = Grid(box, (_SHIFTS * nx, _SHIFTS * ny))
+    counts = np.zeros(fine.shape)
+    np.add.at(counts, fine.cells(frame.position), 1)
+    for axis, periodic in enumerate(box.periodic):
+        counts = ndimage.convolve1d(counts, np.ones(_SHIFTS), axis, mode="wrap")
+        if not periodic:  # no cell reaches through a wall
+            counts = counts.take(range(_SHIFTS // 2, fine.shape[axis] - _SHIFTS // 2), axis)
     return float(np.sqrt(max(counts.var() - counts.mean(), 0)) / counts.mean())
 
 
