@@ -7,6 +7,7 @@ dependencies:
   # To run
   - python=3.12
   - hoomd 7.2.* *cpu*
+  - backports.zstd
   - cloudpickle
   - freud
   - gsd
@@ -15,9 +16,8 @@ dependencies:
   - scipy
   - signac
   - tqdm
-  # To reweight, and to convert results
+  # To convert results
   - pandas
-  - pymbar-core
   - xarray
   # To spread sweeps over nodes
   - mpi4py
@@ -39,6 +39,7 @@ dependencies:
   - ipykernel
   - mypy
   - nbclient
+  - pymbar-core
   - pytest
   - pytest-xdist
   - ruff

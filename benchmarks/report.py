@@ -10,7 +10,13 @@ from hoomd_spinvel.protocols import Fluid, Quenching, quench
 
 from .memory import peak_bytes
 
-_CASES = ((1000, 1000, 0.1), (10_000, 200, 0.1), (10_000, 200, 0.5), (100_000, 32, 0.1))
+_CASES = [  # N, frames and kT
+    (1000, 32, 0.5),
+    (1000, 1000, 0.1),
+    (10_000, 200, 0.1),
+    (10_000, 200, 0.5),
+    (100_000, 32, 0.1),
+]
 _PERIOD = 10  # steps between frames, which is short enough for every function
 
 
@@ -23,7 +29,7 @@ def _cost(trajectory: Path, *flags: str) -> tuple[float, int]:
 
 
 def measure() -> list[dict[str, Any]]:
-    """Analyse quenches at particle scale. The hot one has a defect for every four particles."""
+    """Analyse quenches at particle scale. The hot ones are full of defects."""
     rows = []
     for N, frames, kT in _CASES:
         steps = _PERIOD * (frames - 1)

@@ -170,18 +170,22 @@ def test_angles_go_on_beyond_a_turn(symmetry):
     ("a", "b"),
     [
         ("spin", None),
+        ("velocity", None),
         ("velocity", "spin"),
         ("spin", "velocity"),
         ("magnetization", "center_of_mass_velocity"),
     ],
 )
-def test_correlations_are_the_direct_sum(a, b, connected):
+def test_correlations_are_the_direct_sum(monkeypatch, a, b, connected):
+    monkeypatch.setattr(_signals, "_BYTES_IN_MEMORY", 2000 if connected else 2**24)
     steps, theta, v = np.delete(np.arange(21), 6), walk(20, 11, 0.5)[..., 0], walk(20, 11, 1, 1)
     x = dict(spin=np.stack([np.cos(theta), np.sin(theta)], axis=-1), velocity=v)
     x |= dict(magnetization=x["spin"].mean(1)[:, None], center_of_mass_velocity=v.mean(1)[:, None])
     x = {name: values - connected * values.mean(axis=(0, 1)) for name, values in x.items()}
     expected = over_origins(lambda i, k: np.sum(x[a][i] * x[b or a][k], axis=1).mean(), steps)[1]
-    found = analysis.time_correlation(frames_of(v, theta, v, steps), a, b, connected=connected)
+    by_columns = [np.asfortranarray(own) for own in v]  # as those of a file are
+    frames = frames_of(v, theta, by_columns, steps)
+    found = analysis.time_correlation(frames, a, b, connected=connected)
     np.testing.assert_allclose(found.values, expected, atol=1e-11)
 
 

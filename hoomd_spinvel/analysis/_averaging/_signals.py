@@ -54,7 +54,7 @@ class Signals:
             if self._file is None:
                 self._file = tempfile.TemporaryFile()  # noqa: SIM115
                 weakref.finalize(self, _discard, self._file)
-            self._file.write(np.stack(self._waiting, axis=-1).data)
+            self._file.write(np.ascontiguousarray(np.stack(self._waiting, axis=-1)).data)
             self._file.flush()
         self._stretches.append(len(self._waiting))
         self._waiting.clear()

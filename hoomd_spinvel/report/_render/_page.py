@@ -28,12 +28,16 @@ def report_page(
     page._add_text("", "Last frame")
     page._add_figure(_last_fields(last, request.sigma_for(last)), "Spins, density and flow")
     if digest.correlations() or digest.paths.frames:
-        page._add_text(
-            f"These are up to {MOST_TRACKS} of the longest tracks, each with a dot at its end. All "
-            "are in defects.csv. The correlations are means over the frames, and are in "
-            "correlations.csv. Their length is where they fall to 1/e.",
-            "Tracks and correlations",
+        text = (
+            "The correlations are means over the frames, and are in correlations.csv. Their length "
+            "is where they fall to 1/e."
         )
+        if digest.paths.frames:
+            text = (
+                f"These are up to {MOST_TRACKS} of the longest tracks, each with a dot at its end. "
+                f"All are in defects.csv. {text}"
+            )
+        page._add_text(text, "Tracks and correlations")
         page._add_figure(_tracks_and_correlations(digest), "Paths of defects, and correlations")
     return page
 
