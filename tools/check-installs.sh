@@ -77,7 +77,8 @@ try_analysis() {
     plain_venv
     quietly pip install "$root" pytest
     spinvel check
-    python -m pytest -q -p no:cacheprovider "$root/tests"
+    # The matrix takes long, and uses no library that the other tests do not.
+    python -m pytest -q -p no:cacheprovider "$root/tests" --ignore "$root/tests/analysis/matrix"
 }
 
 try_broken() {

@@ -11,7 +11,7 @@ import pytest
 from command import contents, spinvel, table
 from frames import vortex_chunks, write
 
-from hoomd_spinvel import analysis
+from hoomd_spinvel import analysis, report
 from hoomd_spinvel._io import SceneWriter, TableWriter
 from hoomd_spinvel.analysis._averaging import _signals
 
@@ -21,7 +21,7 @@ def path(tmp_path):
     return write(tmp_path / "run.gsd", map(vortex_chunks, range(3)))
 
 
-def test_positions_alone_give_all_that_needs_no_direction(tmp_path, capsys, visit):
+def test_positions_alone_give_all_that_needs_no_direction(tmp_path, capsys):
     bare = {"particles/orientation": None, "particles/angmom": None}
     path = write(tmp_path / "run.gsd", (vortex_chunks(k) | bare for k in range(3)))
     flags = "--dynamics", "--fields", "--ovito", "--movie"
@@ -42,7 +42,9 @@ def test_positions_alone_give_all_that_needs_no_direction(tmp_path, capsys, visi
         assert fields["2/density"].mean() == pytest.approx(1) and "2/magnetization" not in fields
         assert scene[2].particles.N == 400
 
-    page = visit(tmp_path / "report.html")
+
+def test_a_player_without_directions_shows_the_density(path, tmp_path, visit):
+    page = visit(report.play(path, angle=None).save(tmp_path / "page.html"))
     assert (
         page.locator("[name=density]").is_checked() and page.locator("[name=field]").is_disabled()
     )

@@ -61,7 +61,8 @@ class Header:
                 return list(map(kind, words))
         except ValueError:
             pass
-        raise ValueError(f"does not have {count} numbers below ITEM: {name}.")
+        expected = "a number" if count == 1 else f"{count} numbers"
+        raise ValueError(f"should have {expected} below ITEM: {name}, not {' '.join(words)!r:.60}.")
 
 
 class Atoms:

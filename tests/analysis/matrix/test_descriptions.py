@@ -1,8 +1,8 @@
 """The same system described otherwise gives the same result, from every public function.
 
-Each question returns arrays in the terms of the first description. They must agree to its tolerance,
-relative to their largest value. That is the precision of a file, unless the function puts the
-particles on a grid or into bins.
+Each question returns arrays in the terms of the first description. They must agree to its
+tolerance, relative to their largest value. That is the precision of a file, unless the function
+puts the particles on a grid or into bins.
 """
 
 import functools

@@ -147,9 +147,7 @@ def test_every_function_with_errors_has_a_case():
 def test_errors_are_the_scatter(function, number):
     draws = [CASES[function][number](getattr(analysis, function), seed) for seed in range(DRAWS)]
     values, errors = (np.array(x).reshape(DRAWS, -1) for x in zip(*draws, strict=True))
-    ratios = np.nanmean(errors.real**2, axis=0) / np.nanvar(values, axis=0, ddof=1)
-    ratio = np.sqrt(np.median(ratios))
-    print(
-        f"quoted over true: {ratio:.2f}, from {ratios.min() ** 0.5:.2f} to {ratios.max() ** 0.5:.2f}"
-    )
-    assert 1 / 1.5 < ratio < 1.5 and 1 / 4 < ratios.min() and ratios.max() < 4
+    ratios = np.sqrt(np.nanmean(errors**2, axis=0) / np.nanvar(values, axis=0, ddof=1))
+    low, typical, high = np.quantile(ratios, (0, 0.5, 1))
+    print(f"quoted over true: {typical:.2f}, from {low:.2f} to {high:.2f}")
+    assert 1 / 1.5 < typical < 1.5 and 1 / 2 < low <= high < 2  # each point has its own noise
