@@ -1,5 +1,7 @@
 """Files that are written whole or not at all, and all that knows a format."""
 
+import sys
+
 from ._arrays import ArchiveWriter
 from ._files import InUse, locked, replacing, write_json, writing_to
 from ._formats import files_of, in_order, open_trajectory, runs_in
@@ -59,3 +61,5 @@ __all__ = [
     "write_json",
     "writing_to",
 ]
+
+sys.modules[f"{__name__}._gsd_read"] = sys.modules[f"{__name__}._gsd"]  # as in pickles of releases

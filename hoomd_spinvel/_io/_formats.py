@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from ._gsd import GSDReader, is_gsd
-from ._lammps import DumpReader, is_dump
+from ._lammps import DumpReader, are_of_processors, is_dump
 from ._raw import Reader
 
 
@@ -23,17 +23,29 @@ def files_of(source: Any) -> list[Path]:
     path = Path(os.fsdecode(source))
     if (path / "trajectory.gsd").is_file():  # the folder of a run
         return [path / "trajectory.gsd"]
-    pieces = re.split("[*%]+", str(path))
-    if path.exists() or len(pieces) == 1:
+    if path.is_dir():
+        advice = f"Is a directory without trajectory.gsd. For dumps, write {path / 'dump.*'}"
+        raise IsADirectoryError(errno.EISDIR, advice, str(path))
+    folder = next(filter(Path.exists, (path, *path.parents)), path.parent)  # which is no pattern
+    pieces = re.split("[*%]+", str(path.relative_to(folder)))
+    if len(pieces) == 1:
         return [path]
-    found = map(Path, glob.glob("*".join(map(glob.escape, pieces))))
-    if not (files := files_of(in_order(filter(Path.exists, found)))):
+    found = glob.glob("*".join(map(glob.escape, pieces)), root_dir=folder)
+    if not found:
         raise FileNotFoundError(errno.ENOENT, "No file matches", str(path))
-    return files
+    return files_of(in_order(folder / name for name in found))
 
 
-def runs_in(source: str | os.PathLike) -> list[list[Path]]:
-    """Return the files of each run. Each GSD file is one, and dumps are the parts of one."""
+def runs_in(source: Any) -> list[list[Path]]:
+    """Return the files of each run that a name, a pattern or a list of those holds.
+
+    Each GSD file is a run. The dumps of a pattern are the parts of one, and so are those of a list
+    if they come from several processors.
+    """
+    if isinstance(source, list | tuple):
+        runs = [run for item in source for run in runs_in(item)]
+        files = [path for run in runs for path in run]
+        return [files] if len(runs) > 1 and are_of_processors([run[0] for run in runs]) else runs
     files = files_of(source)
     return [[path] for path in files] if all(map(is_gsd, files)) else [files]
 
@@ -41,6 +53,11 @@ def runs_in(source: str | os.PathLike) -> list[list[Path]]:
 def in_order(paths: Iterable[Path]) -> list[Path]:
     """Sort files by the numbers in their names, so that dump.200 comes before dump.1000."""
     return sorted(paths, key=lambda path: re.sub("[0-9]+", lambda n: n[0].zfill(20), str(path)))
+
+
+def _cut(path: Path) -> str:
+    is_packed = path.suffix in (".gz", ".xz", ".bz2", ".zst")
+    return " Or it is cut so early that nothing can be unpacked." if is_packed else ""
 
 
 def open_trajectory(paths: list[Path], assume_aligned: bool) -> Reader:
@@ -54,5 +71,7 @@ def open_trajectory(paths: list[Path], assume_aligned: bool) -> Reader:
             raise ValueError(f"{path} is a GSD file, and those are read one at a time.")
         # A run that is killed may leave its last file empty.
         if path != paths[-1] or len(paths) == 1 or path.stat().st_size > 64:
-            raise ValueError(f"{path} is not a GSD file, and not a text dump of LAMMPS.")
+            raise ValueError(
+                f"{path} is not a GSD file, and not a text dump of LAMMPS.{_cut(path)}"
+            )
     return DumpReader(paths, assume_aligned)

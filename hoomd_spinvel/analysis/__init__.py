@@ -152,6 +152,7 @@ _RELEASED_MODULES = """
     _box _coexistence _convert _curves _defect_statistics _droplet_motion _dynamics _frame
     _neighbors _reader _reweight _scattering _signals _states _statistics _structure _tracks
 """
+sys.modules[f"{__name__}._options"] = sys.modules[f"{__name__}._frames._options"]
 sys.modules.update(
     {f"{__name__}.{old}": sys.modules[__name__] for old in _RELEASED_MODULES.split()}
 )

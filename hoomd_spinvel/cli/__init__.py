@@ -9,6 +9,8 @@ import warnings
 from collections.abc import Sequence
 from typing import Any
 
+from tqdm import tqdm
+
 from .. import __version__
 from .._errors import in_words, place_in_users_code
 from .._launch import Launch, launch
@@ -44,7 +46,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
     def tell(text: str) -> None:
         if place.speaks:
-            print(f"spinvel {options.command}: {text}", file=sys.stderr)
+            tqdm.write(f"spinvel {options.command}: {text}", sys.stderr)  # above a progress bar
 
     def show_warning(message: Any, *_: Any) -> None:
         tell(f"warning: {message}")

@@ -105,7 +105,8 @@ def analyze(
                     if frame.index in in_player:
                         reel.add(frame, examination.latest)
 
-                curves, missing = functions.results() if functions else ([], [])
+                has_directions = digest.paths.frames > 0
+                curves, missing = functions.results(has_directions) if functions else ([], [])
                 outputs.finish(digest.correlations(), curves)
                 page = report_page(_title(whole.paths), angle, request, digest, reel, list(notes))
                 if functions:

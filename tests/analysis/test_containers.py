@@ -77,6 +77,23 @@ def test_the_two_types_of_a_chequerboard():
         analysis.radial_distribution(frame, between=("A", "C"))
 
 
+def test_the_bins_of_the_density_grow_as_particles_are_poured_in():
+    rng, box = np.random.default_rng(0), Box(30, 30)
+    frames = [bare_frame(box, rng.uniform(0, 30, (N, 2)), 0.0) for N in (3, 900, 1800)]
+    found = analysis.density_distribution([frames[:2], frames[::2]], 2.0)
+    assert np.average(found.x, weights=found.values) == pytest.approx(2706 / 3600, rel=0.01)
+
+
+@pytest.mark.parametrize("xy", [0.49, 0.51, 1.3])
+def test_a_slab_along_a_tilted_edge(xy):
+    rng, box = np.random.default_rng(2), Box(30, 30, xy)
+    fractions = rng.uniform(-0.5, 0.5, (9000, 2))
+    kept = (np.abs(fractions[:, 0]) < 0.2) | (rng.random(9000) < 0.1)
+    found = analysis.slab_profile(bare_frame(box, box.points(fractions[kept]), 0.0))
+    # 3600 and 540 particles give the densities to 1.7% and 4.3%.
+    assert (found.liquid.value, found.gas.value) == pytest.approx((10, 1), rel=0.15)
+
+
 LIQUIDS = {
     "left": lambda x: x < -12,
     "right": lambda x: x > -5,

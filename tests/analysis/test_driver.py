@@ -2,6 +2,7 @@
 
 import functools
 import inspect
+import pickle
 from collections import Counter
 from dataclasses import replace
 
@@ -103,6 +104,36 @@ def test_functions_of_your_own(path):
     assert found == dict(last=15, N=[7] * 16)
 
 
+def test_a_function_with_options_of_its_own_gets_the_stored_arrays(tmp_path):
+    shifted = chunks(0)["particles/position"] + (12, 12, 0)
+    more = {"particles/position": shifted, "log/particles/theta": np.full(100, 2.0)}
+    path = write(tmp_path / "a.gsd", (chunks(k) | more for k in range(2)))
+    functions = dict(
+        left=functools.partial(
+            analysis.largest_cluster, r_max=0.1, select=lambda p: p.position[:, 0] < 11.5
+        ),
+        aligned=functools.partial(
+            analysis.time_correlation, a="magnetization", angle="particles/theta"
+        ),
+    )
+    found = analysis.measure(path, functions)
+    assert found["left"].value == 1 / np.sum(shifted[:, 0] < 11.5)
+    np.testing.assert_allclose(found["aligned"].values, 1)
+
+
+def test_frames_in_reverse_are_no_restart(path):
+    assert analysis.track_droplet(analysis.read(path)[::-5]).steps.tolist() == [15, 10, 5, 0]
+
+
+def test_defects_may_come_in_any_iterable(path):
+    found = {frame.step: analysis.find_defects(frame) for frame in analysis.read(path)[:3]}
+    assert analysis.track_defects(found.values()).frame_steps.tolist() == [0, 1, 2]
+
+
+def test_a_pickled_trajectory_reads_on(path):
+    assert pickle.loads(pickle.dumps(analysis.read(path)[3:]))[0].step == 3
+
+
 def test_a_pattern_of_gsd_files_is_several_runs(tmp_path):
     for run in range(3):
         (tmp_path / f"job{run}").mkdir()
@@ -123,7 +154,7 @@ def test_tracks_tell_of_a_gap_in_time(path, steps, gap):
     frame = analysis.read(path)[0]
     with pytest.warns(UserWarning, match=f"across a gap from step {gap},") as told:
         analysis.track_defects([replace(frame, step=step) for step in steps])
-    assert len(told) == 1
+    assert sum("across a gap" in str(warning.message) for warning in told) == 1
 
 
 def test_every_plot_and_table_takes_every_curve(path):

@@ -10,6 +10,7 @@ import subprocess
 import numpy as np
 import pytest
 from command import spinvel, table
+from frames import dipole, sites
 
 from hoomd_spinvel import analysis
 
@@ -59,6 +60,10 @@ def assert_flies_straight(msd):
     np.testing.assert_allclose(msd.values, np.mean(np.sum((SPEED @ EDGES) ** 2, 1)) * msd.steps**2)
 
 
+def says(told, words):
+    return any(words in str(warning.message) for warning in told)
+
+
 def of_rank(step, rank, ranks=3):
     """The atoms move from one processor to the next, and the last has none at first."""
     owner = (START[:, 0] + step * SPEED[:, 0]) % 1 * (ranks if step else ranks - 1) // 1
@@ -83,6 +88,45 @@ def test_processors_and_a_restart_on_fewer(tmp_path):
     assert_is_right(list(analysis.read(tmp_path / "*")), (0, 100, 100, 200))
 
 
+def test_a_list_of_the_processors_files_is_one_run_and_one_of_whole_files_is_several(tmp_path):
+    for rank in range(3):
+        (tmp_path / f"part.{rank}").write_bytes(b"".join(of_rank(k, rank) for k in (0, 100)))
+        (tmp_path / f"whole.{rank}").write_bytes(text(0) + text(100))
+    for name in ("part.*", "whole.*"):
+        assert_flies_straight(
+            msd := analysis.mean_squared_displacement(sorted(tmp_path.glob(name)))
+        )
+        assert (msd.errors[1] < 1e-9) == (name == "whole.*")  # those runs are all alike
+
+
+def later(data):
+    """The same frame from a restart, whose spins have been turned over."""
+    return data.replace(b" mux muy", b" muy mux")
+
+
+@pytest.mark.parametrize("name", ["dump.{rank}", "dump.{rank}.part{part}"])
+def test_processors_of_a_run_that_was_killed_between_them(tmp_path, name):
+    for rank in range(3):
+        first = b"".join(
+            later(of_rank(step, rank)) for step in (100, 200, 300, 400)[: 4 - rank // 2]
+        )
+        again = b"".join(of_rank(step, rank) for step in (300, 400, 500))
+        for part, data in enumerate((first, again)):
+            with (tmp_path / name.format(rank=rank, part=part)).open("ab") as file:
+                file.write(data)
+    with pytest.warns(UserWarning, match="Step 400 is in 2 of the 3"):
+        frames = list(analysis.read(tmp_path / "dump.*"))
+    assert [frame.step for frame in frames[:3]] == [100, 200, 300]
+    assert_is_right(frames[3:], (300, 400, 500))
+
+
+def test_a_restart_on_one_processor_that_has_lost_an_atom(tmp_path):
+    for rank in range(3):
+        (tmp_path / f"a.{rank}").write_bytes(of_rank(100, rank))
+    (tmp_path / "b").write_bytes(text(200, rows=slice(1, None)) + text(300, rows=slice(1, None)))
+    assert [frame.N for frame in analysis.read(tmp_path / "*")] == [N, N - 1, N - 1]
+
+
 def test_a_step_that_a_processor_has_not_written(tmp_path):
     for rank in range(3):
         steps = (100, 200, 300) if rank else (100, 200)
@@ -96,7 +140,7 @@ def test_processors_without_ids_are_named(tmp_path):
         (tmp_path / f"dump.{rank}").write_bytes(text(0, "x y", rows=slice(rank, None, 2)))
     with pytest.warns(UserWarning) as told:
         assert len(analysis.read(tmp_path / "dump.*")) == 2
-    assert "cannot be joined" in str(told[0].message)
+    assert says(told, "cannot be joined")
 
 
 @pytest.mark.parametrize("pack", [lzma.compress, bz2.compress, "zstd"])
@@ -123,7 +167,7 @@ def test_a_restart_that_appends_and_whose_time_starts_again(tmp_path, cut):
     with pytest.warns(UserWarning) as told:
         msd = analysis.mean_squared_displacement(tmp_path / "dump")
         survival = analysis.defect_survival(tmp_path / "dump")
-    assert "2 frames are left out" in str(told[-1].message)
+    assert says(told, "2 frames are left out")
     assert msd.times.tolist() == survival.times.tolist() == [0, 0.5, 1, 1.5, 2, 2.5]
     assert_flies_straight(msd)
 
@@ -158,7 +202,7 @@ def compute(*columns):
         (0, 0, 0, K, W, 0),
     ],
 )
-@pytest.mark.parametrize("options", [{}, dict(axis="x"), dict(angle="c_o")])
+@pytest.mark.parametrize("options", [{}, dict(axis="x"), dict(angle="c_o[*]")])
 def test_the_quaternions_of_a_compute(tmp_path, columns, options):
     data = b"".join(text(step, **compute(*columns)) for step in (0, 100, 200))
     assert_is_right(frames_in(tmp_path / "dump", data, **options))
@@ -166,6 +210,7 @@ def test_the_quaternions_of_a_compute(tmp_path, columns, options):
 
 def test_an_aligned_start_takes_the_order_of_later_frames(tmp_path):
     data = text(0, **compute(0, 0, 0, 1)) + text(100, **compute(0, 0, K, W))
+    data += text(200, rows=[], **compute(0, 0, K, W))
     assert frames_in(tmp_path / "dump", data)[0].magnetization.tolist() == [1, 0]
 
 
@@ -180,13 +225,41 @@ def test_the_order_of_other_rotations_is_asked_for(tmp_path):
 
 def test_atoms_outside_the_group_of_a_compute(tmp_path):
     rods, path = TYPES == 1, tmp_path / "dump"
-    with pytest.warns(UserWarning, match="zero or NaN, and are left out"):
+    with pytest.warns(UserWarning, match="zero or NaN. They are left out"):
         (frame,) = frames_in(path, text(0, **compute(W * rods, 0, 0, K * rods)))
     np.testing.assert_allclose(frame.angle, THETA[rods])
     # What needs no direction counts them all, and says nothing.
     assert analysis.largest_cluster(path, 0.01).value == 1 / N
     with pytest.warns(UserWarning, match="exactly zero for many atoms"):
         frames_in(path, text(0, "id x y c_a", c_a=THETA * rods), angle="c_a")
+
+
+def test_a_solvent_counts_in_all_that_needs_no_direction_however_that_is_called(tmp_path):
+    rods, path = TYPES == 1, tmp_path / "dump"
+    spins = dict(mux=np.cos(THETA) * rods, muy=np.sin(THETA) * rods)
+    path.write_bytes(text(0, **spins) + text(100, **spins))
+    both = dict(msd=analysis.mean_squared_displacement, spins=analysis.time_correlation)
+    with pytest.warns(UserWarning, match="zero or NaN"):
+        assert_flies_straight(analysis.measure(path, both)["msd"])
+        assert_flies_straight(analysis.measure(analysis.read(path), both, dt=0.1)["msd"])
+        assert_flies_straight(analysis.mean_squared_displacement(list(analysis.read(path))))
+    assert frames_in(path, path.read_bytes(), types="2")[0].N == N // 2
+    with pytest.raises(ValueError, match="No frame has a pair"):
+        analysis.radial_distribution(path, between=("1", "2"), types="1")
+
+
+def test_spheres_among_ellipsoids_are_named(tmp_path):
+    rods = TYPES == 1
+    with pytest.warns(UserWarning, match="type 2 are at theta = 0, and count as aligned"):
+        frames_in(tmp_path / "dump", text(0, **compute(np.where(rods, W, 1), 0, 0, K * rods)))
+
+
+def test_images_that_are_reset_are_named(tmp_path):
+    names = "id x y ix iy"
+    data = b"".join(text(step, names, ix=ZERO + 3 * (step < 3)) for step in range(5))
+    (tmp_path / "dump").write_bytes(data)
+    with pytest.warns(UserWarning, match="jump across the box at step 3"):
+        analysis.mean_squared_displacement(tmp_path / "dump")
 
 
 def test_degrees(tmp_path):
@@ -238,6 +311,66 @@ def test_a_star_in_the_name_of_a_folder(tmp_path):
         (folder := tmp_path / f"run [{step}]?").mkdir()
         (folder / "dump").write_bytes(text(step))
     assert_is_right(list(analysis.read(tmp_path / "run [*" / "dump")))
+
+
+def test_a_folder_that_exists_is_no_pattern(tmp_path):
+    for name in ("phi5%", "phi50%"):
+        (tmp_path / name).mkdir()
+        (tmp_path / name / "dump.0").write_bytes(text(0))
+    assert len(analysis.read(tmp_path / "phi5%/dump.*")) == 1
+    with pytest.raises(IsADirectoryError, match=r"For dumps, write .*dump\.\*"):
+        analysis.read(tmp_path / "phi5%")
+
+
+def test_what_follows_a_cut_in_a_compressed_file_is_named(tmp_path):
+    data = gzip.compress(text(0) + text(100) + text(200))[:-300]
+    with pytest.warns(UserWarning) as told:
+        assert_is_right(frames_in(tmp_path / "dump", data), (0, 100))
+    assert says(told, "beyond 2 frames. Whatever was appended to it after that is not read")
+
+
+def test_a_container_is_given_in_the_coordinates_of_the_file(tmp_path):
+    def in_disc(r):
+        return np.hypot(*(r - (9.5, -2)).T) < 4.5
+
+    (tmp_path / "dump").write_bytes(text(0, rows=in_disc(unwrapped(0))))
+    found, whole = (
+        analysis.radial_distribution(tmp_path / "dump", 1.0, bins=1, container=container).values
+        for container in (in_disc, "box")
+    )
+    overlap = 1 - 4 / (3 * np.pi * 4.5)  # of a disc with itself, in the mean over that bin
+    assert found / whole == pytest.approx(np.pi * 4.5**2 / 120 / overlap, rel=0.01)
+
+
+def sheared(step, tilt, fractions, theta, digits=15):
+    """A box of 40 from the origin, whose tilt flips about that corner."""
+    r, xy = fractions @ [(40, 0), (tilt, 40)], (tilt + 20) % 40 - 20
+    r[:, 0] -= 40 * np.floor((r[:, 0] - xy * r[:, 1] / 40) / 40 + 1e-9)
+    lines = [
+        f"ITEM: TIMESTEP\n{step}\nITEM: NUMBER OF ATOMS\n{len(r)}",
+        "ITEM: BOX BOUNDS xy xz yz pp pp pp",
+    ]
+    lines += [f"{min(xy, 0)} {40 + max(xy, 0)} {xy}\n0 40 0\n0 1 0\nITEM: ATOMS id x y v_a"]
+    lines += [f"{k} {x:.{digits}g} {y:.{digits}g} {theta[k]}" for k, (x, y) in enumerate(r)]
+    return ("\n".join(lines) + "\n").encode()
+
+
+def test_tracks_survive_a_flip_about_the_corner(tmp_path):
+    fractions = sites("square", 40, None) + 0.51
+    theta = dipole(40 * fractions, (17, 20), (23, 20), 12)
+    data = b"".join(sheared(k, 19.5 + 0.2 * k, fractions, theta) for k in range(6))
+    frames = frames_in(tmp_path / "dump", data, angle="v_a")
+    assert analysis.defect_survival(frames, 1.5).values.tolist() == [1] * 6
+
+
+@pytest.mark.parametrize("digits", [6, 9, 17])
+def test_a_row_on_the_side_of_a_changing_box_stays_on_that_side(tmp_path, digits):
+    fractions = sites("square", 7, None) + 0.5
+    data = b"".join(sheared(k, 1.37 * k, fractions, ZERO, digits) for k in range(4))
+    data = data.replace(b"\n0 40 0\n", b"\n1e-7 40 0\n", 1)  # which puts the first row below it
+    found = analysis.mean_squared_displacement(frames_in(tmp_path / "dump", data))
+    expected = np.mean((1.37 * fractions[:, 1]) ** 2) * np.arange(4) ** 2
+    np.testing.assert_allclose(found.values, expected, rtol=1e-4)
 
 
 def test_walls_that_are_declared_later_stand_at_the_sides_of_the_dump(tmp_path):

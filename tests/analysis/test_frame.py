@@ -6,7 +6,7 @@ import freud
 import gsd.fl
 import numpy as np
 import pytest
-from frames import bare_frame, make_frame, sites, vortex_chunks, write
+from frames import bare_frame, disc, make_frame, sites, vortex_chunks, write
 from scipy.spatial.transform import Rotation
 
 from hoomd_spinvel import analysis
@@ -58,6 +58,18 @@ def test_walls_are_put_round_the_particles():
     assert np.abs(frame.box.fractions(frame.position) - frame.box.offset).max() < 0.5 + 1e-12
 
 
+@pytest.mark.parametrize("periodic", [True, False])
+def test_a_guess_of_the_origin_moves_no_defect(periodic):
+    """A droplet drifts out of a centred box, and on into the one from 0 to L."""
+    r = disc(300, 2)
+    still = replace(
+        bare_frame(Box(99, 99), r, np.arctan2(r[:, 1], r[:, 0])), box=Box(40, 40, 0, periodic)
+    )
+    frames = [replace(still, position=np.add(r, (2 * k, 0)), step=k) for k in range(14)]
+    found = analysis.defect_displacement(frames)
+    np.testing.assert_allclose(found.values, (2 * np.arange(14)) ** 2, rtol=1e-6)
+
+
 def test_masked_and_missing_values_are_never_used():
     outside = np.hypot(*POINTS.T) > 8
     spoiled = np.where(outside, np.random.default_rng(2).uniform(0, 6, 400), THETA)
@@ -66,7 +78,7 @@ def test_masked_and_missing_values_are_never_used():
         replace(FRAME, angle=masked),
         *(analysis.as_frame(x, angle=masked) for x in (stored, FRAME)),
     ]
-    with pytest.warns(UserWarning, match="zero or NaN, and are left out"):
+    with pytest.warns(UserWarning, match="zero or NaN. They are left out"):
         frames.append(analysis.as_frame(stored, angle=masked.filled(np.nan)))
     stored.particles.position = np.ma.array(
         stored.particles.position, mask=np.c_[0 * POINTS, outside]

@@ -96,6 +96,11 @@ def test_a_function_is_found_in_the_module_that_a_release_named(released):
     assert pickle.loads(stored) is getattr(getattr(sv, package), name)
 
 
+@pytest.mark.parametrize("name", ["analysis._options\nOptions", "_io._gsd_read\nGSDReader"])
+def test_the_parts_of_a_pickled_trajectory_are_found(name):
+    assert pickle.loads(f"choomd_spinvel.{name}\n.".encode()).__name__ == name.split()[1]
+
+
 def test_a_tracker_of_a_release_carries_on(results):
     found, tracker = results["Defects"], sv.analysis.Tracker.__new__(sv.analysis.Tracker)
     state = dict(_reach=None, _last=found, _tracks=np.array([7, 5, 3, 1]), _count=8)

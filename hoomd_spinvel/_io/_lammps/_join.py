@@ -2,27 +2,45 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
+from contextlib import suppress
+from itertools import takewhile
+from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..._errors import tell
-from ._scan import Piece
+from ._scan import Piece, first_text, is_dump
+from ._text import ATOMS, Atoms, Header
 
 Ids = Callable[[Piece], NDArray | None]
+
+
+def are_of_processors(paths: Sequence[Path]) -> bool:
+    """Tell whether files are dumps, of which two begin at one step with different atoms."""
+    firsts: dict[int, Path] = {}
+    with suppress(ValueError):  # which reading them will explain
+        for path in takewhile(is_dump, paths):
+            header = Header(first_text(path).partition(ATOMS)[0])
+            if header.count and (other := firsts.setdefault(header.step, path)) != path:
+                a, b = (Atoms([first_text(own)]).column("id") for own in (path, other))
+                return not np.isin(a, b).any()
+    return False
 
 
 def frames_of(files: Sequence[list[Piece]], ids_of: Ids) -> list[list[Piece]]:
     """Return the pieces of each frame, which are those of one step that share no atom.
 
-    A restart repeats a step with the same atoms, and that is another frame.
+    The files of one run's processors begin at the same step. A restart repeats a step with the same
+    atoms, and that is another frame. If it has appended to the same files, the last piece of a step
+    in each belongs to the last in the others.
     """
-    groups: dict[tuple[int, int], list[Piece]] = defaultdict(list)
+    groups: dict[tuple[int, int, int], list[Piece]] = defaultdict(list)
     for pieces in files:
-        seen = Counter[int]()
+        later = Counter(piece.step for piece in pieces)
         for piece in pieces:
-            groups[piece.step, seen[piece.step]].append(piece)
-            seen[piece.step] += 1
+            later[piece.step] -= 1
+            groups[pieces[0].step, piece.step, later[piece.step]].append(piece)
 
     # Reading the ids takes as long as the frame, so one group speaks for all of its size.
     frames, sizes_of_one_frame = [], {1}
@@ -52,9 +70,9 @@ def times_of(frames: Sequence[list[Piece]]) -> list[float | None]:
 
 
 def _without_shared(group: list[Piece], ids_of: Ids) -> list[list[Piece]]:
-    """Begin a new frame with each piece that has an atom of the present one."""
-    frames: list[list[Piece]] = [[]]
-    taken = np.zeros(0)
+    """Put each piece into the first frame that has none of its atoms."""
+    frames: list[list[Piece]] = []
+    taken: list[NDArray] = []
     for piece in group:
         if (ids := ids_of(piece)) is None:
             tell(
@@ -62,20 +80,22 @@ def _without_shared(group: list[Piece], ids_of: Ids) -> list[list[Piece]]:
                 "processors, they cannot be joined, and each is taken for a frame. Dump the id."
             )
             return [[piece] for piece in group]
-        if np.isin(ids, taken).any():
+        k = next((k for k, own in enumerate(taken) if not np.isin(ids, own).any()), len(frames))
+        if k == len(frames):
             frames.append([])
-            taken = np.zeros(0)
-        frames[-1].append(piece)
-        taken = np.append(taken, ids)
+            taken.append(np.zeros(0))
+        frames[k].append(piece)
+        taken[k] = np.append(taken[k], ids)
     return frames
 
 
 def _complete(frames: list[list[Piece]]) -> list[list[Piece]]:
-    """Leave out a frame that has fewer files and fewer atoms than the one before it."""
+    """Leave out a frame that has fewer files than the one before it, and lacks their atoms."""
     kept: list[list[Piece]] = []
     for frame in frames:
         other = kept[-1] if kept else frames[min(1, len(frames) - 1)]
-        if len(frame) < len(other) and _count(frame) < _count(other):
+        fewest = min((piece.count for piece in other if piece.count), default=0)
+        if len(frame) < len(other) and _count(frame) < _count(other) - fewest / 2:
             tell(
                 f"Step {frame[0].step} is in {len(frame)} of the {len(other)} processors' files, "
                 "and is left out."

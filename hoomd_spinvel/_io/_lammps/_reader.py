@@ -17,7 +17,7 @@ from ._positions import positions_of
 from ._scan import Piece, open_dump, pieces_of
 from ._text import Atoms
 
-_MOST_OPEN = 200  # files
+_MOST_OPEN = (32, 200)  # files: as many as a frame has, within these bounds
 
 
 class DumpReader:
@@ -132,17 +132,14 @@ class DumpReader:
 
     def _atoms(self, pieces: list[Piece]) -> Atoms:
         """Read a frame. Its files stay open, since a compressed one is slow to find a place in."""
-        for path in self._files.keys() - {piece.path for piece in pieces}:
-            self._files.pop(path).close()
         texts = []
         for piece in pieces:
             file = self._files.pop(piece.path, None) or open_dump(piece.path)
+            self._files[piece.path] = file  # as the latest
             file.seek(piece.begin)
             texts.append(file.read(piece.size))
-            if len(self._files) < _MOST_OPEN:
-                self._files[piece.path] = file
-            else:
-                file.close()
+            if len(self._files) > np.clip(len(pieces), *_MOST_OPEN):
+                self._files.pop(next(iter(self._files))).close()
         return Atoms(texts)
 
     @contextmanager

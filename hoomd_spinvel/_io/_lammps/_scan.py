@@ -5,7 +5,8 @@ import gzip
 import lzma
 import re
 import sys
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
+from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -64,7 +65,18 @@ def pieces_of(path: Path) -> list[Piece]:
             pieces.append(Piece(path, begin, len(text), header.step, header.count, header.time))
         else:
             tell(f"{path} is truncated within a frame, which is left out.")
+        if not is_intact:
+            tell(
+                f"{path} is truncated or damaged, and cannot be unpacked beyond {len(pieces)} "
+                "frames. Whatever was appended to it after that is not read."
+            )
     return pieces
+
+
+def first_text(path: Path) -> bytes:
+    """Return the text of the first frame."""
+    with closing(_texts(path)) as texts:
+        return next(texts, (0, b"", True))[1]
 
 
 def _has_all_rows(path: Path, body: bytes, count: int, is_intact: bool) -> bool:
@@ -79,7 +91,7 @@ def _has_all_rows(path: Path, body: bytes, count: int, is_intact: bool) -> bool:
     return True
 
 
-def _texts(path: Path) -> Iterator[tuple[int, bytes, bool]]:
+def _texts(path: Path) -> Generator[tuple[int, bytes, bool], None, None]:
     """Yield the place and the text of each frame, and whether it was unpacked without a fault."""
     waiting, place, searched = bytearray(), 0, 0
     has_begun, has_step, is_intact = False, True, True

@@ -43,6 +43,12 @@ class Blocks:
             self._blocks.append(both)
         self._in_run, self.frames = self._in_run + 1, self.frames + 1
 
+    def widen(self, bins: int) -> None:
+        """Add empty bins to the end of a histogram, all of whose bins have the same count."""
+        for parts in (self._runs, self._blocks):
+            for k, (sums, counts) in enumerate(parts):
+                parts[k] = np.array([np.pad(sums, (0, bins)), np.pad(counts, (0, bins), "edge")])
+
     def end_run(self) -> None:
         """Finish a run."""
         if self._in_run == 0:

@@ -16,7 +16,11 @@ def replaced_frames(steps: Sequence[int]) -> NDArray:
     earliest_to_come = np.minimum.accumulate(numbers[::-1])[::-1]
     (replaced,) = np.nonzero(numbers[:-1] >= earliest_to_come[1:])
     if 0 < len(replaced) < len(steps) - 1:
-        tell(f"{len(replaced)} frames are left out, since later ones repeat their steps.")
+        frames = "1 frame is" if len(replaced) == 1 else f"{len(replaced)} frames are"
+        tell(
+            f"{frames} left out, since later ones repeat the steps, as after a restart. If these "
+            "are separate runs, give them as a list."
+        )
     return replaced
 
 

@@ -5,7 +5,7 @@ from collections import deque
 from collections.abc import Generator, Iterator, Mapping, Sequence
 from concurrent.futures import Future
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
 import cloudpickle
@@ -13,7 +13,7 @@ import cloudpickle
 from ..._checks import Count
 from ..._errors import tell
 from ..._launch import usable_cores
-from .._frames import Frame, Run, by_id, runs_of, with_options
+from .._frames import Frame, Run, all_particles, by_id, runs_of
 from ._accumulator import Accumulator, Once
 from ._clock import replaced_frames
 from ._workers import measure_aside, measure_each, start_workers
@@ -27,14 +27,12 @@ class Task:
 
     Attributes:
         accumulator: What is fed.
-        options: Those of `as_frame`, for it alone.
         stride: It gets every so-manyth frame.
         optional: Whether its failure is kept in `error`, while the others go on.
         error: That failure.
     """
 
     accumulator: Accumulator
-    options: Mapping[str, Any] = field(default_factory=dict)
     stride: int = 1
     optional: bool = False
     error: Exception | None = None
@@ -115,16 +113,16 @@ class Driver:
                 )
 
     def _replaced(self, run: Run) -> set[int]:
-        has_clock = run.steps is not None and len(set(run.steps)) > 1
-        if has_clock and any(task.accumulator.in_time for task in self._tasks):
-            return set(replaced_frames(run.steps or ()).tolist())
-        return set()
+        if run.steps is None or not any(task.accumulator.in_time for task in self._tasks):
+            return set()
+        replaced = set(replaced_frames(run.steps).tolist())
+        return replaced if len(replaced) < len(run.steps) - 1 else set()  # else they are no restart
 
     def _view(self, task: Task, frame: Frame) -> dict[Task, Frame]:
-        """Apply a task's own options, and prepare it if this is its first frame."""
+        """Return the frame as a task needs it, and prepare the task if this is its first."""
         with task.trying():
-            if task.options and (frame := with_options(frame, task.options)).N == 0:
-                return {}
+            if not task.accumulator.needs_directions:
+                frame = all_particles(frame)
             if task.accumulator.in_time:
                 frame = by_id(frame)
             if task not in self._prepared:
@@ -177,7 +175,5 @@ class Driver:
     def _end_run(self) -> None:
         for task in self._tasks:
             with task.trying():
-                if not (task.error or task in self._prepared):
-                    raise ValueError("No frame has any of the particles that were selected.")
                 if not task.error:
                     task.accumulator.end_run()

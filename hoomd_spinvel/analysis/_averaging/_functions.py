@@ -47,16 +47,20 @@ def accumulated(function: Function) -> Function:
 def accumulate(frames: Any, accumulator: Accumulator[Result], options: ReadOptions) -> Result:
     """Feed all frames to one accumulator, and return its result."""
     if frames is _LATER:
-        return cast(Result, Task(accumulator, options))
+        return cast(Result, None if options else Task(accumulator))
     for _ in Driver([Task(accumulator)]).feed(frames, options):
         pass
     return accumulator.result()
 
 
 def task_of(function: Callable[..., Any]) -> Task | None:
-    """Return the task of one of our functions or of a partial of one, and else None."""
+    """Return the task of one of our functions, unless it is to read the frames in its own way."""
+    return function(_LATER) if _is_ours(function) else None
+
+
+def _is_ours(function: Callable[..., Any]) -> bool:
     inner = function.func if isinstance(function, functools.partial) else function
-    return function(_LATER) if any(inner is own for own in _ACCUMULATED) else None
+    return any(inner is own for own in _ACCUMULATED)
 
 
 def measure(
@@ -73,7 +77,8 @@ def measure(
         frames: A frame, a run, or several runs.
         functions: The functions, by the names of their results. Give their arguments with
             `functools.partial`. One of your own gets each frame, and its results come as a list.
-            If it is marked with `of_trajectory`, it gets all frames in a pass of its own.
+            If it is marked with `of_trajectory`, it gets all frames in a pass of its own. So does
+            one that has options of `as_frame` for itself, such as `types`.
         jobs: The number of processes, or None for the usable cores if that pays. With any other
             than 1, a script must call this under ``if __name__ == "__main__":``.
         progress: Whether to show a progress bar.
@@ -91,7 +96,7 @@ def measure(
     for name, function in functions.items():
         if task := task_of(function):
             tasks[name] = task
-        elif takes_trajectory(function):
+        elif _is_ours(function) or takes_trajectory(function):
             results[name] = _in_its_own_pass(function, frames, options)
         else:
             tasks[name] = Task(_OfEachFrame(function))
@@ -104,7 +109,11 @@ def measure(
 
 def _in_its_own_pass(function: Callable[..., Any], frames: Any, options: Any) -> Any:
     if isinstance(frames, Iterator):
-        raise TypeError("A function of a whole trajectory needs a file or a list, not an iterator.")
+        raise TypeError(
+            "A function with a pass of its own needs a file or a list, not an iterator."
+        )
+    if _is_ours(function):
+        return function(frames, **(options | getattr(function, "keywords", {})))
     if not isinstance(frames, str | os.PathLike):
         return function(frames, **options)
     with read(frames, **options) as trajectory:

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._checks import Choice
+from ..._errors import tell
 from .._averaging import (
     Clock,
     Lagged,
@@ -149,9 +150,18 @@ class _Displacement(_Squares):
     def __init__(self, remove_drift: bool, from_start: bool) -> None:
         super().__init__(from_start)
         self._remove_drift = remove_drift
+        self._last_jump = (np.inf, 0)  # the longest of the previous interval, and its steps
 
     def change(self, last: Frame, frame: Frame) -> NDArray:
         moved = self.once(displacement, last, frame)
+        jump, steps = np.abs(moved).max(), frame.step - last.step
+        usual, usual_steps = self._last_jump
+        if jump > frame.box.reach and 0 < steps * usual * 5 < usual_steps * jump:
+            tell(
+                f"Some particles jump across the box at step {frame.step}, far further than "
+                "before. If their images were reset there, analyse each part alone."
+            )
+        self._last_jump = (jump, steps)
         if self._remove_drift:
             return moved - np.average(moved, axis=0, weights=frame.mass)
         return moved

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import Any, Unpack
 
+import numpy as np
 from numpy.typing import NDArray
 
 from ..._checks import Count
@@ -33,7 +34,8 @@ def radial_distribution(
         between: The names of two types, such as ("A", "B"). By default all particles count.
         container: Where the particles can be. "particles" is the convex region that they fill,
             between the walls that `periodic` declares. "box" is the whole box. For any other
-            shape, give a function that tells which of some points (n, 2) are inside.
+            shape, give a function that tells which of some points (n, 2) are inside. They
+            are in the coordinates of the file.
         **options: As in `as_frame`.
 
     Example:
@@ -75,4 +77,7 @@ class _Radial(Mean[Curve]):
         return self._rings.pairs(box, shares, points[a], points[b])
 
     def result(self) -> Curve:
-        return Curve(self._rings.centers, *self.blocks.estimate(), ("r", "radial_distribution"))
+        values, errors = self.blocks.estimate()
+        if self._between and np.isnan(values).all():
+            raise ValueError(f"No frame has a pair of particles of the types {self._between}.")
+        return Curve(self._rings.centers, values, errors, ("r", "radial_distribution"))

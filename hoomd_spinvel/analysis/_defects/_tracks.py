@@ -1,7 +1,7 @@
 """Follows defects from frame to frame."""
 
 import itertools
-from collections.abc import Iterator
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any, TypeVar, Unpack
 
@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from ..._checks import Number
 from .._averaging import Accumulator, accumulate, accumulated, of_trajectory
-from .._frames import Frame, ReadOptions, as_frame
+from .._frames import Frame, ReadOptions, as_frame, is_stored
 from .._geometry import Box
 from ._find import Defects, Search
 from ._links import Links, Schedule, link
@@ -79,7 +79,8 @@ def track_defects(
     search = Search(sigma, symmetry, void_density)
     collected = _Collected(search, max_distance)
     first = frames if isinstance(frames, list | tuple) else []
-    if isinstance(frames, Iterator):
+    if isinstance(frames, Iterable) and not first and not is_stored(frames):
+        frames = iter(frames)
         first = list(itertools.islice(frames, 1))
         frames = itertools.chain(first, frames)
     if not any(isinstance(item, Defects) for item in first):

@@ -1,10 +1,11 @@
 """The frame, and every way to get one."""
 
-from ._convert import as_frame, with_options
+from ._convert import as_frame
 from ._following import by_id, check_same_particles, displacement, in_both, rotation
 from ._frame import Frame
 from ._options import ReadOptions
 from ._quantities import (
+    all_particles,
     angular_velocities,
     center_of_mass_velocity,
     directions,
@@ -14,13 +15,14 @@ from ._quantities import (
     velocities,
 )
 from ._reader import Trajectory, read
-from ._runs import Run, runs_of
+from ._runs import Run, is_stored, runs_of
 
 __all__ = [
     "Frame",
     "ReadOptions",
     "Run",
     "Trajectory",
+    "all_particles",
     "angular_velocities",
     "as_frame",
     "by_id",
@@ -29,6 +31,7 @@ __all__ = [
     "directions",
     "displacement",
     "in_both",
+    "is_stored",
     "of_type",
     "phases",
     "read",
@@ -36,5 +39,4 @@ __all__ = [
     "runs_of",
     "symmetry_of",
     "velocities",
-    "with_options",
 ]

@@ -37,7 +37,10 @@ def checked_arrays(given: Mapping[str, Any]) -> dict[str, NDArray]:
     arrays = {name: given[name] for name in PER_PARTICLE if given[name] is not None}
     arrays.setdefault("ids", np.arange(N))
     for name, values in arrays.items():
-        if np.shape(values) != (shape := (N, *PER_PARTICLE[name][0])):
+        shape = (N, *PER_PARTICLE[name][0])
+        if np.ndim(values) == 0 and len(shape) == 1:  # one number for all
+            arrays[name] = np.full(N, values)
+        elif np.shape(values) != shape:
             raise ValueError(f"{name} must have the shape {shape}, not {np.shape(values)}.")
 
     masks = [rows for rows in map(masked_rows, arrays.values()) if rows is not None]

@@ -1,6 +1,6 @@
 """Makes a checked frame of whatever holds one."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -89,15 +89,10 @@ def as_frame(
     return frame
 
 
-def with_options(frame: Frame, options: Mapping[str, Any]) -> Frame:
-    """Apply some of those keywords to a frame, which may be left without particles."""
-    return _changed(frame, Options.of(**options))
-
-
 def converted(frame: Any, options: Options) -> Frame:
     """Do as `as_frame`, but return a frame without particles too."""
     if isinstance(frame, Frame):
-        return _changed(frame, options)
+        return _changed_with_whole(frame, options)
     if not (hasattr(frame, "particles") and hasattr(frame, "configuration")):
         raise TypeError(
             "Expected one frame: read(path)[i], a gsd.hoomd.Frame or a hoomd.Snapshot, "
@@ -156,6 +151,20 @@ def _rotation(source: Source) -> tuple[NDArray | None, NDArray]:
     if orientation is None or not is_about_z(orientation).all():
         return None, inertia
     return spin.omega(orientation, angmom), inertia
+
+
+def _changed_with_whole(frame: Frame, options: Options) -> Frame:
+    """Apply the options to the particles without a direction too, while the angles stay."""
+    if frame._whole is None:
+        return _changed(frame, options)
+    is_for_each = np.ndim(options.angle) or np.asarray(options.select).dtype == bool
+    if is_for_each:  # an array with an entry for each of the frame's own particles
+        return _changed(frame, options)
+    if options.source != "orientation":
+        return _changed(frame._whole, options)
+    if (changed := _changed(frame, options)) is not frame:
+        vars(changed)["_whole"] = _changed(frame._whole, replace(options, angle=None))
+    return changed
 
 
 def _changed(frame: Frame, options: Options) -> Frame:

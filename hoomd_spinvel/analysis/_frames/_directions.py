@@ -38,15 +38,28 @@ def directed(frame: Frame, source: Source, why_absent: str) -> Frame:
     if values is None:
         raise ValueError(f"{source.where} has no {name} to take the angles from.")
 
-    is_phase = np.iscomplexobj(values) or (options.source is not None and options.angle != name)
-    rows, present = _rows(source, values, name, is_phase)
-    if not present.any():
+    is_phase = np.iscomplexobj(values) or (
+        options.source is not None and options.angle.startswith("complex:")
+    )
+    rows, is_masked, is_missing = _rows(source, values, name, is_phase)
+    if is_masked.any():
+        frame, rows, is_missing = frame._part(~is_masked), rows[~is_masked], is_missing[~is_masked]
+    if is_missing.all():
         return replace(frame, _why_no_angle=f"{source.where} has no {name} for any particle.")
-    if not present.all():
-        frame, rows = frame.select(present), rows[present]
+    whole = frame if is_missing.any() else None
+    if whole:
+        tell(
+            f"The {name} of some particles is zero or NaN. They are left out of the frames, and "
+            "count only in those functions of a trajectory that need no directions."
+        )
+        frame, rows = frame.select(~is_missing), rows[~is_missing]
     if is_phase:
-        return replace(frame, **_order_parameter(rows, name), is_phase=True)
-    return replace(frame, angle=_checked_angles(source, frame, rows, name))
+        frame = replace(frame, **_order_parameter(rows, name), is_phase=True)
+    else:
+        frame = replace(frame, angle=_checked_angles(source, frame, rows, name))
+        _warn_of_types_at_zero(frame)
+    vars(frame)["_whole"] = whole
+    return frame
 
 
 def stored_directions(source: Source, box: Box) -> Any:
@@ -70,8 +83,8 @@ def has_free_order(source: Source) -> bool:
     return source.options.source != "orientation" or source.whole("orientation") is None
 
 
-def _rows(source: Source, values: Any, name: str, is_phase: bool) -> tuple[NDArray, NDArray]:
-    """Return a row of numbers for each selected particle, and which of them are not missing."""
+def _rows(source: Source, values: Any, name: str, is_phase: bool) -> tuple[NDArray, ...]:
+    """Return a row of numbers for each selected particle, which are masked, and which missing."""
     masked, values = masked_rows(values), np.asarray(values)
     if np.iscomplexobj(values):
         values = np.stack([values.real, values.imag], axis=-1)
@@ -90,12 +103,19 @@ def _rows(source: Source, values: Any, name: str, is_phase: bool) -> tuple[NDArr
     rows = source.finite(rows, name)
     if rows.shape[1] > 1 and not is_phase:
         is_missing |= np.abs(rows) @ np.ones(rows.shape[1]) == 0
-    if (is_missing & ~is_masked).any():
-        tell(
-            f"Some particles have a {name} that is zero or NaN, and are left out. To keep them for "
-            "what needs no direction, give --angle none (angle=None)."
-        )
-    return rows, ~(is_masked | is_missing)
+    return rows, is_masked, is_missing
+
+
+def _warn_of_types_at_zero(frame: Frame) -> None:
+    """Spheres beside rods are stored with the quaternion (1, 0, 0, 0), as if they were aligned."""
+    is_at_zero = (frame.angle == 0) & (frame.inertia == 0)
+    if is_at_zero.any() and not is_at_zero.all():
+        for typeid in np.setdiff1d(frame.typeid[is_at_zero], frame.typeid[~is_at_zero]):
+            name = frame.types[typeid] if typeid < len(frame.types) else typeid
+            tell(
+                f"All particles of the type {name} are at theta = 0, and count as aligned. If they "
+                "have no direction, select the other types (--types, types=)."
+            )
 
 
 def _order_parameter(rows: NDArray, name: str) -> dict[str, Any]:

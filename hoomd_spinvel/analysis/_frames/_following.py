@@ -3,9 +3,11 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from .._geometry import as_stored, crossings, plain
+from .._geometry import both_as_stored, crossings, plain
 from ._frame import Frame
 from ._quantities import phases, symmetry_of
+
+_ROUNDING = 2e-5  # of a dump, which must not take a lattice's first row to the far side
 
 
 def by_id(frame: Frame) -> Frame:
@@ -46,8 +48,9 @@ def displacement(last: Frame, frame: Frame) -> NDArray:
     So a particle counts as being in the simulation's own cell, however far it has travelled.
     """
     check_same_particles(last, frame)
-    box, before = as_stored(frame.box), as_stored(last.box)
-    outside, was_outside = crossings(box, frame.position), crossings(before, last.position)
+    before, box = both_as_stored(last.box, frame.box)
+    outside = crossings(box, frame.position, _ROUNDING)
+    was_outside = crossings(before, last.position, _ROUNDING)
     moved = (frame.position - box.points(outside)) - (last.position - before.points(was_outside))
     if last.image is not None and frame.image is not None:
         # Count the earlier images along the new edges, in case the tilt has flipped.

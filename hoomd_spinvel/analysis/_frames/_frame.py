@@ -13,10 +13,13 @@ from ..._checks import Count, Number
 from .._geometry import Box, around, crossings, spacing_of
 from ._arrays import PER_PARTICLE, checked_arrays
 
-STORE_MOMENTA = (
-    'HOOMD stores them in every frame only if the GSD writer has dynamic=["property", "momentum"].'
-    " A LAMMPS dump needs the columns vx vy, ix iy or omegaz."
-)
+
+def not_stored(frame: "Frame", what: str, columns: str) -> ValueError:
+    """Return the error for an array that a frame lacks, given its columns in a dump."""
+    return ValueError(
+        f"Frame {frame.index} has no {what} of its own. A LAMMPS dump needs {columns}. HOOMD "
+        'stores them in every frame only if its writer has dynamic=["property", "momentum"].'
+    )
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -75,12 +78,16 @@ class Frame:
     magnitude: NDArray | None = None
     type_labels: tuple[str, ...] = ()
     _why_no_angle: str = "This needs directions, and the frame has none (angle=None)."
+    # The frame with those particles too that were left out since they have no direction.
+    _whole: "Frame | None" = field(default=None, init=False)
 
     def __post_init__(self) -> None:
         if not isinstance(self.box, Box):
             raise TypeError(f"box must be an analysis.Box, not a {type(self.box).__name__}.")
         checked = vars(self)
-        checked.update(checked_arrays(checked), types=tuple(self.types))
+        checked.update(
+            checked_arrays(checked), types=tuple(() if self.types is None else self.types)
+        )
         checked["symmetry"] = Count("symmetry", 1, 1000)(self.symmetry)
         if self.dt is not None:
             checked["dt"] = dt = Number("dt", 0)(self.dt)
@@ -114,7 +121,7 @@ class Frame:
     def unwrapped(self) -> NDArray:
         """(N, 2) array: The positions with their images added."""
         if self.image is None:
-            raise ValueError(f"Frame {self.index} has no images of its own. {STORE_MOMENTA}")
+            raise not_stored(self, "images", "ix iy, or xu yu")
         return self.position + self.box.points(self.image)
 
     @cached_property

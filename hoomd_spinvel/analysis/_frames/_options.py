@@ -41,8 +41,8 @@ class Options:
     dt: float | None
     select: Any
     constituents: bool
-    degrees: bool | None
-    w_last: bool | None
+    degrees: bool | None = None
+    w_last: bool | None = None
 
     @classmethod
     def of(cls, **given: Unpack[ReadOptions]) -> Self:
@@ -71,7 +71,9 @@ class Options:
     @property
     def source(self) -> str | None:
         """The name that the directions are taken from, unless they are an array or not wanted."""
-        return self.angle.removeprefix("complex:") if isinstance(self.angle, str) else None
+        if not isinstance(self.angle, str):
+            return None
+        return self.angle.removeprefix("complex:").removesuffix("[*]")  # all columns, in LAMMPS
 
 
 def _unless_none(check: Any, value: Any) -> Any:

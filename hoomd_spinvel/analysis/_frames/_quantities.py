@@ -1,10 +1,12 @@
 """What a function needs of a frame. Each says why, if the frame lacks it."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from numpy.typing import NDArray
 
 from ..._checks import Count
-from ._frame import STORE_MOMENTA, Frame
+from ._frame import Frame, not_stored
 
 
 def symmetry_of(frame: Frame, symmetry: int) -> int:
@@ -26,7 +28,7 @@ def directions(frame: Frame, symmetry: int = 1) -> NDArray:
 def velocities(frame: Frame) -> NDArray:
     """Return (N, 2) velocities."""
     if frame.velocity is None:
-        raise ValueError(f"Frame {frame.index} has no velocities of its own. {STORE_MOMENTA}")
+        raise not_stored(frame, "velocities", "vx vy")
     return frame.velocity
 
 
@@ -38,16 +40,26 @@ def center_of_mass_velocity(frame: Frame) -> NDArray:
 def angular_velocities(frame: Frame) -> NDArray:
     """Return (N,) angular velocities."""
     if frame.angular_momentum is None or not (frame.inertia > 0).all():
-        raise ValueError(
-            f"Frame {frame.index} has no angular velocities of its own. {STORE_MOMENTA}"
-        )
+        raise not_stored(frame, "angular velocities", "omegaz")
     return frame.angular_momentum / frame.inertia
+
+
+def all_particles(frame: Frame) -> Frame:
+    """Return the frame with the particles that have no direction too."""
+    return frame._whole or frame
+
+
+def typeids_by_name(types: Sequence[str], labels: Sequence[str]) -> dict[str, list[int]]:
+    """Return the types that each name or label stands for."""
+    typeids: dict[str, list[int]] = {}
+    for typeid, name in (*enumerate(types), *enumerate(labels)):
+        typeids.setdefault(name, []).append(typeid)
+    return typeids
 
 
 def of_type(frame: Frame, name: str) -> NDArray:
     """Tell which particles have the type of this name or label."""
-    names = [*enumerate(frame.types), *enumerate(frame.type_labels)]
-    if not (wanted := [typeid for typeid, own in names if own == name]):
-        known = list(dict.fromkeys(own for _, own in names))
-        raise ValueError(f"Frame {frame.index} has no type {name!r}. Its types are {known}.")
-    return np.isin(frame.typeid, wanted)
+    known = typeids_by_name(frame.types, frame.type_labels)
+    if name not in known:
+        raise ValueError(f"Frame {frame.index} has no type {name!r}. Its types are {list(known)}.")
+    return np.isin(frame.typeid, known[name])

@@ -2,6 +2,7 @@
 
 import copy
 import os
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import replace
@@ -21,6 +22,7 @@ from ._shapes import symmetry_of_shapes
 from ._source import Source
 
 _BUILT_IN = ("orientation", "velocity", "hexatic", "bonds")
+_NO_ANGLE = re.compile("id|type|typelabel|element|mass|image|[iv]?[xyz]s?u?")  # columns of a dump
 _STALE = (
     '{} has no {} of its own: that is stored for frame 0 only. Write the file with dynamic=["'
     'property", "momentum"], or analyse frame 0 alone.'
@@ -90,6 +92,8 @@ def read(
 class Trajectory(Sequence[Frame]):
     """The frames of a file, from `read`. A slice is a trajectory too, and shares the open file."""
 
+    _no_orientation = "The file stores no orientation."
+
     def __init__(
         self, path: Any, angle: Any, types: Any, periodic: Any, assume_aligned: bool, **more: Any
     ) -> None:
@@ -157,7 +161,10 @@ class Trajectory(Sequence[Frame]):
         if not self._file.knows("position"):
             raise ValueError(f"{self._name} has no particle positions.")
         sources = _BUILT_IN if self._file.knows("orientation") else _BUILT_IN[1:]
-        choices = f"one of {', '.join([*sources, *logged][:40])}"
+        offered = dict.fromkeys(
+            name for name in (*sources, *logged) if not _NO_ANGLE.fullmatch(name)
+        )
+        choices = f"one of {', '.join(list(offered)[:40])}"
         for name in (options.source or "orientation").removeprefix(LOG_PREFIX).split(","):
             if name not in (*_BUILT_IN, *logged):
                 raise ValueError(
@@ -175,9 +182,11 @@ class Trajectory(Sequence[Frame]):
         is_named = options.source in _BUILT_IN and not self._file.knows("quaternion")
         if options.w_last is not None or options.source is None or is_named:
             return
-        where = f"Frame {len(self) - 1} of {self._name}"
+        where = f"The last frame of {self._name}"
         with self._reading(where), suppress(ValueError):  # that frame may never be asked for
-            source = Source(self._file.frame(len(self) - 1), options, where)
+            for index in reversed(self._indices):
+                if (source := Source(self._file.frame(index), options, where)).N:
+                    break
             values = stored_directions(source, placed(source)[0])
             if np.shape(values)[1:] == (4,) and has_free_order(source) and seems_w_last(values):
                 self._options = replace(options, w_last=True)

@@ -23,7 +23,8 @@ class Run:
 
 def runs_of(source: Any, options: Mapping[str, Any]) -> Iterator[Run]:
     """Yield each run, whose file stays open until the next is asked for."""
-    if isinstance(source, str | os.PathLike):
+    is_list = isinstance(source, list | tuple) and len(source) > 0
+    if _is_path(source) or (is_list and all(map(_is_path, source))):
         for files in runs_in(source):
             with read(files, **options) as trajectory:
                 yield Run(trajectory, trajectory.steps)
@@ -56,6 +57,15 @@ def _runs_in_memory(source: Any, options: Mapping[str, Any]) -> Iterator[Run]:
         return
     steps = list(map(_step_of, source)) if isinstance(source, list | tuple) else None
     yield Run((converted(frame, checked) for frame in items), steps)
+
+
+def is_stored(source: Any) -> bool:
+    """Tell whether the frames come from a file."""
+    return _is_path(source) or isinstance(source, Trajectory) or bool(opened_by_gsd(source))
+
+
+def _is_path(item: Any) -> bool:
+    return isinstance(item, str | os.PathLike)
 
 
 def _is_frame(item: Any) -> bool:

@@ -10,6 +10,7 @@ from ..._errors import tell
 from ..._io import RawFrame
 from ._arrays import masked_rows
 from ._options import Options
+from ._quantities import typeids_by_name
 
 _SHAPES: dict[str, tuple[int, ...]] = {
     **dict.fromkeys(("position", "velocity", "image", "moment_inertia", "direction"), (3,)),
@@ -101,14 +102,14 @@ class Source:
         return slice(None) if keep.all() else keep
 
     def _of_types(self, wanted: list[str]) -> NDArray:
-        names = [*enumerate(self.raw.types or ["A"]), *enumerate(self.raw.type_labels)]
-        known = list(dict.fromkeys(name for _, name in names))
+        typeids = typeids_by_name(self.raw.types or ["A"], self.raw.type_labels)
+        known = list(typeids)
         if unknown := [name for name in wanted if name not in known]:
             if self.raw.lists_all_types:
                 raise ValueError(f"{self.where} has no type {unknown[0]!r}. Its types are {known}.")
             tell(f"Neither the first frame nor the last has the type {unknown[0]!r}, only {known}.")
-        typeids = [typeid for typeid, name in names if name in wanted]
-        return np.isin(self.array("typeid", 0), typeids)
+        chosen = [typeid for name in wanted for typeid in typeids.get(name, ())]
+        return np.isin(self.array("typeid", 0), chosen)
 
     def _chosen(self, select: Any) -> NDArray:
         if callable(select):

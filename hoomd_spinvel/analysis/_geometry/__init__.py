@@ -1,7 +1,17 @@
 """Points in a box: where it lies, how it wraps, its walls, its waves, and how it changes."""
 
 from ._box import Box
-from ._cells import around, as_stored, carried, crossings, into, is_same_lattice, plain, with_walls
+from ._cells import (
+    around,
+    as_stored,
+    both_as_stored,
+    carried,
+    crossings,
+    into,
+    is_same_lattice,
+    plain,
+    with_walls,
+)
 from ._container import Container, check_container
 from ._graphs import connected_groups, group_maxima, group_sums
 from ._grid import Grid
@@ -23,6 +33,7 @@ __all__ = [
     "Shells",
     "around",
     "as_stored",
+    "both_as_stored",
     "carried",
     "check_container",
     "checked_waves",

@@ -28,6 +28,8 @@ class Box:
     offset: tuple[float, float] = (0.0, 0.0)
     # Where the simulation had the centre, if that was elsewhere. A box changes about that point.
     _stored_center: tuple[float, float] | None = field(default=None, compare=False, repr=False)
+    # If that is not stated: along which edges the positions were found to run from 0 to L.
+    _from_zero: tuple[bool, bool] = field(default=(False, False), compare=False, repr=False)
 
     def __post_init__(self) -> None:
         checked = dict(
@@ -87,7 +89,7 @@ class Box:
     def nearest_tilt(self, other: "Box") -> "Box":
         """Return the cell of the same lattice whose tilt is nearest to that of another box."""
         flips = round((other.xy - self.xy) * self.Ly / self.Lx)
-        if flips == 0 or not all(self.periodic):
+        if flips == 0 or not self.periodic[0]:
             return self
         across, up = self.offset
         xy = self.xy + flips * self.Lx / self.Ly

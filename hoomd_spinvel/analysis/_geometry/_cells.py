@@ -11,9 +11,12 @@ from ._box import Box
 _SLACK = 0.01  # of an edge: so far may a particle lie beyond a soft wall
 
 
-def crossings(box: Box, points: NDArray) -> NDArray:
-    """Return by how many periodic edges each point (n, 2) lies outside the box."""
-    return np.floor(box.fractions(points) + np.subtract(0.5, box.offset)) * box.periodic
+def crossings(box: Box, points: NDArray, slack: float = 0.0) -> NDArray:
+    """Return by how many periodic edges each point (n, 2) lies outside the box.
+
+    A point that is within the slack below a lower side, in units of the edge, counts as on it.
+    """
+    return np.floor(box.fractions(points) + np.subtract(0.5 + slack, box.offset)) * box.periodic
 
 
 def into(box: Box, points: NDArray) -> NDArray:
@@ -43,18 +46,35 @@ def is_same_lattice(box: Box, other: Box) -> bool:
 
 def as_stored(box: Box) -> Box:
     """Return the cell in which the simulation kept its particles."""
-    if box._stored_center is None:
+    if box._stored_center is not None:
+        offset = box.fractions(box._stored_center)
+    elif any(box._from_zero):
+        offset = np.where(box._from_zero, 0.5, box.offset)
+    else:
         return box
-    offset = np.where(box.periodic, box.fractions(box._stored_center), box.offset)
+    offset = np.where(box.periodic, offset, box.offset)
     return Box(box.Lx, box.Ly, box.xy, box.periodic, tuple(offset))
 
 
+def both_as_stored(before: Box, after: Box) -> tuple[Box, Box]:
+    """Return those of two frames. What the positions of one tell of the origin holds for both."""
+    if before._from_zero != after._from_zero:
+        from_zero = tuple(np.logical_or(before._from_zero, after._from_zero).tolist())
+        before, after = replace(before, _from_zero=from_zero), replace(after, _from_zero=from_zero)
+    return as_stored(before), as_stored(after)
+
+
 def carried(points: NDArray, before: Box, after: Box) -> tuple[NDArray, NDArray]:
-    """Return where a changing box takes points, and how far. A flip of its tilt moves none."""
-    after = as_stored(after)
-    before = as_stored(before).nearest_tilt(after)
+    """Return where a changing box takes points, and how far. Walls and flips move none."""
+    stored, after = both_as_stored(before, after)
+    before = stored.nearest_tilt(after)
+    # HOOMD flips a box about its centre, and LAMMPS about its corner, which moves the centre.
+    half_flip = (before.edges[1, 0] - stored.edges[1, 0]) / before.Lx / 2
+    shift = np.subtract(after.offset, before.offset) * after.periodic
+    if abs(shift[0] - half_flip) < abs(shift[0]):
+        shift[0] -= half_flip
     start = into(before, points)
-    end = after.points(before.fractions(start) - before.offset + after.offset)
+    end = np.where(after.periodic, after.points(before.fractions(start) + shift), start)
     return end, end - start
 
 
@@ -71,11 +91,13 @@ def around(box: Box, points: NDArray) -> Box:
     given = np.array(box.offset)
     if holds(given).all():
         return box
-    center = np.where(holds(given), given, np.where(holds(0.5), 0.5, (low + high) / 2))
-    if box._stored_center is None and holds(center).all():
-        stored = np.where(box.periodic & (center != 0.5), given, center)
-        box = replace(box, _stored_center=tuple(box.points(stored)))
+    if box._stored_center is None:
+        within_given = np.mean(np.abs(fractions - given[:, None]) <= 0.5, axis=1)
+        within_0_and_L = np.mean(np.abs(fractions - 0.5) <= 0.5, axis=1)
+        from_zero = (within_0_and_L > np.maximum(within_given, 0.9)) | box._from_zero
+        box = replace(box, _from_zero=tuple(from_zero.tolist()))
 
+    center = np.where(holds(given), given, np.where(holds(0.5), 0.5, (low + high) / 2))
     growth = np.where(box.periodic | holds(center), 1.0, high - low)
     if (growth > 1).any():
         tell(

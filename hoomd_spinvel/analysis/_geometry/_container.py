@@ -9,7 +9,7 @@ from scipy import fft, ndimage, spatial
 
 from ..._checks import Choice
 from ._box import Box
-from ._cells import into, plain
+from ._cells import as_stored, into, plain
 from ._grid import Grid
 
 Inside = Callable[[NDArray], NDArray]
@@ -29,11 +29,11 @@ class Container:
         box: The box.
         points: The particles.
         shape: "box" for all of it. "particles" for the convex region that they fill between walls.
-            Or a function that tells which points (n, 2) are inside.
+            Or a function that tells which points (n, 2) are inside, in the file's coordinates.
     """
 
     def __init__(self, box: Box, points: NDArray, shape: str | Inside) -> None:
-        self._given, self._box = box, plain(box)  # the second is made to hug the region
+        self._given, self._box = as_stored(box), plain(box)  # the second is made to hug the region
         self._inside: Inside | None = None
         self._cells = _CELLS["hull"]
         self.area = box.area

@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 
 from ..._checks import Number
 from ._box import Box
-from ._cells import plain
+from ._cells import as_stored, plain
 from ._container import Container, Inside
 from ._search import for_freud
 
@@ -50,12 +50,12 @@ class Rings:
 
     def shares(self, box: Box, points: NDArray) -> NDArray:
         """Return the chance that two particles of an ideal gas are at a distance in each bin."""
-        if self._last is None or self._last[0] != box or self._shape == "particles":
+        if self._last is None or self._last[0] != as_stored(box) or self._shape == "particles":
             shares, n = np.zeros(len(self.centers)), self._number_in(box)
             container = Container(box, points, self._shape)
             n = min(n, int(np.searchsorted(self._edges, container.reach, "right")) - 1)
             shares[:n] = container.shares(self._edges[: n + 1])
-            self._last = box, shares
+            self._last = as_stored(box), shares
         return self._last[1]
 
     def _number_in(self, box: Box) -> int:

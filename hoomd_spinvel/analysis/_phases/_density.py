@@ -34,7 +34,7 @@ def density_distribution(
         frames: A frame, a run, or several runs.
         radius: By default it is 2.5 spacings at the mean density, which holds 20 particles.
         density_max: The end of the last bin, which also holds all beyond. By default it is twice
-            the highest density of the first frame.
+            the highest density of the first frame, or the highest of any if that is more.
         container: As in `radial_distribution`. By default, empty space between walls counts too.
         **options: As in `as_frame`.
     """
@@ -63,8 +63,17 @@ class _Distribution(Mean[Curve]):
             self._most = int(highest * self._area) + 1
 
     def measure(self, frame: Frame) -> tuple[NDArray, int]:
-        counts = np.minimum(self._counts(frame), self._most)
-        return np.bincount(counts, minlength=self._most + 1) * self._area, len(counts)
+        counts = self._counts(frame)
+        if self._density_max is not None:
+            counts = np.minimum(counts, self._most)
+        return np.bincount(counts) * self._area, len(counts)
+
+    def add(self, frame: Frame, measured: tuple[NDArray, int]) -> None:
+        histogram, circles = measured
+        if (more := len(histogram) - 1 - self._most) > 0:
+            self.blocks.widen(more)
+            self._most += more
+        self.blocks.add(np.pad(histogram, (0, self._most + 1 - len(histogram))), circles)
 
     def result(self) -> Curve:
         density = np.arange(self._most + 1) / self._area

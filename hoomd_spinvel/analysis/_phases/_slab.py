@@ -64,8 +64,11 @@ class _Profile(Mean[SlabProfile]):
         self._length = self._area = 0.0  # their sums over the frames
 
     def prepare(self, first: Frame) -> None:
-        self._cell = plain(first.box)
-        self._axis = self._more_uneven(first) if self._along is None else self._along
+        # A slab lies along an edge of the cell that was simulated, which may be tilted far.
+        cells = [plain(first.box), first.box] if all(first.box.periodic) else [plain(first.box)]
+        axes = (0, 1) if self._along is None else (self._along,)
+        ways = [(cell, axis) for cell in cells for axis in axes]
+        self._cell, self._axis = max(ways, key=lambda way: round(_unevenness(first, *way), 6))
 
     def measure(self, frame: Frame) -> tuple[NDArray, float]:
         box, axis = self._box(frame), self._axis
@@ -105,16 +108,15 @@ class _Profile(Mean[SlabProfile]):
 
     def _box(self, frame: Frame) -> Box:
         """Return the cell whose tilt goes on from the first frame's, however it has flipped."""
-        return plain(frame.box).nearest_tilt(self._cell)
+        return frame.box.nearest_tilt(self._cell) if all(frame.box.periodic) else plain(frame.box)
 
-    def _more_uneven(self, frame: Frame) -> int:
-        box = self._cell
-        fractions, strengths = box.fractions(frame.position), []
-        for x, is_periodic in zip(fractions.T, box.periodic, strict=True):
-            if not is_periodic and np.ptp(x) > 0:  # the walls may stand anywhere in the box
-                x = (x - x.min()) / np.ptp(x)
-            strengths.append(np.abs(np.exp(2j * np.pi * x).sum()))
-        return int(np.argmax(strengths))
+
+def _unevenness(frame: Frame, box: Box, axis: int) -> float:
+    """Return the strength of the longest density wave along an edge."""
+    x = box.fractions(frame.position)[:, axis]
+    if not box.periodic[axis] and np.ptp(x) > 0:  # the walls may stand anywhere in the box
+        x = (x - x.min()) / np.ptp(x)
+    return float(np.abs(np.exp(2j * np.pi * x).mean()))
 
 
 def _filled(frame: Frame, box: Box, fractions: NDArray, axis: int) -> float:

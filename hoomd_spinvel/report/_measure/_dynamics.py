@@ -31,15 +31,20 @@ class Dynamics:
                 assert task is not None
                 self.tasks[name] = Task(task.accumulator, stride=stride, optional=True)
 
-    def results(self) -> tuple[list[Curve], list[str]]:
+    def results(self, has_directions: bool) -> tuple[list[Curve], list[str]]:
         """Return the curves that the file allows, and sentences that say why others are missing."""
         curves, missing = [], defaultdict(list)
         for name, task in self.tasks.items():
             curve = task.result()
             if curve is not None and np.isfinite(curve.values).any():
                 curves.append(curve)
+            elif task.accumulator.needs_directions and not has_directions:
+                missing["There are no directions."].append(name)
             else:
-                missing[str(task.error or "There is nothing to average.")].append(name)
+                absent = (
+                    "There are too few defects." if "defects" in name else "Nothing is defined."
+                )
+                missing[str(task.error or absent)].append(name)
         return curves, [f"{_listed(names)} left out. {why}" for why, names in missing.items()]
 
 
