@@ -86,32 +86,17 @@ def analyze(
             raise ValueError(
                 f"The chosen range has none of the {len(whole)} frames of {whole.paths[0]}."
             )
-        angle = str(options.get("angle", "orientation"))
+        angle = options.get("angle", "orientation")
         if symmetry == 1 and angle == "orientation":
             _suggest_symmetry(whole)
-        in_movie = spread(indices, MOST_MOVIE_FRAMES) if movie else set()
-        examination = Examination(request, lambda first: with_room(indices, first.N) | in_movie)
-        functions = Dynamics(request, len(indices)) if dynamics else None
-        driver = Driver([Task(examination), *(functions.tasks.values() if functions else ())], jobs)
-
-        with closing(driver.feed(whole[frames], {})) as fed:
+        report = _Report(request, indices, angle, dynamics, movie)
+        with closing(Driver(report.tasks, jobs).feed(whole[frames], {})) as fed:
             first = next(fed)  # which refuses a bad file before the folder is made
-            in_player, reel, digest = with_room(indices, first.N), Reel(len(indices)), Digest()
             bar: Any = dict(total=len(indices), unit="frame", disable=not progress)
-            with Outputs(out, names, in_movie) as outputs:
-                for frame in progress_bar(_checked(itertools.chain([first], fed), angle), **bar):
-                    digest.add(frame, examination.latest)
-                    outputs.add(frame, examination.latest)
-                    if frame.index in in_player:
-                        reel.add(frame, examination.latest)
-
-                has_directions = digest.paths.frames > 0
-                curves, missing = functions.results(has_directions) if functions else ([], [])
-                outputs.finish(digest.correlations(), curves)
-                page = report_page(_title(whole.paths), angle, request, digest, reel, list(notes))
-                if functions:
-                    add_curves(page, curves, missing, functions.stride)
-                outputs.write_page(page)
+            with Outputs(out, names, report.in_movie) as outputs:
+                for frame in progress_bar(itertools.chain([first], fed), **bar):
+                    report.add(frame, outputs)
+                missing = report.finish(outputs, _title(whole.paths), notes)
 
     for sentence in missing:
         tell(sentence)
@@ -121,14 +106,45 @@ def analyze(
     return outputs.written
 
 
-def _checked(frames: Iterable[Frame], angle: str) -> Iterator[Frame]:
-    """Yield the frames, and say once why they have no directions, unless none were asked for."""
-    has_told = angle == "None"
-    for frame in frames:
-        if frame.angle is None and not has_told:
+class _Report:
+    """Says what is to be measured, and hands the findings to the outputs and the page."""
+
+    def __init__(
+        self, request: Request, indices: range, angle: str | None, dynamics: bool, movie: bool
+    ) -> None:
+        self._request, self._indices, self._angle = request, indices, angle
+        self.in_movie = in_movie = spread(indices, MOST_MOVIE_FRAMES) if movie else set()
+        self._examination = Examination(request, lambda f: with_room(indices, f.N) | in_movie)
+        self._dynamics = Dynamics(request, len(indices)) if dynamics else None
+        self.tasks = [Task(self._examination)]
+        if self._dynamics:
+            self.tasks += self._dynamics.tasks.values()
+        self._reel, self._digest = Reel(len(indices)), Digest()
+        self._expects_directions = angle is not None
+
+    def add(self, frame: Frame, outputs: Outputs) -> None:
+        if not self._digest.rows:
+            self._in_player = with_room(self._indices, frame.N)
+        if frame.angle is None and self._expects_directions:
             tell(f"{frame._why_no_angle} The order and the defects are left out.")
-            has_told = True
-        yield frame
+            self._expects_directions = False
+        found = self._examination.latest
+        self._digest.add(frame, found)
+        outputs.add(frame, found)
+        if frame.index in self._in_player:
+            self._reel.add(frame, found)
+
+    def finish(self, outputs: Outputs, title: str, notes: Iterable[str]) -> list[str]:
+        """Write the means and the page. Return the sentences that tell of missing curves."""
+        digest, dynamics = self._digest, self._dynamics
+        has_directions = digest.paths.frames > 0
+        curves, missing = dynamics.results(has_directions) if dynamics else ([], [])
+        outputs.finish(digest.correlations(), curves)
+        page = report_page(title, str(self._angle), self._request, digest, self._reel, list(notes))
+        if dynamics:
+            add_curves(page, curves, missing, dynamics.stride)
+        outputs.write_page(page)
+        return missing
 
 
 def _suggest_symmetry(trajectory: Trajectory) -> None:

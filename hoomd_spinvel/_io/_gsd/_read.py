@@ -109,7 +109,8 @@ class GSDReader:
 
 def opened_by_gsd(source: Any) -> tuple[str, range] | None:
     """Return the file and the indices of a `gsd.hoomd.HOOMDTrajectory`, or of a slice of one."""
-    if not isinstance(whole := getattr(source, "_trajectory", source), gsd.hoomd.HOOMDTrajectory):
+    whole = getattr(source, "_trajectory", source)
+    if not isinstance(whole, gsd.hoomd.HOOMDTrajectory):
         return None
     return whole.file.name, getattr(source, "_indices", range(len(whole)))
 

@@ -93,11 +93,11 @@ def _chunks_of(file: Any, frame: int) -> Chunks:
 
 
 def _topology(snapshot: Any) -> dict[str, NDArray]:
-    chunks = {
-        f"particles/{name}": np.array(values)
-        for name, default in _DEFAULTS.items()
-        if ((values := getattr(snapshot.particles, name)) != default).any()
-    }
+    chunks = {}
+    for name, default in _DEFAULTS.items():
+        values = np.array(getattr(snapshot.particles, name))
+        if (values != default).any():
+            chunks[f"particles/{name}"] = values
     for name in _GROUPS:
         group, label = getattr(snapshot, name), "value" if name == "constraints" else "typeid"
         if getattr(group, "types", None):

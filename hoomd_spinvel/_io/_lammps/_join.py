@@ -66,7 +66,7 @@ def times_of(frames: Sequence[list[Piece]]) -> list[float | None]:
     before = advances[np.maximum(np.searchsorted(advances, np.arange(len(steps)), "right") - 1, 0)]
     lost = steps * elapsed[before] / steps[before] - elapsed
     is_restart = (elapsed <= 0) & (lost > 1e-6 * elapsed[before])
-    return (np.array(times, float) + np.cumsum([0, *(lost * is_restart)])).tolist()
+    return (np.array(times, float) + np.cumsum([0, *np.where(is_restart, lost, 0)])).tolist()
 
 
 def _without_shared(group: list[Piece], ids_of: Ids) -> list[list[Piece]]:

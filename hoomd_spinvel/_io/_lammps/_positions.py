@@ -17,8 +17,10 @@ def positions_of(atoms: Atoms) -> tuple[NDArray, NDArray, list[bool]]:
     values = atoms.columns([axis + (kind or "") for axis, kind in zip("xyz", kinds, strict=True)])
     images = atoms.columns(["ix", "iy", "iz"])
     is_unwrapped = np.array(["u" in (kind or "") for kind in kinds])
-    has_images = [f"i{'xyz'[k]}" in atoms.names or not periodic[k] for k in range(3)]
-    has_images = [known or kind is None for known, kind in zip(has_images, kinds, strict=True)]
+    has_images = [
+        f"i{axis}" in atoms.names or kind is None or not is_periodic
+        for axis, kind, is_periodic in zip("xyz", kinds, periodic, strict=True)
+    ]
     lacks_images = (~is_unwrapped & np.logical_not(has_images)).tolist()
 
     # In a tilted box, y and z add to x. A wrapped x holds them wrapped, and xu unwrapped.
@@ -40,6 +42,7 @@ def positions_of(atoms: Atoms) -> tuple[NDArray, NDArray, list[bool]]:
             rest = rest - along * edges[other, k]
         fractions[:, k] = rest / lengths[k]
 
-    if len({kind for kind in kinds if kind is not None}) > 1 or "s" in "".join(filter(None, kinds)):
+    is_cartesian = set(kinds) <= {"", None} or set(kinds) <= {"u", None}
+    if not is_cartesian:  # otherwise the numbers are kept to their last digit
         values = corner + fractions @ edges
     return values, images * ~is_unwrapped, lacks_images

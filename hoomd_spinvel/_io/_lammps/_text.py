@@ -80,7 +80,8 @@ class Atoms:
             raise ValueError("is in several files, whose columns differ.")
         self._words = np.concatenate(tables)
         if "id" in self.names:
-            self._words = self._words[np.argsort(ids := self.column("id"), kind="stable")]
+            ids = self.column("id")
+            self._words = self._words[np.argsort(ids, kind="stable")]
             if len(texts) > 1 and len(np.unique(ids)) < len(ids):
                 raise ValueError("is in several files, which share atoms. Read one run at a time.")
 

@@ -27,7 +27,7 @@ class Task:
 
     Attributes:
         accumulator: What is fed.
-        stride: It gets every so-manyth frame.
+        stride: It gets one frame in so many.
         optional: Whether its failure is kept in `error`, while the others go on.
         error: That failure.
     """
@@ -57,12 +57,16 @@ class Task:
 
 @dataclass(frozen=True)
 class _Turn:
-    """A frame, and the same as each task that wants it is to see it."""
+    """A frame, and the view of it that each task gets. Some tasks skip it."""
 
     frame: Frame
     views: dict[Task, Frame]
     run: int
-    frames_left: int
+    frames_left: int  # in its run, and negative if that is not known
+
+    @property
+    def is_near_end(self) -> bool:
+        return 0 <= self.frames_left < 2
 
 
 class Driver:
@@ -116,7 +120,8 @@ class Driver:
         if run.steps is None or not any(task.accumulator.in_time for task in self._tasks):
             return set()
         replaced = set(replaced_frames(run.steps).tolist())
-        return replaced if len(replaced) < len(run.steps) - 1 else set()  # else they are no restart
+        is_restart = len(replaced) < len(run.steps) - 1  # and not steps that are equal, or reversed
+        return replaced if is_restart else set()
 
     def _view(self, task: Task, frame: Frame) -> dict[Task, Frame]:
         """Return the frame as a task needs it, and prepare the task if this is its first."""
@@ -140,7 +145,7 @@ class Driver:
                 seconds_left = (time.perf_counter() - clock) * turn.frames_left
                 self._jobs = usable_cores() if seconds_left > _SECONDS_WORTH_SHARING else 1
             yield turn, results
-            if self._jobs > 1 and turn.frames_left not in (0, 1):
+            if self._jobs > 1 and not turn.is_near_end:
                 yield from self._measured_aside(turns, self._jobs)
 
     def _measured_aside(

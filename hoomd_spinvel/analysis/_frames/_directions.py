@@ -37,10 +37,11 @@ def directed(frame: Frame, source: Source, why_absent: str) -> Frame:
         return replace(frame, _why_no_angle=why_absent)
     if values is None:
         raise ValueError(f"{source.where} has no {name} to take the angles from.")
+    return _with_stored(frame, source, values, name)
 
-    is_phase = np.iscomplexobj(values) or (
-        options.source is not None and options.angle.startswith("complex:")
-    )
+
+def _with_stored(frame: Frame, source: Source, values: Any, name: str) -> Frame:
+    is_phase = np.iscomplexobj(values) or source.options.is_complex
     rows, is_masked, is_missing = _rows(source, values, name, is_phase)
     if is_masked.any():
         frame, rows, is_missing = frame._part(~is_masked), rows[~is_masked], is_missing[~is_masked]
@@ -72,7 +73,9 @@ def stored_directions(source: Source, box: Box) -> Any:
         keys = ["orientation", "quaternion"]
         keys.insert(0 if options.axis is None else 2, "direction")
         found = [values for values in map(source.whole, keys) if values is not None]
-        return found[0] if found else np.zeros(source.N) if options.assume_aligned else None
+        if not found and options.assume_aligned:
+            return np.zeros(source.N)
+        return found[0] if found else None
     if name == "bonds" and (bonds := source.bonds()) is not None:
         return tangents(box, source.whole("position")[:, options.order[:2]].astype(float), bonds)
     return source.whole(name) if name == "velocity" else source.raw.logged(name)

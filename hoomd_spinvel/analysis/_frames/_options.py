@@ -69,6 +69,11 @@ class Options:
         return PLANES[self.plane or "xy"]
 
     @property
+    def is_complex(self) -> bool:
+        """Whether two stored columns are to be taken for an order parameter."""
+        return isinstance(self.angle, str) and self.angle.startswith("complex:")
+
+    @property
     def source(self) -> str | None:
         """The name that the directions are taken from, unless they are an array or not wanted."""
         if not isinstance(self.angle, str):

@@ -74,7 +74,8 @@ def triangulate(box: Box, points: NDArray, spacing: float) -> Triangles:
         index, image = with_images(fractions, margin)
         places = z[index] + image.real * edges[0] + image.imag * edges[1]
         corners, beside = _one_of_each(*_plane_triangles(as_points(places)), index, image)
-        centers, radii = _circles(corner_places := places[corners])
+        corner_places = places[corners]
+        centers, radii = _circles(corner_places)
         reach = np.abs(box.fractions(as_points(centers))) + radii[:, None] / box.widths
         if len(radii) == 2 * n and (reach < 0.5 + margin).all():
             return Triangles(index[corners], image[corners], corner_places, centers, radii, beside)

@@ -18,7 +18,7 @@ class Dynamics:
 
     Attributes:
         tasks: The tasks, by the names of their curves.
-        stride: The functions of distance, which cost the most, take every so-manyth frame.
+        stride: The functions of distance, which cost the most, take one frame in so many.
     """
 
     def __init__(self, request: Request, frames: int) -> None:
