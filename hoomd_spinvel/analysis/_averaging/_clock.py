@@ -82,10 +82,11 @@ class Clock:
         present = self.present if present is None else present
         return np.rint(self.correlate(self.present[None], present[None]))
 
-    def squared_differences(self, x: NDArray, present: NDArray) -> NDArray:
+    def squared_differences(self, x: NDArray) -> NDArray:
         """Return the same sum of (x(origin + lag) - x(origin))^2."""
         if not self.is_even:
             return np.sum((x - x[:, :1]) ** 2, axis=0)
+        present = self.present
         x = (x - x.sum(axis=1, keepdims=True) / present.sum()) * present  # which keeps the digits
         square, mask = np.sum(x * x, axis=0, keepdims=True), present[None]
         squares = self.correlate(square, mask) + self.correlate(mask, square)

@@ -136,7 +136,7 @@ class _Squares(OverOrigins[TimeCurve]):
 
     def sums(self, clock: Clock) -> Lagged:
         def squares(x: NDArray) -> NDArray:
-            return clock.squared_differences(x.reshape(-1, x.shape[-1]), clock.present)
+            return clock.squared_differences(x.reshape(-1, x.shape[-1]))
 
         return self.of_each(clock, squares)
 

@@ -94,7 +94,7 @@ def defect_correlation(
 class _Track:
     born: int
     region: int
-    path: list[list[float]] = field(default_factory=list)
+    path: list[complex] = field(default_factory=list)
 
 
 class _OverTracks(Following[TimeCurve]):
@@ -122,7 +122,8 @@ class _OverTracks(Following[TimeCurve]):
         self._end_tracks(self._living.keys() - tracks)
         side = frame.spacing * np.sqrt(frame.N) / _REGIONS
         regions = (measured.positions // side % _REGIONS @ (_REGIONS, 1)).astype(int).tolist()
-        for track, region, place in zip(tracks, regions, links.unwrapped.tolist(), strict=True):
+        places = (links.unwrapped @ (1, 1j)).tolist()
+        for track, region, place in zip(tracks, regions, places, strict=True):
             if track not in self._living:
                 self._living[track] = _Track(len(self._steps), region)
             self._living[track].path.append(place)
@@ -160,18 +161,15 @@ class _OverTracks(Following[TimeCurve]):
 
 class _Displacement(_OverTracks):
     name = "defect_mean_squared_displacement"
-    _EVEN = Clock([0, 1], [None])
 
     def count(self, track: _Track, totals: NDArray) -> None:
-        n = len(track.path)
+        """Expand |z(t + lag) - z(t)|^2. Most tracks are too short for a transform to pay."""
+        n, z = len(track.path), np.subtract(track.path, track.path[0])
+        squares = np.abs(z) ** 2
+        both_ends = (np.cumsum(squares) + np.cumsum(squares[::-1]))[::-1]
+        products = np.correlate(z, z, "full")[n - 1 :].real
+        totals[0, 1:n] += np.maximum(both_ends - 2 * products, 0)[1:]
         totals[1, :n] += np.arange(n, 0, -1)
-        if n > 8:
-            totals[0, :n] += self._EVEN.squared_differences(np.transpose(track.path), np.ones(n))
-            return
-        # Most thermal pairs live so briefly that a transform would take longer than the sum.
-        for lag in range(1, n):
-            pairs = zip(track.path[lag:], track.path, strict=False)
-            totals[0, lag] += sum((a - x) ** 2 + (b - y) ** 2 for (a, b), (x, y) in pairs)
 
 
 class _Survival(_OverTracks):
