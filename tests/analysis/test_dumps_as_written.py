@@ -172,7 +172,8 @@ def test_a_restart_that_appends_and_whose_time_starts_again(tmp_path, cut):
     assert_flies_straight(msd)
 
 
-@pytest.mark.parametrize(("x", "y"), itertools.product(["", "s", "u", "su"], repeat=2))
+@pytest.mark.parametrize("x", ["", "s", "u", "su"])
+@pytest.mark.parametrize("y", ["", "s", "u", "su"])
 def test_any_mix_of_coordinates(tmp_path, x, y):
     names, path = f"id x{x} y{y} mux muy", tmp_path / "dump"
     assert_is_right(frames_in(path, text(200, f"{names} ix iy")), [200])
