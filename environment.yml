@@ -11,8 +11,10 @@ dependencies:
   - cloudpickle
   - freud
   - gsd
+  - loky
   - matplotlib-base
   - numpy
+  - psutil
   - scipy
   - signac
   - tqdm

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import hoomd
 
-from hoomd_spinvel._extension import cpp
+from hoomd_spinvel._hoomd.extension import cpp
 from hoomd_spinvel._io import write_csv
 
 from . import (

@@ -14,7 +14,7 @@ import hoomd
 import numpy as np
 
 import hoomd_spinvel as sv
-from hoomd_spinvel._extension import cpp
+from hoomd_spinvel._hoomd.extension import cpp
 from hoomd_spinvel._selftest._speed import spinless_force
 
 K, DT = 0.3, 0.01

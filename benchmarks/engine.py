@@ -9,7 +9,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 import hoomd_spinvel as sv
-from hoomd_spinvel._extension import cpp
+from hoomd_spinvel._hoomd.extension import cpp
 
 from . import contenders, lammps
 from .contenders import DT, Stepper

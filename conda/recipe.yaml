@@ -33,8 +33,10 @@ requirements:
     - cloudpickle
     - freud >=3.3
     - gsd >=4
+    - loky >=3.4
     - matplotlib-base >=3.8
     - numpy >=2
+    - psutil
     - scipy >=1.15
     - signac >=2
     - tqdm

@@ -6,6 +6,8 @@ Submodules load on first use, so `analysis`, `plot`, `report`, `spin` and `theor
 from importlib import import_module, metadata
 from typing import TYPE_CHECKING, Any
 
+from ._base.errors import Error as Error
+
 if TYPE_CHECKING:
     from . import analysis as analysis
     from . import compute as compute
@@ -42,4 +44,4 @@ def __getattr__(name: str) -> Any:
 
 
 def __dir__() -> list[str]:
-    return sorted([*_SUBMODULES, "Integrator", "__version__"])
+    return sorted([*_SUBMODULES, "Error", "Integrator", "__version__"])

@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ._exactness import check_forces
-from ._extension import cpp, create, hoomd
-from ._log_record import once_per_record
+from ._hoomd.exactness import check_forces
+from ._hoomd.extension import cpp, create, hoomd
+from ._hoomd.log_record import once_per_record
 from .methods import SpinVelocity, _checked_method, _running
 
 __all__ = ["HelicityModulus", "SpinThermodynamics"]

@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
-from ._checks import Number
-from ._extension import create, hoomd
-from ._parameters import Varying, add_parameters, vector
+from ._base.checks import Number
+from ._hoomd.extension import create, hoomd
+from ._hoomd.parameters import Varying, add_parameters, vector
 
 __all__ = ["ExternalField", "MeanField"]
 

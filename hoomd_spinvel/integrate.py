@@ -3,9 +3,9 @@
 from collections.abc import Iterable
 from typing import Any
 
-from ._checks import Count, check_precision
-from ._extension import create, hoomd, is_on_gpu
-from ._parameters import add_parameters
+from ._base.checks import Count, check_precision
+from ._hoomd.extension import create, hoomd, is_on_gpu
+from ._hoomd.parameters import add_parameters
 
 __all__ = ["Integrator"]
 

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
-from ._checks import Number, check_eta, check_kT
-from ._extension import create, hoomd
-from ._parameters import Varying, add_parameters, vector
+from ._base.checks import Number, check_eta, check_kT
+from ._hoomd.extension import create, hoomd
+from ._hoomd.parameters import Varying, add_parameters, vector
 
 __all__ = ["SpinVelocity", "SpinVelocityLangevin"]
 

@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
-from ._checks import Number
-from ._extension import cpp, hoomd, is_on_gpu
-from ._parameters import add_parameters, optional
+from ._base.checks import Number
+from ._hoomd.extension import cpp, hoomd, is_on_gpu
+from ._hoomd.parameters import add_parameters, optional
 
 __all__ = ["Cell2D"]
 

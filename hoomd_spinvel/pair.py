@@ -10,8 +10,9 @@ from typing import Any, NoReturn
 import numpy as np
 from numpy.typing import NDArray
 
-from ._checks import Number
-from ._extension import cpp, hoomd, watch
+from ._base.checks import Number
+from ._base.errors import Error
+from ._hoomd.extension import cpp, hoomd, watch
 
 __all__ = ["SpinExchange", "SpinTable"]
 
@@ -132,10 +133,10 @@ class _Table:
     def __init__(self, name: str, values: Any) -> None:
         self._values = table = np.array(values, dtype=float)
         if table.ndim != 1 or len(table) < 2 or not np.isfinite(table).all():
-            raise ValueError(f"The table {name} must be a list of two or more finite numbers.")
+            raise Error(f"The table {name} must be a list of two or more finite numbers.")
         # Round-off in the user's formula is no jump, but a hard core must not hide one.
         if abs(table[-1]) > 1e-9 * np.abs(table[len(table) // 2 - 1 :]).max():
-            raise ValueError(
+            raise Error(
                 f"The table {name} must end with 0 at r_cut, not {table[-1]:g}, or the energy "
                 "would jump there. Tabulate on numpy.linspace(r_min, r_cut, n), and subtract the "
                 "last value."

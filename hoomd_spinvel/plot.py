@@ -21,6 +21,7 @@ from matplotlib.transforms import Affine2D
 from numpy.typing import NDArray
 
 from . import analysis
+from ._base.errors import Error
 from .analysis import Box, CurveLike, Defects, DropletTrack, Field, Frame, Spectrum, Tracks
 
 __all__ = [
@@ -50,7 +51,7 @@ def velocities(frame: Any, ax: Axes | None = None) -> Axes:
     """Draw the velocities as blue arrows, scaled by their root mean square."""
     frame = analysis.as_frame(frame)
     if frame.velocity is None:
-        raise ValueError(f"Frame {frame.index} has no velocities of its own to draw.")
+        raise Error(f"Frame {frame.index} has no velocities of its own to draw.")
     return _arrows(frame, frame.velocity, "#1565c0", ax)
 
 

@@ -13,6 +13,8 @@ Example:
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from ._base.errors import Error
+
 __all__ = ["angle", "angmom", "momentum", "omega", "quaternion", "vector", "velocity"]
 
 
@@ -78,5 +80,5 @@ def _spin_momentum(theta: ArrayLike, K: float, eta: float) -> NDArray:
 def _about_z(quaternions: ArrayLike) -> tuple[NDArray, NDArray]:
     q = np.asarray(quaternions, dtype=float)
     if q.shape[-1:] != (4,):
-        raise ValueError(f"Quaternions have the shape (..., 4), not {q.shape}.")
+        raise Error(f"Quaternions have the shape (..., 4), not {q.shape}.")
     return q[..., 0], q[..., 3]

@@ -3,10 +3,10 @@
 import weakref
 from collections.abc import Sequence
 
-from ._checks import Count, Number
-from ._exactness import exact_bath
-from ._extension import cpp, create, hoomd
-from ._parameters import add_parameters, optional, vector
+from ._base.checks import Count, Number
+from ._hoomd.exactness import exact_bath
+from ._hoomd.extension import cpp, create, hoomd
+from ._hoomd.parameters import add_parameters, optional, vector
 from .methods import SpinVelocity, SpinVelocityLangevin, _checked_method, _running
 
 __all__ = ["Anneal", "SetMomentum", "Wind", "Wolff"]

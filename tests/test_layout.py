@@ -10,26 +10,19 @@ import pytest
 ROOT = Path(__file__).parents[1]
 PACKAGE, CPP = ROOT / "hoomd_spinvel", ROOT / "plugin_src"
 MODULES = sorted(set(PACKAGE.rglob("*.py")) - {PACKAGE / "__init__.py"})
-HELPERS = {"_checks", "_code", "_definitions", "_ensemble", "_errors", "_launch", "_optional"}
-HELPERS |= {"_cgroups", "_progress", "__version__"}
 OPERATIONS = {"compute", "force", "integrate", "methods", "nlist", "pair", "update"}
-OPERATION_HELPERS = {"_exactness", "_log_record", "_parameters"}
 
 # Each layer may import itself and those that it names, with theirs.
 LAYERS = {
-    "base": ({*HELPERS, "spin"}, []),
+    "base": ({"_base", "spin", "__version__"}, []),
     "theory": ({"theory"}, ["base"]),
     "io": ({"_io"}, ["base"]),
     "analysis": ({"analysis"}, ["io"]),
     "plot": ({"plot"}, ["analysis"]),
     "report": ({"report"}, ["plot"]),
-    "extension": ({"_extension", "hoomd"}, []),
-    "operations": (
-        {*OPERATIONS, *OPERATION_HELPERS},
-        ["extension", "base"],
-    ),
-    "state": ({"state"}, ["extension", "analysis"]),
-    "run": ({"_run"}, ["extension", "io"]),
+    "operations": ({*OPERATIONS, "_hoomd", "hoomd"}, ["base"]),
+    "state": ({"state"}, ["operations", "analysis"]),
+    "run": ({"_run"}, ["operations", "io"]),
     "protocols": ({"protocols"}, ["operations", "state", "run"]),
     "studies": ({"studies"}, ["protocols", "theory", "report"]),
     "selftest": ({"_selftest"}, ["operations", "state", "run"]),
@@ -88,6 +81,15 @@ def test_imports_run_one_way():
         assert ours <= allowed(layer), path
 
 
+def test_every_private_module_lies_in_a_package():
+    assert sorted(path.name for path in PACKAGE.glob("_*.py")) == ["__init__.py", "__main__.py"]
+
+
+def test_nothing_rests_on_stack_frames_or_bytecode():
+    peeking = re.compile(r"_getframe|currentframe|f_locals|\blocals\(\)|co_code|import dis\b")
+    assert [path for path in MODULES if peeking.search(path.read_text())] == []
+
+
 def test_no_package_imports_the_private_module_of_another():
     for path in MODULES:
         for name in (name for name in imported(path) if name[0] == PACKAGE.name):
@@ -120,6 +122,7 @@ def test_one_package_knows_the_gsd_format():
 def test_the_run_knows_no_model():
     for path in (PACKAGE / "_run").glob("*.py"):
         assert not re.search(r"\b([Ss]pins?|Spin[A-Z]\w+|Fluid|kT|eta)\b", path.read_text()), path
+        assert not OPERATIONS & {name[1] for name in imported(path) if name[0] == PACKAGE.name}
 
 
 @pytest.mark.parametrize("folder", FOLDERS)

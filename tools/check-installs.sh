@@ -35,7 +35,7 @@ with_hoomd() {
 install_and_anneal() {
     quietly pip install --no-cache-dir "$1"
     spinvel check
-    python -c 'from hoomd_spinvel._extension import cpp; assert "HostGrid" not in str(dir(cpp))'
+    python -c 'from hoomd_spinvel._hoomd.extension import cpp; assert "HostGrid" not in str(dir(cpp))'
     spinvel anneal --N 128 --K 0.1 --quiet --out "$(mktemp -d -p .)" | grep polar
 }
 

@@ -3,7 +3,7 @@
 import sys
 
 from ._arrays import ArchiveWriter
-from ._files import InUse, locked, replacing, write_json, writing_to
+from ._files import is_in_use, locked, replacing, write_json, writing_to
 from ._formats import files_of, in_order, open_trajectory, runs_in
 from ._gsd import (
     SceneWriter,
@@ -33,7 +33,6 @@ __all__ = [
     "PERIODIC_LOG",
     "THERMO_LOG",
     "ArchiveWriter",
-    "InUse",
     "RawFrame",
     "SceneWriter",
     "TableWriter",
@@ -42,6 +41,7 @@ __all__ = [
     "files_of",
     "fingerprints",
     "in_order",
+    "is_in_use",
     "locked",
     "open_trajectory",
     "opened_by_gsd",

@@ -12,10 +12,6 @@ from typing import Any
 _CARRIES_ON = "The same command then carries on from what was saved."
 
 
-class InUse(RuntimeError):
-    """Another process holds the lock of a folder."""
-
-
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
     """Yield a temporary name, and put that file in the place of `path` once it is on the disk."""
@@ -78,6 +74,11 @@ def locked(folder: Path, *, wait: bool = False) -> Iterator[None]:
             os.close(descriptor)
 
 
+def is_in_use(error: BaseException) -> bool:
+    """Tell whether an error says that another process holds the lock of a folder."""
+    return isinstance(error.__cause__, BlockingIOError)
+
+
 def _acquire(path: Path, wait: bool) -> int | None:
     while True:
         try:
@@ -91,12 +92,12 @@ def _acquire(path: Path, wait: bool) -> int | None:
             # The last holder may have removed the file since it was opened here.
             if os.path.samestat(os.fstat(descriptor), path.stat()):
                 return descriptor
-        except BlockingIOError:
+        except BlockingIOError as held:
             os.close(descriptor)
-            raise InUse(
+            raise RuntimeError(
                 f"Another run is using {path.parent}. Wait for it, or choose another folder. If "
                 "mpirun or srun started several copies, start one."
-            ) from None
+            ) from held
         except OSError as error:
             if error.errno not in (errno.ENOENT, errno.ESTALE):
                 return descriptor

@@ -8,6 +8,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
+from .._base.errors import Error
 from ._gsd import GSDReader, is_gsd
 from ._lammps import DumpReader, are_of_processors, is_dump
 from ._raw import Reader
@@ -63,15 +64,13 @@ def _cut(path: Path) -> str:
 def open_trajectory(paths: list[Path], assume_aligned: bool) -> Reader:
     """Open one GSD file, or any number of LAMMPS dumps."""
     if not paths:
-        raise ValueError("The list of files is empty.")
+        raise Error("The list of files is empty.")
     if len(paths) == 1 and is_gsd(paths[0]):
         return GSDReader(paths[0], assume_aligned)
     for path in (path for path in paths if not is_dump(path)):
         if is_gsd(path):
-            raise ValueError(f"{path} is a GSD file, and those are read one at a time.")
+            raise Error(f"{path} is a GSD file, and those are read one at a time.")
         # A run that is killed may leave its last file empty.
         if path != paths[-1] or len(paths) == 1 or path.stat().st_size > 64:
-            raise ValueError(
-                f"{path} is not a GSD file, and not a text dump of LAMMPS.{_cut(path)}"
-            )
+            raise Error(f"{path} is not a GSD file, and not a text dump of LAMMPS.{_cut(path)}")
     return DumpReader(paths, assume_aligned)

@@ -4,15 +4,12 @@ from ._devices import DEVICES, available_cards, choose_device, single_rank
 from ._helpers import Helpers
 from ._ranks import on_root, refuse_copies
 from ._run import Run
-from ._signals import Interrupted, Signals
 from ._timetable import Timetable
 
 __all__ = [
     "DEVICES",
     "Helpers",
-    "Interrupted",
     "Run",
-    "Signals",
     "Timetable",
     "available_cards",
     "choose_device",

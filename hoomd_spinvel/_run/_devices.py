@@ -3,8 +3,8 @@
 import re
 import sys
 
-from .._checks import Choice
-from .._extension import hoomd
+from .._base.checks import Choice
+from .._hoomd.extension import hoomd
 
 DEVICES = ("auto", "cpu", "gpu")
 

@@ -6,7 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from .. import _io
-from .._extension import hoomd
+from .._base.errors import Error
+from .._hoomd.extension import hoomd
 
 CHECKPOINT_VERSION = 2  # which is also that of the series beside it
 TRAJECTORY_VERSION = 1
@@ -79,7 +80,7 @@ class Folder:
         }
         if changed:
             differences = changed.get("protocol") or "; ".join(changed.values())
-            raise ValueError(
+            raise Error(
                 f"{self.path} holds a run with other parameters: {differences}. "
                 "Repeat the first ones to continue it, or choose another folder."
             )

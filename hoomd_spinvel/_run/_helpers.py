@@ -13,7 +13,7 @@ from typing import Any, Self
 
 import cloudpickle
 
-from .._errors import in_words
+from .._base.errors import in_words
 
 
 class Helpers:

@@ -1,14 +1,15 @@
 """Keeps MPI ranks in agreement, with HOOMD's own communicator."""
 
 import base64
-import builtins
 import pickle
 from collections.abc import Callable
 from typing import Any
 
-from .._errors import in_words
-from .._extension import hoomd
-from .._launch import OVERRIDE_HINT, launch
+from .._base.errors import Error, in_words
+from .._base.launch import OVERRIDE_HINT, launch
+from .._hoomd.extension import hoomd
+
+_KINDS = (FileExistsError, FileNotFoundError, OSError, MemoryError, TypeError, ValueError)
 
 
 def refuse_copies() -> None:
@@ -30,12 +31,13 @@ def on_root(device: hoomd.device.Device, call: Callable[[], Any]) -> Any:
         try:
             outcome = {"result": call()}
         except Exception as error:
-            failure, outcome = error, {"kind": type(error).__name__, "message": in_words(error)}
+            kinds = (kind for kind in (Error, *_KINDS) if isinstance(error, kind))
+            failure, outcome = error, {"error": next(kinds, RuntimeError)(in_words(error))}
     text = base64.b64encode(pickle.dumps(outcome)).decode()
     text = hoomd._hoomd.mpi_bcast_str(text, device._cpp_exec_conf)
     outcome = pickle.loads(base64.b64decode(text))
-    if "kind" in outcome:
-        raise failure or getattr(builtins, outcome["kind"], RuntimeError)(outcome["message"])
+    if "error" in outcome:
+        raise failure or outcome["error"]
     return outcome["result"]
 
 

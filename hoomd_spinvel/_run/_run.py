@@ -10,16 +10,17 @@ from typing import Any, Protocol, Self, TypeVar, cast
 
 from numpy.typing import NDArray
 
-from .. import _code
-from .._checks import Number
-from .._extension import cpp, hoomd
+from .._base import fingerprint as _code
+from .._base.checks import Number
+from .._base.errors import Error
+from .._base.progress import progress_bar
+from .._base.signals import Interrupted, Signals
+from .._hoomd.extension import cpp, hoomd
 from .._io import fingerprints, locked, restore
-from .._progress import progress_bar
 from ._devices import choose_device
 from ._folder import Folder
 from ._ranks import on_any, on_root, refuse_copies
 from ._series import Series
-from ._signals import Interrupted, Signals
 
 _CHECKPOINT_SECONDS = 60.0
 _RUNNING_PER_SAVING = 20  # the least ratio of their times, for a system that is slow to save
@@ -67,7 +68,7 @@ class Run:
         N: int,
     ) -> None:
         if wall_time is not None and folder is None:
-            raise ValueError("A wall_time needs a folder, or the run would be lost when it stops.")
+            raise Error("A wall_time needs a folder, or the run would be lost when it stops.")
         self._now = self._saved = time.monotonic()
         limit = float("inf") if wall_time is None else Number("wall_time", 0)(wall_time)
         self._deadline, self._longest_block = self._now + limit, 0.0

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import _io
+from .._base.errors import Error
 
 _LONGEST_TEXT = 16
 
@@ -32,7 +33,7 @@ class Series:
         for name, array in arrays.items():
             column = self._dtype[name]
             if array.shape != column.shape or _kind(name, array) != column.base:
-                raise ValueError(
+                raise Error(
                     f"The observable {name} gave {array.dtype.name} of the shape {array.shape} at "
                     f"step {step}, but {column.base.name} of the shape {column.shape} before. It "
                     "must always give the same kind and shape: pad it with NaN, or use fixed bins."

@@ -8,8 +8,8 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from .. import compute, force, methods, spin
-from .._extension import cpp, hoomd
-from .._launch import usable_cores
+from .._base.launch import usable_cores
+from .._hoomd.extension import cpp, hoomd
 from .._run import choose_device, on_root
 from ..integrate import Integrator
 from ._fluid import EPSILON, KT, J, K, exchange, simulate, start

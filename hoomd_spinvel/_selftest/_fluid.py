@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from .. import nlist, pair, state
-from .._extension import hoomd
+from .._hoomd.extension import hoomd
 
 K, KT, DT = 0.3, 0.15, 0.01
 J, EPSILON = 1.0, 4.0

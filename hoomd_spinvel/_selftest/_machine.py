@@ -6,7 +6,7 @@ from importlib import import_module, util
 from pathlib import Path
 
 from .. import __version__
-from .._launch import usable_cores
+from .._base.launch import usable_cores
 
 _PACKAGES = ("numpy", "scipy", "freud", "gsd", "matplotlib")
 
@@ -25,7 +25,7 @@ def describe_python() -> dict[str, str]:
 
 def describe_hoomd() -> dict[str, str]:
     """Return what HOOMD and the compiled part offer. It is an ImportError if they do not fit."""
-    from .._extension import cpp, hoomd
+    from .._hoomd.extension import cpp, hoomd
 
     version, ranks = hoomd.version, hoomd.communicator.Communicator().num_ranks
     if version.gpu_enabled:

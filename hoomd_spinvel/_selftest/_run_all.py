@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from importlib import util
 
-from .._launch import launch
+from .._base.launch import launch
 from ._analysis import check_analysis
 from ._machine import describe_hoomd, describe_python
 from ._verdicts import Verdicts
@@ -47,7 +47,7 @@ def check_installation(kinds: str, sizes: Sequence[int] = ()) -> bool:
 
 
 def _check_devices(verdicts: Verdicts, kinds: str, sizes: Sequence[int]) -> None:
-    from .._extension import hoomd
+    from .._hoomd.extension import hoomd
     from .._run import choose_device
     from ._dynamics import check_dynamics, fewest_particles
     from ._speed import describe_speed
@@ -76,7 +76,7 @@ def _check_devices(verdicts: Verdicts, kinds: str, sizes: Sequence[int]) -> None
 
 def _devices(kinds: str, ranks: int) -> Iterator[tuple[str, int | None]]:
     """Yield each kind of device to check, with its card unless HOOMD is to choose."""
-    from .._extension import hoomd
+    from .._hoomd.extension import hoomd
     from .._run import available_cards
 
     if kinds != "gpu":

@@ -5,7 +5,7 @@ import time
 import numpy as np
 
 from .. import methods
-from .._extension import hoomd
+from .._hoomd.extension import hoomd
 from .._run import on_root
 from ..integrate import Integrator
 from ._fluid import K, exchange, simulate, start

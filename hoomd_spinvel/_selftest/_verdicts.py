@@ -4,8 +4,8 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 
-from .._errors import in_words
-from .._launch import launch
+from .._base.errors import in_words
+from .._base.launch import launch
 
 
 @dataclass(frozen=True)

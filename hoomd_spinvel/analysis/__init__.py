@@ -78,7 +78,19 @@ from ._phases import (
 
 # isort: split
 # These serve the report, the plots and the protocols. They are not public.
-from ._averaging import CurveLike, Driver, Task, takes_trajectory, task_of  # noqa: F401
+from ._averaging import (  # noqa: F401
+    FEWEST_SAMPLES,
+    Configurations,
+    CurveLike,
+    Driver,
+    Task,
+    fluctuating_energy,
+    has_bath,
+    isolated_specific_heat,
+    jackknife_error,
+    takes_trajectory,
+    task_of,
+)
 from ._defects import Following, Links, Search  # noqa: F401
 from ._frames import ReadOptions, center_of_mass_velocity, directions, phases  # noqa: F401
 
@@ -152,6 +164,7 @@ _RELEASED_MODULES = """
     _box _coexistence _convert _curves _defect_statistics _droplet_motion _dynamics _frame
     _neighbors _reader _reweight _scattering _signals _states _statistics _structure _tracks
 """
+sys.modules["hoomd_spinvel._ensemble"] = sys.modules[__name__]
 sys.modules[f"{__name__}._options"] = sys.modules[f"{__name__}._frames._options"]
 sys.modules.update(
     {f"{__name__}.{old}": sys.modules[__name__] for old in _RELEASED_MODULES.split()}

@@ -12,13 +12,12 @@ from typing import Any
 from tqdm import tqdm
 
 from .. import __version__
-from .._errors import in_words, place_in_users_code
-from .._launch import Launch, launch
+from .._base.errors import in_words
+from .._base.launch import Launch, launch
+from .._base.signals import Interrupted
 from . import _analyze, _anneal, _check, _reproduce, _sweep
 
 __all__ = ["main"]
-
-_EXPECTED = (ValueError, RuntimeError, OSError, ImportError, IndexError, MemoryError)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -60,10 +59,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
             tell("interrupted.")
             return 128 + signal.SIGINT
         except Exception as error:
-            is_expected = isinstance(error, _EXPECTED) or place_in_users_code(error)
-            if os.environ.get("SPINVEL_TRACEBACK") or not is_expected:
+            if os.environ.get("SPINVEL_TRACEBACK"):
                 raise
-            if hasattr(error, "signal"):  # protocols.Interrupted, which needs HOOMD to import
+            if isinstance(error, Interrupted):
                 tell(str(error))
                 return os.EX_TEMPFAIL if error.signal is None else 128 + error.signal
             tell(f"error: {in_words(error)}")

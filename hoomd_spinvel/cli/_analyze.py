@@ -6,7 +6,8 @@ Writes report.html, with a player, and tables, replacing earlier ones. It needs 
 import argparse
 from pathlib import Path
 
-from .._checks import Count, Number
+from .._base.checks import Count, Number
+from .._base.errors import Error
 from ._options import add_jobs, jobs, whole_number
 
 
@@ -113,7 +114,7 @@ def run(options: argparse.Namespace) -> None:
     from .._io import in_order
 
     if options.ids and min(options.ids.start or 0, options.ids.stop or 0) < 0:
-        raise ValueError("--ids takes the ids themselves, which are not negative.")
+        raise Error("--ids takes the ids themselves, which are not negative.")
     as_given = ["frames", "types", "assume_aligned", "axis", "plane", "dt", "constituents"]
     as_given += ["void_density", "max_distance", "dynamics", "fields", "movie", "ovito"]
     as_given += ["degrees", "w_last"]

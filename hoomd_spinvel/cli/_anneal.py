@@ -10,7 +10,8 @@ from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
-from .._definitions import PATTERNS
+from .._base.definitions import PATTERNS
+from .._base.errors import Error
 from ._options import add_device, add_wall_time, whole_number
 
 
@@ -87,7 +88,7 @@ def run(options: argparse.Namespace) -> None:
         start = _load(options)
         fluid["N"] = on_root(cpu, lambda: start.particles.N)
     elif options.frame is not None:
-        raise ValueError("--frame needs a GSD file as --start.")
+        raise Error("--frame needs a GSD file as --start.")
     result = protocols.anneal(
         protocols.Fluid(**fluid),
         protocols.Cooling(**given(protocols.Cooling)),
@@ -105,13 +106,13 @@ def _load(options: argparse.Namespace) -> Any:
     from .. import state
 
     if not Path(options.start).exists():
-        raise ValueError(
+        raise Error(
             f"--start is {', '.join(PATTERNS)} or a file. There is no file {options.start}."
         )
     if Path(options.start).is_dir():
-        raise ValueError(f"--start takes a file, such as {Path(options.start, 'trajectory.gsd')}.")
+        raise Error(f"--start takes a file, such as {Path(options.start, 'trajectory.gsd')}.")
     if (options.N, options.density, options.aspect) != (None, None, None):
-        raise ValueError("--N, --density and --aspect come from the --start file. Leave them out.")
+        raise Error("--N, --density and --aspect come from the --start file. Leave them out.")
     return state.from_gsd(
         options.start,
         options.K,

@@ -8,8 +8,9 @@ if anything is wrong. Paste the output into a bug report.
 import argparse
 import os
 
-from .._checks import Count
-from .._launch import launch
+from .._base.checks import Count
+from .._base.errors import Error
+from .._base.launch import launch
 from ._options import whole_number
 
 _BYTES_PER_PARTICLE = 3000  # of the two simulations that are timed
@@ -40,5 +41,5 @@ def run(options: argparse.Namespace) -> int:
     memory = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
     most = memory * (launch().copies or 1) // _BYTES_PER_PARTICLE
     if any(most < N for N in sizes):
-        raise ValueError(f"--N must be at most {most}, or the memory here would not suffice.")
+        raise Error(f"--N must be at most {most}, or the memory here would not suffice.")
     return 0 if check_installation(options.device, sizes) else 1

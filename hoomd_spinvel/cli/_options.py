@@ -4,8 +4,9 @@ import argparse
 import re
 from typing import Any
 
-from .._checks import Count
-from .._launch import OVERRIDE_HINT, launch
+from .._base.checks import Count
+from .._base.errors import Error
+from .._base.launch import OVERRIDE_HINT, launch
 
 
 def add_jobs(parser: argparse.ArgumentParser, default: int | None, meaning: str) -> None:
@@ -59,7 +60,7 @@ def add_wall_time(parser: argparse.ArgumentParser) -> None:
 def whole_number(text: str) -> int:
     """Read 500 or 1e5."""
     if not float(text).is_integer():
-        raise ValueError(text)
+        raise Error(text)
     return int(float(text))
 
 

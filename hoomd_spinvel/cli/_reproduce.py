@@ -6,7 +6,7 @@ Writes a picture, a table and the claims of each figure. Run it again to carry o
 import argparse
 from pathlib import Path
 
-from .._launch import usable_cores
+from .._base.launch import usable_cores
 from ._options import add_workers, jobs
 
 _FIGURES = "1 free particle, 2 mean field, 3 ground states, 4 m(E), 5 m(kT), 6 constant P"

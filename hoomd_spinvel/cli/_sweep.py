@@ -10,8 +10,8 @@ import importlib
 import os
 from pathlib import Path
 
-from .._checks import Count
-from .._launch import launch, usable_cores
+from .._base.checks import Count
+from .._base.launch import launch, usable_cores
 from ._options import add_wall_time, add_workers, jobs, whole_number
 
 

@@ -5,7 +5,7 @@ its `wall_time`, the same call carries on; once it has finished, the call return
 pickle, print briefly, and give their series as a table with ``to_pandas()``.
 """
 
-from .._run import Interrupted
+from .._base.signals import Interrupted
 from ._anneal import Annealed, anneal
 from ._averages import Averages
 from ._points import describe as describe

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._extension import hoomd
+from .._hoomd.extension import hoomd
 from .._run import Timetable
 from ..update import Anneal
 from ._begin import Definition

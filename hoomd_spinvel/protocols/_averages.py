@@ -7,9 +7,17 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._ensemble import fluctuating_energy, has_bath, isolated_specific_heat
-from .._extension import hoomd
-from ..analysis import Estimate, binder_cumulant, mean, susceptibility, time_average
+from .._hoomd.extension import hoomd
+from ..analysis import (
+    Estimate,
+    binder_cumulant,
+    fluctuating_energy,
+    has_bath,
+    isolated_specific_heat,
+    mean,
+    susceptibility,
+    time_average,
+)
 from ._result import Result
 
 

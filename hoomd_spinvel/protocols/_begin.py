@@ -8,9 +8,11 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
 
-from .. import _code, spin
-from .._definitions import NARROWEST_BOX
-from .._extension import hoomd
+from .. import spin
+from .._base import fingerprint as _code
+from .._base.definitions import NARROWEST_BOX
+from .._base.errors import Error
+from .._hoomd.extension import hoomd
 from .._run import Run, on_root
 from ..analysis import as_frame, measure, phases, takes_trajectory
 from ._observe import Observables, checked_observables
@@ -104,17 +106,17 @@ class Definition:
 def _decided_by(start: hoomd.Snapshot, fluid: Any) -> dict[str, Any]:
     """Check the starting state of a `Fluid`, and return the parameters that it decides."""
     if start.particles.N != fluid.N:
-        raise ValueError(f"The start has {start.particles.N} particles, but N is {fluid.N}.")
+        raise Error(f"The start has {start.particles.N} particles, but N is {fluid.N}.")
     frame = as_frame(start, constituents=True)
     if frame.box.width < NARROWEST_BOX:
-        raise ValueError(
+        raise Error(
             f"The start's box is {frame.box.width:.3g} wide, which is not wider than twice the "
             f"cutoff. It must be at least {NARROWEST_BOX}."
         )
     p = spin.momentum(start.particles.velocity, phases(frame, 1), fluid.K, frame.mass, fluid.eta)
     momentum = (p.mean(axis=0).round(10) + 0.0).tolist()
     if any(fluid.momentum_per_particle) and math.dist(momentum, fluid.momentum_per_particle) > 1e-9:
-        raise ValueError(
+        raise Error(
             f"The start has P/N = {momentum}, not the fluid's {fluid.momentum_per_particle}. "
             "Set it with state.thermalize."
         )

@@ -6,8 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import integrate, special
 
-from .._checks import Number, check_K
-from .._ensemble import Configurations
+from .._base.checks import Number, check_K
+from .._base.errors import Error
+from ..analysis import Configurations
 from ._replicas import Replicas
 from ._settings import Tempering
 
@@ -19,19 +20,19 @@ _check_kT = Number("kT", above=0)
 def checked_ladder(system: Any, kT: Any, K: Any, ladder: Any) -> dict[str, Any]:
     """Return the ladder that the user gave, or the ends of the one that is to be proposed."""
     if (ladder is None) == (kT is None) or (ladder is not None and K is not None):
-        raise ValueError("Give either kT, with K if that is to vary too, or a ladder.")
+        raise Error("Give either kT, with K if that is to vary too, or a ladder.")
     if ladder is None:
         ends = [np.ravel(np.array(x, object)) for x in (kT, system.K if K is None else K)]
         if not all(len(values) in (1, 2) for values in ends):
-            raise ValueError(
+            raise Error(
                 "kT and K are each a number or the two ends of a range. For more, give a ladder."
             )
         rungs = [[values[k] for values in ends] for k in (0, -1)]
     elif np.shape(rungs := ladder)[1:] != (2,):
-        raise ValueError(f"A ladder is a list of pairs (kT, K), not {ladder!r:.60}.")
+        raise Error(f"A ladder is a list of pairs (kT, K), not {ladder!r:.60}.")
     rungs = [[_check_kT(kT), check_K(K)] for kT, K in rungs]
     if len(set(map(tuple, rungs))) < max(2, len(rungs)):
-        raise ValueError(
+        raise Error(
             "Tempering needs two or more state points, all different. Give kT or K a range."
         )
     return {"ends" if ladder is None else "ladder": rungs}
@@ -63,7 +64,7 @@ def propose(replicas: Replicas, ends: Any, tempering: Tempering, eta: float) -> 
     # Between Gaussian distributions at this distance, exchanges are accepted as often as asked.
     count = 1 + int(np.ceil(length[-1] / (2 * special.erfcinv(tempering.acceptance))))
     if count > _MOST_RUNGS:
-        raise ValueError(
+        raise Error(
             f"This range needs {count} replicas, and the limit is {_MOST_RUNGS}. Narrow it."
         )
     inner = rung_at(np.interp(np.linspace(0, length[-1], count), length, places))[1:-1]

@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from .._definitions import is_result
+from .._base.definitions import is_result
+from .._base.errors import Error
 from .._run import Run, Timetable, on_root
 from ..analysis import Estimate, Frame, takes_trajectory
 from ._simulation import Simulated
@@ -29,9 +30,9 @@ def checked_observables(observe: Any, parameters: Mapping[str, Any]) -> Observab
         raise TypeError('observe must be a dict of names and functions, as {"order": function}.')
     for name, function in observe.items():
         if not (isinstance(name, str) and name.isascii() and name.isidentifier()):
-            raise ValueError(f"An observable's name must be like a variable's, not {name!r}.")
+            raise Error(f"An observable's name must be like a variable's, not {name!r}.")
         if is_result(name) or name in parameters:
-            raise ValueError(f"The name {name} has another use. Rename that observable.")
+            raise Error(f"The name {name} has another use. Rename that observable.")
         if not callable(function):
             raise TypeError(f"The observable {name} must be a function that takes a frame.")
     return dict(sorted(observe.items()))

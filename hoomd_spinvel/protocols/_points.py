@@ -4,7 +4,7 @@ from collections.abc import Collection, Mapping
 from dataclasses import fields
 from typing import Any
 
-from .._definitions import TARGETS
+from .._base.definitions import TARGETS
 from ._anneal import anneal
 from ._begin import Definition
 from ._quench import quench, quench_of

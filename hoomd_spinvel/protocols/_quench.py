@@ -7,9 +7,10 @@ from typing import Any
 
 from numpy.typing import NDArray
 
-from .._checks import Number, Vector
-from .._definitions import plain
-from .._extension import hoomd
+from .._base.checks import Number, Vector
+from .._base.definitions import plain
+from .._base.errors import Error
+from .._hoomd.extension import hoomd
 from .._io import fingerprints
 from .._run import Run, Timetable, on_root
 from ._begin import Definition
@@ -124,9 +125,9 @@ def quench_of(
     of_start = ("N", "density", "aspect", "momentum_per_particle") * (type(system) is Fluid)
     known = [*_BATH, *(f.name for f in fields(system) if f.name not in ("eta", "seed", *of_start))]
     if not isinstance(to, Mapping) or set(to) - set(known):
-        raise ValueError(f"`to` must be a dict with some of {', '.join(known)}. It is {to!r}.")
+        raise Error(f"`to` must be a dict with some of {', '.join(known)}. It is {to!r}.")
     if quenching.constant_energy and set(to) & set(_BATH):
-        raise ValueError("With constant_energy no bath follows the quench. Change K or a force.")
+        raise Error("With constant_energy no bath follows the quench. Change K or a force.")
 
     given = dict(kT=kT) | ({} if bath_velocity is None else dict(bath_velocity=bath_velocity))
     first = {name: _BATH[name](value) for name, value in given.items()}
@@ -143,7 +144,7 @@ def _refuse_change_of_start(run: Run, before: Any, after: Any) -> None:
     if (other := replace(after, K=before.K)) != before:
         states = [first_state(s, "random", 0.0, run.device.communicator) for s in (before, other)]
         if on_root(run.device, lambda: len(set(map(fingerprints, states)))) > 1:
-            raise ValueError(
+            raise Error(
                 "`to` changes a field that the system's snapshot depends on. A quench can change "
                 "only the bath, K, and the forces."
             )

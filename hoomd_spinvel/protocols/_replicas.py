@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from .. import spin
-from .._extension import hoomd
+from .._hoomd.extension import hoomd
 from .._run import Helpers, choose_device, single_rank
 from ._begin import Definition
 from ._observe import row_of

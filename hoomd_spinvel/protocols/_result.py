@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import _io
-from .._extension import hoomd
-from .._optional import data_frame
+from .._base.optional import data_frame
+from .._hoomd.extension import hoomd
 from ..analysis import Curve, DropletTrack, Estimate
 
 

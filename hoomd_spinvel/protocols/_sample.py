@@ -7,10 +7,11 @@ from collections.abc import Sequence
 from typing import Any
 
 from .. import analysis
-from .._checks import Number, Vector
-from .._ensemble import FEWEST_SAMPLES
-from .._extension import hoomd
+from .._base.checks import Number, Vector
+from .._base.errors import Error
+from .._hoomd.extension import hoomd
 from .._run import Run, Timetable, on_root
+from ..analysis import FEWEST_SAMPLES
 from ..update import Anneal
 from ._averages import Averages, averages_of
 from ._begin import Definition
@@ -113,11 +114,11 @@ def sample(
 def target_of(sampling: Sampling, energy: Any, kT: Any, bath_velocity: Any) -> dict[str, Any]:
     """Check the state point, and return it as it is stored."""
     if (energy is None) == (kT is None):
-        raise ValueError("Give either energy_per_particle or kT.")
+        raise Error("Give either energy_per_particle or kT.")
     target: dict[str, Any] = dict(protocol="sample", energy_per_particle=None, kT=None)
     if kT is None:
         if sampling.moves or sampling.constant_energy or bath_velocity is not None:
-            raise ValueError(
+            raise Error(
                 "moves, constant_energy and bath_velocity need a bath. Give a kT, and no "
                 "energy_per_particle."
             )
@@ -134,7 +135,7 @@ def _anneal_to(run: Run, simulated: Simulated, target: float, sampling: Sampling
         return simulated.measure()["energy_per_particle"] - target
 
     if run.step == 0 and excess() < 0:
-        raise ValueError(
+        raise Error(
             f"The start has an energy per particle of {excess() + target:g}, below the target "
             f"{target:g}, and annealing cannot heat. Start from a hotter state, made with "
             "state.thermalize."

@@ -4,7 +4,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from .._checks import Count, Number, Switch, check_precision
+from .._base.checks import Count, Number, Switch, check_precision
+from .._base.errors import Error
 
 _check_dt = Number("dt", above=0)
 _check_damping = Number("damping", above=0)
@@ -110,9 +111,7 @@ class Sampling:
         convert(self, Switch("moves"), Switch("constant_energy"), Switch("helicity"))
         _convert_frames(self)
         if self.per_decade and not self.frame_period:
-            raise ValueError(
-                "per_decade thins the frames of a trajectory. Give a frame_period too."
-            )
+            raise Error("per_decade thins the frames of a trajectory. Give a frame_period too.")
 
 
 @dataclass(frozen=True, kw_only=True)

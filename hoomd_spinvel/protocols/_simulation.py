@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from .._checks import Count, check_periodic
-from .._extension import cpp, hoomd
+from .._base.checks import Count, check_periodic
+from .._base.launch import usable_cores
+from .._hoomd.extension import cpp, hoomd
 from .._io import DT_LOG, PERIODIC_LOG, THERMO_LOG
-from .._launch import usable_cores
 from ..analysis import Frame, as_frame
 from ..compute import HelicityModulus, SpinThermodynamics
 from ..integrate import Integrator

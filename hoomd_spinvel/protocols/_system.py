@@ -5,7 +5,7 @@ from dataclasses import KW_ONLY, dataclass, fields, is_dataclass
 from typing import Any
 
 from .. import force, nlist, pair, state
-from .._checks import (
+from .._base.checks import (
     Choice,
     Count,
     Number,
@@ -15,8 +15,9 @@ from .._checks import (
     check_K,
     check_momentum,
 )
-from .._definitions import NARROWEST_BOX, PATTERNS, TEXTURES, is_result, parameters_of
-from .._extension import hoomd
+from .._base.definitions import NARROWEST_BOX, PATTERNS, TEXTURES, is_result, parameters_of
+from .._base.errors import Error
+from .._hoomd.extension import hoomd
 from ._settings import convert
 
 # The names in the tables of a sweep's series, and in state points.
@@ -148,7 +149,7 @@ def definition_of(system: Any, schedule: Any, start: Any = "random") -> dict[str
     if schedule.precision == "double":  # which is not stored, so a system may have the name
         taken.remove("precision")
     if clash := [key for key in own if key in taken or key.startswith("to_") or is_result(key)]:
-        raise ValueError(f"The protocols use the name {clash[0]}. Rename that field of {name}.")
+        raise Error(f"The protocols use the name {clash[0]}. Rename that field of {name}.")
 
     parameters = parameters_of(system, always=own) | parameters_of(schedule)
     if isinstance(start, str):
@@ -178,7 +179,7 @@ def _checked_start(system: Any, name: str) -> str:
     if has_own(system, "snapshot"):
         return Choice("start", ("random", *TEXTURES))(name)
     if system.N / system.density / max(system.aspect, 1 / system.aspect) < NARROWEST_BOX**2:
-        raise ValueError(
+        raise Error(
             f"N = {system.N} at density {system.density:g} gives a box that is not wider than "
             "twice the cutoff. Raise N or lower the density."
         )

@@ -9,13 +9,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._checks import Count
-from .._ensemble import Configurations
-from .._extension import hoomd
-from .._launch import usable_cores
-from .._optional import data_frame
+from .._base.checks import Count
+from .._base.errors import Error
+from .._base.launch import usable_cores
+from .._base.optional import data_frame
+from .._hoomd.extension import hoomd
 from .._run import Run, Timetable
-from ..analysis import Estimate
+from ..analysis import Configurations, Estimate
 from ._averages import Averages, averages_of
 from ._begin import Definition
 from ._ladder import checked_ladder, propose
@@ -105,9 +105,7 @@ def temper(
     asked = checked_ladder(system, kT, K, ladder)
     definition = Definition(dict(protocol="temper") | asked, system, tempering, start, observe)
     if definition.needs_trajectory:
-        raise ValueError(
-            "Exchanges interrupt the dynamics, so temper cannot observe functions of time."
-        )
+        raise Error("Exchanges interrupt the dynamics, so temper cannot observe functions of time.")
     most = len(asked.get("ladder", range(64)))
     jobs = min(usable_cores() if jobs is None else Count("jobs")(jobs), most)
     eta = coupling_of(system)[1]

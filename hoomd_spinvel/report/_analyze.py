@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import Any, Unpack
 
 from .. import analysis
-from .._errors import tell
-from .._progress import progress_bar
+from .._base.errors import Error, tell
+from .._base.progress import progress_bar
 from ..analysis import Driver, Frame, ReadOptions, Search, Task, Trajectory
 from ._measure import Digest, Dynamics, Examination, Request
 from ._render import (
@@ -83,7 +83,7 @@ def analyze(
         _refuse_to_replace(whole.paths, (out / name for name in names))
         indices = range(len(whole))[frames]
         if not indices:
-            raise ValueError(
+            raise Error(
                 f"The chosen range has none of the {len(whole)} frames of {whole.paths[0]}."
             )
         angle = options.get("angle", "orientation")
@@ -162,7 +162,7 @@ def _title(paths: Sequence[Path]) -> str:
 def _refuse_to_replace(inputs: Sequence[Path], outputs: Iterable[Path]) -> None:
     for output in filter(Path.exists, outputs):
         if any(map(output.samefile, inputs)):
-            raise ValueError(f"An output would replace the input, {output}. Choose another folder.")
+            raise Error(f"An output would replace the input, {output}. Choose another folder.")
 
 
 @contextmanager

@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import Any, Unpack
 
 from .. import analysis
+from .._base.errors import Error
 from .._io import opened_by_gsd
 from ..analysis import Driver, ReadOptions, Search, Task
 from ._measure import Examination, Request
@@ -68,7 +69,7 @@ def _reel_of(
     frames: Sequence[Any], indices: range, options: Any, search: Search, room: int
 ) -> Reel:
     if not indices:
-        raise ValueError("There are no frames to play.")
+        raise Error("There are no frames to play.")
     # The first frame of a dump may be empty.
     start = frames[indices[0]]
     first = analysis.as_frame(start if getattr(start, "N", 1) else frames[indices[-1]], **options)

@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import spin
-from .._checks import check_eta, check_K, check_momentum
-from .._extension import hoomd
+from .._base.checks import check_eta, check_K, check_momentum
+from .._hoomd.extension import hoomd
 from .._io import THERMO_LOG, read_topology
 from ..analysis import as_frame, phases, read
 from ._snapshots import fill, set_momentum

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import spin
-from .._checks import Choice, Count, Number, check_density, check_eta, check_K
-from .._extension import hoomd
+from .._base.checks import Choice, Count, Number, check_density, check_eta, check_K
+from .._hoomd.extension import hoomd
 from ._placement import band, disc, lattice, pushed_apart
 from ._snapshots import fill, generator, set_momentum, thermalize
 

@@ -4,6 +4,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
+from .._base.errors import Error
+
 _DENSEST_RANDOM = 0.8  # as an area fraction: discs jam at 0.84
 
 
@@ -29,7 +31,7 @@ def lattice(N: int, aspect: float) -> NDArray:
 def disc(N: int, sides: NDArray, liquid_density: float) -> NDArray:
     """Return a round droplet, whose particles lie like the seeds of a sunflower."""
     if (diameter := 2 * np.sqrt(N / liquid_density / np.pi)) >= sides.min():
-        raise ValueError(
+        raise Error(
             f"A droplet of diameter {diameter:.3g} does not fit into a box that is "
             f"{sides.min():.3g} wide. Lower the density."
         )
@@ -41,7 +43,7 @@ def disc(N: int, sides: NDArray, liquid_density: float) -> NDArray:
 def band(N: int, sides: NDArray, liquid_density: float) -> NDArray:
     """Return a lattice that spans the box along y, and fills its middle along x."""
     if (filled := N / sides.prod() / liquid_density) >= 1:
-        raise ValueError(f"A slab needs a density below {liquid_density:g}, that of the liquid.")
+        raise Error(f"A slab needs a density below {liquid_density:g}, that of the liquid.")
     return lattice(N, filled * sides[0] / sides[1]) * (filled, 1)
 
 
@@ -61,7 +63,7 @@ def pushed_apart(sites: NDArray, sides: NDArray, distance: float) -> NDArray:
         np.add.at(velocity, i, push)
         np.subtract.at(velocity, k, push)
         r = r + velocity
-    raise ValueError(
+    raise Error(
         f"Discs of diameter {distance:g} would cover {fraction:.0%} of the box, and could not be "
         "placed at random. Lower min_distance or the density, or start from a lattice."
     )

@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import spin
-from .._checks import Count, check_eta, check_K, check_kT, check_momentum
-from .._extension import hoomd
+from .._base.checks import Count, check_eta, check_K, check_kT, check_momentum
+from .._hoomd.extension import hoomd
 
 
 def thermalize(

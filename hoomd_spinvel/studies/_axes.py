@@ -10,7 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from .._checks import Count, Number, Vector
+from .._base.checks import Count, Number, Vector
+from .._base.errors import Error
 
 MOST_POINTS = 100_000
 _ALIASES = dict(
@@ -33,7 +34,7 @@ def check_keys(
         by_lower = {name.lower(): name for name in known}
         near = difflib.get_close_matches(_ALIASES.get(key.lower(), key.lower()), by_lower, n=1)
         hint = f"Did you mean {by_lower[near[0]]!r}?" if near else f"It takes {', '.join(known)}."
-        raise ValueError(f"{where} has no key {key!r}. {(hints or {}).get(key, hint)}")
+        raise Error(f"{where} has no key {key!r}. {(hints or {}).get(key, hint)}")
 
 
 @dataclass(frozen=True)
@@ -56,9 +57,7 @@ def listed(name: str, given: Any) -> Any:
     """Return the values of an axis as something that has a length."""
     if isinstance(given, Mapping):
         if sorted(given) != ["num", "start", "stop"]:
-            raise ValueError(
-                f"A range for {name} has the keys start, stop and num, not {list(given)}."
-            )
+            raise Error(f"A range for {name} has the keys start, stop and num, not {list(given)}.")
         start, stop = (Number(f"The {key} of {name}")(given[key]) for key in ("start", "stop"))
         given = _Range(start, stop, Count(f"The num of {name}", 1, MOST_POINTS)(given["num"]))
     elif isinstance(given, str) or not np.iterable(given):
@@ -66,9 +65,9 @@ def listed(name: str, given: Any) -> Any:
     elif not isinstance(given, Sized):
         given = list(itertools.islice(given, MOST_POINTS + 1))
         if len(given) > MOST_POINTS:
-            raise ValueError(f"{name} has more values than the limit of {MOST_POINTS} points.")
+            raise Error(f"{name} has more values than the limit of {MOST_POINTS} points.")
     if len(given) == 0:
-        raise ValueError(f"{name} has no values.")
+        raise Error(f"{name} has no values.")
     return given
 
 
@@ -86,5 +85,5 @@ def values_of(name: str, given: Iterable[Any], is_vector: bool) -> list[Any]:
         message = f"{name} has the value {repeated[0]!r} twice."
         if is_vector:
             message += " Each number is a point along x: for one vector, write [[x, y]]."
-        raise ValueError(message)
+        raise Error(message)
     return values

@@ -11,8 +11,8 @@ from pathlib import Path
 from typing import Any
 
 from .. import analysis
-from .._checks import Count
-from .._errors import in_words, place_in_users_code
+from .._base.checks import Count
+from .._base.errors import Error, in_words
 from ..protocols import Cooling, Fluid, Quenching, Sampling
 from ._axes import check_keys
 from ._study import FORMAT_VERSION, SCHEDULED, Study, grid_in, keys_of, schedule_type
@@ -33,14 +33,12 @@ def load(path: str | os.PathLike) -> Study:
     try:
         return _study(tomllib.loads(_decode(Path(path).read_bytes())), Path(path).parent)
     except Exception as error:
-        if not (isinstance(error, ValueError) or place_in_users_code(error)):
-            raise
-        raise ValueError(f"{path}: {in_words(error)}") from error
+        raise Error(f"{path}: {in_words(error)}") from error
 
 
 def _study(content: dict[str, Any], folder: Path) -> Study:
     if Count("format_version")(content.get("format_version", 1)) > FORMAT_VERSION:
-        raise ValueError("Its format_version is for a newer hoomd_spinvel. Update this one.")
+        raise Error("Its format_version is for a newer hoomd_spinvel. Update this one.")
     run_once = cache(_run)
 
     def find(reference: Any) -> tuple[str, Any]:
@@ -48,13 +46,11 @@ def _study(content: dict[str, Any], folder: Path) -> Study:
             return name, getattr(analysis, name)
         file, _, name = str(reference).rpartition(":")
         if not (file.endswith(".py") and name.isidentifier()):
-            raise ValueError(
-                f'Name code as "file.py:name" or "sv.analysis.name", not as {reference!r}.'
-            )
+            raise Error(f'Name code as "file.py:name" or "sv.analysis.name", not as {reference!r}.')
         if not (folder / file).is_file():
-            raise ValueError(f"There is no file {folder / file}.")
+            raise Error(f"There is no file {folder / file}.")
         if name not in (found := run_once((folder / file).resolve())):
-            raise ValueError(f"{folder / file} does not define {name}.")
+            raise Error(f"{folder / file} does not define {name}.")
         return name, found[name]
 
     system = find(content["system"])[1] if "system" in content else Fluid
@@ -63,7 +59,7 @@ def _study(content: dict[str, Any], folder: Path) -> Study:
     check_keys(content, _TOP, "The file", in_grid)
     axes, settings = content.get("grid"), content.get("schedule", {})
     if not (isinstance(axes, dict) and isinstance(settings, dict)):
-        raise ValueError("It needs a table [grid], and may have a table [schedule].")
+        raise Error("It needs a table [grid], and may have a table [schedule].")
     check_keys(at_top.keys() & axes, list(in_grid), "[grid]", at_top)
     check_keys(axes.keys() - SCHEDULED, list(in_grid), "[grid]")
     kind = schedule_type(axes)

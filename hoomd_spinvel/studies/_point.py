@@ -8,13 +8,14 @@ from typing import Any
 
 import numpy as np
 
-from .. import _code, analysis, protocols, state
-from .._ensemble import fluctuating_energy
-from .._errors import in_words
-from .._extension import hoomd
-from .._io import ArchiveWriter, InUse, replacing, writing_to
-from .._launch import local_rank
+from .. import analysis, protocols, state
+from .._base import fingerprint as _code
+from .._base.errors import in_words
+from .._base.launch import local_rank
+from .._hoomd.extension import hoomd
+from .._io import ArchiveWriter, is_in_use, replacing, writing_to
 from .._run import available_cards, choose_device, single_rank
+from ..analysis import fluctuating_energy
 from ._study import Study
 
 
@@ -41,9 +42,9 @@ def run_point(
         results |= _summary(result, point) | dict(code=fingerprint_of(study, point))
     except protocols.Interrupted as stop:
         return dict(status="unfinished", signal=stop.signal)
-    except InUse:
-        return dict(status="busy")
     except Exception as error:
+        if is_in_use(error):
+            return dict(status="busy")
         return dict(status="failed", message=in_words(error))
     notes = dict.fromkeys(str(w.message) for w in caught if w.category is UserWarning)
     return dict(status="done", **results, message=" ".join(notes))

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import stats
 
-from .._ensemble import FEWEST_SAMPLES, has_bath, isolated_specific_heat, jackknife_error
+from ..analysis import FEWEST_SAMPLES, has_bath, isolated_specific_heat, jackknife_error
 
 Row = dict[str, Any]
 

@@ -14,6 +14,7 @@ from typing import Any
 import signac
 from signac.job import Job
 
+from .._base.errors import Error
 from .._io import locked, replacing, write_json, writing_to
 from ._study import FORMAT_VERSION
 
@@ -67,7 +68,7 @@ class Project:
         if (version := document.get(_VERSION_KEY, 0)) < FORMAT_VERSION:
             write_json(path, document | {_VERSION_KEY: FORMAT_VERSION})
         elif version > FORMAT_VERSION:
-            raise ValueError(f"{self.out} was made by a newer hoomd_spinvel. Update this one.")
+            raise Error(f"{self.out} was made by a newer hoomd_spinvel. Update this one.")
         return project
 
 
@@ -87,4 +88,4 @@ def _read(path: Path) -> dict[str, Any]:
     try:
         return json.loads(path.read_bytes() or b"{}") if path.exists() else {}
     except ValueError:
-        raise ValueError(f"{path} is damaged. Remove it, and run this again.") from None
+        raise Error(f"{path} is damaged. Remove it, and run this again.") from None

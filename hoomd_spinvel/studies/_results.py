@@ -5,8 +5,9 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+from .._base.errors import Error
+from .._base.optional import require
 from .._io import replacing, write_csv
-from .._optional import require
 from .._run import choose_device, single_rank
 from ..report import Page
 from ._plots import figures
@@ -55,7 +56,7 @@ class Results(list[Row]):
         Nothing is run again. `analysis.reweight` takes the list, as from ``runs(N=1024)``.
         """
         if unknown := set(wanted).difference(*self):
-            raise ValueError(f"The results have no column {min(unknown)}.")
+            raise Error(f"The results have no column {min(unknown)}.")
         device = choose_device("cpu", 0, single_rank())
         return [
             result_of(
@@ -69,7 +70,7 @@ class Results(list[Row]):
         """Return "results", "averages" or "series" as a `pandas.DataFrame`."""
         tables = dict(results=list(self), averages=self.averages, series=self.series)
         if table not in tables:
-            raise ValueError(f"table must be one of {', '.join(tables)}, not {table!r}.")
+            raise Error(f"table must be one of {', '.join(tables)}, not {table!r}.")
         return require("pandas").DataFrame(tables[table])
 
     def to_xarray(self) -> Any:

@@ -13,9 +13,11 @@ from typing import Any
 
 import cloudpickle
 
-from .. import _code, state
-from .._checks import Count, Number
-from .._definitions import PATTERNS, TARGETS
+from .. import state
+from .._base import fingerprint as _code
+from .._base.checks import Count, Number
+from .._base.definitions import PATTERNS, TARGETS
+from .._base.errors import Error
 from .._io import fingerprints
 from .._run import single_rank
 from ..protocols import Cooling, Fluid, Quenching, Sampling, System, describe
@@ -43,7 +45,7 @@ class Study:
         for key in self.named.keys() & other.named.keys():
             mine, theirs = self.named[key], other.named[key]
             if mine != theirs and _code.fingerprint([mine]) != _code.fingerprint([theirs]):
-                raise ValueError(f"The studies mean different things by {key[1]}. Rename one.")
+                raise Error(f"The studies mean different things by {key[1]}. Rename one.")
         unique = {json.dumps(point, sort_keys=True): point for point in self.points + other.points}
         return Study(tuple(unique.values()), {**self.named, **other.named})
 
@@ -92,20 +94,20 @@ def grid_in(
     hint = dict.fromkeys(SCHEDULED, "It takes one value, in the schedule.")
     check_keys(axes, keys_of(system), "The grid", hint)
     if "energy_per_particle" in axes and "kT" in axes:
-        raise ValueError("The grid has both energy_per_particle and kT. Keep one.")
+        raise Error("The grid has both energy_per_particle and kT. Keep one.")
     kind = schedule_type(axes)
     if not isinstance(schedule := schedule or kind(), kind):
         raise TypeError(f"This grid needs a {kind.__name__} as its schedule.")
     if kind is Quenching and not ("kT" in axes and isinstance(axes["to"], Mapping)):
-        raise ValueError("A quench needs a kT, and `to` with what changes, such as to.kT = 0.1.")
+        raise Error("A quench needs a kT, and `to` with what changes, such as to.kT = 0.1.")
     if kind is Cooling and "bath_velocity" in axes:
-        raise ValueError("bath_velocity needs a bath. Give a kT.")
+        raise Error("bath_velocity needs a bath. Give a kT.")
 
     flat = {name: given for name, given in axes.items() if name != "to"}
     flat |= {f"to_{name}": given for name, given in axes.get("to", {}).items()}
     lists = {name: listed(name, given) for name, given in flat.items()}
     if (count := math.prod(map(len, lists.values()))) > MOST_POINTS:
-        raise ValueError(f"The grid has {count} points, and the limit is {MOST_POINTS}.")
+        raise Error(f"The grid has {count} points, and the limit is {MOST_POINTS}.")
     values = {name: _converted(system, name, given) for name, given in lists.items()}
     files = {s: _StartFile(folder, s) for s in values.get("start", ()) if _is_file(folder, s)}
 
@@ -128,7 +130,7 @@ def grid_in(
 def keys_of(system: Any) -> list[str]:
     """Return the axes that a grid of this system may have."""
     if not (isinstance(system, type) and issubclass(system, System) and is_dataclass(system)):
-        raise ValueError(
+        raise Error(
             f"The system must be a dataclass that is derived from protocols.System, not {system!r}."
         )
     return [*(field.name for field in fields(system)), *TARGETS, "start", "to"]
@@ -157,7 +159,7 @@ def _converted(system: Any, name: str, given: Any) -> list[Any]:
 def _system(kind: Any, values: Mapping[str, Any]) -> Any:
     needed = (f.name for f in fields(kind) if f.default is f.default_factory is MISSING)
     if missing := [name for name in needed if name not in values]:
-        raise ValueError(f"The grid needs {' and '.join(missing)}.")
+        raise Error(f"The grid needs {' and '.join(missing)}.")
     return kind(**{k: tuple(v) if isinstance(v, list) else v for k, v in values.items()})
 
 
@@ -165,7 +167,7 @@ def _is_file(folder: Path, start: Any) -> bool:
     if not isinstance(start, str | os.PathLike) or start in PATTERNS:
         return False
     if Path(start).suffix == ".gsd" and not (folder / start).is_file():
-        raise ValueError(f"There is no file {folder / start} to start from.")
+        raise Error(f"There is no file {folder / start} to start from.")
     return (folder / start).is_file()
 
 
@@ -186,5 +188,5 @@ class _StartFile:
         N, (Lx, Ly, *_) = self._snapshot.particles.N, self._snapshot.configuration.box
         decided = dict(N=N, density=N / (Lx * Ly))
         if given := {*decided, "aspect"}.intersection(values):
-            raise ValueError(f"{min(given)} comes from the file that is the start. Leave it out.")
+            raise Error(f"{min(given)} comes from the file that is the start. Leave it out.")
         return values | decided

@@ -10,11 +10,12 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
-from .. import _code
-from .._checks import Choice, Count, Number
-from .._launch import OVERRIDE_HINT, launch
-from .._progress import progress_bar
-from .._run import DEVICES, Interrupted, Signals, available_cards
+from .._base import fingerprint as _code
+from .._base.checks import Choice, Count, Number
+from .._base.launch import OVERRIDE_HINT, launch
+from .._base.progress import progress_bar
+from .._base.signals import Interrupted, Signals
+from .._run import DEVICES, available_cards
 from ._point import fingerprint_of
 from ._project import Project
 from ._results import Results

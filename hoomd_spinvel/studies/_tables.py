@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .._base.optional import component_names
 from .._io import read_rows
-from .._optional import component_names
 from ..analysis import time_average
 from ._pooling import Row, flag_starts, over_seeds
 

@@ -11,7 +11,7 @@ from concurrent.futures import FIRST_COMPLETED, Executor, Future, ProcessPoolExe
 from concurrent.futures.process import BrokenProcessPool
 from typing import Any, NamedTuple
 
-from .._run import Signals
+from .._base.signals import Signals
 from ._point import run_point
 from ._study import Study
 

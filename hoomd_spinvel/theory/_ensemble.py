@@ -7,12 +7,14 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import special
 
+from .._base.errors import Error
+
 
 def finite(name: str, values: ArrayLike, positive: bool = False) -> NDArray:
     """Return a checked array."""
     array = np.asarray(values, dtype=float)
     if not np.isfinite(array).all() or (positive and (array <= 0).any()):
-        raise ValueError(f"{name} must be finite{' and positive' * positive}, not {values!r}.")
+        raise Error(f"{name} must be finite{' and positive' * positive}, not {values!r}.")
     return array
 
 
@@ -25,7 +27,7 @@ def net_coupling(K: ArrayLike, eta: ArrayLike) -> NDArray:
     """Return K (1 - eta), by which P/N = V + K (1 - eta) m."""
     eta = finite("eta", eta)
     if ((eta < 0) | (eta > 1)).any():
-        raise ValueError(f"eta must be from 0 to 1, not {eta}.")
+        raise Error(f"eta must be from 0 to 1, not {eta}.")
     return finite("K", K) * (1 - eta)
 
 

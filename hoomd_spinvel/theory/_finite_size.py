@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import special
 
+from .._base.errors import Error
 from ._ensemble import Ensemble, finite, response
 
 _NODES, _WEIGHTS = special.roots_legendre(200)
@@ -54,13 +55,13 @@ def finite_size(
     """
     imposed = momentum_per_particle if alpha is None else alpha
     if imposed is None or (alpha is not None and momentum_per_particle is not None):
-        raise ValueError("Give either alpha, for a reservoir, or momentum_per_particle.")
+        raise Error("Give either alpha, for a reservoir, or momentum_per_particle.")
     ensemble = Ensemble.of(K, eta, h, imposed, fixed_momentum=alpha is None)
     N, kT = finite("N", N, positive=True), finite("kT", kT, positive=True)
     if (N % 1).any():
-        raise ValueError(f"N must be a whole number, not {N}.")
+        raise Error(f"N must be a whole number, not {N}.")
     if (ensemble.coupling < 0).any():
-        raise ValueError(
+        raise Error(
             "At fixed P, finite_size needs |K (1 - eta)| <= 1. Beyond that there is no transition, "
             "and at_momentum is right to order 1/N."
         )

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import special
 
-from .._checks import Number, check_K
+from .._base.checks import Number, check_K
 from ._ensemble import finite
 
 

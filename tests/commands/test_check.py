@@ -71,7 +71,7 @@ def mirrored_charges(monkeypatch):
 
 
 def extension_that_does_not_import(monkeypatch):
-    monkeypatch.setitem(sys.modules, "hoomd_spinvel._extension", None)
+    monkeypatch.setitem(sys.modules, "hoomd_spinvel._hoomd.extension", None)
 
 
 @pytest.mark.parametrize(
@@ -83,7 +83,7 @@ def extension_that_does_not_import(monkeypatch):
         (leak(lambda: hoomd.md.update.ZeroMomentum(hoomd.trigger.On(500))), "CPU: change of P/N"),
         (step_that_is_not_fused, "CPU: RuntimeError: The step is not fused. It is broken."),
         (mirrored_charges, "analysis: places of four defects"),
-        (extension_that_does_not_import, "simulations: .*_extension"),
+        (extension_that_does_not_import, "simulations: .*extension"),
     ],
 )
 def test_a_planted_fault_fails_its_own_check(monkeypatch, capsys, plant, complaint):

@@ -7,8 +7,8 @@ from pathlib import Path
 
 import pytest
 
-from hoomd_spinvel import _cgroups
-from hoomd_spinvel._launch import usable_cores
+from hoomd_spinvel._base import cgroups
+from hoomd_spinvel._base.launch import usable_cores
 
 SCRIPT = Path(__file__).parents[2] / "examples/job.sh"
 ARRAY = dict(SLURM_ARRAY_JOB_ID="36", SLURM_ARRAY_TASK_ID="3")
@@ -84,8 +84,8 @@ def test_usable_cores(tmp_path, monkeypatch, membership, files, variables, cores
     for name, text in (files | ({"own": membership} if membership else {})).items():
         (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
         (tmp_path / name).write_text(f"{text}\n")
-    monkeypatch.setattr(_cgroups, "_MEMBERSHIP", tmp_path / "own")
-    monkeypatch.setattr(_cgroups, "_MOUNT", tmp_path)
+    monkeypatch.setattr(cgroups, "_MEMBERSHIP", tmp_path / "own")
+    monkeypatch.setattr(cgroups, "_MOUNT", tmp_path)
     monkeypatch.setattr(os, "sched_getaffinity", lambda _: range(64), raising=False)
     monkeypatch.setattr(os, "environ", variables)
     assert usable_cores() == cores

@@ -10,8 +10,8 @@ import pytest
 from command import spinvel
 
 import hoomd_spinvel as sv
+from hoomd_spinvel._base.launch import launch
 from hoomd_spinvel._io import locked
-from hoomd_spinvel._launch import launch
 from hoomd_spinvel._run import choose_device
 from hoomd_spinvel.studies import _sweep
 
@@ -38,7 +38,7 @@ def test_copies_are_recognized(monkeypatch, variables, has_copies):
 
 
 def test_a_command_in_a_task_farm_is_alone():
-    ask = "from hoomd_spinvel._launch import launch; print(launch().has_copies)"
+    ask = "from hoomd_spinvel._base.launch import launch; print(launch().has_copies)"
     farm = os.environ | dict(SLURM_PROCID="5", SLURM_STEP_NUM_TASKS="8")
     direct, from_script = (
         subprocess.check_output([*script, sys.executable, "-c", ask], env=farm, text=True)

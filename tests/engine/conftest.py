@@ -4,7 +4,7 @@ import pytest
 import support
 from support import BACKENDS, DEVICES, GRID_DEVICES, RANKS
 
-from hoomd_spinvel._extension import cpp
+from hoomd_spinvel._hoomd.extension import cpp
 
 
 def pytest_collection_modifyitems(items):

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import hoomd_spinvel as sv
-from hoomd_spinvel._extension import cpp
+from hoomd_spinvel._hoomd.extension import cpp
 
 # Where the GPU's classes can run. Only the build that ./run makes has them for the host.
 GRID_DEVICES = ["host_grid"] if hasattr(cpp, "HostGridList") else []

@@ -7,7 +7,7 @@ import reference
 from support import ALL, RANKS, distance, everywhere, exchange, mixture, read, simulate
 
 import hoomd_spinvel as sv
-from hoomd_spinvel._extension import cpp
+from hoomd_spinvel._hoomd.extension import cpp
 from hoomd_spinvel.methods import SpinVelocity
 
 START = mixture(N=200, box=(9.0, 8.0, 0.2), types=2)

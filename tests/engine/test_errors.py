@@ -10,7 +10,7 @@ import pytest
 from support import ALL, exchange, mixture, read, simulate
 
 import hoomd_spinvel as sv
-from hoomd_spinvel import _extension
+from hoomd_spinvel._hoomd import extension
 from hoomd_spinvel.methods import SpinVelocity, SpinVelocityLangevin
 
 
@@ -151,7 +151,7 @@ def test_observing_a_method_that_is_not_running(device):
 def test_a_hoomd_that_cannot_describe_itself_is_too_old(monkeypatch):
     monkeypatch.delattr(hoomd.version, "floating_point_precision")
     with pytest.raises(ImportError, match="too old.* Install HOOMD 7"):
-        _extension._load()
+        extension._load()
 
 
 @pytest.mark.parametrize("change", [dict(VERSION="6.9.0"), dict(MPI=not hoomd.version.mpi_enabled)])
@@ -160,4 +160,4 @@ def test_another_hoomd_asks_for_a_rebuild(monkeypatch, change):
     built = vars(importlib.import_module(name))
     monkeypatch.setitem(sys.modules, name, types.SimpleNamespace(**built | change))
     with pytest.raises(ImportError, match="was built for HOOMD .* Rebuild"):
-        _extension._load()
+        extension._load()

@@ -24,7 +24,7 @@ from support import (
 )
 
 import hoomd_spinvel as sv
-from hoomd_spinvel._extension import cpp
+from hoomd_spinvel._hoomd.extension import cpp
 from hoomd_spinvel.methods import SpinVelocity, SpinVelocityLangevin
 
 pytestmark = [

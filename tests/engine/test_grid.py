@@ -7,7 +7,7 @@ import support
 from support import ALL, Particles, exchange, mixture, simulate
 
 import hoomd_spinvel as sv
-from hoomd_spinvel._extension import cpp
+from hoomd_spinvel._hoomd.extension import cpp
 from hoomd_spinvel.methods import SpinVelocity, SpinVelocityLangevin
 
 pytestmark = [pytest.mark.serial, pytest.mark.usefixtures("grid")]

@@ -13,7 +13,7 @@ import reference
 from support import ALL, distance, everywhere, exchange, mixture, read, simulate
 
 import hoomd_spinvel as sv
-from hoomd_spinvel._extension import cpp
+from hoomd_spinvel._hoomd.extension import cpp
 from hoomd_spinvel.methods import SpinVelocity, SpinVelocityLangevin
 
 

@@ -7,7 +7,7 @@ import support
 from scripts import STEPS, Call, Script
 from support import ACCELERATION, NET_FORCE, NET_TORQUE, RANKS, alone, arrays, everywhere, read
 
-from hoomd_spinvel._extension import cpp
+from hoomd_spinvel._hoomd.extension import cpp
 
 pytestmark = pytest.mark.filterwarnings("ignore:sv.Integrator was given")
 

@@ -13,7 +13,7 @@ from scripts import Call
 from support import ALL, Particles, exchange, mixture, read, series, simulate, under_both
 
 import hoomd_spinvel as sv
-from hoomd_spinvel._extension import cpp
+from hoomd_spinvel._hoomd.extension import cpp
 from hoomd_spinvel.methods import SpinVelocity
 
 pytestmark = pytest.mark.serial

@@ -10,6 +10,7 @@ import gsd.fl
 import gsd.hoomd
 import numpy as np
 
+from ..._base.errors import Error
 from .._raw import ARRAYS, RawFrame, first_number, short_log
 from ._salvage import TruncatedFile
 from ._schema import texts_of
@@ -137,4 +138,4 @@ def _open(path: Path) -> Any:
             warnings.warn(message, stacklevel=6)
         return file
     file.close()
-    raise ValueError(f"{path} {problem}.")
+    raise Error(f"{path} {problem}.")

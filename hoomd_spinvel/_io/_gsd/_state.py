@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from ..._base.errors import Error
 from .._files import replacing
 from ._schema import Chunks, frame_header, open_gsd, text_rows, texts_of, write_frame
 
@@ -64,12 +65,12 @@ def read_checkpoint(path: Path, newest_version: int) -> tuple[list[Chunks], dict
             states = [_chunks_of(file, frame) for frame in range(file.nframes)]
         record = json.loads(states[0][_RECORD].tobytes())
     except (RuntimeError, LookupError, ValueError):
-        raise ValueError(
+        raise Error(
             f"{path} is damaged, or no checkpoint of hoomd_spinvel. Start again in another "
             "folder, from the last frame of the trajectory if there is one."
         ) from None
     if record["format_version"] > newest_version:
-        raise ValueError(f"{path} is from a newer hoomd_spinvel. Update this one.")
+        raise Error(f"{path} is from a newer hoomd_spinvel. Update this one.")
     return states, record
 
 

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._errors import tell
+from ..._base.errors import tell
 from ._text import Atoms
 
 QUATERNION = ("quatw", "quati", "quatj", "quatk")

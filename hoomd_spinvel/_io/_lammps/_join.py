@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._errors import tell
+from ..._base.errors import tell
 from ._scan import Piece, first_text, is_dump
 from ._text import ATOMS, Atoms, Header
 

@@ -3,6 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from ..._base.errors import Error
 from ._text import Atoms
 
 _KINDS = ("u", "su", "", "s")  # the best first
@@ -13,7 +14,7 @@ def positions_of(atoms: Atoms) -> tuple[NDArray, NDArray, list[bool]]:
     edges, corner, periodic = atoms.header.box()
     kinds = [next((kind for kind in _KINDS if axis + kind in atoms.names), None) for axis in "xyz"]
     if sum(kind is not None for kind in kinds) < 2:
-        raise ValueError("has no positions. Dump x and y, or xs, xu or xsu and their like.")
+        raise Error("has no positions. Dump x and y, or xs, xu or xsu and their like.")
     values = atoms.columns([axis + (kind or "") for axis, kind in zip("xyz", kinds, strict=True)])
     images = atoms.columns(["ix", "iy", "iz"])
     is_unwrapped = np.array(["u" in (kind or "") for kind in kinds])
@@ -34,7 +35,7 @@ def positions_of(atoms: Atoms) -> tuple[NDArray, NDArray, list[bool]]:
             along = fractions[:, other]
             if is_unwrapped[k] != is_unwrapped[other]:
                 if not has_images[other]:
-                    raise ValueError(
+                    raise Error(
                         "mixes wrapped and unwrapped coordinates in a tilted box. Dump one kind, "
                         "or add ix iy."
                     )

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._errors import tell
+from ..._base.errors import Error, tell
 from .._raw import RawFrame
 from ._columns import QUATERNION, Columns
 from ._join import frames_of, times_of
@@ -29,7 +29,7 @@ class DumpReader:
         try:
             self._frames = frames_of([pieces_of(path) for path in paths], self._ids_of)
             if not self._frames:
-                raise ValueError(f"{paths[0]} is truncated, and has no whole frame.")
+                raise Error(f"{paths[0]} is truncated, and has no whole frame.")
             self._look_at_the_ends()
         except ValueError:
             self.close()
@@ -128,7 +128,7 @@ class DumpReader:
             atoms = self._atoms([piece])
             return atoms.column("id") if "id" in atoms.names else None
         except ValueError as error:
-            raise ValueError(f"Step {piece.step}, in {piece.path}, {error}") from None
+            raise Error(f"Step {piece.step}, in {piece.path}, {error}") from None
 
     def _atoms(self, pieces: list[Piece]) -> Atoms:
         """Read a frame. Its files stay open, since a compressed one is slow to find a place in."""
@@ -147,7 +147,7 @@ class DumpReader:
         try:
             yield
         except ValueError as error:
-            raise ValueError(f"Frame {index}, in {self._frames[index][0].path}, {error}") from None
+            raise Error(f"Frame {index}, in {self._frames[index][0].path}, {error}") from None
 
 
 def _about_z(atoms: Atoms, name: str) -> NDArray | None:

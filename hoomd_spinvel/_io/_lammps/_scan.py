@@ -11,8 +11,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from ..._errors import tell
-from ..._optional import require
+from ..._base.errors import Error, tell
+from ..._base.optional import require
 from ._text import ATOMS, Header
 
 _BEGINNING = re.compile(rb"ITEM: (UNITS|TIMESTEP|TIME)[ \t\r]*\n")
@@ -60,7 +60,7 @@ def pieces_of(path: Path) -> list[Piece]:
         try:
             header = Header(head) if has_atoms or b"ITEM: ENTRIES" in head else None
         except ValueError as error:
-            raise ValueError(f"Frame {number}, in {path}, {error}") from None
+            raise Error(f"Frame {number}, in {path}, {error}") from None
         if header and _has_all_rows(path, body, header.count, is_intact):
             pieces.append(Piece(path, begin, len(text), header.step, header.count, header.time))
         else:

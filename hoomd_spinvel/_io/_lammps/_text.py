@@ -7,6 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ..._base.errors import Error
+
 ATOMS = b"ITEM: ATOMS"
 
 
@@ -26,7 +28,7 @@ class Header:
             name = " ".join(word for word in title.split() if word.isupper())
             self._items[name] = title.split(), lines.split()
         if "NUMBER OF ENTRIES" in self._items:
-            raise ValueError("is from dump local, and holds no atoms.")
+            raise Error("is from dump local, and holds no atoms.")
         (self.step,) = self._numbers("TIMESTEP", 1, int)
         (self.count,) = self._numbers("NUMBER OF ATOMS", 1, int)
         self.time = self._numbers("TIME", 1, float)[0] if "TIME" in self._items else None
@@ -40,7 +42,7 @@ class Header:
         rows = np.reshape(self._numbers("BOX BOUNDS", 3 * columns, float), (3, columns))
         if columns == 4:
             if np.abs(np.triu(rows[:, :3], 1)).max() > 1e-12 * np.abs(rows[:, :3]).max():
-                raise ValueError("has a rotated box. Dump with dump_modify triclinic/general no.")
+                raise Error("has a rotated box. Dump with dump_modify triclinic/general no.")
             return rows[:, :3], rows[:, 3], periodic
         # The bounds are those of the rectangle round a tilted box.
         xy, xz, yz = rows[:, 2] if columns == 3 else (0, 0, 0)
@@ -51,7 +53,7 @@ class Header:
     def _item(self, name: str) -> tuple[list[str], list[str]]:
         """Return the words of an item's first line, and those of the lines below it."""
         if name not in self._items:
-            raise ValueError(f"has no line ITEM: {name}.")
+            raise Error(f"has no line ITEM: {name}.")
         return self._items[name]
 
     def _numbers(self, name: str, count: int, kind: type) -> list[Any]:
@@ -62,7 +64,7 @@ class Header:
         except ValueError:
             pass
         expected = "a number" if count == 1 else f"{count} numbers"
-        raise ValueError(f"should have {expected} below ITEM: {name}, not {' '.join(words)!r:.60}.")
+        raise Error(f"should have {expected} below ITEM: {name}, not {' '.join(words)!r:.60}.")
 
 
 class Atoms:
@@ -77,13 +79,13 @@ class Atoms:
         headers, names, tables = zip(*map(_parsed, texts), strict=True)
         self.header, self.names = headers[0], names[0]
         if any(own != self.names for own in names):
-            raise ValueError("is in several files, whose columns differ.")
+            raise Error("is in several files, whose columns differ.")
         self._words = np.concatenate(tables)
         if "id" in self.names:
             ids = self.column("id")
             self._words = self._words[np.argsort(ids, kind="stable")]
             if len(texts) > 1 and len(np.unique(ids)) < len(ids):
-                raise ValueError("is in several files, which share atoms. Read one run at a time.")
+                raise Error("is in several files, which share atoms. Read one run at a time.")
 
     def __len__(self) -> int:
         return len(self._words)
@@ -93,7 +95,7 @@ class Atoms:
         try:
             return self.words(name).astype(float)
         except ValueError:
-            raise ValueError(f"has something other than numbers in its column {name}.") from None
+            raise Error(f"has something other than numbers in its column {name}.") from None
 
     def columns(self, names: Sequence[str]) -> NDArray:
         """Return several side by side, with zeros for those that are not there."""
@@ -110,7 +112,7 @@ def _parsed(text: bytes) -> tuple[Header, list[str], NDArray]:
     title, _, body = body.partition(b"\n")
     header, names, words = Header(head), title.decode(errors="replace").split(), body.split()
     if not names or len(words) != header.count * len(names):
-        raise ValueError(
+        raise Error(
             f"should have {header.count} rows of {len(names)} columns, but has {len(words)} values."
         )
     return header, names, np.array(words, dtype=object).reshape(header.count, len(names))

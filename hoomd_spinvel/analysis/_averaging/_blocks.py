@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._ensemble import jackknife_error
+from ..._base.errors import Error
 from .._frames import Frame
 from ._accumulator import Accumulator, Result
+from ._ensemble import jackknife_error
 
 _MOST_BLOCKS = 32
 _FEWEST_TO_CORRELATE = 12  # blocks. Fewer tell too little of their memory.
@@ -52,7 +53,7 @@ class Blocks:
     def end_run(self) -> None:
         """Finish a run."""
         if self._in_run == 0:
-            raise ValueError("A run has too few frames. Give more, or a smaller lag.")
+            raise Error("A run has too few frames. Give more, or a smaller lag.")
         self._runs.append(np.sum(self._blocks, axis=0))
         self._in_run = 0
 

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import fft
 
-from ..._errors import tell
+from ..._base.errors import Error, tell
 
 
 def replaced_frames(steps: Sequence[int]) -> NDArray:
@@ -36,7 +36,7 @@ class Clock:
     ) -> None:
         self.frames = np.delete(np.arange(len(steps)), replaced_frames(steps))
         if len(self.frames) < 2:
-            raise ValueError(
+            raise Error(
                 "This needs frames at two or more time steps, in their order. A list of files "
                 "counts as several runs, unless it is opened with read. An observable gets single "
                 "frames, unless it is marked with of_trajectory."
@@ -97,7 +97,7 @@ def _time_step(steps: NDArray, times: NDArray) -> float:
     """Take steps that begin with 0."""
     dt = float(f"{(times[-1] - times[0]) / steps[-1]:.12g}")
     if np.abs(times - times[0] - dt * steps).max() > 1e-6 * abs(times[-1]):
-        raise ValueError("The time step changes during this run. Analyse each part alone.")
+        raise Error("The time step changes during this run. Analyse each part alone.")
     return dt
 
 

@@ -6,7 +6,7 @@ from typing import Any
 
 from numpy.typing import NDArray
 
-from ..._optional import data_frame
+from ..._base.optional import data_frame
 
 
 class CurveLike:

@@ -10,9 +10,9 @@ from typing import Any
 
 import cloudpickle
 
-from ..._checks import Count
-from ..._errors import tell
-from ..._launch import usable_cores
+from ..._base.checks import Count
+from ..._base.errors import Error, tell
+from ..._base.launch import usable_cores
 from .._frames import Frame, Run, all_particles, by_id, runs_of
 from ._accumulator import Accumulator, Once
 from ._clock import replaced_frames
@@ -112,9 +112,7 @@ class Driver:
                 count += 1
                 yield _Turn(frame, views, number, len(run.steps or ()) - place - 1)
             if count == 0:
-                raise ValueError(
-                    "There are no frames with particles, or with any that were selected."
-                )
+                raise Error("There are no frames with particles, or with any that were selected.")
 
     def _replaced(self, run: Run) -> set[int]:
         if run.steps is None or not any(task.accumulator.in_time for task in self._tasks):

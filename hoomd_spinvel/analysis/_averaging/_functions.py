@@ -5,7 +5,7 @@ import os
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any, TypeVar, Unpack, cast
 
-from ..._progress import progress_bar
+from ..._base.progress import progress_bar
 from .._frames import Frame, ReadOptions, read
 from ._accumulator import Accumulator, Result
 from ._driver import Driver, Task

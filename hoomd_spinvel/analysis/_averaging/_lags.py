@@ -8,6 +8,7 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
+from ..._base.errors import Error
 from .._frames import Frame
 from ._accumulator import Accumulator, Result
 from ._blocks import ratio_with_errors
@@ -35,7 +36,7 @@ class Lagged:
             return first
         n = min(len(run.steps) for run in runs)
         if any(run.dt != first.dt or (run.steps[:n] != first.steps[:n]).any() for run in others):
-            raise ValueError("The runs differ in the interval between frames, or in dt.")
+            raise Error("The runs differ in the interval between frames, or in dt.")
         sums = np.array([run.sums.sum(axis=0)[:n] for run in runs])
         counts = np.array([run.counts.sum(axis=0)[:n] for run in runs])
         return replace(first, steps=first.steps[:n], sums=sums, counts=counts)

@@ -9,12 +9,13 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import special
 
-from ..._checks import Number, check_K
-from ..._ensemble import FEWEST_SAMPLES, Configurations, has_bath, jackknife_error
-from ..._optional import data_frame
-from ..._progress import progress_bar
+from ..._base.checks import Number, check_K
+from ..._base.errors import Error
+from ..._base.optional import data_frame
+from ..._base.progress import progress_bar
 from .._geometry import connected_groups
 from ._curves import Curve, CurveLike
+from ._ensemble import FEWEST_SAMPLES, Configurations, has_bath, jackknife_error
 from ._mbar import log_mixture, overlaps, solve
 from ._statistics import Estimate, mean
 
@@ -155,9 +156,7 @@ class Reweighting:
         """
         kT, K = map(float, self._state_point(kT, K))
         if (x := self._known(name)).ndim != 1:
-            raise ValueError(
-                f"A free energy needs one number or word for each sample, unlike {name}."
-            )
+            raise Error(f"A free energy needs one number or word for each sample, unlike {name}.")
         weights = self._weights(kT, K)[0]
         if x.dtype.kind == "U":
             labels, index = np.unique(x, return_inverse=True)
@@ -200,7 +199,7 @@ class Reweighting:
         p = self._states.momentum / self._parameters["particles"]
         firsts = p[np.unique(self._run, return_index=True)[1]]
         if np.abs(p - firsts[self._run]).max() < 1e-8 < np.ptp(firsts, axis=0).max():
-            raise ValueError(
+            raise Error(
                 f"The runs differ in P/N, from {firsts.min(axis=0).round(6)} to "
                 f"{firsts.max(axis=0).round(6)}. Give their starts one P, with state.thermalize."
             )
@@ -210,7 +209,7 @@ class Reweighting:
         if groups.any():
             apart = groups.argmax()
             (kT, K), (other_kT, other_K) = self._points[apart - 1], self._points[apart]
-            raise ValueError(
+            raise Error(
                 f"The runs at kT = {kT:g}, K = {K:g} and at kT = {other_kT:g}, K = {other_K:g} "
                 "have no overlap, even through the others. Add runs between them."
             )
@@ -221,7 +220,7 @@ class Reweighting:
             (kT, K), self._points.T, (Number("kT", above=0), check_K), strict=True
         ):
             if given is None and np.ptp(known) > 0:
-                raise ValueError(f"The runs differ in {check.name}, so it must be given.")
+                raise Error(f"The runs differ in {check.name}, so it must be given.")
             point.append(known[0] if given is None else np.vectorize(check, otypes=[float])(given))
         return point
 
@@ -232,7 +231,7 @@ class Reweighting:
         samples = 1 / np.sum(weights[0] ** 2 * self._inefficiency)
         share_of_a_run = len(self._points) / len(self._run) / np.sum(weights[0] ** 2)
         if samples < FEWEST_SAMPLES or share_of_a_run < 0.05:
-            raise ValueError(
+            raise Error(
                 f"kT = {kT:g}, K = {K:g} lies beyond the overlap of the runs: they give only "
                 f"{samples:.0f} effective samples there. Run nearer to it, or for longer."
             )
@@ -242,9 +241,9 @@ class Reweighting:
         kinetic = ("spin_temperature", "translational_temperature", "center_of_mass_velocity")
         known = [key for key in self._series if key not in (*kinetic, "step", "time", "replica")]
         if name not in known or name == "energy_per_particle":
-            raise ValueError(f"{name} cannot be reweighted. Choose one of {', '.join(known)}.")
+            raise Error(f"{name} cannot be reweighted. Choose one of {', '.join(known)}.")
         if name in self._parameters.get("observe", ()) and self._follows_heat(self._series[name]):
-            raise ValueError(f"{name} depends on the velocities, so it cannot be reweighted.")
+            raise Error(f"{name} depends on the velocities, so it cannot be reweighted.")
         return self._series[name]
 
     def _follows_heat(self, x: NDArray) -> bool:
@@ -278,26 +277,26 @@ class Reweighting:
             x = np.hypot(*states.velocity(K).T)
         elif name == "helicity_modulus":
             if "twist_current" not in self._series:
-                raise ValueError("The helicity modulus needs runs with helicity=True.")
+                raise Error("The helicity modulus needs runs with helicity=True.")
             curvature, current = self._known("twist_curvature"), self._known("twist_current")
             x = np.mean(curvature - current**2 / kT, axis=1)
         elif (x := self._known(name)).dtype.kind == "U":
-            raise ValueError(f"{name} is a series of words. Use free_energy.")
+            raise Error(f"{name} is a series of words. Use free_energy.")
         return lambda mean: mean(x)
 
 
 def _check_alike(runs: list[Any]) -> None:
     if not runs:
-        raise ValueError("There are no runs to reweight.")
+        raise Error("There are no runs to reweight.")
     if not all(hasattr(run, "susceptibility") for run in runs):
         raise TypeError("reweight takes a list of results of sample, or one result of temper.")
     first = runs[0].parameters
     for run in runs:
         if not has_bath(run.parameters):
-            raise ValueError("Only runs that were sampled in a bath can be reweighted.")
+            raise Error("Only runs that were sampled in a bath can be reweighted.")
         for name in {*first, *run.parameters}.difference(_FREE):
             if (own := run.parameters.get(name)) != first.get(name):
-                raise ValueError(
+                raise Error(
                     f"The runs differ in {name}: {first.get(name)} and {own}. They may differ only "
                     "in kT, K, seed, start and schedule."
                 )

@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import fft
 
-from ..._checks import Count, Number
+from ..._base.checks import Count, Number
+from ..._base.errors import Error
 
 _WINDOW = 6  # correlation times over which the autocorrelation is summed
 
@@ -100,10 +101,10 @@ def binder_cumulant(magnetization: ArrayLike) -> Estimate:
 def _series(series: ArrayLike) -> NDArray:
     if np.ndim(series) != 1:
         shape = np.shape(series)
-        raise ValueError(f"A time series has the shape (n,), not {shape}. Take one component.")
+        raise Error(f"A time series has the shape (n,), not {shape}. Take one component.")
     x = np.ma.compressed(np.ma.asarray(series, dtype=float))
     if len(x) < 2 or not np.isfinite(x).all():
-        raise ValueError("A time series must be a list of two or more finite numbers.")
+        raise Error("A time series must be a list of two or more finite numbers.")
     return x
 
 

@@ -6,8 +6,8 @@ from typing import Any, Unpack
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._checks import Choice
-from ..._errors import tell
+from ..._base.checks import Choice
+from ..._base.errors import tell
 from .._averaging import (
     Clock,
     Lagged,

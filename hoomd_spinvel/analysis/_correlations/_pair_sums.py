@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import fft
 
-from ..._checks import Number
+from ..._base.checks import Number
 from .._frames import Frame
 from .._geometry import Box, Grid, plain
 

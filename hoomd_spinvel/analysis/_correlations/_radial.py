@@ -6,7 +6,8 @@ from typing import Any, Unpack
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._checks import Count
+from ..._base.checks import Count
+from ..._base.errors import Error
 from .._averaging import Curve, Mean, accumulate, accumulated, of_trajectory
 from .._frames import Frame, ReadOptions, of_type
 from .._geometry import Rings, check_container
@@ -51,7 +52,7 @@ def checked_pair(between: Any) -> tuple[str, str] | None:
     if between is None:
         return None
     if isinstance(between, str) or not isinstance(between, Sequence) or len(between) != 2:
-        raise ValueError(f'between must name two types, such as ("A", "B"), not {between!r}.')
+        raise Error(f'between must name two types, such as ("A", "B"), not {between!r}.')
     return str(between[0]), str(between[1])
 
 
@@ -79,5 +80,5 @@ class _Radial(Mean[Curve]):
     def result(self) -> Curve:
         values, errors = self.blocks.estimate()
         if self._between and np.isnan(values).all():
-            raise ValueError(f"No frame has a pair of particles of the types {self._between}.")
+            raise Error(f"No frame has a pair of particles of the types {self._between}.")
         return Curve(self._rings.centers, values, errors, ("r", "radial_distribution"))

@@ -6,7 +6,8 @@ from typing import Any, TypeVar, Unpack
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._checks import Choice
+from ..._base.checks import Choice
+from ..._base.errors import Error
 from .._averaging import (
     Clock,
     Lagged,
@@ -77,7 +78,7 @@ class Scattering(OverOrigins[Result]):
     def measure(self, frame: Frame) -> NDArray:
         """Return (items, waves), as seen from the box."""
         if not is_same_lattice(frame.box, self._box):
-            raise ValueError(f"The box changes at frame {frame.index}, and its waves with it.")
+            raise Error(f"The box changes at frame {frame.index}, and its waves with it.")
         phases = self.once(_phases, frame, self._box, tuple(map(tuple, self._waves)))
         if self.of == "self":
             return phases

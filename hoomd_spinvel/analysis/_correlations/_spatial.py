@@ -7,7 +7,8 @@ from typing import Any, Unpack
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._checks import Choice, Count
+from ..._base.checks import Choice, Count
+from ..._base.errors import Error
 from .._averaging import Curve, Mean, accumulate, accumulated, of_trajectory
 from .._frames import Frame, ReadOptions, directions, displacement, velocities
 from .._phases import droplet_frame
@@ -81,7 +82,7 @@ def spatial_correlation(
     """
     of, lag = Choice("of", _KINDS)(of), Count("lag")(lag)
     if remove_rotation and not (droplet and of in ("velocity", "displacement")):
-        raise ValueError("remove_rotation is for the velocity or displacement, with droplet=True.")
+        raise Error("remove_rotation is for the velocity or displacement, with droplet=True.")
     connected = of != "spin" if connected is None else connected
     what = _Quantity(of, connected, droplet, remove_rotation, symmetry)
     if of.startswith("displacement"):
@@ -168,7 +169,7 @@ class _OfDisplacements(_Spatial):
         if len(self._recent) == self._recent.maxlen:
             start, path_to_start = self._recent[0]
             if self._span not in (None, frame.step - start.step):
-                raise ValueError(
+                raise Error(
                     f"The steps between frames change at frame {frame.index}. Select evenly spaced "
                     "frames."
                 )

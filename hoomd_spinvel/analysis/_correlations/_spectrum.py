@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import fft, optimize
 
-from ..._ensemble import jackknife_error
-from ..._optional import data_frame
-from .._averaging import Curve, accumulate, accumulated, of_trajectory
+from ..._base.errors import Error
+from ..._base.optional import data_frame
+from .._averaging import Curve, accumulate, accumulated, jackknife_error, of_trajectory
 from .._frames import ReadOptions
 from ._scattering import Scattering
 
@@ -70,7 +70,7 @@ class _Transformed(Scattering[Spectrum]):
         found, q, labels = self.functions()
         n = len(found.steps) // 4
         if n < 4 or np.ptp(np.diff(found.steps)) > 0 or not found.counts.sum(axis=0)[:n].all():
-            raise ValueError("A spectrum needs 16 or more evenly spaced frames.")
+            raise Error("A spectrum needs 16 or more evenly spaced frames.")
         t = found.steps[:n] * (found.dt or 1)
         sums, counts = found.sums[:, :n], found.counts[:, :n]
         total, count = sums.sum(axis=0), counts.sum(axis=0)

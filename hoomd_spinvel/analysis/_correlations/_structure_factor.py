@@ -6,7 +6,8 @@ from typing import Any, Unpack
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._checks import Choice
+from ..._base.checks import Choice
+from ..._base.errors import Error
 from .._averaging import Curve, Mean, accumulate, accumulated, of_trajectory
 from .._frames import Frame, ReadOptions, directions, of_type
 from .._geometry import Shells, fourier_sums, plain
@@ -83,6 +84,6 @@ class _Static(Mean[Curve]):
     def result(self) -> Curve:
         (q, values), (_, errors) = self.blocks.estimate()
         if np.isnan(q).all():
-            raise ValueError(f"No frame has particles of both types, {self._between}.")
+            raise Error(f"No frame has particles of both types, {self._between}.")
         used = np.isfinite(q)
         return Curve(q[used], values[used], errors[used], ("q", f"{self._of}_structure_factor"))

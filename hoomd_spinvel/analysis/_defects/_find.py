@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._checks import Count, Number
+from ..._base.checks import Count, Number
 from .._fields import Smoothed, checked_sigma
 from .._frames import Frame, as_frame, directions, phases, symmetry_of
 from .._geometry import Box, nearest

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._errors import tell
+from ..._base.errors import tell
 from .._geometry import Box, carried, match, plain
 from ._find import Defects
 

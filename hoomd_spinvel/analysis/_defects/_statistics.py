@@ -6,7 +6,8 @@ from typing import Any, Unpack
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._checks import Count
+from ..._base.checks import Count
+from ..._base.errors import Error
 from .._averaging import (
     Clock,
     Curve,
@@ -134,9 +135,7 @@ class _OverTracks(Following[TimeCurve]):
         super().end_run()
         intervals = set(np.diff(self._steps))
         if len(intervals) != 1 or min(intervals) <= 0:
-            raise ValueError(
-                "Tracks need evenly spaced frames. Select a part with a constant interval."
-            )
+            raise Error("Tracks need evenly spaced frames. Select a part with a constant interval.")
         self._end_tracks(set(self._living))
         clock = Clock(self._steps, self._times)
         totals = self._totals[..., : len(self._steps)]

@@ -8,7 +8,8 @@ from typing import Any, TypeVar, Unpack
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._checks import Number
+from ..._base.checks import Number
+from ..._base.errors import Error
 from .._averaging import Accumulator, accumulate, accumulated, of_trajectory
 from .._frames import Frame, ReadOptions, as_frame, is_stored
 from .._geometry import Box
@@ -90,7 +91,7 @@ def track_defects(
     for item in frames:
         found = item if isinstance(item, Defects) else search(as_frame(item, **options))
         if sigma not in (None, found.sigma) or symmetry not in (1, found.symmetry):
-            raise ValueError(
+            raise Error(
                 f"These defects were found with sigma = {found.sigma} and symmetry = "
                 f"{found.symmetry}. To find them otherwise, pass the frames."
             )
@@ -167,7 +168,7 @@ class _Collected(Following[Tracks]):
 
     def add(self, frame: Frame, measured: Defects) -> None:
         if self._has_ended:
-            raise ValueError("Defects are tracked through one run. Call this for each.")
+            raise Error("Defects are tracked through one run. Call this for each.")
         self.frames.append(self.linked(measured))
 
     def end_run(self) -> None:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._optional import require
+from ..._base.optional import require
 from .._frames import Frame, as_frame, directions, symmetry_of, velocities
 from .._geometry import Box, Grid
 from ._smoothed import CELLS_PER_SIGMA, Smoothed, checked_sigma, gap_for

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._checks import Number
+from ..._base.checks import Number
 from .._frames import Frame, as_frame, directions
 from .._geometry import group_sums, pairs_within, plain
 

@@ -5,7 +5,8 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._checks import Number
+from ..._base.checks import Number
+from ..._base.errors import Error
 from .._frames import Frame
 from .._geometry import Grid, Occupied
 
@@ -19,9 +20,7 @@ def checked_sigma(frame: Frame, sigma: float) -> float:
     """Refuse a smoothing length that is no length in this box."""
     sigma, longest = Number("sigma", above=0)(sigma), np.linalg.norm(frame.box.edges, axis=1).max()
     if sigma > 100 * longest:
-        raise ValueError(
-            f"sigma = {sigma:g} is far larger than the box, which is {longest:.4g} long."
-        )
+        raise Error(f"sigma = {sigma:g} is far larger than the box, which is {longest:.4g} long.")
     return sigma
 
 

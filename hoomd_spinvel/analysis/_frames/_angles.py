@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ... import spin
-from ..._errors import tell
+from ..._base.errors import Error, tell
 from ._options import Options
 
 _X, _Z = np.eye(3)[0], np.eye(3)[2]
@@ -24,7 +24,7 @@ def from_array(values: NDArray, name: str, options: Options) -> tuple[NDArray, N
     if values.shape[1] == 1:
         return _in_radians(values[:, 0], name, options.degrees), np.ones(len(values), dtype=bool)
     if options.degrees:
-        raise ValueError(f"degrees is for angles, but the {name} holds vectors or quaternions.")
+        raise Error(f"degrees is for angles, but the {name} holds vectors or quaternions.")
     if values.shape[1] == 4:
         return _of_quaternions(values, name, options)
     return _of_vectors(values, name, options)

@@ -6,6 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ..._base.errors import Error
+
 # The shape for one particle, and the type.
 PER_PARTICLE: dict[str, tuple[tuple[int, ...], type]] = dict(
     position=((2,), float),
@@ -32,7 +34,7 @@ def masked_rows(values: Any) -> NDArray | None:
 def checked_arrays(given: Mapping[str, Any]) -> dict[str, NDArray]:
     """Return those that are not None as plain arrays, without the particles that are masked."""
     if np.ndim(given["position"]) != 2:
-        raise ValueError(f"position must have the shape (N, 2), not {np.shape(given['position'])}.")
+        raise Error(f"position must have the shape (N, 2), not {np.shape(given['position'])}.")
     N = len(given["position"])
     arrays = {name: given[name] for name in PER_PARTICLE if given[name] is not None}
     arrays.setdefault("ids", np.arange(N))
@@ -41,7 +43,7 @@ def checked_arrays(given: Mapping[str, Any]) -> dict[str, NDArray]:
         if np.ndim(values) == 0 and len(shape) == 1:  # one number for all
             arrays[name] = np.full(N, values)
         elif np.shape(values) != shape:
-            raise ValueError(f"{name} must have the shape {shape}, not {np.shape(values)}.")
+            raise Error(f"{name} must have the shape {shape}, not {np.shape(values)}.")
 
     masks = [rows for rows in map(masked_rows, arrays.values()) if rows is not None]
     kept = ~np.any(masks, axis=0) if masks else slice(None)
@@ -51,13 +53,13 @@ def checked_arrays(given: Mapping[str, Any]) -> dict[str, NDArray]:
 def _numbers(name: str, values: NDArray) -> NDArray:
     kind = PER_PARTICLE[name][1]
     if values.dtype.kind not in "biuf":
-        raise ValueError(f"{name} must hold real numbers, not {values.dtype}.")
+        raise Error(f"{name} must hold real numbers, not {values.dtype}.")
     if values.dtype.kind == "f":
         if not np.isfinite(values).all():
-            raise ValueError(
+            raise Error(
                 f"{name} has NaN or infinity. To leave those particles out, mask them with "
                 "numpy.ma.masked_invalid."
             )
         if kind is int and (values % 1).any():
-            raise ValueError(f"{name} must hold whole numbers.")
+            raise Error(f"{name} must hold whole numbers.")
     return values.astype(kind, copy=False)

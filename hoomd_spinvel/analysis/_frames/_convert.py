@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ... import spin
+from ..._base.errors import Error
 from ..._io import DT_LOG, RawFrame, raw_frame_of
 from .._geometry import as_stored, crossings, with_walls
 from ._angles import is_about_z
@@ -85,7 +86,7 @@ def as_frame(
         w_last=w_last,
     )
     if (frame := converted(frame, options)).N == 0:
-        raise ValueError(f"Frame {frame.index} has no particles, or none of those selected.")
+        raise Error(f"Frame {frame.index} has no particles, or none of those selected.")
     return frame
 
 
@@ -99,7 +100,7 @@ def converted(frame: Any, options: Options) -> Frame:
             f"not a {type(frame).__name__}."
         )
     if hasattr(frame, "communicator") and frame.communicator.rank != 0:
-        raise ValueError("A snapshot holds its particles on MPI rank 0. Analyse it there alone.")
+        raise Error("A snapshot holds its particles on MPI rank 0. Analyse it there alone.")
     return checked_frame(raw_frame_of(frame), options, "The frame", _NO_ORIENTATION)
 
 
@@ -112,7 +113,7 @@ def checked_frame(
     velocity, (angular_momentum, inertia) = source.array("velocity"), _rotation(source)
     types, typeid = tuple(raw.types or ["A"]), source.array("typeid", 0).astype(int)
     if (typeid < 0).any() or (raw.types and (typeid >= 1000 + len(types)).any()):
-        raise ValueError(f"{where} has a particle whose type is none of its {len(types)}.")
+        raise Error(f"{where} has a particle whose type is none of its {len(types)}.")
     stored_dt = float(raw.log[DT_LOG].flat[0]) if DT_LOG in raw.log else None
     frame = Frame(
         box=box,
@@ -170,10 +171,10 @@ def _changed_with_whole(frame: Frame, options: Options) -> Frame:
 def _changed(frame: Frame, options: Options) -> Frame:
     """Apply to a frame the options that can still act."""
     if options.axis is not None or options.plane not in (None, "xy"):
-        raise ValueError("A Frame has lost its third dimension. Give axis and plane to `read`.")
+        raise Error("A Frame has lost its third dimension. Give axis and plane to `read`.")
     keeps_angle = options.source == "orientation"
     if keeps_angle and (options.degrees or options.w_last):
-        raise ValueError("A Frame has its angles already. Give degrees and w_last to `read`.")
+        raise Error("A Frame has its angles already. Give degrees and w_last to `read`.")
     if options.dt:
         frame = replace(frame, dt=options.dt, time=None)
     if options.periodic not in (None, frame.box.periodic):

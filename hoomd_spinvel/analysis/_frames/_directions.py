@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._errors import tell
+from ..._base.errors import Error, tell
 from .._geometry import Box
 from . import _angles
 from ._arrays import masked_rows
@@ -36,7 +36,7 @@ def directed(frame: Frame, source: Source, why_absent: str) -> Frame:
     if values is None and name == "orientation":
         return replace(frame, _why_no_angle=why_absent)
     if values is None:
-        raise ValueError(f"{source.where} has no {name} to take the angles from.")
+        raise Error(f"{source.where} has no {name} to take the angles from.")
     return _with_stored(frame, source, values, name)
 
 
@@ -92,7 +92,7 @@ def _rows(source: Source, values: Any, name: str, is_phase: bool) -> tuple[NDArr
     if np.iscomplexobj(values):
         values = np.stack([values.real, values.imag], axis=-1)
     if values.shape not in [(source.N, *rest) for rest in ((), (1,), (2,), (3,), (4,))]:
-        raise ValueError(
+        raise Error(
             f"{source.where} has {source.N} particles, but {name} has the shape {values.shape}. "
             "It must hold an angle, a vector or a quaternion for each."
         )
@@ -125,7 +125,7 @@ def _order_parameter(rows: NDArray, name: str) -> dict[str, Any]:
     if rows.shape[1] == 1:  # its phase alone
         return dict(angle=rows[:, 0])
     if rows.shape[1] > 2 and rows[:, 2:].any():
-        raise ValueError(f"{name} must have two columns: the real and the imaginary part.")
+        raise Error(f"{name} must have two columns: the real and the imaginary part.")
     x, y = rows[:, :2].T
     return dict(angle=np.arctan2(y, x), magnitude=np.hypot(x, y))
 
@@ -139,7 +139,7 @@ def _checked_angles(source: Source, frame: Frame, rows: NDArray, name: str) -> N
         fault = "is zero in the plane"
         if rows.shape[1] == 4 and options.axis is None:
             fault = "is not a rotation about z. Name the axis of the body (--axis, axis=)"
-        raise ValueError(
+        raise Error(
             f"{source.where} has no direction for particle {frame.ids[is_in_plane.argmin()]}: "
             f"its {name} {fault}. Select other particles (--types, --ids), or take the angles "
             "from elsewhere or not at all (--angle)."

@@ -3,6 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from ..._base.errors import Error
 from .._geometry import both_as_stored, crossings, plain
 from ._frame import Frame
 from ._quantities import phases, symmetry_of
@@ -16,7 +17,7 @@ def by_id(frame: Frame) -> Frame:
         return frame
     ordered = frame.select(np.argsort(frame.ids))
     if (repeats := ordered.ids[1:] == ordered.ids[:-1]).any():
-        raise ValueError(
+        raise Error(
             f"Frame {frame.index} has the id {ordered.ids[repeats.argmax()]} twice, so its "
             "particles cannot be followed."
         )
@@ -26,7 +27,7 @@ def by_id(frame: Frame) -> Frame:
 def check_same_particles(last: Frame, frame: Frame) -> None:
     """Refuse frames whose particles differ."""
     if not np.array_equal(last.ids, frame.ids):
-        raise ValueError(
+        raise Error(
             f"Frame {frame.index} has other particles than frame {last.index}: {frame.N} against "
             f"{last.N}. Select those that are in all frames by their ids (select=, --ids)."
         )
@@ -38,7 +39,7 @@ def in_both(last: Frame, frame: Frame) -> tuple[Frame, Frame]:
         return last, frame
     _, earlier, later = np.intersect1d(last.ids, frame.ids, True, return_indices=True)
     if len(earlier) == 0:
-        raise ValueError(f"Frames {last.index} and {frame.index} share no particle.")
+        raise Error(f"Frames {last.index} and {frame.index} share no particle.")
     return last.select(earlier), frame.select(later)
 
 
@@ -65,7 +66,7 @@ def displacement(last: Frame, frame: Frame) -> NDArray:
         drift = last.velocity.mean(axis=0) * (frame.time - last.time)
         doubt = np.maximum(doubt, np.abs(cell.fractions(drift)) / 2)
     if (doubt * box.periodic).max() > 0.25:
-        raise ValueError(
+        raise Error(
             f"Frames {last.index} and {frame.index} have no images, and are too far apart to tell "
             "which way the particles went. Write frames more often, or store the images: "
             'dynamic=["property", "momentum"] in HOOMD, and ix iy or xu yu in LAMMPS.'
@@ -84,7 +85,7 @@ def rotation(last: Frame, frame: Frame, symmetry: int) -> NDArray:
         rate = last.angular_momentum.sum() / (last.inertia.sum() or np.inf)
         doubt = np.append(doubt, abs(rate * (frame.time - last.time)) / 2)
     if np.mean(doubt**2) > 0.5 or doubt.max() > 0.9 * np.pi:
-        raise ValueError(
+        raise Error(
             f"Frames {last.index} and {frame.index} are too far apart to tell which way the "
             "particles turned. No file counts whole turns, so write frames more often. For rods, "
             "give symmetry=2."

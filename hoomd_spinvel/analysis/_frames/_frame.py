@@ -9,14 +9,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ... import spin
-from ..._checks import Count, Number
+from ..._base.checks import Count, Number
+from ..._base.errors import Error
 from .._geometry import Box, around, crossings, spacing_of
 from ._arrays import PER_PARTICLE, checked_arrays
 
 
 def not_stored(frame: "Frame", what: str, columns: str) -> ValueError:
     """Return the error for an array that a frame lacks, given its columns in a dump."""
-    return ValueError(
+    return Error(
         f"Frame {frame.index} has no {what} of its own. A LAMMPS dump needs {columns}. HOOMD "
         'stores them in every frame only if its writer has dynamic=["property", "momentum"].'
     )
@@ -134,7 +135,7 @@ class Frame:
         if np.ma.is_masked(chosen):
             chosen = chosen.filled(False) if chosen.dtype == bool else chosen.compressed()
         if self.ids[chosen].ndim != 1 or self.ids[chosen].size == 0:
-            raise ValueError("The selection must be a mask or a list that has some particles.")
+            raise Error("The selection must be a mask or a list that has some particles.")
         return self._part(chosen)
 
     def _part(self, chosen: Any) -> Self:
@@ -144,7 +145,7 @@ class Frame:
 
     def _angles(self) -> NDArray:
         if self.angle is None:
-            raise ValueError(self._why_no_angle)
+            raise Error(self._why_no_angle)
         return self.angle
 
     def _phases(self, symmetry: int) -> NDArray:

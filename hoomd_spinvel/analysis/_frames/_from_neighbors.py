@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ... import spin
+from ..._base.errors import Error
 from .._geometry import Box, Mesh, group_sums, nearest, plain
 
 _FIRST_SHELL = 1.35  # in neighbour distances. The second lies at 1.73.
@@ -15,7 +16,7 @@ def hexatic(box: Box, points: NDArray, spacing: float) -> NDArray:
     Beside a void or a wall some of those are second neighbours, which are left out.
     """
     if len(points) < 7:
-        raise ValueError("The hexatic angle needs at least seven particles.")
+        raise Error("The hexatic angle needs at least seven particles.")
     bonds = nearest(box, points, points, 7, spacing)[1][:, 1:] @ (1, 1j)
     lengths = np.abs(bonds)
     mesh = Mesh(box, points, spacing)

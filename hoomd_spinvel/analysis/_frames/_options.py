@@ -7,7 +7,8 @@ from typing import Any, Self, TypedDict, Unpack
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._checks import Choice, Number, Switch, check_periodic
+from ..._base.checks import Choice, Number, Switch, check_periodic
+from ..._base.errors import Error
 
 PLANES = dict(xy=[0, 1, 2], xz=[0, 2, 1], yz=[1, 2, 0])
 
@@ -105,7 +106,5 @@ def _axis(value: Any) -> NDArray | None:
         return np.eye(3)["xyz".index(name[-1])] * (-1 if name[0] == "-" else 1)
     vector = np.array([Number("axis")(x) for x in np.ravel(value)])
     if vector.shape != (3,) or not vector.any():
-        raise ValueError(
-            f"axis must be x, y, z, or three numbers that are not all zero, not {value!r}."
-        )
+        raise Error(f"axis must be x, y, z, or three numbers that are not all zero, not {value!r}.")
     return vector / np.linalg.norm(vector)

@@ -3,6 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from ..._base.errors import Error
 from ..._io import PERIODIC_LOG
 from .._geometry import Box
 from ._source import Source
@@ -22,7 +23,7 @@ def placed(source: Source) -> tuple[Box, NDArray, NDArray | None]:
     box = Box(edges[a, a], edges[b, b], edges[b, a] / edges[b, b], periodic)
     position = position[:, [a, b]]
     if abs(box.xy) > 1e3 or np.abs(position).max(initial=0) > 1e9 * box.width:
-        raise ValueError(f"{source.where} has positions or a tilt that are absurd for its box.")
+        raise Error(f"{source.where} has positions or a tilt that are absurd for its box.")
     if raw.center is not None:
         center = np.take(raw.center, [a, b])
         offset = np.where(periodic, 0.0, box.fractions(center))
@@ -41,7 +42,7 @@ def _edges(source: Source) -> NDArray:
     stored, in_plane = stored.ravel(), source.options.order[:2]
     is_finite = len(stored) == 6 and (np.abs(stored) < 1e30).all()
     if not (is_finite and (stored[in_plane] > 1e-30).all()):
-        raise ValueError(f"{source.where} has a box with NaN or without area: {stored.tolist()}.")
+        raise Error(f"{source.where} has a box with NaN or without area: {stored.tolist()}.")
     Lx, Ly, Lz, xy, xz, yz = stored
     return np.array([(Lx, 0, 0), (xy * Ly, Ly, 0), (xz * Lz, yz * Lz, Lz)])
 
@@ -49,7 +50,7 @@ def _edges(source: Source) -> NDArray:
 def _check_flat(source: Source, z: NDArray, Lx: float, Ly: float) -> None:
     drift = 0.25 * np.sqrt(Lx * Ly / source.N) if source.raw.dimensions == 2 else 0
     if np.ptp(z) > max(drift, 1e-4 * min(Lx, Ly)):
-        raise ValueError(
+        raise Error(
             f"{source.where} is three-dimensional (its particles differ in z by {np.ptp(z):.3g}). "
             "This analysis is for 2D. To project a slab, name its plane (--plane xy, plane=)."
         )

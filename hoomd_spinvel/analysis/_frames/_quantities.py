@@ -5,7 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._checks import Count
+from ..._base.checks import Count
+from ..._base.errors import Error
 from ._frame import Frame, not_stored
 
 
@@ -61,5 +62,5 @@ def of_type(frame: Frame, name: str) -> NDArray:
     """Tell which particles have the type of this name or label."""
     known = typeids_by_name(frame.types, frame.type_labels)
     if name not in known:
-        raise ValueError(f"Frame {frame.index} has no type {name!r}. Its types are {list(known)}.")
+        raise Error(f"Frame {frame.index} has no type {name!r}. Its types are {list(known)}.")
     return np.isin(frame.typeid, known[name])

@@ -10,7 +10,7 @@ from typing import Any, Self, overload
 
 import numpy as np
 
-from ..._errors import is_ours, place_in_users_code
+from ..._base.errors import Error
 from ..._io import LOG_PREFIX, RawFrame, files_of, open_trajectory
 from ._angles import seems_w_last
 from ._convert import checked_frame
@@ -19,7 +19,7 @@ from ._frame import Frame
 from ._options import Options
 from ._placement import placed
 from ._shapes import symmetry_of_shapes
-from ._source import Source
+from ._source import IN_SELECT, Source
 
 _BUILT_IN = ("orientation", "velocity", "hexatic", "bonds")
 _NO_ANGLE = re.compile("id|type|typelabel|element|mass|image|[iv]?[xyz]s?u?")  # columns of a dump
@@ -157,9 +157,9 @@ class Trajectory(Sequence[Frame]):
     def _check_file(self) -> None:
         options, logged = self._options, self._file.logged_names
         if options.source is None and options.angle is not None:
-            raise ValueError("For a file, angle must be a name. Give an array to as_frame.")
+            raise Error("For a file, angle must be a name. Give an array to as_frame.")
         if not self._file.knows("position"):
-            raise ValueError(f"{self._name} has no particle positions.")
+            raise Error(f"{self._name} has no particle positions.")
         sources = _BUILT_IN if self._file.knows("orientation") else _BUILT_IN[1:]
         offered = dict.fromkeys(
             name for name in (*sources, *logged) if not _NO_ANGLE.fullmatch(name)
@@ -167,7 +167,7 @@ class Trajectory(Sequence[Frame]):
         choices = f"one of {', '.join(list(offered)[:40])}"
         for name in (options.source or "orientation").removeprefix(LOG_PREFIX).split(","):
             if name not in (*_BUILT_IN, *logged):
-                raise ValueError(
+                raise Error(
                     f"{self._name} has no logged array {name!r}. The angle can be {choices}."
                 )
         self._no_orientation = (
@@ -196,7 +196,7 @@ class Trajectory(Sequence[Frame]):
         with self._reading(where):
             raw = self._file.frame(index)
             if self._options.source == "velocity" and self._is_stale(raw, "velocity"):
-                raise ValueError(_STALE.format(where, "velocity"))
+                raise Error(_STALE.format(where, "velocity"))
             is_stale = self._is_stale(raw, "orientation")
             why = _STALE.format(where, "orientation") if is_stale else self._no_orientation
             return checked_frame(raw, self._options, where, why, index)
@@ -210,9 +210,11 @@ class Trajectory(Sequence[Frame]):
         """Name the file in what the libraries raise when it is damaged."""
         try:
             yield
+        except Error:
+            raise
         except MemoryError:
-            raise ValueError(f"{where} is damaged, or too large for the memory.") from None
+            raise Error(f"{where} is damaged, or too large for the memory.") from None
         except (RuntimeError, LookupError, TypeError, OverflowError, EOFError, ValueError) as error:
-            if place_in_users_code(error) or is_ours(error):
+            if IN_SELECT in getattr(error, "__notes__", ()):
                 raise
-            raise ValueError(f"{where} is damaged, and cannot be read: {error}") from None
+            raise Error(f"{where} is damaged, and cannot be read: {error}") from None

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from ..._base.errors import Error
 from ..._io import opened_by_gsd, runs_in
 from ._convert import converted
 from ._frame import Frame
@@ -49,7 +50,7 @@ def _runs_in_memory(source: Any, options: Mapping[str, Any]) -> Iterator[Run]:
         return
     rest = iter(source)
     if (first := next(rest, None)) is None:
-        raise ValueError("There are no frames to average over.")
+        raise Error("There are no frames to average over.")
     items = itertools.chain([first], rest)
     if not _is_frame(first):
         for run in items:

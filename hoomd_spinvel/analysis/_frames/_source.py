@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._errors import tell
+from ..._base.errors import Error, tell
 from ..._io import RawFrame
 from ._arrays import masked_rows
 from ._options import Options
@@ -17,6 +17,8 @@ _SHAPES: dict[str, tuple[int, ...]] = {
     **dict.fromkeys(("omega", "angular_momentum"), (3,)),
     **dict.fromkeys(("orientation", "quaternion", "angmom"), (4,)),
 }
+
+IN_SELECT = "This was raised by the function given as select."
 
 
 class Source:
@@ -35,7 +37,7 @@ class Source:
     def __init__(self, raw: RawFrame, options: Options, where: str) -> None:
         self.raw, self.options, self.where = raw, options, where
         if raw.particles["position"] is None:
-            raise ValueError(f"{where} has no particle positions.")
+            raise Error(f"{where} has no particle positions.")
         self.N = len(raw.particles["position"])
         self.kept: Any = slice(None)
         self.ids = np.arange(self.N)
@@ -60,7 +62,7 @@ class Source:
         if name in ("position", "velocity") and values.shape[1:] == (2,):
             values = np.pad(values, ((0, 0), (0, 1)))
         if values.shape != (self.N, *_SHAPES.get(name, ())) or values.dtype.kind not in "biuf":
-            raise ValueError(
+            raise Error(
                 f"{self.where} has {self.N} positions, but its {name} has the shape {values.shape}."
             )
         return values
@@ -71,7 +73,7 @@ class Source:
             array = np.array(values, dtype=float)
         is_sound = np.abs(array) < (2.0**63 if name in ("ids", "typeid", "image") else 1e100)
         if not is_sound.all():
-            raise ValueError(
+            raise Error(
                 f"{self.where} has NaN or infinity in the {name} of particle "
                 f"{self.ids[self.kept][np.argwhere(~is_sound)[0, 0]]}. Leave this frame out, or "
                 "select other particles."
@@ -83,7 +85,7 @@ class Source:
         if (bonds := self.raw.bonds()) is None or np.size(bonds) == 0:
             return None
         if np.shape(bonds)[1:] != (2,) or not np.isin(bonds, np.arange(self.N)).all():
-            raise ValueError(f"{self.where} has bonds between particles that it lacks.")
+            raise Error(f"{self.where} has bonds between particles that it lacks.")
         return np.asarray(bonds, dtype=int)
 
     def _selection(self) -> Any:
@@ -106,7 +108,7 @@ class Source:
         known = list(typeids)
         if unknown := [name for name in wanted if name not in known]:
             if self.raw.lists_all_types:
-                raise ValueError(f"{self.where} has no type {unknown[0]!r}. Its types are {known}.")
+                raise Error(f"{self.where} has no type {unknown[0]!r}. Its types are {known}.")
             tell(f"Neither the first frame nor the last has the type {unknown[0]!r}, only {known}.")
         chosen = [typeid for name in wanted for typeid in typeids.get(name, ())]
         return np.isin(self.array("typeid", 0), chosen)
@@ -115,7 +117,11 @@ class Source:
         if callable(select):
             typeid = self.array("typeid", 0).astype(int)
             stored = SimpleNamespace(position=self.whole("position"), typeid=typeid, ids=self.ids)
-            select = select(stored)
+            try:
+                select = select(stored)
+            except Exception as error:
+                error.add_note(IN_SELECT)
+                raise
         if isinstance(select, range | slice):
             start, stride = select.start or 0, select.step or 1
             is_below = select.stop is None or self.ids < select.stop
@@ -124,7 +130,7 @@ class Source:
         if select.dtype.kind == "b" and select.shape == (self.N,):
             return select.filled(False)
         if select.dtype.kind not in "iu" and select.size:
-            raise ValueError(f"select must give ids, or a mask for all {self.N} particles.")
+            raise Error(f"select must give ids, or a mask for all {self.N} particles.")
         return np.isin(self.ids, select.compressed())
 
     def _outside_bodies(self, body: NDArray, keep: NDArray) -> NDArray | bool:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ..._checks import Number, Vector, check_periodic
+from ..._base.checks import Number, Vector, check_periodic
 
 
 @dataclass(frozen=True)

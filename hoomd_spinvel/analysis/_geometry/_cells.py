@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._errors import tell
+from ..._base.errors import tell
 from ._box import Box
 
 _SLACK = 0.01  # of an edge: so far may a particle lie beyond a soft wall

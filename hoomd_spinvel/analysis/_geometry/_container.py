@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import fft, ndimage, spatial
 
-from ..._checks import Choice
+from ..._base.checks import Choice
+from ..._base.errors import Error
 from ._box import Box
 from ._cells import as_stored, into, plain
 from ._grid import Grid
@@ -69,12 +70,12 @@ class Container:
         def inside(places: NDArray) -> NDArray:
             found = np.asarray(function(into(self._given, places)))
             if found.shape != (len(places),) or found.dtype != bool:
-                raise ValueError("container must return True or False for each point (n, 2).")
+                raise Error("container must return True or False for each point (n, 2).")
             return found
 
         self._inside, self._cells = inside, _CELLS["function"]
         if inside(points).mean() < 0.95:
-            raise ValueError("Over a twentieth of the particles lie outside the given container.")
+            raise Error("Over a twentieth of the particles lie outside the given container.")
         self.area = self._picture().mean() * self._box.area
 
     def _take_particles(self, points: NDArray) -> None:

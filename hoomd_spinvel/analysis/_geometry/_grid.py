@@ -8,7 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import fft
 
-from ..._checks import Count
+from ..._base.checks import Count
+from ..._base.errors import Error
 from ._box import Box
 
 MOST_CELLS = 4096**2
@@ -72,7 +73,7 @@ class Grid:
 
 def _check_size(nx: float, ny: float) -> None:
     if float(nx) * float(ny) > MOST_CELLS:
-        raise ValueError(
+        raise Error(
             f"This needs a grid of {nx:g} x {ny:g} cells, and the limit is 4096 x 4096 in all. "
             "Choose a larger sigma or bin width."
         )

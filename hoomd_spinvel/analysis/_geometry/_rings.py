@@ -4,7 +4,7 @@ import freud
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._checks import Number
+from ..._base.checks import Number
 from ._box import Box
 from ._cells import as_stored, plain
 from ._container import Container, Inside

@@ -5,7 +5,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._checks import Count, Number
+from ..._base.checks import Count, Number
+from ..._base.errors import Error
 from ._box import Box
 from ._cells import plain
 
@@ -29,11 +30,9 @@ def checked_waves(box: Box, modes: Any) -> NDArray:
     _check_periodic(box)
     waves = np.array(modes, dtype=float)
     if waves.shape[1:] != (2,) or (waves % 1 != 0).any() or not waves.any(axis=1).all():
-        raise ValueError(
-            "modes must be a number, or pairs of whole numbers such as [(1, 0), (0, 2)]."
-        )
+        raise Error("modes must be a number, or pairs of whole numbers such as [(1, 0), (0, 2)].")
     if (waves.any(axis=0) & np.logical_not(box.periodic)).any():
-        raise ValueError("Fourier modes run along periodic edges alone, and not across walls.")
+        raise Error("Fourier modes run along periodic edges alone, and not across walls.")
     return waves
 
 
@@ -91,7 +90,7 @@ class Shells:
         lengths = np.linalg.norm(box.edges, axis=1) * box.periodic
         across, up = (self._edges[-1] * lengths / (2 * np.pi)).astype(int).tolist()
         if (across + 1) * (2 * up + 1) > 2e7:
-            raise ValueError("This box has too many waves below q_max. Give a smaller one.")
+            raise Error("This box has too many waves below q_max. Give a smaller one.")
         waves = np.moveaxis(np.mgrid[: across + 1, -up : up + 1], 0, -1)
         q = np.linalg.norm(wave_vectors(box, waves), axis=-1)
         q[0, :up] = 0
@@ -105,7 +104,7 @@ class Shells:
 
 def _check_periodic(box: Box) -> None:
     if not any(box.periodic):
-        raise ValueError("Fourier modes need a box that is periodic along an edge.")
+        raise Error("Fourier modes need a box that is periodic along an edge.")
 
 
 def _harmonics(x: NDArray, most: int) -> NDArray:

@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import ndimage, special
 
-from ..._checks import Number
+from ..._base.checks import Number
+from ..._base.errors import Error
 from .._averaging import Curve, Mean, accumulate, accumulated, of_trajectory
 from .._frames import Frame, ReadOptions, as_frame
 from .._geometry import Container, Grid, check_container, counts_within, plain
@@ -86,7 +87,7 @@ class _Distribution(Mean[Curve]):
         container = Container(frame.box, frame.position, self._container)
         centers = centers[container.holds_circles(centers, self._radius)]
         if len(centers) == 0:
-            raise ValueError(f"No circle fits into frame {frame.index}. Give a smaller radius.")
+            raise Error(f"No circle fits into frame {frame.index}. Give a smaller radius.")
         return counts_within(frame.box, centers, frame.position, self._radius)
 
 

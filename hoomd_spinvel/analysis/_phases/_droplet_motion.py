@@ -6,12 +6,17 @@ from typing import Any, Unpack
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._errors import tell
-from ..._optional import data_frame
+from ..._base.errors import Error, tell
+from ..._base.optional import data_frame
 from .._averaging import Accumulator, Curve, CurveLike, accumulate, accumulated, of_trajectory
 from .._frames import Frame, ReadOptions, as_frame, displacement, in_both
 from .._geometry import Box, plain
 from ._droplets import Droplets, find_droplets
+
+_NO_DROPLET = (
+    "Frame {} has no droplet: its particles form no cluster, or it percolates. If there is one, "
+    "give another r_max."
+)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -84,7 +89,8 @@ def droplet_frame(frame: Any, r_max: float | None = None, *, remove_rotation: bo
     """
     frame = as_frame(frame)
     found = find_droplets(frame, r_max)
-    _check_droplet(frame, found, 0)
+    if not _is_droplet(found, 0):
+        raise Error(_NO_DROPLET.format(frame.index))
     members = found.labels == 0
     part, r = frame.select(members), found.offsets[members]
     v = None if part.velocity is None else part.velocity - found.velocity[0]
@@ -110,16 +116,17 @@ class _Followed(Accumulator[DropletTrack]):
 
     def add(self, frame: Frame, measured: Droplets) -> None:
         if self._has_ended:
-            raise ValueError("A droplet is followed through one run. Call this for each.")
+            raise Error("A droplet is followed through one run. Call this for each.")
         if self._is_lost:
             return
-        try:
-            self._follow(frame, measured)
-        except _NoDroplet as error:
-            if not self._rows:
-                raise
-            tell(f"{error} The track ends there.")
+        k = self._successor(frame, measured)
+        if _is_droplet(measured, k):
+            self._follow(frame, measured, k)
+        elif self._rows:
+            tell(f"{_NO_DROPLET.format(frame.index)} The track ends there.")
             self._is_lost = True
+        else:
+            raise Error(_NO_DROPLET.format(frame.index))
 
     def end_run(self) -> None:
         self._has_ended = True
@@ -128,12 +135,14 @@ class _Followed(Accumulator[DropletTrack]):
         steps, times, *rest = map(np.array, zip(*self._rows, strict=True))
         return DropletTrack(steps, None if times.dtype == object else times, *rest)
 
-    def _follow(self, frame: Frame, found: Droplets) -> None:
-        k = 0
-        if self._droplet is not None:
-            labels = found.labels[np.isin(frame.ids, self._droplet.ids)]
-            k = int(np.bincount(labels[labels >= 0]).argmax()) if (labels >= 0).any() else -1
-        _check_droplet(frame, found, k)
+    def _successor(self, frame: Frame, found: Droplets) -> int:
+        """Return the cluster that holds most of the last droplet's particles, or -1."""
+        if self._droplet is None:
+            return 0
+        labels = found.labels[np.isin(frame.ids, self._droplet.ids)]
+        return int(np.bincount(labels[labels >= 0]).argmax()) if (labels >= 0).any() else -1
+
+    def _follow(self, frame: Frame, found: Droplets, k: int) -> None:
         center = found.centers[k]
         if self._droplet is not None:
             expected = self._center + displacement(*in_both(self._droplet, frame)).mean(axis=0)
@@ -143,13 +152,5 @@ class _Followed(Accumulator[DropletTrack]):
         self._droplet, self._center = frame.select(found.labels == k), center
 
 
-class _NoDroplet(ValueError):
-    """A frame has no cluster with a centre."""
-
-
-def _check_droplet(frame: Frame, found: Droplets, k: int) -> None:
-    if not 0 <= k < len(found) or found.percolates[k]:
-        raise _NoDroplet(
-            f"Frame {frame.index} has no droplet: its particles form no cluster, or it percolates. "
-            "If there is one, give another r_max."
-        )
+def _is_droplet(found: Droplets, k: int) -> bool:
+    return 0 <= k < len(found) and not found.percolates[k]

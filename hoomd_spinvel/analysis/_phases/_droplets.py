@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import coo_array, csgraph
 
-from ..._checks import Count
+from ..._base.checks import Count
 from .._averaging import Estimate, Mean, accumulate, accumulated
 from .._fields import neighbors
 from .._frames import Frame, ReadOptions, as_frame, directions

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import optimize
 
-from ..._checks import Choice, Count
+from ..._base.checks import Choice, Count
 from .._averaging import Curve, Estimate, Mean, accumulate, accumulated, of_trajectory
 from .._frames import Frame, ReadOptions
 from .._geometry import Box, plain

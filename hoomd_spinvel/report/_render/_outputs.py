@@ -6,7 +6,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any, Self
 
-from ..._errors import in_words, tell
+from ..._base.errors import in_words, tell
 from ..._io import locked, replacing, writing_to
 from ...analysis import Correlation, Curve, Frame
 from .._measure import Findings

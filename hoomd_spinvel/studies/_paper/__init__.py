@@ -6,7 +6,8 @@ from pathlib import Path
 
 from matplotlib.figure import Figure
 
-from ..._checks import Count
+from ..._base.checks import Count
+from ..._base.errors import Error
 from ..._io import locked, replacing, write_csv, writing_to
 from . import free_particle, fully_connected, ground_states, magnetization
 from .task import Claim, Task
@@ -60,7 +61,7 @@ def reproduce(
     """
     figure = Count("figure", 1, len(_FIGURES))(figure)
     if preset not in ("quick", "full"):
-        raise ValueError(f"preset must be 'quick' or 'full', not {preset!r}.")
+        raise Error(f"preset must be 'quick' or 'full', not {preset!r}.")
     name = Path(out) / f"figure{figure}"
     canvas = Figure(figsize=(7, 4.4), layout="constrained")
     findings = _FIGURES[figure - 1](canvas, Task(name, preset == "full", jobs, progress, device))

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
 from ... import methods, spin, state, theory
-from ..._extension import hoomd
+from ..._hoomd.extension import hoomd
 from .task import Claim, Findings, Task, start
 
 _DT, _STRIDE, _SAMPLES = 0.002, 100, 101

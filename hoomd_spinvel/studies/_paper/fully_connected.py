@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ... import analysis, force, methods, state, theory
-from ..._extension import hoomd
+from ..._hoomd.extension import hoomd
 from .task import Claim, Findings, Task, start
 
 

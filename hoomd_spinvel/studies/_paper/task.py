@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from ... import compute
-from ..._extension import hoomd
+from ..._hoomd.extension import hoomd
 from ..._run import choose_device, single_rank
 from ...integrate import Integrator
 from ...methods import SpinVelocity

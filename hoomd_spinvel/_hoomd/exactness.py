@@ -2,10 +2,10 @@
 
 from typing import Any
 
-from ._extension import hoomd
-from .force import ExternalField, MeanField
-from .methods import SpinVelocity, _running
-from .pair import SpinExchange, SpinTable
+from ..force import ExternalField, MeanField
+from ..methods import SpinVelocity, _running
+from ..pair import SpinExchange, SpinTable
+from .extension import hoomd
 
 _md = hoomd.md
 _BLIND_TO_SPINS = (

@@ -6,6 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from .errors import Error
+
 TEXTURES = ("polar", "twist", "vortices")  # any system can start with its spins so
 PATTERNS = ("random", *TEXTURES, "droplet", "slab")  # functions of `state`
 NARROWEST_BOX = 2.1  # twice the cutoff, and room for a buffer
@@ -58,7 +60,7 @@ def plain(name: str, value: Any) -> Any:
     try:
         return json.loads(json.dumps(value, allow_nan=False, default=_from_numpy))
     except (TypeError, ValueError):
-        raise ValueError(
+        raise Error(
             f"{name} is {value!r}, which cannot be stored. A parameter must be a finite number, a "
             "string, or a tuple of those."
         ) from None

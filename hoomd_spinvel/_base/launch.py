@@ -5,8 +5,8 @@ import sys
 from dataclasses import dataclass
 from pathlib import Path
 
-from ._cgroups import cpu_quotas
-from ._checks import Count
+from .cgroups import cpu_quotas
+from .checks import Count
 
 OVERRIDE_HINT = "If each copy has a folder of its own, set SPINVEL_COPIES=1."
 

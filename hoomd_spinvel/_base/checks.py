@@ -6,6 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from .errors import Error
+
 
 @dataclass(frozen=True)
 class Number:
@@ -30,7 +32,7 @@ class Number:
                 "below": self.below,
             }
             limits = " and".join(f" {k} {v:g}" for k, v in bounds.items() if math.isfinite(v))
-            raise ValueError(
+            raise Error(
                 f"{self.name} must be a finite number{limits and ','}{limits}, not {value!r}."
             )
         return number + 0.0  # no -0.0
@@ -51,7 +53,7 @@ class Count:
             number = math.nan
         if not number.is_integer():
             span = f"from {self.low} to {self.high}" if self.high < 2**53 else f">= {self.low}"
-            raise ValueError(f"{self.name} must be a whole number {span}, not {value!r}.")
+            raise Error(f"{self.name} must be a whole number {span}, not {value!r}.")
         return int(number)
 
 
@@ -66,9 +68,7 @@ class Vector:
         try:
             x, y = map(self.component(self.name), value)
         except (TypeError, ValueError):
-            raise ValueError(
-                f"{self.name} must be two finite numbers (x, y), not {value!r}."
-            ) from None
+            raise Error(f"{self.name} must be two finite numbers (x, y), not {value!r}.") from None
         return x, y
 
 
@@ -81,9 +81,7 @@ class Choice:
 
     def __call__(self, value: Any) -> str:
         if not (isinstance(value, str) and value in self.allowed):
-            raise ValueError(
-                f"{self.name} must be one of {', '.join(self.allowed)}, not {value!r}."
-            )
+            raise Error(f"{self.name} must be one of {', '.join(self.allowed)}, not {value!r}.")
         return value
 
 
@@ -95,7 +93,7 @@ class Switch:
 
     def __call__(self, value: Any) -> bool:
         if not isinstance(value, bool | np.bool_):
-            raise ValueError(f"{self.name} must be true or false, not {value!r}.")
+            raise Error(f"{self.name} must be true or false, not {value!r}.")
         return bool(value)
 
 
@@ -117,9 +115,7 @@ def check_periodic(value: Any) -> tuple[bool, bool] | None:
     if isinstance(value, tuple) and value in _PERIODIC.values():  # as every box has it
         return bool(value[0]), bool(value[1])
     if np.shape(value) not in ((), (2,)) or not np.isin(value, (0, 1)).all():
-        raise ValueError(
-            f"periodic must be True, False, or one of those for each edge, not {value!r}."
-        )
+        raise Error(f"periodic must be True, False, or one of those for each edge, not {value!r}.")
     if np.ndim(value):
         return bool(value[0]), bool(value[1])
     return None if value else (False, False)

@@ -1,11 +1,16 @@
 """Puts validated parameters into HOOMD's operations."""
 
+import sys
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from ._checks import Number, Vector
-from ._extension import hoomd
+from .._base.checks import Number, Vector
+from .extension import hoomd
+
+# A pickled operation names the modules of its validators. Those of releases lead here.
+sys.modules["hoomd_spinvel._checks"] = sys.modules[Number.__module__]
+sys.modules["hoomd_spinvel._parameters"] = sys.modules[__name__]
 
 
 def add_parameters(operation: Any, **parameters: tuple[Callable[[Any], Any], Any]) -> None:

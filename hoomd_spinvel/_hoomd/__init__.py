@@ -1,0 +1,1 @@
+"""The ties to HOOMD: the compiled extension, and what our operations share."""
