@@ -1,31 +1,21 @@
 """What defines a run, for its checkpoint and for its place in a study alike."""
 
 import json
+import os
+from collections.abc import Collection, Mapping
 from dataclasses import fields
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from .errors import Error
+from .records import is_result
 
 TEXTURES = ("polar", "twist", "vortices")  # any system can start with its spins so
 PATTERNS = ("random", *TEXTURES, "droplet", "slab")  # functions of `state`
 NARROWEST_BOX = 2.1  # twice the cutoff, and room for a buffer
 TARGETS = ("energy_per_particle", "kT", "bath_velocity")  # of a point, beside its system's fields
-
-_RESULTS = (
-    *("step", "time", "steps", "status", "message", "job", "converged", "flags", "code", "extra"),
-    *("particles", "total_mass", "replica", "replicas", "independent_samples", "state", "phase"),
-    *("energy_per_particle", "measured_energy_per_particle", "fluctuating_energy", "speed"),
-    *("magnetization", "magnetization_x", "polar_order", "center_of_mass_velocity"),
-    *("spin_temperature", "translational_temperature", "susceptibility", "binder_cumulant"),
-    *("specific_heat", "helicity_modulus", "twist_current", "twist_curvature"),
-    *("defects_sigma", "density_contrast"),
-    *(
-        f"fraction_{name}"
-        for name in ("converged", "polar", "bent", "twist", "vortex", "disordered")
-    ),
-)
 
 # A job's folder is named after its parameters. So those of format version 1 are always listed, and
 # a field that is added later only where it differs from its default. Never change this set, or the
@@ -40,9 +30,9 @@ _VERSION_1 = {
 }
 
 
-def is_result(name: str) -> bool:
-    """Tell whether a name is that of a result of ours, which no field or observable may take."""
-    return name in _RESULTS or name.endswith("_error")
+def is_of_version_1(kind: type) -> bool:
+    """Tell whether a class is one of ours that a stored run does not name."""
+    return kind.__name__ in _VERSION_1 and kind.__module__.startswith("hoomd_spinvel.")
 
 
 def parameters_of(settings: Any, always: tuple[str, ...] = ()) -> dict[str, Any]:
@@ -70,3 +60,37 @@ def _from_numpy(value: Any) -> Any:
     if not isinstance(value, np.generic | np.ndarray):
         raise TypeError
     return value.tolist()
+
+
+def checked_observables(observe: Any, parameters: Collection[str]) -> dict[str, Any]:
+    """Return the functions by their names, which become columns beside the parameters."""
+    if not isinstance(observe := observe or {}, Mapping):
+        raise TypeError('observe must be a dict of names and functions, as {"order": function}.')
+    for name, function in observe.items():
+        if not (isinstance(name, str) and name.isascii() and name.isidentifier()):
+            raise Error(f"An observable's name must be like a variable's, not {name!r}.")
+        if is_result(name) or name in parameters:
+            raise Error(f"The name {name} has another use. Rename that observable.")
+        if not callable(function):
+            raise TypeError(f"The observable {name} must be a function that takes a frame.")
+    return dict(sorted(observe.items()))
+
+
+def last_step_of_cooling(steps: int | None, period: int, zeta: float) -> int:
+    """Return the step at which annealing ends at the latest."""
+    return 1000 * period * round(1 / (1 - zeta)) if steps is None else steps
+
+
+def is_gsd_start(start: Any, names: Collection[str], folder: Path = Path()) -> bool:
+    """Tell whether a start is a file, or the folder of a run, and not one of some names."""
+    if isinstance(start, str) and start not in names:
+        return start.endswith(".gsd") or (folder / start).exists()
+    return isinstance(start, os.PathLike)
+
+
+def start_file(path: Path) -> Path:
+    """Return the file that a start names. The folder of a run stands for its last state."""
+    file = path / "checkpoint.gsd" if path.is_dir() else path
+    if not file.is_file():
+        raise Error(f"There is no file {file} to start from.")
+    return file

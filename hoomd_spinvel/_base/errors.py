@@ -1,18 +1,27 @@
 """Errors as users should read them."""
 
+import site
 import sysconfig
 import traceback
 import warnings
 from pathlib import Path
 
 _PACKAGE = str(Path(__file__).parents[1])
-_LIBRARIES = ("<", *(sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib")))
+_LIBRARIES = (
+    "<frozen",
+    site.getusersitepackages(),
+    *site.getsitepackages(),
+    *(sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib")),
+)
 
 
 class Error(ValueError):
     """Input that cannot be used. The message names the cause and the fix."""
 
     __module__ = "hoomd_spinvel"
+
+    def __init__(self, message: object) -> None:
+        super().__init__(message)
 
 
 def tell(message: str) -> None:
@@ -25,14 +34,21 @@ def in_words(error: BaseException) -> str:
     kind = type(error).__name__
     if place := _place_in_users_code(error):
         return f"{place}: {kind}: {getattr(error, 'msg', error)}"
-    if isinstance(error, MemoryError):
+    if isinstance(error, MemoryError) and "not enough memory" not in str(error):
         size = f" ({error})" if "allocate" in str(error) else ""
         return f"There is not enough memory{size}. Use fewer particles or fewer jobs."
     if isinstance(error, OSError) and error.filename:
         return f"{error.filename}: {error.strerror}."
-    if isinstance(error, ValueError | RuntimeError | OSError | ImportError | IndexError):
+    if isinstance(
+        error, ValueError | RuntimeError | OSError | ImportError | IndexError | MemoryError
+    ):
         return str(error) or kind
     return f"{kind}: {error}"
+
+
+def is_library_file(name: str) -> bool:
+    """Tell whether a file is Python's, an installed package's or ours."""
+    return name.startswith(_LIBRARIES) or Path(name).is_relative_to(_PACKAGE)
 
 
 def _place_in_users_code(error: BaseException) -> str:
@@ -44,6 +60,7 @@ def _place_in_users_code(error: BaseException) -> str:
         if Path(line.filename).is_relative_to(_PACKAGE):
             called_by_us = True
         elif called_by_us and line.filename.endswith(".py"):
-            is_library = line.filename.startswith(_LIBRARIES)
-            place = place if is_library else f"{line.filename}, line {line.lineno}"
+            place = (
+                place if is_library_file(line.filename) else f"{line.filename}, line {line.lineno}"
+            )
     return place

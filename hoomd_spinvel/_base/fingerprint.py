@@ -1,85 +1,178 @@
-"""Tells whether the user's code has changed since a run began."""
+"""Tells whether the user's code has changed since a run began.
+
+A fingerprint covers the source of a class or function, and all the user's own that it refers to:
+helpers, modules, constants, lists, dicts, arrays and objects. Of a library, only names count.
+"""
 
 import contextlib
-import dis
+import dataclasses
+import enum
+import functools
 import hashlib
+import os
 import sys
-import types
-import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Mapping
+from types import FunctionType, MethodType, ModuleType, SimpleNamespace
 from typing import Any
 
 import numpy as np
 
-_PYTHON = "{}.{}".format(*sys.version_info)
+from .errors import is_library_file
+from .source import source_of
+
+Fingerprints = dict[str, str]  # by the words for each part, such as "the system"
+
+_SPECIAL_METHODS = ("__init__", "__post_init__", "__call__")
 
 
-def fingerprint(objects: Iterable[Any]) -> str:
-    """Return a short text for some classes and functions, with the helpers and constants they use.
-
-    Comments, docstrings and line numbers do not count, and neither does other modules' code.
-    """
-    text = repr([list(_parts(item, getattr(item, "__module__", None), set())) for item in objects])
-    return f"{_PYTHON} {hashlib.sha256(text.encode()).hexdigest()[:16]}"
-
-
-def differ(before: str | None, now: str) -> bool:
-    """Compare two fingerprints. Those of different versions of Python cannot be compared."""
-    return before is not None and before.split()[0] == now.split()[0] and before != now
+def fingerprint(item: Any) -> str:
+    """Return a short text that changes with a class or a function, and with what it refers to."""
+    reader = _Reader(getattr(item, "__module__", None))
+    reader.read(item)  # the first time, to learn what the code itself changes
+    reader.seen.clear()
+    digest = hashlib.sha256(repr(reader.read(item)).encode()).hexdigest()[:16]
+    return f"{min(reader.kinds)} {digest}"
 
 
-def warn_of_change(what: str) -> None:
+def changed_parts(before: Fingerprints, now: Fingerprints) -> list[str]:
+    """Return the parts that differ, among those whose fingerprints are of one kind."""
+    comparable = (p for p in now if p in before and before[p].split()[0] == now[p].split()[0])
+    return [part for part in comparable if before[part] != now[part]]
+
+
+def part_name(role: str, name: str | None = None) -> str:
+    """Return the words for the "system", the condition "until", or one of those to "observe"."""
+    return dict(system="the system", until="the condition", observe=f"the observable {name}")[role]
+
+
+def change_in_words(parts: Iterable[str], since: str) -> str:
     """Say that stored results came from other code."""
-    warnings.warn(
-        f"The code of the system or of an observable has changed since {what}. If that changes "
-        "the physics, start again in another folder.",
-        stacklevel=3,
+    return (
+        f"The code of the system or of an observable has changed since {since}: see "
+        f"{' and '.join(parts)}. If that changes the physics, start again in another folder."
     )
 
 
-def _parts(item: Any, module: str | None, seen: set[int]) -> Iterator[Any]:
-    if isinstance(item, bool | int | float | complex | str | bytes | None):
-        yield item
-    elif isinstance(item, tuple):  # a list or a dict may be a cache that grows
-        yield [list(_parts(part, module, seen)) for part in item]
-    elif isinstance(item, property | staticmethod | classmethod):
-        yield from _parts(item.fget if isinstance(item, property) else item.__func__, module, seen)
-    elif hasattr(item, "func") and hasattr(item, "keywords"):  # functools.partial
-        arguments = _frozen((item.args, item.keywords))
-        yield from _parts((item.func, arguments), getattr(item.func, "__module__", None), seen)
-    elif id(item) in seen or not isinstance(item, type | types.FunctionType):
-        return
-    elif item.__module__ != module or str(module).partition(".")[0] == __package__:
-        yield item.__name__
-    elif isinstance(item, type):
-        seen.add(id(item))
-        own = (v for k, v in sorted(vars(item).items()) if k[:2] != "__" or k == "__post_init__")
-        yield from _parts((*item.__bases__, *own), module, seen)
-    else:
-        seen.add(id(item))
-        used = [_frozen((item.__defaults__, item.__kwdefaults__))]
-        for cell in item.__closure__ or ():
+class _Reader:
+    """Turns code and data into nested lists of plain values.
+
+    Args:
+        module: One that is the user's even if it is installed, unless it is ours or Python's.
+    """
+
+    def __init__(self, module: str | None) -> None:
+        is_foreign = str(module).partition(".")[0] in ("hoomd_spinvel", *sys.stdlib_module_names)
+        self._module = "__main__" if is_foreign else module
+        self.seen: dict[int, Any] = {}
+        self.kinds = {"source"}
+        # What the code changes as it runs, such as a cache or a counter, is no part of it.
+        self._filled: set[int] = set()
+        self._written: set[str] = set()
+
+    def read(self, item: Any) -> Any:
+        if isinstance(item, np.generic):
+            item = item.item()
+        if isinstance(item, float | complex):
+            return f"{item:.12g}"  # the last digits depend on the machine
+        if isinstance(item, enum.Enum | int | str | bytes | range | slice | os.PathLike | None):
+            return str(item)
+        if isinstance(item, tuple):
+            return list(map(self.read, item))
+        if id(item) in self.seen or id(item) in self._filled:
+            return None
+        self.seen[id(item)] = item
+        return self._data(item) or self._code(item)
+
+    def _data(self, item: Any) -> list[Any]:
+        if isinstance(item, np.ndarray):
+            return [item.shape, self.read(item.tolist()) if item.dtype == object else _bytes(item)]
+        if isinstance(item, list):
+            return ["list", *map(self.read, item)]
+        if isinstance(item, set | frozenset):
+            return ["set", *sorted(repr(self.read(member)) for member in item)]
+        if isinstance(item, dict):
+            return ["dict", *map(self.read, sorted(item.items(), key=lambda pair: str(pair[0])))]
+        return []
+
+    def _code(self, item: Any) -> Any:
+        if isinstance(item, functools.partial):
+            return self.read((item.func, item.args, item.keywords))
+        if isinstance(item, MethodType):
+            return self.read((item.__func__, item.__self__))
+        if isinstance(item, property):
+            return self.read(item.fget)
+        if isinstance(item, functools.cached_property):
+            return self.read(item.func)
+        if isinstance(item, staticmethod | classmethod):
+            return self.read(item.__func__)
+        if isinstance(item, FunctionType) and self._is_users(item):
+            return self._function(item)
+        if isinstance(item, type):
+            return self._class(item) if self._is_users(item) else item.__name__
+        if isinstance(item, ModuleType):
+            return item.__name__
+        own = getattr(item, "__dict__", {})
+        if "__wrapped__" in own:  # by a library's decorator
+            return self.read(own["__wrapped__"])
+        if dataclasses.is_dataclass(item):
+            own = {field.name: getattr(item, field.name) for field in dataclasses.fields(item)}
+        elif not (self._is_users(type(item)) or isinstance(item, SimpleNamespace)):
+            return getattr(item, "__name__", type(item).__name__)
+        return [self.read(type(item)), self._attributes(own)]
+
+    def _is_users(self, item: FunctionType | type) -> bool:
+        if item.__module__ in ("__main__", self._module):
+            return True
+        if isinstance(item, FunctionType):
+            return not is_library_file(item.__code__.co_filename)
+        module = sys.modules.get(item.__module__)
+        return module is None or not _is_library(module)
+
+    def _function(self, function: FunctionType) -> list[Any]:
+        code = function.__code__
+        source = source_of(code, code.co_filename)
+        around = dict(function.__globals__)
+        for name, cell in zip(code.co_freevars, function.__closure__ or (), strict=True):
             with contextlib.suppress(ValueError):  # a variable that has no value yet
-                used.append(cell.cell_contents)
-        for code in _nested(item.__code__):
-            for step in dis.get_instructions(code):
-                used += [step.opname, step.argval]
-                if step.opname == "LOAD_GLOBAL":
-                    used.append(item.__globals__.get(step.argval))
-        yield from _parts(tuple(used), module, seen)
+                around[name] = cell.cell_contents
+        used = {name: around[name] for name in source.variables - source.rebound if name in around}
+        self.kinds.add(source.kind)
+        self._filled |= {id(used[name]) for name in source.filled & used.keys()}
+        self._written |= source.written
+        values = [self._used(used[name], source.attributes) for name in sorted(used)]
+        return [source.text, values, self.read((function.__defaults__, function.__kwdefaults__))]
+
+    def _used(self, value: Any, attributes: frozenset[str]) -> Any:
+        """Of a module of the user's, read only what a function names."""
+        if not isinstance(value, ModuleType) or _is_library(value):
+            return self.read(value)
+        named = sorted(attributes & vars(value).keys())
+        return [self._used(vars(value)[name], attributes - {name}) for name in named]
+
+    def _class(self, kind: type) -> list[Any]:
+        skipped = set(getattr(kind, "__dataclass_fields__", ()))  # a run stores their values
+        if dataclasses.is_dataclass(kind):
+            skipped.add("__init__")
+        own = {
+            name: value
+            for name, value in vars(kind).items()
+            if name not in skipped and (name in _SPECIAL_METHODS or not name.startswith("__"))
+        }
+        return [self.read(kind.__bases__), self._attributes(own)]
+
+    def _attributes(self, values: Mapping[str, Any]) -> list[Any]:
+        kept = [
+            name for name in sorted(values) if name not in self._written or callable(values[name])
+        ]
+        return [(name, self.read(values[name])) for name in kept]
 
 
-def _frozen(argument: Any) -> Any:
-    """Return an argument with tuples in the place of its lists, dicts and arrays."""
-    if isinstance(argument, dict):
-        argument = sorted(argument.items(), key=lambda pair: str(pair[0]))
-    elif isinstance(argument, np.ndarray | np.generic):
-        argument = argument.tolist()
-    return tuple(map(_frozen, argument)) if isinstance(argument, list | tuple) else argument
+def _bytes(array: np.ndarray) -> str:
+    with np.errstate(over="ignore"):  # single precision does not depend on the machine
+        rounded = array.astype(np.float32) if array.dtype.kind == "f" else array
+    return hashlib.sha256(rounded.tobytes()).hexdigest()
 
 
-def _nested(code: types.CodeType) -> Iterator[types.CodeType]:
-    yield code
-    for constant in code.co_consts:
-        if isinstance(constant, types.CodeType):
-            yield from _nested(constant)
+def _is_library(module: ModuleType) -> bool:
+    file = getattr(module, "__file__", None)
+    return is_library_file(file) if file else module.__name__ in sys.builtin_module_names

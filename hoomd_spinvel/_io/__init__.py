@@ -9,6 +9,7 @@ from ._gsd import (
     SceneWriter,
     append_frame,
     fingerprints,
+    log_of,
     opened_by_gsd,
     read_checkpoint,
     read_topology,
@@ -19,6 +20,7 @@ from ._gsd import (
     write_checkpoint,
 )
 from ._raw import RawFrame, raw_frame_of
+from ._rows import Series
 from ._series import append_rows, read_rows, rewind_rows
 from ._tables import TableWriter, write_csv
 
@@ -35,6 +37,7 @@ __all__ = [
     "ArchiveWriter",
     "RawFrame",
     "SceneWriter",
+    "Series",
     "TableWriter",
     "append_frame",
     "append_rows",
@@ -43,6 +46,7 @@ __all__ = [
     "in_order",
     "is_in_use",
     "locked",
+    "log_of",
     "open_trajectory",
     "opened_by_gsd",
     "raw_frame_of",

@@ -6,21 +6,21 @@ import time
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import ExitStack
 from pathlib import Path
-from typing import Any, Protocol, Self, TypeVar, cast
+from typing import Any, Generic, Protocol, Self, TypeVar, cast
 
 from numpy.typing import NDArray
 
-from .._base import fingerprint as _code
 from .._base.checks import Number
-from .._base.errors import Error
+from .._base.errors import Error, tell
+from .._base.fingerprint import Fingerprints, change_in_words, changed_parts
 from .._base.progress import progress_bar
 from .._base.signals import Interrupted, Signals
 from .._hoomd.extension import cpp, hoomd
-from .._io import fingerprints, locked, restore
+from .._io import Series, fingerprints, locked, log_of, restore
 from ._devices import choose_device
-from ._folder import Folder
+from ._folder import AnyProgress, Folder
+from ._progress import Length
 from ._ranks import on_any, on_root, refuse_copies
-from ._series import Series
 
 _CHECKPOINT_SECONDS = 60.0
 _RUNNING_PER_SAVING = 20  # the least ratio of their times, for a system that is slow to save
@@ -51,16 +51,22 @@ class Subject(Protocol):
 AnySubject = TypeVar("AnySubject", bound=Subject)
 
 
-class Run:
+class Run(Generic[AnyProgress]):
     """A subject with a `record` of its protocol's progress, and a series. All are saved together.
 
     Protocols keep all their state in the record, so a resumed run needs no path of its own.
     Unless it ends or fails, it is saved at the steps from which the integrator restarts exactly, so
-    it also takes the same path to the bit.
+    it also takes the same path to the bit. If it ends elsewhere, it keeps the checkpoint before the
+    last as well, so that the same holds when it is made longer.
+
+    Attributes:
+        saved_log: What was logged with the state that the run was resumed from.
+        has_other_code: Whether the user's code has changed since the run began.
     """
 
     def __init__(
         self,
+        kind: type[AnyProgress],
         folder: str | os.PathLike | None,
         wall_time: float | None,
         progress: bool,
@@ -78,7 +84,10 @@ class Run:
             device = choose_device(device or "auto", N)
         self.device = cast(Any, device)
         self._path = None if folder is None else Path(folder)
-        self._folder: Folder | None = None
+        self._kind = kind
+        self._folder: Folder[AnyProgress] | None = None
+        self._odd_end = self._save_at = -1
+        self.saved_log: Mapping[str, Any] = {}
         self._show_progress = progress and self.device.communicator.rank == 0
         self._signals = Signals()
         self.cleanup = ExitStack()
@@ -95,7 +104,8 @@ class Run:
     def begin(
         self,
         parameters: Mapping[str, Any],
-        code: str,
+        length: Length,
+        code: Fingerprints,
         start: hoomd.Snapshot | None,
         set_up: Callable[[list[hoomd.Snapshot]], AnySubject],
     ) -> AnySubject:
@@ -103,7 +113,8 @@ class Run:
 
         Args:
             parameters: All that defines the run. It is refused if the checkpoint has others.
-            code: The fingerprint of the user's code. It is a warning if the checkpoint has another.
+            length: The exception to that.
+            code: Those of the user's code. It is a warning if the checkpoint has others.
             start: The first state, unless it follows from the parameters.
             set_up: Makes the subject from the stored states, of which a new run has none.
         """
@@ -112,12 +123,12 @@ class Run:
             particles, topology = on_root(device, lambda: fingerprints(start))
             self.parameters["start"] = f"snapshot {particles}"
             self.parameters |= dict(start_topology=topology) if topology else {}
-        record, snapshots = self._resume(start)
-        self.record: dict[str, Any] = record or dict(
-            step=0, frames=0, frame_at=-1, rows=0, row_at=-1, finished=False, code=code
-        )
-        if _code.differ(self.record.get("code"), code):
-            _code.warn_of_change(f"the run in {self._path} began")
+        record, snapshots = self._resume(start, length)
+        self.record: AnyProgress = record or self._kind()
+        changed = on_root(device, lambda: changed_parts(self.record.code, code))
+        if changed:
+            tell(change_in_words(changed, f"the run in {self._path} began"))
+        self.has_other_code, self.record.code = bool(changed), code | self.record.code
         on_root(device, self._open_series)
         self._subject = subject = set_up(snapshots)
         if not record:
@@ -137,7 +148,13 @@ class Run:
     @property
     def finished(self) -> bool:
         """Whether the protocol has come to its end."""
-        return self.record["finished"]
+        return self.record.finished
+
+    def expect_end(self, end: int, is_regular: bool = True) -> None:
+        """Note the step by which the run ends, and whether a longer run records there too."""
+        if not is_regular or end % cpp.restart_period:
+            self._odd_end = end
+            self._save_at = (end - 1) // cpp.restart_period * cpp.restart_period
 
     def advance_to(self, end: int) -> None:
         """Run up to that step."""
@@ -145,7 +162,10 @@ class Run:
         while self.step < end:
             if self._folder and self._is_at_restart_step():
                 self._pause()
-            self._subject.run(min(block - self.step % block, end - self.step))
+            stop = min(end, self.step + block - self.step % block)
+            if self.step < self._save_at < stop:
+                stop = self._save_at
+            self._subject.run(stop - self.step)
 
     def add_row(self, measure: Callable[[], Mapping[str, Any]], step: int | None = None) -> None:
         """Add a row to the series. If it cannot be measured, the run is saved as it stands."""
@@ -156,7 +176,7 @@ class Run:
         except Exception:
             self.save()
             raise
-        self.record["row_at"] = step
+        self.record.row_at = step
         if self._folder:
             on_root(self.device, lambda: self._flush(_MOST_WAITING_BYTES))
 
@@ -174,9 +194,10 @@ class Run:
 
         A frame between two restart steps is written alone, unless the protocol has finished.
         """
-        self.record["step"] = self.step
+        self.record.step = self.step
         if with_frame:
-            self.record.update(frames=self.record["frames"] + 1, frame_at=self.step)
+            self.record.frames += 1
+            self.record.frame_at = self.step
         if not (folder := self._folder):
             return
         began = time.monotonic()
@@ -184,8 +205,10 @@ class Run:
         snapshots, log = self._subject.snapshots(), self._subject.log()
         if with_frame:
             on_root(self.device, lambda: folder.add_frame(snapshots[0], log, self.record))
+        if self.finished and (self.step == self._odd_end or not self._is_at_restart_step()):
+            on_root(self.device, folder.keep_for_restart)
         if not with_frame or self.finished or self._is_at_restart_step():
-            self.record["rows"] = on_root(self.device, self._flush)
+            self.record.rows = on_root(self.device, self._flush)
             on_root(self.device, lambda: folder.save(snapshots, log, self.record))
             self._saved = time.monotonic()
             self._saving_seconds = self._saved - began
@@ -193,22 +216,27 @@ class Run:
     def finish(self) -> None:
         """Note that the protocol has come to its end."""
         if not self.finished:
-            self.record["finished"] = True
+            self.record.finished = True
             self.save()
 
-    def _resume(self, start: hoomd.Snapshot | None) -> tuple[Any, list[hoomd.Snapshot]]:
+    def _resume(
+        self, start: hoomd.Snapshot | None, length: Length
+    ) -> tuple[AnyProgress | None, list[hoomd.Snapshot]]:
         if not self._path:
             return None, []
-        folder = self._folder = Folder(self._path, self.parameters)
+        folder = self._folder = Folder(self._path, self.parameters, self._kind)
         on_root(self.device, lambda: self.cleanup.enter_context(locked(folder.path)))
-        record, count = on_root(self.device, lambda: (folder.resume(start), len(folder.states)))
+        record = on_root(self.device, lambda: folder.resume(start, length))
+        count = on_root(self.device, lambda: len(folder.states))
+        if count:
+            self.saved_log = on_root(self.device, lambda: log_of(folder.states[0]))
         snapshots = [hoomd.Snapshot(self.device.communicator) for _ in range(count)]
         for snapshot in snapshots[: len(folder.states)]:
             restore(snapshot, folder.states.pop(0))
         return record, snapshots
 
     def _open_series(self) -> None:
-        self._series = Series(self._folder.series if self._folder else None, self.record["rows"])
+        self._series = Series(self._folder.series if self._folder else None, self.record.rows)
 
     def _flush(self, least_bytes: int = 0) -> int:
         if len(self._series.waiting) >= least_bytes:
@@ -233,7 +261,7 @@ class Run:
         self._longest_block = max(self._longest_block, self._now - last)
         late = self._now + 2 * (self._longest_block + self._saving_seconds) > self._deadline
         interval = max(_CHECKPOINT_SECONDS, _RUNNING_PER_SAVING * self._saving_seconds)
-        due = self._now - self._saved > interval
+        due = self._now - self._saved > interval or self.step == self._save_at
         if not on_any(self.device, late or due or self._signals.received is not None):
             return
         self.save()

@@ -84,15 +84,27 @@ from ._averaging import (  # noqa: F401
     CurveLike,
     Driver,
     Task,
+    bath_kT,
+    binder_cumulant_from,
     fluctuating_energy,
     has_bath,
-    isolated_specific_heat,
     jackknife_error,
+    observed_in,
+    of_means,
+    specific_heat_from,
+    susceptibility_from,
     takes_trajectory,
     task_of,
+    use_one_thread,
 )
 from ._defects import Following, Links, Search  # noqa: F401
-from ._frames import ReadOptions, center_of_mass_velocity, directions, phases  # noqa: F401
+from ._frames import (  # noqa: F401
+    ReadOptions,
+    center_of_mass_velocity,
+    directions,
+    phases,
+    symmetry_of,
+)
 
 __all__ = [
     "Box",

@@ -135,4 +135,4 @@ def _print(summary: dict[str, Any], out: Path) -> None:
         f"{summary['spin_temperature']:.2g} (spins).\nSee {out / 'state.png'}"
     )
     if not summary["cooled"] and summary["steps"] == parameters["steps"]:
-        print(f"It stopped above --final-kT. To go on, give {out / 'trajectory.gsd'} as --start.")
+        print("It stopped above --final-kT. To go on, run it again with more --steps.")

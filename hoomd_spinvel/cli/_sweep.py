@@ -1,8 +1,8 @@
 """Run a grid of state points, as a TOML file describes it.
 
-Writes results.csv, averages.csv and report.html into a signac project. Run it again to carry on, or
-to add points after extending the grid. The manual's page on studies describes the file. If the file
-names a system or observables, their Python code is run, even with --check.
+Writes results.csv, averages.csv and report.html into a signac project. Run it again to carry on,
+also after adding points or observables, or making the runs longer. The manual's page on studies
+describes the file. If the file names Python code, that is run, even with --check.
 """
 
 import argparse
@@ -12,6 +12,7 @@ from pathlib import Path
 
 from .._base.checks import Count
 from .._base.launch import launch, usable_cores
+from .._base.memory import check_memory
 from ._options import add_wall_time, add_workers, jobs, whole_number
 
 
@@ -25,7 +26,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="DIR",
         help="folder of the project (default: the file's name without .toml)",
     )
-    add("--check", action="store_true", help="check the file and count its points, but run nothing")
+    add(
+        "--check",
+        action="store_true",
+        help="check the file and the memory and count the points, but run nothing",
+    )
     add(
         "--mpi",
         action="store_true",
@@ -39,6 +44,32 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="threads for each worker, which the default of --jobs makes room for (default: 1)",
     )
     add_wall_time(parser)
+    add = parser.add_argument_group("making the samples longer until a target is met").add_argument
+    add(
+        "--target-error",
+        type=named_error,
+        action="append",
+        metavar="[NAME=]ERROR",
+        help="largest error of an average, by default of polar_order; may be repeated",
+    )
+    add(
+        "--target-samples",
+        type=whole_number,
+        metavar="COUNT",
+        help="least independent samples of each point, over all its seeds",
+    )
+    add(
+        "--max-sample-steps",
+        type=whole_number,
+        metavar="STEPS",
+        help="where to give up (default: 16 times the study's sample_steps)",
+    )
+
+
+def named_error(text: str) -> tuple[str, float]:
+    """Read 0.01 or susceptibility=0.1."""
+    name, _, number = text.rpartition("=")
+    return name or "polar_order", float(number)
 
 
 def run(options: argparse.Namespace) -> int:
@@ -49,6 +80,8 @@ def run(options: argparse.Namespace) -> int:
 
     study = studies.load(options.study)
     if options.check:
+        for N in {point["N"] for point in study.points if isinstance(point.get("N"), int)}:
+            check_memory(N)
         if launch().rank == 0:
             print(f"{options.study} is valid. Points: {len(study.points)}.")
         return 0
@@ -64,6 +97,9 @@ def run(options: argparse.Namespace) -> int:
         wall_time=options.wall_time,
         progress=True,
         device=options.device,
+        target_error=dict(options.target_error) if options.target_error else None,
+        target_samples=options.target_samples,
+        max_sample_steps=options.max_sample_steps,
     )
     if not rows:  # a worker rank
         return 0

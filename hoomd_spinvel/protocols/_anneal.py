@@ -3,21 +3,23 @@
 import math
 import os
 import warnings
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from .._base.definitions import last_step_of_cooling
 from .._hoomd.extension import hoomd
-from .._run import Timetable
+from .._run import Length, Progress, Timetable
 from ..update import Anneal
-from ._begin import Definition
+from ._begin import Definition, Start
 from ._observe import Observables, row_of
 from ._result import Result
 from ._settings import Cooling
 from ._simulation import method_for
-from ._system import System
+from ._system_base import System, either
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -37,6 +39,7 @@ class Annealed(Result):
         translational_temperature: kT of translation.
         series: `step`, `time`, those quantities and the observables, at each frame.
         curves: The results of the observables that take a whole trajectory.
+        periodic: The system's, to pass to `analysis.as_frame` with the snapshot.
     """
 
     snapshot: hoomd.Snapshot
@@ -51,6 +54,7 @@ class Annealed(Result):
     translational_temperature: float
     series: dict[str, NDArray] = field(default_factory=dict)
     curves: dict[str, Any] = field(default_factory=dict)
+    periodic: Any = True
 
     @property
     def converged(self) -> bool:
@@ -63,17 +67,28 @@ class Annealed(Result):
         return math.hypot(*self.magnetization)
 
 
+@dataclass
+class _Progress(Progress):
+    final: dict[str, Any] = field(default_factory=dict)  # what was measured at the last frame
+    cooled: bool = False
+
+    @property
+    def kT(self) -> float:
+        return max(self.final["spin_temperature"], self.final["translational_temperature"])
+
+
 def anneal(
-    fluid: System,
+    fluid: System | None = None,
     cooling: Cooling | None = None,
     *,
-    start: hoomd.Snapshot | str = "random",
+    start: Start = "random",
     folder: str | os.PathLike | None = None,
     wall_time: float | None = None,
     progress: bool = False,
     device: hoomd.device.Device | str | None = None,
     threads: int | None = 1,
     observe: Observables | None = None,
+    system: System | None = None,
 ) -> Annealed:
     """Cool a system at constant P, by scaling the angular velocities of its spins.
 
@@ -83,9 +98,11 @@ def anneal(
         start: The default, "random", takes the system's own snapshot. "polar", "twist" and
             "vortices" give its spins that texture, and put a `Fluid` on a lattice. A `Fluid` may
             also be a "droplet" or a "slab". A snapshot's box and velocities are taken as they are:
-            leave a fluid's density and momentum unset.
+            leave a fluid's density and momentum unset. A GSD file gives its last frame, and the
+            folder of a run its last state, with the `momentum_per_particle` of the system if that
+            has one.
         folder: Where to keep checkpoint.gsd, series.npy and trajectory.gsd, or None to write
-            nothing.
+            nothing. A run that is there carries on, also to more `steps` or a lower `final_kT`.
         wall_time: A time limit in seconds. The run saves itself and stops before it is reached.
         progress: Whether to show a progress bar.
         device: A `hoomd.device.Device`, "cpu", "gpu" or "auto". The last is the default, and takes
@@ -97,6 +114,7 @@ def anneal(
             or a short word. Their values at each frame arrive in the result's `series`. Functions
             of time, such as `analysis.mean_squared_displacement`, take the whole trajectory at the
             end, and their results arrive in `curves`.
+        system: Another name for `fluid`, as the other protocols call it.
 
     Raises:
         Interrupted: The run was stopped, and the same call continues it.
@@ -107,41 +125,57 @@ def anneal(
         >>> sv.analysis.classify(result.snapshot)
         'polar'
     """
-    cooling = cooling or Cooling()
-    definition = Definition(dict(protocol="anneal"), fluid, cooling, start, observe)
+    cooling, system = cooling or Cooling(), either(fluid, system)
+    definition = Definition(dict(protocol="anneal"), system, cooling, start, observe)
     decay_steps = cooling.period * round(1 / (1 - cooling.zeta))
     frames = Timetable(cooling.frame_period or decay_steps, cooling.per_decade)
-    last_step = 1000 * decay_steps if cooling.steps is None else cooling.steps
+    last_step = last_step_of_cooling(cooling.steps, cooling.period, cooling.zeta)
 
-    with definition.run_in(folder, wall_time, progress, device) as run:
-        simulated = definition.simulate(run, method_for(fluid), threads)
+    def has_started(record: _Progress) -> bool:
+        """A start at rest is not cold: its potential energy has yet to become heat."""
+        return record.frame_at >= min(decay_steps, last_step)
+
+    def has_cooled(record: _Progress) -> bool:
+        return has_started(record) and record.kT < cooling.final_kT
+
+    def has_ended(record: _Progress) -> bool:
+        stalled = has_started(record) and cooling.steps is None and _spins_are_at_rest(record.final)
+        return has_cooled(record) or stalled or record.frame_at >= last_step
+
+    def is_passed(record: _Progress, before: Mapping[str, Any]) -> bool:
+        is_too_cold = cooling.final_kT > before["final_kT"] and has_cooled(record)
+        return record.step > last_step or is_too_cold
+
+    length = Length(("steps", "final_kT"), is_passed)
+    with definition.run_in(_Progress, folder, wall_time, progress, device) as run:
+        simulated = definition.simulate(
+            run, length, threads, lambda _: (system, method_for(system))
+        )
         simulated.simulation.operations += Anneal(cooling.period, cooling.zeta)
-        while not run.finished:
-            run.advance_to(min(frames.after(run.record["frame_at"]), last_step))
+        record = run.record
+        run.expect_end(last_step, is_regular=frames.after(last_step - 1) == last_step)
+        while not (run.finished or has_ended(record)):
+            run.advance_to(min(frames.after(record.frame_at), last_step))
             run.add_row(
                 lambda: dict(time=cooling.dt * run.step, **row_of(simulated, definition.observe))
             )
-            final = run.record["final"] = simulated.measure()
-            kT = max(final["spin_temperature"], final["translational_temperature"])
-            # A start at rest is not cold: its potential energy has yet to become heat.
-            started = run.step >= min(decay_steps, last_step)
-            stalled = started and cooling.steps is None and _spins_are_at_rest(final)
-            run.record["cooled"] = started and kT < cooling.final_kT
-            run.record["finished"] = run.record["cooled"] or stalled or run.step >= last_step
+            record.final, record.frame_at = simulated.measure(), run.step
+            record.cooled, record.finished = has_cooled(record), has_ended(record)
             run.save(with_frame=True)
-            done = (
-                1.0 if run.finished else max(run.step / last_step, _cooled_by(kT, cooling.final_kT))
-            )
-            run.show(f"step {run.step}, kT = {kT:.4f}", done if run.step else 0.0)
+            done = max(run.step / max(last_step, 1), _cooled_by(record.kT, cooling.final_kT))
+            text = f"step {run.step}, kT = {record.kT:.4f}"
+            run.show(text, 1.0 if run.finished else done if run.step else 0.0)
+        record.cooled = has_cooled(record)
+        run.finish()
 
-        final = run.record["final"]
-        if not run.record["cooled"] and cooling.steps is None:
+        final = record.final
+        if not record.cooled and cooling.steps is None:
             advice = (
                 "The spins are at rest, and at so small a K they do not cool translation. Use a "
                 "bath: a kT in a study, or SpinVelocityLangevin."
                 if _spins_are_at_rest(final)
-                else "Start a new run from this state, with a smaller dt if the energy has stopped "
-                "falling."
+                else "Give more steps, or start a new run from this state with a smaller dt if the "
+                "energy has stopped falling."
             )
             warnings.warn(
                 f"After {run.step} steps kT is still above {cooling.final_kT:g}. {advice}",
@@ -150,7 +184,7 @@ def anneal(
         return Annealed(
             simulated.snapshots()[0],
             run.step,
-            run.record["cooled"],
+            record.cooled,
             run.parameters,
             final["energy_per_particle"],
             np.array(final["magnetization"]),
@@ -160,6 +194,7 @@ def anneal(
             final["translational_temperature"],
             run.series(),
             definition.curves(run),
+            system.periodic,
         )
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -10,11 +11,13 @@ from numpy.typing import NDArray
 from .._hoomd.extension import hoomd
 from ..analysis import (
     Estimate,
+    bath_kT,
     binder_cumulant,
     fluctuating_energy,
     has_bath,
-    isolated_specific_heat,
     mean,
+    of_means,
+    specific_heat_from,
     susceptibility,
     time_average,
 )
@@ -48,6 +51,7 @@ class Averages(Result):
         parameters: Everything that defines the run, by name, with the number of `particles` and
             their `total_mass`.
         curves: The results of the observables that take a whole trajectory.
+        periodic: The system's, to pass to `analysis.as_frame` with the snapshot.
     """
 
     magnetization: Estimate
@@ -68,6 +72,7 @@ class Averages(Result):
     acceptance: dict[str, float] = field(default_factory=dict)
     parameters: dict[str, Any] = field(default_factory=dict)
     curves: dict[str, Any] = field(default_factory=dict)
+    periodic: Any = True
 
     @property
     def polar_order(self) -> Estimate:
@@ -110,9 +115,5 @@ def averages_of(series: dict[str, NDArray], parameters: dict[str, Any], **rest: 
 
 def _specific_heat(series: dict[str, NDArray], parameters: Mapping[str, Any]) -> Estimate:
     x = fluctuating_energy(series, parameters)
-    if has_bath(parameters):
-        return mean(parameters["particles"] * ((x - x.mean()) / parameters["kT"]) ** 2)
-    spread = mean(parameters["particles"] * (x / x.mean() - 1) ** 2)
-    value = isolated_specific_heat(spread.value, parameters["particles"])
-    error = value * spread.error / abs(1 / (1.5 - 1 / parameters["particles"]) - spread.value)
-    return Estimate(value, error, spread.independent_samples)
+    formula = partial(specific_heat_from, N=parameters["particles"], kT=bath_kT(parameters))
+    return of_means(formula, x, (x - x.mean()) ** 2)

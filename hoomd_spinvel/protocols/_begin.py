@@ -1,26 +1,32 @@
 """The beginning that the protocols share: checks, the stored definition, and the first state."""
 
-import math
+import os
 import tempfile
-import warnings
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias, TypeVar
 
-from .. import spin
-from .._base import fingerprint as _code
-from .._base.definitions import NARROWEST_BOX
-from .._base.errors import Error
+from .. import state
+from .._base.checks import Choice
+from .._base.definitions import checked_observables, is_gsd_start, start_file
+from .._base.errors import tell
+from .._base.fingerprint import Fingerprints, change_in_words, fingerprint, part_name
+from .._base.memory import check_memory
 from .._hoomd.extension import hoomd
-from .._run import Run, on_root
-from ..analysis import as_frame, measure, phases, takes_trajectory
-from ._observe import Observables, checked_observables
+from .._run import Length, Progress, Run, on_root
+from ..analysis import measure, takes_trajectory
+from ._observe import Observables
 from ._settings import Cooling, Quenching, Sampling, Tempering
 from ._simulation import Simulated
-from ._system import System, definition_of, first_state, has_own
+from ._system_base import System, coupling_of, definition_of
 
-_SCHEDULES = dict(anneal=Cooling, sample=Sampling, quench=Quenching, temper=Tempering)
+Start: TypeAlias = hoomd.Snapshot | str | os.PathLike
+AnyProgress = TypeVar("AnyProgress", bound=Progress)
+
+OTHER_ENERGY = "the forces, which give the saved state another energy"
+
+SCHEDULES = dict(anneal=Cooling, sample=Sampling, quench=Quenching, temper=Tempering)
 
 
 class Definition:
@@ -30,40 +36,52 @@ class Definition:
         target: The protocol's name and its state point.
         system: What is simulated.
         schedule: How.
-        start: A name or a snapshot.
+        start: A name, a snapshot or a file.
         observe: The user's observables.
+        until: The condition that ends a quench.
     """
 
     def __init__(
         self,
         target: Mapping[str, Any],
-        system: System,
+        system: Any,
         schedule: Cooling | Sampling | Quenching | Tempering,
-        start: hoomd.Snapshot | str,
+        start: Start,
         observe: Observables | None,
+        until: Any = None,
     ) -> None:
-        if not isinstance(start, str | hoomd.Snapshot):
-            raise TypeError(
-                "start must be a name or a hoomd.Snapshot. For a file, use state.from_gsd."
-            )
-        if not isinstance(schedule, kind := _SCHEDULES[target["protocol"]]):
+        if not isinstance(start, str | os.PathLike | hoomd.Snapshot):
+            raise TypeError("start must be a name, a GSD file or a hoomd.Snapshot.")
+        if not isinstance(schedule, kind := SCHEDULES[target["protocol"]]):
             raise TypeError(f"{target['protocol']} takes a {kind.__name__}, not {schedule!r:.40}.")
-        self.system, self.schedule, self.start = system, schedule, start
-        self.parameters = {**target, **definition_of(system, schedule, start)}
+        self.system, self.schedule, self.until = system, schedule, until
+        self.parameters = {**target, **definition_of(system, schedule)}
+        self.start: Any = start
+        if is_gsd_start(start, system.start_names):
+            self.start = start_file(Path(self.start))
+        elif isinstance(start, str):
+            self.parameters["start"] = Choice("start", system.start_names)(start)
+            system.examine_start(start)
         self.observe = checked_observables(observe, self.parameters)
-        self.parameters |= dict(observe=list(self.observe)) if self.observe else {}
+        if self.observe:
+            self.parameters["observe"] = list(self.observe)
         self.needs_trajectory = any(map(takes_trajectory, self.observe.values()))
-        self.code = _code.fingerprint([type(system), *self.observe.values()])
         self.N = int(getattr(system, "N", 0))  # as far as it is known before there is a state
 
     @contextmanager
-    def run_in(self, folder: Any, wall_time: Any, progress: bool, device: Any) -> Iterator[Run]:
+    def run_in(
+        self, kind: type[AnyProgress], folder: Any, wall_time: Any, progress: bool, device: Any
+    ) -> Iterator[Run[AnyProgress]]:
         """Open the run. One whose trajectory is needed gets a temporary folder if it has none."""
         with ExitStack() as stack:
             if folder is None and wall_time is None and self.needs_trajectory:
                 folder = stack.enter_context(tempfile.TemporaryDirectory())
             self._folder = folder
-            yield stack.enter_context(Run(folder, wall_time, progress, device, self.N))
+            run = stack.enter_context(Run(kind, folder, wall_time, progress, device, self.N))
+            _check_memory(run, lambda: self.N)
+            if isinstance(self.start, Path):
+                self.start = start_from(self.start, self.system, run.device.communicator)
+            yield run
 
     def curves(self, run: Run) -> dict[str, Any]:
         """Return what the observables that take a trajectory make of it."""
@@ -74,52 +92,71 @@ class Definition:
 
         return on_root(run.device, evaluate) if self.needs_trajectory else {}
 
-    def begin(self, run: Run, set_up: Any) -> Any:
+    def begin(self, run: Run, length: Length, set_up: Any) -> Any:
         """Start the run, or resume it."""
         parameters, snapshot = self.parameters, None if isinstance(self.start, str) else self.start
-        if snapshot is not None and not has_own(self.system, "snapshot"):
-            decided = on_root(run.device, lambda: _decided_by(snapshot, self.system))
+        if snapshot is not None:
+            decided = on_root(run.device, lambda: self.system.examine_start(snapshot))
             parameters = parameters | decided
-        elif snapshot is not None and self.N not in (
-            0,
-            N := on_root(run.device, lambda: snapshot.particles.N),
-        ):
-            warnings.warn(
-                f"The start has {N} particles, but the system's N is {self.N}.", stacklevel=2
-            )
-        return run.begin(parameters, self.code, snapshot, set_up)
+        code = _fingerprints(type(self.system), self.observe, self.until)
+        return run.begin(parameters, length, code, snapshot, set_up)
 
     def simulate(
-        self, run: Run, method: Any, threads: int | None, kT: float = 0.0, moves: bool = False
+        self,
+        run: Run,
+        length: Length,
+        threads: int | None,
+        model_at: Callable[[int], tuple[System, Any]],
+        kT: float = 0.0,
+        moves: bool = False,
     ) -> Simulated:
-        """The same, for one simulation. The kT is that of a `Fluid`'s first velocities."""
+        """The same, for one simulation.
+
+        Args:
+            run: The run.
+            length: What says where it ends.
+            threads: As in `anneal`.
+            model_at: Returns the system and the method that have led up to a step.
+            kT: That of a named start.
+            moves: Whether there are Monte Carlo moves.
+        """
 
         def set_up(stored: list[hoomd.Snapshot]) -> Simulated:
-            communicator = run.device.communicator
+            communicator, step = run.device.communicator, run.record.step
             (snapshot,) = stored or [first_state(self.system, self.start, kT, communicator)]
+            _check_memory(run, lambda: snapshot.particles.N)
             simulated = Simulated(run.device, self.schedule, threads)
-            return simulated.set_up(self.system, method, snapshot, run.record["step"], moves)
+            return simulated.set_up(*model_at(step), snapshot, step, moves)
 
-        return self.begin(run, set_up)
+        simulated = self.begin(run, length, set_up)
+        # At a step of change, such as that of a quench, the saved energy may be of either side.
+        is_steady = model_at(run.step)[0] == model_at(run.step + 1)[0]
+        if is_steady and not run.has_other_code and simulated.contradicts(run.saved_log):
+            tell(change_in_words([OTHER_ENERGY], f"the run in {self._folder} began"))
+        return simulated
 
 
-def _decided_by(start: hoomd.Snapshot, fluid: Any) -> dict[str, Any]:
-    """Check the starting state of a `Fluid`, and return the parameters that it decides."""
-    if start.particles.N != fluid.N:
-        raise Error(f"The start has {start.particles.N} particles, but N is {fluid.N}.")
-    frame = as_frame(start, constituents=True)
-    if frame.box.width < NARROWEST_BOX:
-        raise Error(
-            f"The start's box is {frame.box.width:.3g} wide, which is not wider than twice the "
-            f"cutoff. It must be at least {NARROWEST_BOX}."
-        )
-    p = spin.momentum(start.particles.velocity, phases(frame, 1), fluid.K, frame.mass, fluid.eta)
-    momentum = (p.mean(axis=0).round(10) + 0.0).tolist()
-    if any(fluid.momentum_per_particle) and math.dist(momentum, fluid.momentum_per_particle) > 1e-9:
-        raise Error(
-            f"The start has P/N = {momentum}, not the fluid's {fluid.momentum_per_particle}. "
-            "Set it with state.thermalize."
-        )
-    if len(set(frame.typeid)) > 1 and not has_own(fluid, "forces"):
-        warnings.warn("The start has several types. All interact alike in this run.", stacklevel=2)
-    return dict(density=frame.N / frame.box.area, momentum_per_particle=momentum)
+def _fingerprints(kind: type, observe: Observables, until: Any = None) -> Fingerprints:
+    """Return those of all parts of the user's code."""
+    parts: dict[str, Any] = {part_name("system"): kind}
+    parts |= {part_name("observe", name): function for name, function in observe.items()}
+    if until is not None:
+        parts[part_name("until")] = until
+    return {words: fingerprint(part) for words, part in parts.items()}
+
+
+def first_state(system: System, start: Any, kT: float, communicator: Any) -> hoomd.Snapshot:
+    """Return a snapshot as it is, or the state that a start names."""
+    return system.start_named(start, kT, communicator) if isinstance(start, str) else start
+
+
+def start_from(path: Path, system: System, communicator: Any) -> hoomd.Snapshot:
+    """Return the last frame of a file, with the system's momentum if it has a field for that."""
+    (K, eta), momentum = coupling_of(system), getattr(system, "momentum_per_particle", None)
+    return state.from_gsd(
+        path, K, momentum_per_particle=momentum, eta=eta, communicator=communicator, topology=True
+    )
+
+
+def _check_memory(run: Run, count: Callable[[], int]) -> None:
+    on_root(run.device, lambda: check_memory(count(), run.device.communicator.num_ranks))

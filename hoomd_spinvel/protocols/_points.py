@@ -1,15 +1,19 @@
-"""Runs as plain dicts, for studies. These two functions are no part of the public interface."""
+"""Runs as plain dicts, for studies. These functions are no part of the public interface."""
 
 from collections.abc import Collection, Mapping
-from dataclasses import fields
+from dataclasses import fields, replace
+from pathlib import Path
 from typing import Any
 
 from .._base.definitions import TARGETS
+from .._base.records import names_of
+from .._run import choose_device, last_state, single_rank
 from ._anneal import anneal
-from ._begin import Definition
+from ._begin import SCHEDULES, Definition
 from ._quench import quench, quench_of
 from ._sample import sample, target_of
-from ._settings import Cooling, Quenching, Sampling
+from ._settings import Quenching, Sampling
+from ._simulation import Simulated, method_for
 
 
 def describe(
@@ -18,7 +22,7 @@ def describe(
     """Check a run, and return all that defines it. The schedule's class chooses the protocol."""
     energy, kT, alpha = map(target.get, TARGETS)
     if isinstance(schedule, Quenching):
-        stored = quench_of(system, schedule, kT, target.get("to", {}), alpha)[0]
+        stored = quench_of(system, schedule, kT, target["to"], alpha, target["until"]).parameters
     elif isinstance(schedule, Sampling):
         stored = {k: v for k, v in target_of(schedule, energy, kT, alpha).items() if v is not None}
     else:
@@ -27,21 +31,43 @@ def describe(
     return dict(protocol=stored["protocol"], start=start) | parameters
 
 
-def run_described(point: Mapping[str, Any], kind: type, **options: Any) -> Any:
+def run_described(point: Mapping[str, Any], kind: type, until: Any, **options: Any) -> Any:
     """Run a point from `describe`, with a system of this class."""
-
-    def made(cls: type, without: Collection[str] = ()) -> Any:
-        names = [f.name for f in fields(cls) if f.name in point and f.name not in without]
-        return cls(**{name: _frozen(point[name]) for name in names})
-
-    system, own = made(kind), [field.name for field in fields(kind)]
+    system, schedule, to = _parts(point, kind)
     target = {name: point[name] for name in TARGETS if name in point}
     if point["protocol"] == "quench":
-        to = {name[3:]: _frozen(point[name]) for name in point if name.startswith("to_")}
-        return quench(system, made(Quenching, own), to=to, **target, **options)
+        return quench(system, schedule, to=to, until=until, **target, **options)
     if point["protocol"] == "sample":
-        return sample(system, made(Sampling, own), **target, **options)
-    return anneal(system, made(Cooling, own), **options)
+        return sample(system, schedule, **target, **options)
+    return anneal(system, schedule, **options)
+
+
+def settings_of(point: Mapping[str, Any], kind: type) -> dict[str, Any]:
+    """Return all fields of a point's system and schedule, also those that it does not list."""
+    defaults = fields(SCHEDULES[point["protocol"]]) + fields(kind)
+    return {field.name: point.get(field.name, field.default) for field in defaults}
+
+
+def has_other_forces(point: Mapping[str, Any], kind: type, folder: Path) -> bool:
+    """Tell whether the last state of a finished point has another energy than was saved."""
+    system, schedule, to = _parts(point, kind)
+    system = replace(system, **{name: to[name] for name in names_of(kind) if name in to})
+    device = choose_device("cpu", 0, single_rank())
+    snapshot, step, log = last_state(folder, device.communicator)
+    simulated = Simulated(device, schedule, threads=1)
+    simulated.set_up(system, method_for(system), snapshot, step, with_operations=False)
+    return simulated.contradicts(log)
+
+
+def _parts(point: Mapping[str, Any], kind: type) -> tuple[Any, Any, dict[str, Any]]:
+    """Return the system, the schedule, and what a quench changes."""
+
+    def made(cls: type, without: Collection[str] = ()) -> Any:
+        names = [name for name in names_of(cls) if name in point and name not in without]
+        return cls(**{name: _frozen(point[name]) for name in names})
+
+    to = {name[3:]: _frozen(point[name]) for name in point if name.startswith("to_")}
+    return made(kind), made(SCHEDULES[point["protocol"]], names_of(kind)), to
 
 
 def _frozen(value: Any) -> Any:

@@ -1,24 +1,27 @@
 """A time series after a sudden change."""
 
 import os
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, fields, replace
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any
 
+import numpy as np
 from numpy.typing import NDArray
 
 from .._base.checks import Number, Vector
 from .._base.definitions import plain
 from .._base.errors import Error
+from .._base.records import STOP_NAMES, names_of
 from .._hoomd.extension import hoomd
 from .._io import fingerprints
-from .._run import Run, Timetable, on_root
-from ._begin import Definition
+from .._run import Length, Progress, Run, Timetable, on_root
+from ..analysis import takes_trajectory
+from ._begin import Definition, Start, first_state
 from ._observe import Observables, record_until, row_of
 from ._result import Result
 from ._settings import Quenching
 from ._simulation import method_for
-from ._system import Fluid, System, definition_of, first_state
+from ._system_base import System, coupling_of, definition_of
 
 _BATH: dict[str, Any] = dict(kT=Number("kT", 0), bath_velocity=Vector("bath_velocity"))
 
@@ -34,6 +37,8 @@ class Quenched(Result):
         steps: The total number of steps, including the preparation.
         parameters: Everything that defines the run, by name.
         curves: The results of the observables that take a whole trajectory.
+        periodic: The system's, to pass to `analysis.as_frame` with the snapshot.
+        stop_time: The time of the first record at which `until` held, or None if it never did.
     """
 
     series: dict[str, NDArray]
@@ -41,6 +46,23 @@ class Quenched(Result):
     steps: int
     parameters: dict[str, Any]
     curves: dict[str, Any] = field(default_factory=dict)
+    periodic: Any = True
+    stop_time: float | None = None
+
+
+@dataclass
+class _Progress(Progress):
+    stop_step: int | None = None  # at which the condition held
+
+
+@dataclass(frozen=True)
+class _Change:
+    """The stored parameters of a quench, and the system and the bath that follow it."""
+
+    parameters: dict[str, Any]
+    system: Any
+    kT: float | None = None
+    bath_velocity: Any = None
 
 
 def quench(
@@ -50,13 +72,14 @@ def quench(
     kT: float,
     to: Mapping[str, Any],
     bath_velocity: Sequence[float] | None = None,
-    start: hoomd.Snapshot | str = "random",
+    start: Start = "random",
     observe: Observables | None = None,
     folder: str | os.PathLike | None = None,
     wall_time: float | None = None,
     progress: bool = False,
     device: hoomd.device.Device | str | None = None,
     threads: int | None = 1,
+    until: Callable[[Any], bool] | None = None,
 ) -> Quenched:
     """Prepare a system in a bath, change its state point at once, and record what follows.
 
@@ -69,11 +92,13 @@ def quench(
         bath_velocity: The velocity of a reservoir. By default the bath is the co-moving one.
         start: As in `anneal`.
         observe: As in `anneal`. They are taken at the quench, and with each record after it.
-        folder: As in `anneal`.
+        folder: As in `anneal`. A run that is there carries on, also to more `steps`.
         wall_time: As in `anneal`.
         progress: As in `anneal`.
         device: As in `anneal`.
         threads: As in `anneal`.
+        until: A function of an `analysis.Frame`. The run stops at the first record at which it is
+            true, and else after `Quenching.steps`.
 
     Example:
         >>> result = sv.protocols.quench(
@@ -87,43 +112,70 @@ def quench(
         True
     """
     quenching = quenching or Quenching()
-    target, after, bath = quench_of(system, quenching, kT, to, bath_velocity)
-    definition = Definition(target, system, quenching, start, observe)
+    after = quench_of(system, quenching, kT, to, bath_velocity, until)
+    definition = Definition(after.parameters, system, quenching, start, observe, until)
     origin, rate = quenching.prepare_steps, quenching.damping
+    records, end = (
+        Timetable(quenching.period, quenching.per_decade, origin),
+        origin + quenching.steps,
+    )
+    functions = dict(definition.observe)
+    if until is not None:
+        _refuse_taken_names([*names_of(system), *definition.observe])
+        functions["until"] = lambda frame: _truth(until(frame))
 
-    with definition.run_in(folder, wall_time, progress, device) as run:
-        _refuse_change_of_start(run, system, after)
-        method = method_for(system, kT, rate, bath_velocity)
-        simulated = definition.simulate(run, method, threads, kT)
-        run.show("preparing", 0)
-        run.advance_to(origin)
-
-        method = method_for(after, bath["kT"], rate, bath["bath_velocity"])
-        if (before := simulated.method.K) != method.K:  # in one step, so that it keeps p
+    def model_at(step: int) -> tuple[System, Any]:
+        if step <= origin:
+            return system, method_for(system, kT, rate, bath_velocity)
+        method = method_for(after.system, after.kT, rate, after.bath_velocity)
+        if (before := coupling_of(system)[0]) != method.K:  # in one step, so that it keeps p
             method.K = hoomd.variant.Ramp(before, method.K, origin, 1)
-        simulated.change(after, method)
-        records = Timetable(quenching.period, quenching.per_decade, origin)
+        return after.system, method
+
+    def measure() -> dict[str, Any]:
+        row = row_of(simulated, functions)
+        if until is not None and row.pop("until"):
+            run.record.stop_step = run.step
+        return row
+
+    length = Length(("steps",), lambda record, _: record.step > end)
+    with definition.run_in(_Progress, folder, wall_time, progress, device) as run:
+        _refuse_change_of_start(run, system, after.system)
+        simulated = definition.simulate(run, length, threads, model_at, kT)
+        if run.step <= origin:
+            run.show("preparing", 0)
+            run.advance_to(origin)
+            simulated.change(*model_at(origin + 1))
         record_until(
             run,
-            origin + quenching.steps,
+            end,
             records,
             records if quenching.trajectory or definition.needs_trajectory else None,
-            lambda: row_of(simulated, definition.observe),
+            measure,
             quenching.dt,
             "recording",
+            lambda: run.record.stop_step == run.record.row_at,
         )
         run.finish()
-        (snapshot,), curves = simulated.snapshots(), definition.curves(run)
-        return Quenched(run.series(), snapshot, run.step, run.parameters, curves)
+        (snapshot,), stop = simulated.snapshots(), run.record.stop_step
+        return Quenched(
+            run.series(),
+            snapshot,
+            run.step,
+            run.parameters,
+            definition.curves(run),
+            system.periodic,
+            None if stop is None else quenching.dt * (stop - origin),
+        )
 
 
 def quench_of(
-    system: Any, quenching: Quenching, kT: Any, to: Any, bath_velocity: Any
-) -> tuple[dict[str, Any], Any, dict[str, Any]]:
-    """Check a quench. Return its stored parameters, and the system and the bath that follow it."""
-    definition_of(system, quenching, None)
-    of_start = ("N", "density", "aspect", "momentum_per_particle") * (type(system) is Fluid)
-    known = [*_BATH, *(f.name for f in fields(system) if f.name not in ("eta", "seed", *of_start))]
+    system: Any, quenching: Quenching, kT: Any, to: Any, bath_velocity: Any, until: Any
+) -> _Change:
+    """Check a quench, and return what it changes."""
+    definition_of(system, quenching)
+    fixed = ("eta", "seed", *system.fixed_fields)
+    known = [*_BATH, *(name for name in names_of(system) if name not in fixed)]
     if not isinstance(to, Mapping) or set(to) - set(known):
         raise Error(f"`to` must be a dict with some of {', '.join(known)}. It is {to!r}.")
     if quenching.constant_energy and set(to) & set(_BATH):
@@ -135,8 +187,24 @@ def quench_of(
     after = replace(system, **{name: value for name, value in to.items() if name not in _BATH})
     later = {f"to_{name}": changed[name] if name in _BATH else getattr(after, name) for name in to}
     target = {name: plain(name, value) for name, value in (first | later).items()}
-    bath = dict.fromkeys(_BATH) | ({} if quenching.constant_energy else first | changed)
-    return dict(protocol="quench") | target, after, bath
+    if until is not None:
+        if not callable(until) or takes_trajectory(until):
+            raise TypeError("until must be a function of one frame that returns true or false.")
+        target["until"] = getattr(getattr(until, "func", until), "__name__", type(until).__name__)
+    bath = {} if quenching.constant_energy else first | changed
+    return _Change(dict(protocol="quench") | target, after, **bath)
+
+
+def _truth(answer: Any) -> bool:
+    if not isinstance(answer, bool | np.bool_):
+        raise TypeError(f"until must return true or false, not {answer!r:.40}. Compare it first.")
+    return bool(answer)
+
+
+def _refuse_taken_names(names: Sequence[str]) -> None:
+    for name in names:
+        if name in ("until", *STOP_NAMES):
+            raise Error(f"A quench with a condition uses the name {name}. Rename yours.")
 
 
 def _refuse_change_of_start(run: Run, before: Any, after: Any) -> None:

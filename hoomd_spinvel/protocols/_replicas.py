@@ -1,34 +1,75 @@
 """Copies of a system at several state points, shared among processes."""
 
-from collections.abc import Sequence
+import signal
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Future
+from contextlib import contextmanager
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from .. import spin
+from .._base.memory import check_memory
+from .._base.pool import DIED, InProcess, pool
 from .._hoomd.extension import hoomd
-from .._run import Helpers, choose_device, single_rank
-from ._begin import Definition
+from .._run import choose_device, single_rank
+from ._begin import Definition, first_state
 from ._observe import row_of
 from ._result import Packed
-from ._simulation import Simulated, method_for
-from ._system import first_state
+from ._simulation import Simulated, fixed_log, method_for
 
 Rung = Sequence[float]  # kT and K
+
+
+_crew: Any = None  # of this process, if it is a worker
+
+
+@contextmanager
+def replicas_of(definition: Definition, jobs: int) -> Iterator["Replicas"]:
+    """Yield replicas in this process, or in so many others.
+
+    With several, this one only waits: its own steps would hold up the threads that feed the rest.
+    """
+    start = definition.start if isinstance(definition.start, str) else Packed(definition.start)
+    recipe = (definition.system, definition.schedule, start, definition.observe)
+    crews = [_Crew(*recipe, slice(k, None, jobs)) for k in range(jobs)]
+    if jobs == 1:
+        yield Replicas(definition, [partial(InProcess().submit, crews[0].do)])
+        return
+    with pool(jobs, _ignore_termination) as workers:
+        for worker, crew in zip(workers, crews, strict=True):
+            worker.submit(_settle, crew)
+        yield Replicas(definition, [partial(worker.submit, _do) for worker in workers])
+
+
+def _ignore_termination() -> None:
+    signal.signal(signal.SIGTERM, signal.SIG_IGN)  # the parent saves the run first
+
+
+def _settle(crew: "_Crew") -> None:
+    global _crew
+    _crew = crew
+
+
+def _do(*order: Any) -> list[Any]:
+    if _crew is None:  # this process has taken the place of another
+        raise RuntimeError(DIED)
+    return _crew.do(*order)
 
 
 class Replicas:
     """The subject of a tempering run. Lists are in the order of the replicas."""
 
-    def __init__(self, definition: Definition, jobs: int) -> None:
-        self._jobs, self._size, self.timestep = jobs, 0, 0
-        start = definition.start if isinstance(definition.start, str) else Packed(definition.start)
-        recipe = (definition.system, definition.schedule, start, definition.observe)
-        self.helpers = Helpers([_Crew(*recipe, slice(k, None, jobs)) for k in range(jobs)])
+    def __init__(self, definition: Definition, crews: Sequence[Callable[..., Future]]) -> None:
+        self._definition, self._crews, self._jobs = definition, crews, len(crews)
+        self._size = self.timestep = 0
+        self._rungs: Sequence[Rung] | None = None  # to which they move with the next call
 
     def set_up(self, rungs: Sequence[Rung], stored: Sequence[hoomd.Snapshot], step: int) -> None:
         """Make a replica for each rung, from a stored state or from the start."""
+        check_memory(self._definition.N * len(rungs), processes=self._jobs)
         self._size, self.timestep = len(rungs), step
         self.sizes = self._call("set_up", rungs, [Packed(s) for s in stored], step)[0]
 
@@ -48,20 +89,21 @@ class Replicas:
 
     def move_to(self, rungs: Sequence[Rung]) -> None:
         """Give each its new kT and K."""
-        self._call("move_to", rungs)
+        self._rungs = rungs
 
     def snapshots(self) -> list[hoomd.Snapshot]:
         """Return the states."""
         return [s.unpacked() if isinstance(s, Packed) else s for s in self._call("snapshots")]
 
     def log(self) -> dict[str, Any]:
-        """Return nothing, since the replicas have no quantity in common."""
-        return {}
+        """Return the time step and the walls, which the replicas have in common."""
+        return fixed_log(self._definition.system, self._definition.schedule.dt)
 
     def _call(self, method: str, *arguments: Any) -> list[Any]:
-        results = [None] * self._size
-        for k, part in enumerate(self.helpers.call(method, *arguments)):
-            results[k :: self._jobs] = part
+        futures = [crew(self._rungs, method, arguments) for crew in self._crews]
+        results, self._rungs = [None] * self._size, None
+        for k, future in enumerate(futures):
+            results[k :: self._jobs] = future.result()
         return results
 
 
@@ -71,6 +113,11 @@ class _Crew:
     def __init__(self, system: Any, schedule: Any, start: Any, observe: Any, own: slice) -> None:
         self._system, self._schedule, self._start = system, schedule, start
         self._observe, self._own = observe, own
+
+    def do(self, rungs: Sequence[Rung] | None, method: str, arguments: Any) -> list[Any]:
+        if rungs:
+            self._move_to(rungs)
+        return getattr(self, method)(*arguments)
 
     def set_up(self, rungs: Sequence[Rung], stored: Sequence[Any], step: int) -> list[Any]:
         device, schedule = choose_device("cpu", 0, single_rank()), self._schedule
@@ -90,7 +137,7 @@ class _Crew:
             sizes.append(
                 dict(particles=simulated.N, total_mass=float(snapshot.particles.mass.sum()))
             )
-        self.move_to(rungs)
+        self._move_to(rungs)
         return sizes
 
     def run(self, steps: int) -> list[None]:
@@ -102,10 +149,9 @@ class _Crew:
         wanted = (self._observe, self._schedule.helicity) if observe else ({}, False)
         return [row_of(simulated, *wanted) for simulated in self._all]
 
-    def move_to(self, rungs: Sequence[Rung]) -> list[None]:
+    def _move_to(self, rungs: Sequence[Rung]) -> None:
         for simulated, rung in zip(self._all, rungs[self._own], strict=True):
             _move(simulated, *rung)
-        return [None] * len(self._all)
 
     def snapshots(self) -> list[Packed]:
         return [Packed(*simulated.snapshots()) for simulated in self._all]

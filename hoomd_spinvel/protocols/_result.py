@@ -11,6 +11,8 @@ from .._base.optional import data_frame
 from .._hoomd.extension import hoomd
 from ..analysis import Curve, DropletTrack, Estimate
 
+_NOT_SHOWN = ("parameters", "periodic")
+
 
 class Result:
     """The base of frozen dataclasses that have a `series`."""
@@ -22,7 +24,9 @@ class Result:
         return data_frame(self.series)
 
     def __repr__(self) -> str:
-        shown = {name: _brief(value) for name, value in vars(self).items() if name != "parameters"}
+        shown = {
+            name: _brief(value) for name, value in vars(self).items() if name not in _NOT_SHOWN
+        }
         lines = (f"\n  {name}: {text}" for name, text in shown.items() if text)
         return type(self).__name__ + "".join(lines)
 

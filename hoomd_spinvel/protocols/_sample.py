@@ -4,32 +4,46 @@ import math
 import os
 import warnings
 from collections.abc import Sequence
+from dataclasses import dataclass, field
 from typing import Any
 
 from .. import analysis
 from .._base.checks import Number, Vector
 from .._base.errors import Error
+from .._base.records import Sample, present
 from .._hoomd.extension import hoomd
-from .._run import Run, Timetable, on_root
+from .._run import Length, Progress, Run, Timetable, on_root
 from ..analysis import FEWEST_SAMPLES
 from ..update import Anneal
 from ._averages import Averages, averages_of
-from ._begin import Definition
-from ._observe import BUILT_IN, Observables, record_until, row_of
+from ._begin import Definition, Start
+from ._observe import Observables, record_until, row_of
 from ._settings import Sampling
 from ._simulation import Simulated, method_for
-from ._system import System, has_own
+from ._system_base import System, either
 
 _MOST_DRIFT = 0.03  # of E/N, in units of kT: it shifts kT by 1 or 2%
 
 
+@dataclass
+class _Progress(Progress):
+    stage: str = "cool"  # then "relax", then "sample"
+    excess: float | None = None  # of the start's energy per particle over the target
+    landed: bool = False  # on the target
+    relaxations: int = 0
+    sums: list[float] = field(default_factory=lambda: [0, 0, 0])  # a count, and both temperatures
+    equilibrated: bool = False
+    origin: int = 0  # the step at which the sampling began
+    samples: list[Any] | None = None  # a checkpoint of version 1 holds them itself
+
+
 def sample(
-    fluid: System,
+    fluid: System | None = None,
     sampling: Sampling | None = None,
     *,
     energy_per_particle: float | None = None,
     kT: float | None = None,
-    start: hoomd.Snapshot | str = "random",
+    start: Start = "random",
     folder: str | os.PathLike | None = None,
     wall_time: float | None = None,
     progress: bool = False,
@@ -37,6 +51,7 @@ def sample(
     threads: int | None = 1,
     observe: Observables | None = None,
     bath_velocity: Sequence[float] | None = None,
+    system: System | None = None,
 ) -> Averages:
     """Cool a system, let it relax until its two temperatures agree, and take averages.
 
@@ -48,15 +63,16 @@ def sample(
         sampling: The schedule. By default it is ``Sampling()``.
         energy_per_particle: The energy to anneal to.
         kT: The bath's temperature. Give either this or the energy.
-        start: As in `anneal`. Only a `Fluid` with a random start is cooled gradually towards a kT;
-            any other start is coupled directly to the bath at that temperature.
-        folder: As in `anneal`.
+        start: As in `anneal`. A random start is cooled gradually towards a kT if the system has a
+            `cool_from`, as `Fluid` does. Any other is put straight into the bath.
+        folder: As in `anneal`. A run that is there carries on, also to more `sample_steps`.
         wall_time: As in `anneal`.
         progress: As in `anneal`.
         device: As in `anneal`.
         threads: As in `anneal`.
         observe: As in `anneal`. They are taken with each sample, and averaged.
         bath_velocity: The velocity of a reservoir, as in `methods.SpinVelocityLangevin`.
+        system: As in `anneal`.
 
     Example:
         >>> fluid = sv.protocols.Fluid(N=128, K=0.1)
@@ -64,36 +80,40 @@ def sample(
         >>> averages.magnetization.value > 0.7
         True
     """
-    sampling = sampling or Sampling()
+    sampling, system = sampling or Sampling(), either(fluid, system)
     target = target_of(sampling, energy_per_particle, kT, bath_velocity)
     energy, kT, ramp_steps = target["energy_per_particle"], target["kT"], 0
-    definition = Definition(target, fluid, sampling, start, observe)
+    definition = Definition(target, system, sampling, start, observe)
     if kT is None:
-        method = method_for(fluid)
+        method = method_for(system)
         start_kT = max(0.0, energy + (0.0 if start == "random" else 0.5))
     else:
-        if start == "random" and not has_own(fluid, "snapshot"):
+        bath = start_kT = kT
+        if start == "random" and system.cool_from is not None:
             ramp_steps = 4 * sampling.period * round(1 / (1 - sampling.zeta))
-        ramp = hoomd.variant.Ramp(max(kT, 0.5), kT, 0, ramp_steps) if ramp_steps else kT
-        method, start_kT = method_for(fluid, ramp, sampling.damping, bath_velocity), kT
+            hottest = max(kT, Number("cool_from", 0)(system.cool_from))
+            bath = hoomd.variant.Ramp(hottest, kT, 0, ramp_steps)
+        method = method_for(system, bath, sampling.damping, bath_velocity)
 
-    with definition.run_in(folder, wall_time, progress, device) as run:
-        simulated = definition.simulate(run, method, threads, start_kT, sampling.moves)
+    length = Length(("sample_steps",), lambda record, _: _is_passed(record, sampling))
+    with definition.run_in(_Progress, folder, wall_time, progress, device) as run:
+        simulated = definition.simulate(
+            run, length, threads, lambda _: (system, method), start_kT, sampling.moves
+        )
         record, moves = run.record, simulated.moves
-        if "samples" in record:
-            _upgrade(run, sampling)
-        if record.setdefault("stage", "cool") == "cool":
+        _upgrade(run, sampling)
+        if record.stage == "cool":
             if energy is not None:
                 _anneal_to(run, simulated, energy, sampling)
             while run.step < ramp_steps:
                 run.advance_to(min(Timetable(10 * sampling.period).after(run.step), ramp_steps))
                 run.show("cooling", run.step / ramp_steps)
-            record.update(stage="relax", relaxations=0, sums=[0, 0.0, 0.0])
-        while record["stage"] == "relax":
+            record.stage = "relax"
+        while record.stage == "relax":
             _relax(run, simulated, sampling)
         acceptance = _acceptance(moves)
         if sampling.constant_energy:
-            simulated.change(fluid, method_for(fluid))
+            simulated.change(system, method_for(system))
         _collect(run, simulated, definition, sampling)
 
         (snapshot,) = simulated.snapshots()
@@ -101,11 +121,12 @@ def sample(
         averages = averages_of(
             run.series(),
             run.parameters | dict(particles=simulated.N, total_mass=mass),
-            equilibrated=record["equilibrated"],
+            equilibrated=record.equilibrated,
             snapshot=snapshot,
             steps=run.step,
             acceptance=_acceptance(simulated.moves) or acceptance,
             curves=definition.curves(run),
+            periodic=system.periodic,
         )
     _warn(averages, energy, sampling)
     return averages
@@ -130,7 +151,9 @@ def target_of(sampling: Sampling, energy: Any, kT: Any, bath_velocity: Any) -> d
     return target
 
 
-def _anneal_to(run: Run, simulated: Simulated, target: float, sampling: Sampling) -> None:
+def _anneal_to(
+    run: Run[_Progress], simulated: Simulated, target: float, sampling: Sampling
+) -> None:
     def excess() -> float:
         return simulated.measure()["energy_per_particle"] - target
 
@@ -141,20 +164,21 @@ def _anneal_to(run: Run, simulated: Simulated, target: float, sampling: Sampling
             "state.thermalize."
         )
     simulated.simulation.operations += (updater := Anneal(sampling.period, sampling.zeta, target))
-    updater._cpp_obj.landed = run.record.get("landed", False)
-    run.before_save = lambda: run.record.update(landed=updater.landed)
+    updater._cpp_obj.landed = run.record.landed
+    run.before_save = lambda: setattr(run.record, "landed", updater.landed)
+    first_excess = run.record.excess = run.record.excess or max(excess(), 1e-300)
     looks = Timetable(10 * sampling.period)
     while not updater.landed or run.step % looks.period:
-        run.show("annealing", 1 - excess() / max(run.record.setdefault("excess", excess()), 1e-300))
+        run.show("annealing", 1 - excess() / first_excess)
         run.advance_to(looks.after(run.step))
     run.before_save = lambda: None
     simulated.simulation.operations -= updater
 
 
-def _relax(run: Run, simulated: Simulated, sampling: Sampling) -> None:
+def _relax(run: Run[_Progress], simulated: Simulated, sampling: Sampling) -> None:
     """Run one block of steps, and go on to sampling if the temperatures agreed in it."""
     record, needed = run.record, sampling.relax_steps // sampling.period
-    while (sums := record["sums"])[0] < needed:
+    while (sums := record.sums)[0] < needed:
         run.advance_to(Timetable(sampling.period).after(run.step))
         values = simulated.measure()
         sums[0] += 1
@@ -163,13 +187,16 @@ def _relax(run: Run, simulated: Simulated, sampling: Sampling) -> None:
         run.show("relaxing", sums[0] / needed)
     _, spins, particles = sums
     agree = abs(spins - particles) <= sampling.tolerance * (spins + particles) / 2
-    record.update(sums=[0, 0.0, 0.0], relaxations=record["relaxations"] + 1)
-    if agree or record["relaxations"] == sampling.max_relaxations:
-        record.update(stage="sample", equilibrated=agree, origin=run.step, row_at=run.step)
+    record.sums, record.relaxations = [0, 0, 0], record.relaxations + 1
+    if agree or record.relaxations == sampling.max_relaxations:
+        record.stage, record.equilibrated = "sample", agree
+        record.origin = record.row_at = run.step
 
 
-def _collect(run: Run, simulated: Simulated, definition: Definition, sampling: Sampling) -> None:
-    origin, period = run.record["origin"], sampling.period
+def _collect(
+    run: Run[_Progress], simulated: Simulated, definition: Definition, sampling: Sampling
+) -> None:
+    origin, period = run.record.origin, sampling.period
     frames = None
     if sampling.frame_period or definition.needs_trajectory:
         frames = Timetable(sampling.frame_period or period, sampling.per_decade, origin)
@@ -185,19 +212,31 @@ def _collect(run: Run, simulated: Simulated, definition: Definition, sampling: S
     run.finish()
 
 
+def _is_passed(record: _Progress, sampling: Sampling) -> bool:
+    count = sampling.sample_steps // sampling.period
+    if record.stage != "sample":
+        return False
+    if record.samples is not None:
+        return len(record.samples) > count
+    return record.step > record.origin + count * sampling.period
+
+
 def _acceptance(moves: Sequence[Any]) -> dict[str, float]:
     return {type(move).__name__: move.acceptance for move in moves if move._cpp_obj.tally[0]}
 
 
-def _upgrade(run: Run, sampling: Sampling) -> None:
+def _upgrade(run: Run[_Progress], sampling: Sampling) -> None:
     """Take over the samples that a checkpoint of version 1 holds."""
-    samples, period = run.record.pop("samples"), sampling.period
-    run.record["sums"] = [len(samples), *(sum(row[k] for row in samples) for k in (3, 4))]
-    if run.record["stage"] == "sample":
+    samples, period = run.record.samples, sampling.period
+    if samples is None:
+        return
+    run.record.samples = None
+    run.record.sums = [len(samples), *(sum(row[k] for row in samples) for k in (3, 4))]
+    if run.record.stage == "sample":
         origin = (run.step // period - len(samples)) * period
-        run.record.update(origin=origin, row_at=origin)
-        for k, values in enumerate(samples, 1):
-            row = dict(zip(BUILT_IN, [*values, math.hypot(*values[1])], strict=True))
+        run.record.origin = run.record.row_at = origin
+        for k, (energy, m, velocity, spins, particles) in enumerate(samples, 1):
+            row = present(Sample(energy, m, velocity, spins, particles, math.hypot(*m)))
             run.add_row((dict(time=sampling.dt * (k * period)) | row).copy, origin + k * period)
 
 
@@ -205,9 +244,10 @@ def _warn(averages: Averages, target: float | None, sampling: Sampling) -> None:
     energy, samples = averages.energy_per_particle.value, averages.magnetization.independent_samples
     messages = []
     if not averages.equilibrated:
+        hint = "" if target is None else " A kT cools both at once."
         messages.append(
             "The spin and translational temperatures did not come to agree. Raise max_relaxations "
-            "or relax_steps." + " A kT cools both at once." * (target is not None)
+            f"or relax_steps.{hint}"
         )
     if target is not None and abs(energy - target) > _MOST_DRIFT * averages.spin_temperature.value:
         messages.append(

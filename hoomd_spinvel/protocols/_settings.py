@@ -68,7 +68,7 @@ class Sampling:
 
     Attributes:
         zeta: The factor on all angular velocities while annealing to an energy. Towards a kT, the
-            bath instead cools from 0.5 in 4 `period` / (1 - `zeta`) steps.
+            bath instead cools from the system's `cool_from` in 4 `period` / (1 - `zeta`) steps.
         period: The steps between scalings, and between samples.
         dt: The time step.
         damping: Both rates of the co-moving bath, when a kT is given.

@@ -1,7 +1,7 @@
 """A `System` in HOOMD, as the subject of a run."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -16,10 +16,11 @@ from ..compute import HelicityModulus, SpinThermodynamics
 from ..integrate import Integrator
 from ..methods import SpinVelocity, SpinVelocityLangevin
 from ..update import Wind, Wolff
-from ._system import System, coupling_of
+from ._system_base import System, coupling_of
 
 _PARTICLES_PER_THREAD = 2000  # with fewer, a thread's share of a step is too short to pay
 _MOVE_PERIOD = 20
+_ROUND_OFF = dict(double=1e-8, mixed=1e-5)  # of an energy, with a margin for other machines
 
 
 def method_for(
@@ -30,6 +31,12 @@ def method_for(
     if kT is None:
         return SpinVelocity(everyone, K, eta)
     return SpinVelocityLangevin(everyone, K, kT, damping, damping, bath_velocity, eta)
+
+
+def fixed_log(system: System, dt: float) -> dict[str, Any]:
+    """Return the time step and the walls, by their names in a GSD file."""
+    periodic = check_periodic(system.periodic) or (True, True)
+    return {DT_LOG: dt, PERIODIC_LOG: list(map(float, periodic))}
 
 
 class Simulated:
@@ -53,6 +60,7 @@ class Simulated:
         step: int,
         moves: bool = False,
         seed: int | None = None,
+        with_operations: bool = True,
     ) -> "Simulated":
         """Make the simulation."""
         self.system, self.method = system, method
@@ -68,7 +76,8 @@ class Simulated:
         self._thermo, self._helicity = SpinThermodynamics(method), HelicityModulus()
         self.moves = [kind(_MOVE_PERIOD, method) for kind in (Wolff, Wind) if moves]
         ours = (self._thermo, self._helicity, *self.moves)
-        for operation in (*ours, *system.operations(simulation)):
+        theirs = system.operations(simulation) if with_operations else ()
+        for operation in (*ours, *theirs):
             simulation.operations += operation
         simulation.run(0)
         if self._threads is not None:
@@ -115,9 +124,15 @@ class Simulated:
 
     def log(self) -> dict[str, Any]:
         """Return those quantities, the time step and the walls, by their names in a GSD file."""
-        periodic = check_periodic(self.system.periodic) or (True, True)
-        fixed = {DT_LOG: self._dt, PERIODIC_LOG: list(map(float, periodic))}
+        fixed = fixed_log(self.system, self._dt)
         return {THERMO_LOG + name: x for name, x in self.measure().items()} | fixed
+
+    def contradicts(self, saved: Mapping[str, Any]) -> bool:
+        """Tell whether another energy was logged with this very state."""
+        if THERMO_LOG + "energy" not in saved:
+            return False
+        before, now = float(saved[THERMO_LOG + "energy"][0]), self.measure()["energy"]
+        return abs(now - before) > _ROUND_OFF[self._precision] * (abs(before) + self.N)
 
     def frame_maker(self) -> Callable[[], Frame]:
         """Gather the state, on all ranks. The result makes a frame of it, on rank 0."""

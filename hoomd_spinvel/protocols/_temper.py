@@ -3,7 +3,7 @@
 import os
 import warnings
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -14,16 +14,16 @@ from .._base.errors import Error
 from .._base.launch import usable_cores
 from .._base.optional import data_frame
 from .._hoomd.extension import hoomd
-from .._run import Run, Timetable
+from .._run import Length, Progress, Run, Timetable
 from ..analysis import Configurations, Estimate
 from ._averages import Averages, averages_of
-from ._begin import Definition
+from ._begin import Definition, Start
 from ._ladder import checked_ladder, propose
 from ._observe import Observables
-from ._replicas import Replicas
+from ._replicas import Replicas, replicas_of
 from ._result import Result
 from ._settings import Tempering
-from ._system import System, coupling_of
+from ._system_base import System, coupling_of
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -60,6 +60,26 @@ class Tempered(Result):
         return data_frame(columns)
 
 
+@dataclass
+class _Progress(Progress):
+    ladder: list[list[float]] = field(default_factory=list)
+    on_rung: list[int] = field(default_factory=list)  # the replica on each
+    exchanged_at: int = 0
+    tried: list[int] = field(default_factory=list)  # for each pair of neighbouring rungs
+    accepted: list[int] = field(default_factory=list)
+    last_end: list[int | None] = field(default_factory=list)  # at which each replica was: 0 or -1
+    crossings: list[int] = field(default_factory=list)  # of each replica, from end to end
+
+    def begin(self, ladder: list[list[float]]) -> None:
+        n = len(ladder)
+        self.ladder, self.on_rung = ladder, list(range(n))
+        self.tried, self.accepted = [0] * (n - 1), [0] * (n - 1)
+        self.last_end, self.crossings = [None] * n, [0] * n
+
+    def rung_of_each(self) -> list[list[float]]:
+        return [self.ladder[rung] for rung in np.argsort(self.on_rung)]
+
+
 def temper(
     system: System,
     tempering: Tempering | None = None,
@@ -67,7 +87,7 @@ def temper(
     kT: float | Sequence[float] | None = None,
     K: Sequence[float] | None = None,
     ladder: Sequence[Sequence[float]] | None = None,
-    start: hoomd.Snapshot | str = "random",
+    start: Start = "random",
     observe: Observables | None = None,
     folder: str | os.PathLike | None = None,
     wall_time: float | None = None,
@@ -89,7 +109,7 @@ def temper(
         ladder: Pairs (kT, K) of your own, in place of those two arguments.
         start: As in `anneal`.
         observe: As in `sample`.
-        folder: As in `anneal`.
+        folder: As in `sample`.
         wall_time: As in `anneal`.
         progress: As in `anneal`.
         jobs: The number of processes. By default it is that of the usable cores. The result does
@@ -110,25 +130,22 @@ def temper(
     jobs = min(usable_cores() if jobs is None else Count("jobs")(jobs), most)
     eta = coupling_of(system)[1]
 
-    with Run(folder, wall_time, progress, "cpu", 0) as run:
+    length = Length(("sample_steps",), lambda record, _: record.step > _span(tempering)[1])
+    with definition.run_in(_Progress, folder, wall_time, progress, "cpu") as run:
         if run.device.communicator.num_ranks > 1:
             raise RuntimeError("temper starts processes of its own. Run it without mpirun.")
-        replicas = Replicas(definition, jobs)
-        run.cleanup.enter_context(replicas.helpers)
+        replicas = run.cleanup.enter_context(replicas_of(definition, jobs))
 
         def set_up(stored: list[hoomd.Snapshot]) -> Replicas:
             if not stored:
                 rungs = asked.get("ladder") or propose(replicas, asked["ends"], tempering, eta)
-                n = len(rungs)
-                run.record.update(ladder=rungs, on_rung=list(range(n)), exchanged_at=0)
-                run.record.update(tried=[0] * (n - 1), accepted=[0] * (n - 1))
-                run.record.update(last_end=[None] * n, crossings=[0] * n)
-            replicas.set_up(_rung_of_each(run.record), stored, run.record["step"])
+                run.record.begin(rungs)
+            replicas.set_up(run.record.rung_of_each(), stored, run.record.step)
             return replicas
 
-        definition.begin(run, set_up)
+        definition.begin(run, length, set_up)
         _exchange_until_done(run, replicas, tempering, eta, getattr(system, "seed", 0))
-        result = _result(run, replicas)
+        result = _result(run, replicas, system)
     if result.round_trips == 0:
         worst = int(result.acceptance.argmin())
         warnings.warn(
@@ -139,31 +156,34 @@ def temper(
     return result
 
 
-def _rung_of_each(record: dict[str, Any]) -> list[list[float]]:
-    return [record["ladder"][rung] for rung in np.argsort(record["on_rung"])]
+def _span(tempering: Tempering) -> tuple[int, int]:
+    """Return the steps at which the sampling begins and ends."""
+    period = tempering.period
+    origin = tempering.relax_steps // period * period
+    return origin, origin + tempering.sample_steps // period * period
 
 
 def _exchange_until_done(
-    run: Run, replicas: Replicas, tempering: Tempering, eta: float, seed: int
+    run: Run[_Progress], replicas: Replicas, tempering: Tempering, eta: float, seed: int
 ) -> None:
     record, period = run.record, tempering.period
-    origin = tempering.relax_steps // period * period
-    end = origin + tempering.sample_steps // period * period
+    origin, end = _span(tempering)
+    run.expect_end(end)
     rows: list[dict[str, Any]] = []
 
     def measure() -> dict[str, Any]:
         found = replicas.measure(observe=run.step > origin)
-        rows[:] = (found[replica] for replica in record["on_rung"])
+        rows[:] = (found[replica] for replica in record.on_rung)
         by_rung = {name: [row[name] for row in rows] for name in rows[0]}
-        return dict(time=tempering.dt * (run.step - origin), replica=record["on_rung"], **by_rung)
+        return dict(time=tempering.dt * (run.step - origin), replica=record.on_rung, **by_rung)
 
-    while record["exchanged_at"] < end:
-        run.advance_to(Timetable(period).after(record["exchanged_at"]))
+    while record.exchanged_at < end:
+        run.advance_to(Timetable(period).after(record.exchanged_at))
         if counted := run.step > origin:
             run.add_row(measure)
         else:
             measure()
-        ladder = record["ladder"]
+        ladder = record.ladder
         states = [
             Configurations.of(row, replicas.sizes | dict(K=K, eta=eta))
             for row, (_, K) in zip(rows, ladder, strict=True)
@@ -174,34 +194,35 @@ def _exchange_until_done(
             own, other = states[k : k + 2]
             cost = (other.energy(K) - own.energy(K)) / kT
             cost += (own.energy(next_K) - other.energy(next_K)) / next_kT
-            record["tried"][k] += counted
+            record.tried[k] += counted
             if cost < dice[k]:
-                record["on_rung"][k : k + 2] = record["on_rung"][k : k + 2][::-1]
-                record["accepted"][k] += counted
+                record.on_rung[k : k + 2] = record.on_rung[k : k + 2][::-1]
+                record.accepted[k] += counted
         for side in (0, -1) if counted else ():
-            replica = record["on_rung"][side]
-            record["crossings"][replica] += record["last_end"][replica] not in (None, side)
-            record["last_end"][replica] = side
-        replicas.move_to(_rung_of_each(record))
-        record["exchanged_at"] = run.step
+            replica = record.on_rung[side]
+            record.crossings[replica] += record.last_end[replica] not in (None, side)
+            record.last_end[replica] = side
+        replicas.move_to(record.rung_of_each())
+        record.exchanged_at = run.step
         run.show("sampling" if counted else "relaxing", run.step / end)
     run.finish()
 
 
-def _result(run: Run, replicas: Replicas) -> Tempered:
+def _result(run: Run[_Progress], replicas: Replicas, system: System) -> Tempered:
     record, series, snapshots = run.record, run.series(), replicas.snapshots()
     series["replica"] = series["replica"].astype(int)
-    trips = sum(crossings // 2 for crossings in record["crossings"])
+    trips = sum(crossings // 2 for crossings in record.crossings)
     averages = tuple(
         averages_of(
             {name: values[:, k] if values.ndim > 1 else values for name, values in series.items()},
             run.parameters | replicas.sizes | dict(kT=kT, K=K),
             equilibrated=trips > 0,
-            snapshot=snapshots[record["on_rung"][k]],
+            snapshot=snapshots[record.on_rung[k]],
             steps=run.step,
+            periodic=system.periodic,
         )
-        for k, (kT, K) in enumerate(record["ladder"])
+        for k, (kT, K) in enumerate(record.ladder)
     )
-    acceptance = np.divide(record["accepted"], np.maximum(record["tried"], 1))
-    ladder = np.array(record["ladder"])
+    acceptance = np.divide(record.accepted, np.maximum(record.tried, 1))
+    ladder = np.array(record.ladder)
     return Tempered(ladder, averages, acceptance, trips, series, run.step, run.parameters)

@@ -61,8 +61,7 @@ def analyze(
         fields: Whether to write fields.npz, with the density and the magnetization of each frame.
         movie: Whether to write movie.gif, of at most 200 frames, and movie.mp4 if there is ffmpeg.
         ovito: Whether to write ovito.gsd, with arrows and defects.
-        jobs: The number of processes, or None for the usable cores if that pays. With any other
-            than 1, a script must call this under ``if __name__ == "__main__":``.
+        jobs: The number of processes, or None for the usable cores if that pays.
         progress: Whether to show a progress bar.
         **options: As in `analysis.read`.
 

@@ -13,6 +13,8 @@ from .._io import locked, replacing, write_json, writing_to
 
 FORMAT_VERSION = 1
 
+_LEFT_OUT = ("snapshot", "series", "curves", "periodic")
+
 
 def summarize(result: Any, out: str | os.PathLike) -> dict[str, Any]:
     """Write summary.json and state.png for an annealed state, as `spinvel anneal` does.
@@ -32,9 +34,9 @@ def summarize(result: Any, out: str | os.PathLike) -> dict[str, Any]:
         >>> sv.report.summarize(result, "flock")["state"]
         'polar'
     """
-    out, frame = Path(out), analysis.as_frame(result.snapshot)
+    out, frame = Path(out), analysis.as_frame(result.snapshot, periodic=result.periodic)
     found = analysis.find_defects(frame, analysis.smoothing_length(frame))
-    small = {k: v for k, v in vars(result).items() if k not in ("snapshot", "series", "curves")}
+    small = {k: v for k, v in vars(result).items() if k not in _LEFT_OUT}
     measured = {k: np.asarray(v).tolist() for k, v in small.items()}
     summary = dict(
         format_version=FORMAT_VERSION,

@@ -1,9 +1,44 @@
-"""Sweeps over many state points, and the paper's figures."""
+"""Sweeps over many state points, their results, and the paper's figures.
 
-from ._file import load
-from ._paper import Claim, Reproduction, reproduce
-from ._results import Results
-from ._study import Study, grid
-from ._sweep import sweep
+`open`, and all that `Results` can do but `runs`, need no HOOMD.
+"""
 
-__all__ = ["Claim", "Reproduction", "Results", "Study", "grid", "load", "reproduce", "sweep"]
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from ._results import Results, open
+from ._scaling import Collapse, Crossings
+from ._study import Study
+
+if TYPE_CHECKING:
+    from ._file import load
+    from ._grid import grid
+    from ._paper import Claim, Reproduction, reproduce
+    from ._sweep import sweep
+
+__all__ = [
+    "Claim",
+    "Collapse",
+    "Crossings",
+    "Reproduction",
+    "Results",
+    "Study",
+    "grid",
+    "load",
+    "open",
+    "reproduce",
+    "sweep",
+]
+
+_WITH_HOOMD = dict(load="_file", grid="_grid", sweep="_sweep")
+_WITH_HOOMD |= dict.fromkeys(("Claim", "Reproduction", "reproduce"), "_paper")
+
+
+def __getattr__(name: str) -> Any:
+    if name in _WITH_HOOMD:
+        return getattr(import_module(f"{__name__}.{_WITH_HOOMD[name]}"), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

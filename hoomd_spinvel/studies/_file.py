@@ -5,7 +5,6 @@ import os
 import sys
 import tomllib
 import types
-from dataclasses import fields
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -13,22 +12,24 @@ from typing import Any
 from .. import analysis
 from .._base.checks import Count
 from .._base.errors import Error, in_words
+from .._base.records import names_of
 from ..protocols import Cooling, Fluid, Quenching, Sampling
 from ._axes import check_keys
-from ._study import FORMAT_VERSION, SCHEDULED, Study, grid_in, keys_of, schedule_type
+from ._grid import grid_in, keys_of, schedule_type
+from ._study import FORMAT_VERSION, Study
 
-_TOP = ("format_version", "system", "observe", "grid", "schedule")
+_TOP = ("format_version", "system", "observe", "until", "grid", "schedule")
 _CHOSEN_BY = {
-    Cooling: "without an energy or kT in [grid]",
-    Sampling: "with an energy or kT in [grid]",
-    Quenching: "with `to` in [grid]",
+    Cooling: "without an energy or kT",
+    Sampling: "with an energy or kT",
+    Quenching: "with `to`",
 }
 
 
 def load(path: str | os.PathLike) -> Study:
     """Read a study from a TOML file, as the manual's page on studies describes it.
 
-    If the file names a system or observables, this runs the Python files that hold them.
+    If the file names a system, observables or a condition, this runs their Python files.
     """
     try:
         return _study(tomllib.loads(_decode(Path(path).read_bytes())), Path(path).parent)
@@ -61,13 +62,22 @@ def _study(content: dict[str, Any], folder: Path) -> Study:
     if not (isinstance(axes, dict) and isinstance(settings, dict)):
         raise Error("It needs a table [grid], and may have a table [schedule].")
     check_keys(at_top.keys() & axes, list(in_grid), "[grid]", at_top)
-    check_keys(axes.keys() - SCHEDULED, list(in_grid), "[grid]")
     kind = schedule_type(axes)
-    known = [field.name for field in fields(kind)]
-    check_keys(settings, known, f"[schedule], {_CHOSEN_BY[kind]},", in_grid | at_top)
-    references = content.get("observe", [])
-    observe = dict(map(find, references if isinstance(references, list) else [references]))
-    return grid_in(folder, kind(**settings), system, observe, axes)
+    known = names_of(kind)
+    check_keys(axes, [*in_grid, *known], f"[grid], {_CHOSEN_BY[kind]},")
+    check_keys(settings, known, f"[schedule], {_CHOSEN_BY[kind]} in [grid],", in_grid | at_top)
+    for name, value in settings.items():
+        if name in axes and name not in in_grid:
+            raise Error(f"{name} is both in [grid] and in [schedule]. Keep one.")
+        if isinstance(value, list | dict):
+            raise Error(f"{name} has several values. Put it below the line [grid].")
+
+    references, observe = content.get("observe", []), dict[str, Any]()
+    for name, function in map(find, references if isinstance(references, list) else [references]):
+        if observe.setdefault(name, function) is not function:
+            raise Error(f"Two observables are called {name}, which is one column. Rename one.")
+    until = find(content["until"])[1] if "until" in content else None
+    return grid_in(folder, kind(**settings), system, observe, until, axes)
 
 
 def _run(path: Path) -> dict[str, Any]:

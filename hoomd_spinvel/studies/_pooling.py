@@ -5,57 +5,77 @@ runs. So the moments of all seeds are pooled first, and a jackknife over seeds g
 """
 
 import itertools
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy import stats
 
-from ..analysis import FEWEST_SAMPLES, has_bath, isolated_specific_heat, jackknife_error
+from .. import analysis
+from .._base.records import STATES, Value
+from ._outcome import Moments, Outcome, Row, Stop
 
-Row = dict[str, Any]
+TOO_FEW_SAMPLES = "too few samples"
 
-AVERAGED = (
-    *("magnetization", "measured_energy_per_particle", "spin_temperature", "speed"),
-    *("susceptibility", "binder_cumulant", "specific_heat", "helicity_modulus"),
-    *("magnetization_x", "translational_temperature", "polar_order", "density_contrast"),
-)
-_STATES = ("polar", "bent", "twist", "vortex", "disordered")
 _CHANCE = 1e-3  # that seeds or starts which agree are flagged
+_MISSING = Value(np.nan)
 
 
-def over_seeds(replicas: Sequence[Row]) -> Row:
+def over_seeds(outcomes: Sequence[Outcome], point: Mapping[str, Any]) -> Row:
     """Return the averages. An error is the jackknife's, or from the runs' own if that is larger."""
-    n = len(replicas)
-    row: Row = dict(replicas=n, fraction_converged=sum(r["converged"] for r in replicas) / n)
-    names = (*AVERAGED, *replicas[0].get("observe", "").split())
-    for name in (name for name in names if all(name in replica for replica in replicas)):
-        with np.errstate(invalid="ignore", divide="ignore"):
-            moments, combine = _moments(name, replicas)
-            total = moments.sum(axis=0)
-            scatter = (
-                jackknife_error(combine(*((total - moments) / (n - 1)).T)) if n > 1 else np.nan
-            )
-            own = np.linalg.norm(_column(replicas, f"{name}_error")) / n
-            row |= {name: float(combine(*total / n)), f"{name}_error": float(np.fmax(own, scatter))}
-    states = [replica["state"] for replica in replicas]
-    row |= {f"fraction_{state}": states.count(state) / n for state in _STATES}
+    n, flags = len(outcomes), []
+    endings = [outcome.ending for outcome in outcomes if outcome.ending]
+    moments = [outcome.moments for outcome in outcomes if outcome.moments]
+    numbers = [outcome.numbers for outcome in outcomes]
+    row: Row = dict(replicas=n, fraction_converged=sum(e.converged for e in endings) / n)
+    for name in dict.fromkeys(name for found in numbers for name in found):
+        values, errors = np.array([found.get(name, _MISSING) for found in numbers], float).T
+        known = np.flatnonzero(~np.isnan(values))
+        if len(known) < n and (len(known) or "." not in name):  # a fit need not exist anywhere
+            flags.append(f"{name} is NaN for {'some' if len(known) else 'all'} seeds")
+        estimator = _estimator(name, values, moments, point)
+        row[name], row[f"{name}_error"] = _jackknife(estimator, known, errors)
 
-    if phases := [replica["phase"] for replica in replicas if "phase" in replica]:
+    states = [ending.state for ending in endings]
+    row |= {f"fraction_{state}": states.count(state) / n for state in STATES}
+    if phases := [ending.phase for ending in endings if ending.phase]:
         row["phase"] = max(phases, key=phases.count)
-
-    flags = []
-    if "independent_samples" in replicas[0]:
-        samples = _column(replicas, "independent_samples")
-        m, error = _column(replicas, "magnetization"), _column(replicas, "magnetization_error")
-        row["independent_samples"] = round(_worth(replicas, samples.sum()), 1)
-        flags += ["too few samples"] * bool(row["independent_samples"] < FEWEST_SAMPLES * n)
-        if n > 1 and np.var(m, ddof=1) > np.mean(error**2) * stats.f.isf(
-            _CHANCE, n - 1, samples.sum()
-        ):
+    if stops := [outcome.stop for outcome in outcomes if outcome.stop]:
+        row |= censored_times(stops)
+        if row["fraction_stopped"] < 1:
+            flags.append("not all seeds stopped")
+    if moments:
+        own = sum(ending.independent_samples or 0 for ending in endings)
+        row["independent_samples"] = round(_worth(moments, own), 1)
+        if row["independent_samples"] < analysis.FEWEST_SAMPLES * n:
+            flags.append(TOO_FEW_SAMPLES)
+        if _disagree([found["magnetization"] for found in numbers], own):
             flags.append("seeds disagree")
     return row | dict(flags="; ".join(flags))
+
+
+def censored_times(stops: Sequence[Stop]) -> Row:
+    """Average waiting times, of which some are known only to exceed the length of their run.
+
+    The mean is all the time waited over the number of stops. That is the plain mean if all have
+    stopped, and else the likeliest one for an exponential law. The median assumes no law.
+    """
+    times, stopped = np.array([(stop.time, stop.stopped) for stop in stops]).T
+    n, events = len(stops), int(stopped.sum())
+    mean = times.sum() / events if events else np.nan
+    if events == n:
+        error = times.std(ddof=1) / np.sqrt(n) if n > 1 else np.nan
+    else:
+        error = mean / np.sqrt(max(events, 1))
+    median = np.median(np.where(stopped, times, np.inf))
+    return dict(
+        fraction_stopped=events / n,
+        stop_time=float(mean),
+        stop_time_error=float(error),
+        stop_time_median=float(median if np.isfinite(median) else np.nan),
+        stop_time_at_least=float(times.mean()),
+    )
 
 
 def flag_starts(rows: Sequence[Row]) -> None:
@@ -68,44 +88,63 @@ def flag_starts(rows: Sequence[Row]) -> None:
         if "independent_samples" in a
     ):
         for row in rows:
-            row["flags"] = "; ".join(filter(None, [row["flags"], "starts disagree"]))
+            add_flag(row, "starts disagree")
 
 
-def _column(replicas: Sequence[Row], name: str) -> NDArray:
-    return np.array([replica.get(name, np.nan) for replica in replicas], dtype=float)
+def add_flag(row: Row, flag: str) -> None:
+    """Add to the flags of a row of averages."""
+    row["flags"] = "; ".join(filter(None, [row["flags"], flag]))
 
 
-def _worth(replicas: Sequence[Row], own_count: float) -> float:
+def _jackknife(estimator: Callable[[NDArray], float], seeds: NDArray, errors: NDArray) -> Value:
+    if len(seeds) == 0:
+        return _MISSING
+    own, scatter = np.linalg.norm(errors[seeds]) / len(seeds), np.nan
+    with np.errstate(invalid="ignore", divide="ignore"):  # a length may be infinite
+        if len(seeds) > 1:
+            without_each = [estimator(np.delete(seeds, k)) for k in range(len(seeds))]
+            scatter = float(analysis.jackknife_error(np.array(without_each)))
+        return Value(float(estimator(seeds)), float(np.fmax(own, scatter)))
+
+
+def _estimator(
+    name: str, values: NDArray, moments: Sequence[Moments], point: Mapping[str, Any]
+) -> Callable[[NDArray], float]:
+    """Return the function that gives a quantity from the seeds with some indices."""
+    # Seeds that leave a bath each keep another energy, so their scatter is not one of the ensemble.
+    is_one_ensemble = not point.get("constant_energy")
+    if name == "susceptibility":
+        m, variance, kT = _columns(moments, "m", "m_variance", "kT")
+        return lambda k: analysis.susceptibility_from(
+            variance[k].mean() + m[k].var(), moments[0].N, kT[k].mean()
+        )
+    if name == "binder_cumulant":
+        m, variance, m4 = _columns(moments, "m", "m_variance", "m4")
+        return lambda k: analysis.binder_cumulant_from(
+            np.mean(m[k] ** 2 + variance[k]), m4[k].mean()
+        )
+    if name == "specific_heat" and is_one_ensemble:
+        e, variance = _columns(moments, "energy", "energy_variance")
+        return lambda k: analysis.specific_heat_from(
+            e[k].mean(), variance[k].mean() + e[k].var(), moments[0].N, analysis.bath_kT(point)
+        )
+    return lambda k: values[k].mean()
+
+
+def _columns(moments: Sequence[Moments], *names: str) -> NDArray:
+    return np.array([[getattr(run, name) for run in moments] for name in names])
+
+
+def _worth(moments: Sequence[Moments], own_count: float) -> float:
     """Return the independent samples in all: fewer than the runs say, if the seeds scatter more."""
-    m = _column(replicas, "magnetization")
+    m, variance = _columns(moments, "m", "m_variance")
     if len(m) < 4 or np.ptp(m) == 0:
         return float(own_count)
-    variance = np.var(m) + np.mean(_variance_of_m(replicas))
-    return float(min(own_count, len(m) * variance / np.var(m, ddof=1)))
+    return float(min(own_count, len(m) * (m.var() + variance.mean()) / m.var(ddof=1)))
 
 
-def _variance_of_m(replicas: Sequence[Row]) -> NDArray:
-    N = replicas[0].get("particles") or replicas[0]["N"]
-    return _column(replicas, "susceptibility") * _column(replicas, "spin_temperature") / N
-
-
-def _moments(name: str, replicas: Sequence[Row]) -> tuple[NDArray, Any]:
-    """Return moments (seeds, k) of each run, and the function of their means that is asked for."""
-    first, own = replicas[0], _column(replicas, name)
-    N: Any = first.get("particles") or first.get("N")
-    if name in ("susceptibility", "binder_cumulant"):
-        m = _column(replicas, "magnetization")
-        square = m**2 + _variance_of_m(replicas)
-        if name == "binder_cumulant":
-            return np.c_[square, 3 * (1 - own) * square**2], lambda m2, m4: 1 - m4 / (3 * m2**2)
-        kT = _column(replicas, "spin_temperature")
-        return np.c_[m, square, kT], lambda m1, m2, kT: N * (m2 - m1**2) / kT
-    # Seeds that leave a bath each keep another energy, so their scatter is not one of the ensemble.
-    if name == "specific_heat" and not first.get("constant_energy"):
-        x = _column(replicas, "fluctuating_energy")
-        if has_bath(first):
-            return np.c_[x, x**2, own], lambda x1, x2, c: c + N * (x2 - x1**2) / first["kT"] ** 2
-        spread = 1 / isolated_specific_heat(0, N) - 1 / own
-        moments = np.c_[x, x**2 * (1 + spread / N)]
-        return moments, lambda x1, x2: isolated_specific_heat(N * (x2 / x1**2 - 1), N)
-    return own[:, None], lambda mean: mean
+def _disagree(means: Sequence[Value], samples: float) -> bool:
+    m, error = np.array(means).T
+    if len(m) < 2:
+        return False
+    return m.var(ddof=1) > np.mean(error**2) * stats.f.isf(_CHANCE, len(m) - 1, samples)

@@ -4,35 +4,58 @@ signac names the folders and reads the files. It does not write all of them whol
 that is done here.
 """
 
-import json
+import csv
 import tempfile
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
 import signac
-from signac.job import Job
 
 from .._base.errors import Error
 from .._io import locked, replacing, write_json, writing_to
-from ._study import FORMAT_VERSION
+from ._job import Job, read_json
+from ._study import FORMAT_VERSION, Point
 
 _CONFIG = Path(".signac/config")
 _VERSION_KEY = "hoomd_spinvel_format_version"
 
 
-class Project:
-    """The folders of some state points, made if need be."""
+@dataclass(frozen=True)
+class Contents:
+    """The study that was last swept in a project, as study.json lists it.
 
-    def __init__(self, out: Path, points: Sequence[Mapping[str, Any]]) -> None:
-        ours = ("results.csv", "averages.csv")
-        if not (out / ".signac").exists() and (found := [n for n in ours if (out / n).exists()]):
-            raise FileExistsError(f"{out} holds {found[0]}, but no study. Choose another folder.")
-        self.out = out
-        with self.writing():
-            project = self._open()
-            self.folders = [_make(project.open_job(point), point) for point in points]
+    Attributes:
+        points: Its points.
+        jobs: The id of the job of each.
+        defaults: For each, the settings that only other points list.
+        measured: The observables that `Results.measure` has added.
+        target: The fields of the sweep's `Target`, if it had one.
+        notes: The warnings of the sweep as a whole.
+        failures: By job, errors that leave the results in its document as they are.
+    """
+
+    points: list[Point]
+    jobs: list[str]
+    defaults: list[Point]
+    measured: list[str] = field(default_factory=list)
+    target: dict[str, Any] | None = None
+    notes: list[str] = field(default_factory=list)
+    failures: dict[str, str] = field(default_factory=dict)
+
+    def has_points_of(self, other: "Contents") -> bool:
+        """Tell whether two are of the same study."""
+        return (self.points, self.jobs) == (other.points, other.jobs)
+
+
+class Project:
+    """A folder with a workspace of jobs."""
+
+    def __init__(self, out: Path) -> None:
+        self.out, self.workspace = out, out / "workspace"
+        self._document = out / signac.Project.FN_DOCUMENT
 
     @contextmanager
     def writing(self) -> Iterator[None]:
@@ -40,52 +63,48 @@ class Project:
         with locked(self.out, wait=True), writing_to(self.out):
             yield
 
-    def outcome(self, folder: Path) -> dict[str, Any]:
-        """Return the status and the results of a point."""
-        outcome = dict(status="unfinished", message="", job=folder.name)
-        outcome |= _read(folder / Job.FN_DOCUMENT)
-        for end in ("", "_error"):  # version 1 had only the older name
-            if f"magnetization{end}" in outcome:
-                outcome.setdefault(f"polar_order{end}", outcome[f"magnetization{end}"])
-        return outcome
-
-    def record(self, folder: Path, outcome: Mapping[str, Any]) -> None:
-        """Store those, unless another sweep has finished the point meanwhile."""
-        with self.writing():
-            if self.outcome(folder)["status"] != "done":
-                write_json(folder / Job.FN_DOCUMENT, outcome)
-
-    def _open(self) -> signac.Project:
+    def create(self) -> None:
+        """Make the project, or bring one of an earlier version up to date."""
         config = self.out / _CONFIG
-        if not config.exists() or not config.read_bytes().partition(b"=")[2].strip():
-            config.parent.mkdir(exist_ok=True)
-            with tempfile.TemporaryDirectory(dir=self.out) as scratch, replacing(config) as partial:
-                signac.init_project(scratch)
-                Path(scratch, _CONFIG).replace(partial)
-        project = signac.Project(self.out)
-        path = Path(project.fn(project.FN_DOCUMENT))
-        document = _read(path)
-        if (version := document.get(_VERSION_KEY, 0)) < FORMAT_VERSION:
-            write_json(path, document | {_VERSION_KEY: FORMAT_VERSION})
-        elif version > FORMAT_VERSION:
+        for name in ("results.csv", "averages.csv", "study.json"):
+            if (self.out / name).exists() and not (config.parent.exists() or self._version()):
+                raise FileExistsError(
+                    f"{self.out} holds {name}, but no study. Choose another folder."
+                )
+        with self.writing():
+            version = self._version()
+            if not config.exists() or not config.read_bytes().partition(b"=")[2].strip():
+                config.parent.mkdir(exist_ok=True)
+                with tempfile.TemporaryDirectory(dir=self.out) as scratch, replacing(config) as new:
+                    signac.init_project(scratch)
+                    Path(scratch, _CONFIG).replace(new)
+            self.workspace.mkdir(exist_ok=True)
+            if version < FORMAT_VERSION:
+                write_json(
+                    self._document, read_json(self._document) | {_VERSION_KEY: FORMAT_VERSION}
+                )
+
+    def contents(self) -> Contents:
+        """Return those of study.json. Before version 3 the table, or else the jobs, tell them."""
+        if not self._version():
+            raise Error(f"{self.out} is not the folder of a sweep. Give the one with results.csv.")
+        if listed := read_json(self.out / "study.json"):
+            del listed["format_version"]
+            return Contents(**listed)
+        ids = sorted(path.parent.name for path in self.workspace.glob("*/signac_statepoint.json"))
+        if (table := self.out / "results.csv").exists():
+            with table.open(encoding="utf-8-sig", errors="replace", newline="") as file:
+                known = set(ids)
+                ids = [row["job"] for row in csv.DictReader(file) if row.get("job") in known] or ids
+        points = [Job.read(self.workspace / name).run for name in ids]
+        return Contents(points, ids, [{} for _ in ids])
+
+    def store(self, contents: Contents) -> None:
+        """Write study.json."""
+        write_json(self.out / "study.json", dict(format_version=FORMAT_VERSION, **asdict(contents)))
+
+    def _version(self) -> int:
+        version = read_json(self._document).get(_VERSION_KEY, 0)
+        if version > FORMAT_VERSION:
             raise Error(f"{self.out} was made by a newer hoomd_spinvel. Update this one.")
-        return project
-
-
-def _make(job: Job, point: Mapping[str, Any]) -> Path:
-    folder = Path(job.path)
-    try:
-        whole = _read(folder / Job.FN_STATE_POINT) == point
-    except ValueError:
-        whole = False
-    if not whole:
-        folder.mkdir(parents=True, exist_ok=True)
-        write_json(folder / Job.FN_STATE_POINT, point)
-    return folder
-
-
-def _read(path: Path) -> dict[str, Any]:
-    try:
-        return json.loads(path.read_bytes() or b"{}") if path.exists() else {}
-    except ValueError:
-        raise Error(f"{path} is damaged. Remove it, and run this again.") from None
+        return version

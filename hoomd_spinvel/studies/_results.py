@@ -1,77 +1,195 @@
-"""What a sweep returns and writes."""
+"""What a sweep returns, and what a stored one is opened as."""
 
-import io
-from collections.abc import Sequence
+import os
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from .._base.errors import Error
-from .._base.optional import require
-from .._io import replacing, write_csv
-from .._run import choose_device, single_rank
-from ..report import Page
-from ._plots import figures
-from ._point import result_of
-from ._pooling import Row
-from ._study import Study
-from ._tables import average_rows, columns_of, series_rows, varying
+from matplotlib.axes import Axes
 
-_MOST_NOTES = 100
+from .._base.definitions import checked_observables
+from .._base.errors import Error, tell
+from .._base.optional import require
+from . import _scaling
+from ._curves import draw
+from ._job import Job
+from ._measure import measure_in
+from ._outcome import Row
+from ._outputs import tally, write_outputs
+from ._pooling import add_flag
+from ._project import Contents, Project
+from ._replica import Replica, replicas_of
+from ._study import Study
+from ._tables import average_rows, names_in, series_rows, varying
+from ._target import Target
 
 
 class Results(list[Row]):
-    """The rows of results.csv, as a list of dicts. Only `sweep` makes one.
+    """The rows of results.csv, as a list of dicts. Only `sweep` and `open` make one.
 
     Attributes:
         averages: The rows of averages.csv, one for all seeds of each point.
-        series: The rows of series.csv.
         axes: The parameters in which the points differ, apart from the seed.
     """
 
-    def __init__(self, study: Study, out: Path, outcomes: Sequence[Row]) -> None:
-        self._study, self._out = study, out.resolve()
-        settings = list(map(columns_of, study.points))
-        whole = [setting | outcome for setting, outcome in zip(settings, outcomes, strict=True)]
-        super().__init__(
-            {k: v for k, v in row.items() if k not in ("code", "extra")} for row in whole
-        )
-        # Seeds share their setting of `steps`, but not the steps that they took.
-        pairs = zip(whole, settings, strict=True)
-        done = [row | row.get("extra", {}) | own for row, own in pairs if row["status"] == "done"]
-        self._names = list(
-            dict.fromkeys(name for row in settings for name in row if name != "seed")
-        )
-        self.axes = [name for name in varying(settings) if name not in ("seed", "start_digest")]
-        self.averages = average_rows(done, self._names)
-        self.series = list(
-            series_rows(done, [n for n in varying(settings) if n != "seed"], out / "workspace")
-        )
+    _contents: Contents | None = None
+
+    def __init__(self, study: Study, out: Path, outcomes: Sequence[Replica]) -> None:
+        super().__init__(replica.row() for replica in outcomes)
+        self._study, self._out, self._names = study, out.resolve(), names_in(outcomes)
+        self._done = [replica for replica in outcomes if replica.outcome.status == "done"]
+        self._differing = [n for n in varying([r.settings for r in outcomes]) if n != "seed"]
+        self.axes = [name for name in self._differing if name != "start_digest"]
+        self.averages = average_rows(self._done, self._names)
 
     def __repr__(self) -> str:
-        return f"{self._tally()}. See {self._out / 'report.html'}"
+        page = self._out / "report.html"
+        return f"{tally(self)}. See {page}" if page.exists() else f"{tally(self)}, in {self._out}"
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A pickle has the series, and does not need the folder for them."""
+        kept = {name: x for name, x in vars(self).items() if name not in ("_done", "_contents")}
+        return kept | dict(series=self.series)
+
+    @cached_property
+    def series(self) -> list[Row]:
+        """list[dict]: The rows of series.csv, which are read when they are first needed."""
+        return list(series_rows(self._done, self._differing))
+
+    def measure(
+        self,
+        observe: Mapping[str, Callable[..., Any]] | None = None,
+        /,
+        *,
+        jobs: int | None = None,
+        progress: bool = False,
+        **named: Callable[..., Any],
+    ) -> "Results":
+        """Return the results with further observables, taken from the stored trajectories.
+
+        They are averaged as if the study had had them, and the tables in the folder get them too.
+        What is measured is kept, so a call that was interrupted carries on. A function that has
+        changed is measured again.
+
+        Args:
+            observe: Names and functions, as in `protocols.anneal`.
+            jobs: The number of processes, or None for the usable cores if that pays.
+            progress: Whether to show a progress bar.
+            **named: The same as `observe`.
+
+        Example:
+            >>> cooling = sv.protocols.Cooling(steps=2000)
+            >>> study = sv.studies.grid(cooling, N=64, K=[0.1, 0.3], seed=range(2))
+            >>> results = sv.studies.sweep(study, "cooled")
+            >>> results = results.measure(fastest=lambda frame: abs(frame.velocity).max())
+            >>> [row["fastest"] > 0 for row in results.averages]
+            [True, True]
+        """
+        taken = {name for point in self._study.points for name in point} | set(self._names)
+        functions = checked_observables(observe, taken) | checked_observables(named, taken)
+        ids = [row["job"] for row in self]
+        project, points = Project(self._out), list(self._study.points)
+        mine = self._contents or Contents(points, ids, [{} for _ in ids])
+        measure_in([Job.read(project.workspace / name) for name in ids], functions, jobs, progress)
+        added = [name for name in functions if name not in mine.measured]
+        return publish(self._study, project, replace(mine, measured=mine.measured + added), False)
+
+    def plot(
+        self,
+        y: str,
+        x: str | None = None,
+        by: str | Sequence[str] | None = None,
+        ax: Axes | None = None,
+        *,
+        where: Mapping[str, Any] | None = None,
+        **style: Any,
+    ) -> Axes:
+        """Draw an average against an axis with error bars, or a curve with its errors as a band.
+
+        Args:
+            y: A column of `averages`, or a name in `series`.
+            x: A column of `averages`. By default it is the variable of a curve, and else the first
+                axis.
+            by: The axes that get a line for each of their values. All that still vary are added.
+            ax: Where to draw. By default it is a new figure.
+            where: The values to keep of some axes, as ``{"K": 0.1}``. A list keeps several, and a
+                function those for which it is true.
+            **style: Keywords of matplotlib's lines, such as `marker` or `color`.
+        """
+        return draw(self, y, x, by, ax, where or {}, style)
+
+    def crossings(
+        self,
+        y: str = "binder_cumulant",
+        x: str | None = None,
+        by: str = "N",
+        *,
+        where: Mapping[str, Any] | None = None,
+        dimension: float = 1,
+    ) -> _scaling.Crossings:
+        """Find a critical point where the curves of several sizes cross, and nu from their slopes.
+
+        Args:
+            y: A column that does not depend on the size at the critical point.
+            x: The axis along which that lies. By default it is the one axis beside the size.
+            by: The size.
+            where: As in `plot`.
+            dimension: The length is ``by ** (1 / dimension)``. For the usual nu from N, give 2.
+        """
+        return _scaling.crossings(_scaling.Data.of(self, y, x, by, where or {}, dimension))
+
+    def collapse(
+        self,
+        y: str,
+        x: str | None = None,
+        by: str = "N",
+        *,
+        where: Mapping[str, Any] | None = None,
+        dimension: float = 1,
+        critical_point: float | None = None,
+        nu: float | None = None,
+        exponent: float | None = None,
+    ) -> _scaling.Collapse:
+        """Fit y = L^exponent f((x - critical_point) L^(1/nu)), with one smooth f for all sizes.
+
+        Args:
+            y: A column. The exponent is -beta/nu for the polar order, and gamma/nu for the
+                susceptibility.
+            x: As in `crossings`.
+            by: As in `crossings`.
+            where: As in `plot`. Keep to the points near the transition.
+            dimension: As in `crossings`.
+            critical_point: A value to hold fixed. By default it is fitted.
+            nu: Likewise.
+            exponent: Likewise. Give 0 for the Binder cumulant.
+        """
+        data = _scaling.Data.of(self, y, x, by, where or {}, dimension)
+        return _scaling.collapse(data, critical_point, nu, exponent)
 
     def runs(self, **wanted: Any) -> list[Any]:
         """Return what the protocol returned, for each point that is done and has these values.
 
         Nothing is run again. `analysis.reweight` takes the list, as from ``runs(N=1024)``.
         """
+        from ._point import stored_result  # which needs HOOMD
+
         if unknown := set(wanted).difference(*self):
             raise Error(f"The results have no column {min(unknown)}.")
-        device = choose_device("cpu", 0, single_rank())
         return [
-            result_of(
-                self._study, point, folder=self._out / "workspace" / row["job"], device=device
-            )
-            for point, row in zip(self._study.points, self, strict=True)
+            stored_result(self._study, Job.read(self._out / "workspace" / row["job"]))
+            for row in self
             if row["status"] == "done" and all(row.get(k) == v for k, v in wanted.items())
         ]
 
     def to_pandas(self, table: str = "results") -> Any:
         """Return "results", "averages" or "series" as a `pandas.DataFrame`."""
-        tables = dict(results=list(self), averages=self.averages, series=self.series)
-        if table not in tables:
-            raise Error(f"table must be one of {', '.join(tables)}, not {table!r}.")
-        return require("pandas").DataFrame(tables[table])
+        if table not in ("results", "averages", "series"):
+            raise Error(f"table must be one of results, averages, series, not {table!r}.")
+        return require("pandas").DataFrame(
+            list(self) if table == "results" else getattr(self, table)
+        )
 
     def to_xarray(self) -> Any:
         """Return the averages and the series as an `xarray.Dataset` over the axes.
@@ -80,12 +198,14 @@ class Results(list[Row]):
         """
         require("xarray")
         axes, table = self.axes or ["K"], self.to_pandas("averages")
-        fixed = {n: self[0][n] for n in self._names if n not in axes and self[0].get(n) is not None}
-        data = table.drop(columns=set(self._names) - set(axes)).set_index(axes).to_xarray()
+        same = [n for n in self._names if n not in axes and table[n].nunique() <= 1]
+        fixed = {n: self[0][n] for n in same if self[0].get(n) is not None}
+        data = table.drop(columns=same).set_index(axes).to_xarray()
         for name, part in self.to_pandas("series").groupby("name") if self.series else ():
-            variable = part["variable"].iloc[0]
-            variable = f"{name}_{variable}" if variable in self._names else variable
-            part, along = part.rename(columns=dict(x=variable)), [variable] * bool(variable)
+            variable, along = part["variable"].iloc[0], []
+            if variable:
+                along = [f"{name}_{variable}" if variable in self._names else variable]
+                part = part.rename(columns=dict(x=along[0]))
             if (part["index"] != "").all():
                 index = part["index"].str.split(expand=True).astype(int).add_prefix(f"{name}_")
                 part, along = part.join(index), [*along, *index]
@@ -95,43 +215,42 @@ class Results(list[Row]):
             data = data.merge(named.to_xarray(), join="outer", compat="no_conflicts")
         return data.assign_attrs(fixed)
 
-    def _write(self) -> None:
-        write_csv(self._out / "results.csv", self)
-        write_csv(self._out / "averages.csv", self.averages)
-        if self.series:
-            write_csv(self._out / "series.csv", self.series)
-        page = Page(self._out.name)._add_text(f"{self._tally()}. The numbers are in averages.csv.")
-        if notes := self._warnings():
-            more = [f"There are {len(notes) - _MOST_NOTES} more in the tables."] * (
-                len(notes) > _MOST_NOTES
-            )
-            page._add_text("", "Warnings")._add_list(notes[:_MOST_NOTES] + more)
-        page._add_text("On a map, a red cross marks a point that is flagged.", "Curves and maps")
-        for name, figure in figures(self.averages, self.series, self.axes):
-            figure.savefig(image := io.BytesIO(), format="png", dpi=110)
-            with replacing(self._out / f"{name}.png") as partial:
-                partial.write_bytes(image.getvalue())
-            page._add_figure(image.getvalue(), name.replace("_", " "))
-        page.save(self._out / "report.html")
 
-    def _tally(self) -> str:
-        statuses = [row["status"] for row in self]
-        tally = ", ".join(f"{statuses.count(s)} {s}" for s in dict.fromkeys(statuses))
-        flagged = sum(bool(row["flags"]) for row in self.averages)
-        over = f" over {', '.join(self.axes)}" if self.axes else ""
-        return f"A sweep{over}: {tally or 'no points'}; {flagged} flagged"
+def open(folder: str | os.PathLike) -> Results:
+    """Return the results of the study that was last swept in a folder, as far as it has come.
 
-    def _warnings(self) -> list[str]:
-        def place(row: Row) -> str:
-            names = [name for name in (*self.axes, "seed") if name in row] or ["K"]
-            return ", ".join(f"{name} = {row[name]}" for name in names)
+    It runs nothing and writes nothing, so the sweep may still be at work. It needs neither HOOMD
+    nor the study's code. The warnings of the sweep as a whole are repeated.
+    """
+    project = Project(Path(folder))
+    contents = project.contents()
+    results, amiss = _read(Study(tuple(contents.points)), project, contents)
+    for note in contents.notes + amiss:
+        tell(note)
+    return results
 
-        failed_first = sorted(self, key=lambda row: row["status"] != "failed")
-        said = [
-            f"{place(row)} ({row['status']}): {row['message']}"
-            for row in failed_first
-            if row["message"]
-        ]
-        failed = sum(row["status"] == "failed" for row in self)
-        flags = [f"{place(row)}: {row['flags']}." for row in self.averages if row["flags"]]
-        return said[:failed] + flags + said[failed:]
+
+def publish(study: Study, project: Project, contents: Contents, takes_over: bool = True) -> Results:
+    """Read the results and write the outputs, unless those are another study's and are to stay."""
+    with project.writing():
+        listed = project.contents()
+        is_listed = contents.has_points_of(listed)
+        measured = list(dict.fromkeys(listed.measured + contents.measured))
+        contents = replace(listed if is_listed and not takes_over else contents, measured=measured)
+        results, amiss = _read(study, project, contents)
+        if is_listed or takes_over:
+            project.store(contents)
+            write_outputs(results, results._out, contents.notes + amiss)
+    for note in amiss:
+        tell(note)
+    return results
+
+
+def _read(study: Study, project: Project, contents: Contents) -> tuple[Results, list[str]]:
+    replicas, amiss = replicas_of(contents, project.workspace.resolve())
+    results = Results(study, project.out, replicas)
+    results._contents = contents
+    for row in results.averages if contents.target else ():
+        if Target(**contents.target).shortfall(row) > 1:  # type: ignore[arg-type]
+            add_flag(row, "target not met")
+    return results, amiss

@@ -112,7 +112,7 @@ def test_a_sample(disk, tmp_path, stride):
 
 @strides(7919, 509)
 def test_a_sweep(disk, tmp_path, monkeypatch, stride):
-    monkeypatch.setattr("hoomd_spinvel.studies._plots._PLOTTED", ["magnetization"])  # for speed
+    monkeypatch.setattr("hoomd_spinvel.studies._overview.names_of", lambda _: [])  # for speed
     study = sv.studies.grid(Cooling(steps=20, frame_period=10), N=20, K=[0.1, 0.3])
 
     def call(out):

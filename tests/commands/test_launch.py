@@ -13,7 +13,7 @@ import hoomd_spinvel as sv
 from hoomd_spinvel._base.launch import launch
 from hoomd_spinvel._io import locked
 from hoomd_spinvel._run import choose_device
-from hoomd_spinvel.studies import _sweep
+from hoomd_spinvel.studies import _work
 
 
 @pytest.mark.parametrize(
@@ -89,9 +89,9 @@ def test_auto_keeps_a_small_system_on_the_cpu(three_cards):
 )
 def test_the_workers_of_a_sweep(three_cards, monkeypatch, tmp_path, device, expected):
     seen = []
-    monkeypatch.setattr(_sweep, "distribute", lambda _, workers, *rest: seen.extend(workers) or [])
+    monkeypatch.setattr(_work, "distribute", lambda _, workers, *rest: seen.extend(workers) or [])
     sv.studies.sweep(sv.studies.grid(N=20_000, K=0.1), tmp_path, jobs=2, device=device)
-    assert [(worker.device, worker.card) for worker in seen] == expected
+    assert [(seat.device, seat.card) for _, seat in seen] == expected
 
 
 def test_a_large_run_is_not_cut_into_short_pieces(monkeypatch):

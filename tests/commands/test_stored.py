@@ -2,7 +2,6 @@
 
 import json
 import shutil
-import sys
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -146,9 +145,6 @@ def test_a_sweep_of_a_users_system_carries_on_with_no_warning_of_changed_code(se
         np.testing.assert_array_equal(np.load(path)[: len(earlier)], earlier)
 
 
-@pytest.mark.skipif(
-    sys.version_info[:2] != (3, 12), reason="the stored code is that of Python 3.12"
-)
 def test_a_true_change_of_that_code_is_still_noticed(second):
     folder = second / "walled"
     code = folder / "walled.py"

@@ -13,9 +13,11 @@ from test_systems import BRIEF, Paramagnet
 
 import hoomd_spinvel as sv
 from hoomd_spinvel.protocols import Cooling, Fluid, Quenching
-from hoomd_spinvel.studies._pooling import flag_starts, over_seeds
+from hoomd_spinvel.studies import _pooling
+from hoomd_spinvel.studies._outcome import outcome_from
 
 pytestmark = pytest.mark.filterwarnings("ignore:Of .* some are flagged")
+POINT = dict(N=1000, kT=0.2)
 SCHEDULE = "[schedule]\ndt = 0.02\nrelax_steps = 4000\ntolerance = 1\nsample_steps = 4000\n"
 
 
@@ -170,8 +172,11 @@ def test_a_sweep_over_two_parameters_draws_a_map(tmp_path):
 
 
 def short_runs(seeds, length, tau, offset=0.0):
-    """Rows of runs whose m is normal about 0.7, with the variance 0.05^2, and slow."""
-    a, rng, rows = np.exp(-1 / tau), np.random.default_rng(0), []
+    """Outcomes of runs whose m is normal about 0.7, with the variance 0.05^2, and slow.
+
+    They are read from documents of version 2, which hold the responses and no moments.
+    """
+    a, rng, outcomes = np.exp(-1 / tau), np.random.default_rng(0), []
     for _ in range(seeds):
         noise = rng.normal(0, 0.05, length) * np.r_[1, np.full(length - 1, np.sqrt(1 - a * a))]
         m = 0.7 + offset + signal.lfilter([1], [1, -a], noise)
@@ -181,11 +186,17 @@ def short_runs(seeds, length, tau, offset=0.0):
             binder_cumulant=sv.analysis.binder_cumulant(m),
             specific_heat=sv.analysis.susceptibility(m, 1000, 0.2**2),
         )
-        row = dict(N=1000, kT=0.2, spin_temperature=0.2, converged=True, state="polar")
+        row = dict(status="done", converged=True, state="polar", fluctuating_energy=m.mean())
+        row |= dict(spin_temperature=0.2, translational_temperature=0.2, speed=0)
         row |= dict(independent_samples=found["magnetization"].independent_samples)
-        row |= dict(fluctuating_energy=m.mean(), **{name: x.value for name, x in found.items()})
-        rows.append(row | {f"{name}_error": x.error for name, x in found.items()})
-    return rows
+        row |= dict(measured_energy_per_particle=0, **{name: x.value for name, x in found.items()})
+        row |= {f"{name}_error": x.error for name, x in found.items()}
+        outcomes.append(outcome_from(row, POINT))
+    return outcomes
+
+
+def over_seeds(outcomes):
+    return _pooling.over_seeds(outcomes, POINT)
 
 
 def test_moments_are_pooled_over_seeds():
@@ -194,7 +205,10 @@ def test_moments_are_pooled_over_seeds():
     exact = dict(susceptibility=12.5, specific_heat=62.5, binder_cumulant=1 - m4 / (3 * m2**2))
     for name, value in exact.items():
         assert abs(pooled[name] - value) < 4 * pooled[f"{name}_error"]
-        assert abs(np.mean([row[name] for row in rows]) - value) > 4 * pooled[f"{name}_error"]
+        assert (
+            abs(np.mean([row.numbers[name].value for row in rows]) - value)
+            > 4 * pooled[f"{name}_error"]
+        )
     assert "too few samples" in pooled["flags"]
     # Each run's mean has the variance 0.568 of one sample's, so it is worth 1.76 samples.
     assert pooled["independent_samples"] == pytest.approx(200 / 0.568, rel=4 * (2 / 200) ** 0.5)
@@ -205,7 +219,7 @@ def test_seeds_and_starts_that_disagree_are_flagged():
     assert over_seeds(good)["flags"] == ""
     assert over_seeds(good[:5] + other[5:])["flags"] == "seeds disagree"
     for second, flags in ((good[3:], ""), (other[3:], "starts disagree")):
-        flag_starts(rows := [over_seeds(good[:3]), over_seeds(second)])
+        _pooling.flag_starts(rows := [over_seeds(good[:3]), over_seeds(second)])
         assert [row["flags"] for row in rows] == [flags] * 2
 
 

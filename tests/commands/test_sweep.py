@@ -79,7 +79,7 @@ def test_a_failed_point_does_not_stop_the_rest(study, capsys):
 def test_a_killed_worker_does_not_stop_the_rest(study):
     def kill_one():
         started(study)
-        multiprocessing.active_children()[0].kill()
+        os.kill(multiprocessing.active_children()[0].pid, signal.SIGKILL)
 
     study.write_text(SLOW)
     threading.Thread(target=kill_one).start()
@@ -148,7 +148,8 @@ def test_files_saved_on_windows(study, encoding):
         ("kT", "kt", "Did you mean 'kT'?"),
         ("seed = [0, 1]", "P = 0", "Did you mean 'momentum_per_particle'?"),
         ("zeta", "final_kT", "no key 'final_kT'"),
-        ("seed = [0, 1]", "dt = 0.01", "in the schedule"),
+        ("seed = [0, 1]", "zeta = 0.9", "both in [grid] and in [schedule]"),
+        ("zeta = 0.5", "zeta = [0.5, 0.6]", "below the line [grid]"),
         ("zeta", "density", "below a line [grid]"),
         ("sample_steps", "steps", "Did you mean 'sample_steps'?"),
         ("seed = [0, 1]", "h = [0, 0]", "write [[x, y]]"),
@@ -166,7 +167,7 @@ def test_files_saved_on_windows(study, encoding):
         ("seed = [0, 1]", "energy_per_particle = 0", "Keep one"),
         ("seed = [0, 1]", "start = 'vortex'", "start must be one of"),
         ("0.4]", "0.4", "line 5"),
-        ("[grid]", "format_version = 3\n[grid]", "newer"),
+        ("[grid]", "format_version = 4\n[grid]", "newer"),
     ],
 )
 def test_a_mistake_is_named_before_anything_runs(study, capsys, old, new, message):

@@ -268,7 +268,7 @@ def test_results_pickle_print_and_convert():
     assert set(table["texture"]) == {"polar"} and table["correlation_1"].min() > 0.9
 
     m = sv.analysis.Estimate(0.12345, 0.002, 50)
-    assert (f"{m:.2f}", f"{m}", float(m), round(m, 1)) == ("0.12", "0.12345 ± 0.002", 0.12345, 0.1)
+    assert (f"{m:.2f}", f"{m}", float(m), round(m, 1)) == ("0.12", "0.123(2)", 0.12345, 0.1)
     field = sv.analysis.magnetization_field(result.snapshot, 1.0)
     np.testing.assert_array_equal(field.to_xarray()["mean_y"], field.values[..., 1])
 

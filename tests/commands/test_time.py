@@ -128,7 +128,8 @@ def test_the_phase_map_tells_separation_from_a_flock(tmp_path, visit):
     }
     page = visit(tmp_path / "report.html")
     assert page.get_by_alt_text("phase map").evaluate("image => image.naturalWidth") > 500
-    assert "kT = 0.015, density = 1.0: too few samples." in page.locator("li").all_text_contents()
+    flagged = page.locator("li", has_text="too few samples.").text_content()
+    assert flagged.startswith("kT = 0.015, density = 1.0; ")
 
 
 def test_a_sweep_averages_functions_of_distance_and_numbers(tmp_path):

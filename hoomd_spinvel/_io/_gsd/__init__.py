@@ -6,6 +6,7 @@ from ._salvage import is_gsd
 from ._scene import SceneWriter
 from ._state import (
     fingerprints,
+    log_of,
     read_checkpoint,
     read_topology,
     restore,
@@ -20,6 +21,7 @@ __all__ = [
     "append_frame",
     "fingerprints",
     "is_gsd",
+    "log_of",
     "opened_by_gsd",
     "read_checkpoint",
     "read_topology",

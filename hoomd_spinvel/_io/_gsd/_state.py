@@ -74,6 +74,11 @@ def read_checkpoint(path: Path, newest_version: int) -> tuple[list[Chunks], dict
     return states, record
 
 
+def log_of(chunks: Chunks) -> dict[str, NDArray]:
+    """Return the logged quantities of a state."""
+    return {name.removeprefix("log/"): x for name, x in chunks.items() if name.startswith("log/")}
+
+
 def restore(snapshot: Any, chunks: Chunks) -> None:
     """Fill an empty snapshot from `state_chunks`."""
     snapshot.configuration.box = chunks["configuration/box"]

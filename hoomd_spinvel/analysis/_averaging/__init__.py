@@ -8,15 +8,18 @@ from ._driver import Driver, Task
 from ._ensemble import (
     FEWEST_SAMPLES,
     Configurations,
+    bath_kT,
     fluctuating_energy,
     has_bath,
-    isolated_specific_heat,
     jackknife_error,
 )
 from ._functions import accumulate, accumulated, measure, of_trajectory, takes_trajectory, task_of
 from ._lags import Lagged, OverOrigins, collective
+from ._moments import binder_cumulant_from, specific_heat_from, susceptibility_from
+from ._observed import observed_in
 from ._reweight import FreeEnergy, Reweighting, reweight
-from ._statistics import Estimate, binder_cumulant, mean, susceptibility, time_average
+from ._statistics import Estimate, binder_cumulant, mean, of_means, susceptibility, time_average
+from ._workers import use_one_thread
 
 __all__ = [
     "FEWEST_SAMPLES",
@@ -37,19 +40,25 @@ __all__ = [
     "TimeCurve",
     "accumulate",
     "accumulated",
+    "bath_kT",
     "binder_cumulant",
+    "binder_cumulant_from",
     "collective",
     "fluctuating_energy",
     "has_bath",
-    "isolated_specific_heat",
     "jackknife_error",
     "mean",
     "measure",
+    "observed_in",
+    "of_means",
     "of_trajectory",
     "ratio_with_errors",
     "reweight",
+    "specific_heat_from",
     "susceptibility",
+    "susceptibility_from",
     "takes_trajectory",
     "task_of",
     "time_average",
+    "use_one_thread",
 ]

@@ -16,6 +16,10 @@ class CurveLike:
         """Return it as a `Curve`."""
         raise NotImplementedError
 
+    def _fitted(self) -> dict[str, Any]:
+        """Return what is read off it, by name: numbers, estimates and further curves."""
+        return {}
+
     def to_pandas(self) -> Any:
         """Return it as a `pandas.DataFrame`.
 

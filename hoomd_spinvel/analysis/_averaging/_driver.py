@@ -1,5 +1,6 @@
 """Reads each frame once, and hands it to any number of accumulators."""
 
+import itertools
 import time
 from collections import deque
 from collections.abc import Generator, Iterator, Mapping, Sequence
@@ -13,12 +14,11 @@ import cloudpickle
 from ..._base.checks import Count
 from ..._base.errors import Error, tell
 from ..._base.launch import usable_cores
+from ..._base.pool import SECONDS_WORTH_SHARING, pool
 from .._frames import Frame, Run, all_particles, by_id, runs_of
 from ._accumulator import Accumulator, Once
 from ._clock import replaced_frames
-from ._workers import measure_aside, measure_each, start_workers
-
-_SECONDS_WORTH_SHARING = 5  # starting the workers takes one or two
+from ._workers import measure_aside, measure_each, use_one_thread
 
 
 @dataclass(eq=False)
@@ -141,7 +141,7 @@ class Driver:
             results = measure_each([(task.accumulator, view) for task, view in turn.views.items()])
             if self._jobs is None:
                 seconds_left = (time.perf_counter() - clock) * turn.frames_left
-                self._jobs = usable_cores() if seconds_left > _SECONDS_WORTH_SHARING else 1
+                self._jobs = usable_cores() if seconds_left > SECONDS_WORTH_SHARING else 1
             yield turn, results
             if self._jobs > 1 and not turn.is_near_end:
                 yield from self._measured_aside(turns, self._jobs)
@@ -158,10 +158,10 @@ class Driver:
                 tell(message)
             return turn, results
 
-        with start_workers(jobs) as workers:
-            for turn in turns:
+        with pool(jobs, use_one_thread) as workers:
+            for turn, worker in zip(turns, itertools.cycle(workers)):
                 work = [(self._prepared[task], view) for task, view in turn.views.items()]
-                pending.append((turn, workers.submit(measure_aside, work)))
+                pending.append((turn, worker.submit(measure_aside, work)))
                 if len(pending) > 2 * jobs:
                     yield earliest()
             while pending:

@@ -51,6 +51,11 @@ def has_bath(parameters: Mapping[str, Any]) -> bool:
     return parameters.get("kT") is not None and not parameters.get("constant_energy")
 
 
+def bath_kT(parameters: Mapping[str, Any]) -> float | None:
+    """Return the temperature of that bath, if there was one."""
+    return parameters["kT"] if has_bath(parameters) else None
+
+
 def fluctuating_energy(series: Mapping[str, Any], parameters: Mapping[str, Any]) -> NDArray:
     """Return the energy per particle whose variance gives the heat capacity in a run's ensemble."""
     N, alpha = parameters["particles"], parameters.get("bath_velocity")
@@ -60,12 +65,6 @@ def fluctuating_energy(series: Mapping[str, Any], parameters: Mapping[str, Any])
         return series["energy_per_particle"]
     momentum = Configurations.of(series, parameters).momentum
     return series["energy_per_particle"] - momentum @ alpha / N
-
-
-def isolated_specific_heat(spread: Any, N: int) -> Any:
-    """Return C/N from N var(E_kin) / mean(E_kin)^2, after Lebowitz, Percus and Verlet (1967)."""
-    kinetic = 1.5 - 1 / N
-    return kinetic / (1 - kinetic * spread)
 
 
 def jackknife_error(values: NDArray) -> NDArray:

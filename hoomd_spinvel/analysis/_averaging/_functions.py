@@ -79,8 +79,7 @@ def measure(
             `functools.partial`. One of your own gets each frame, and its results come as a list.
             If it is marked with `of_trajectory`, it gets all frames in a pass of its own. So does
             one that has options of `as_frame` for itself, such as `types`.
-        jobs: The number of processes, or None for the usable cores if that pays. With any other
-            than 1, a script must call this under ``if __name__ == "__main__":``.
+        jobs: The number of processes, or None for the usable cores if that pays.
         progress: Whether to show a progress bar.
         **options: As in `as_frame`.
 

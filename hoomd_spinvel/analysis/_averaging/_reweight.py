@@ -17,6 +17,7 @@ from .._geometry import connected_groups
 from ._curves import Curve, CurveLike
 from ._ensemble import FEWEST_SAMPLES, Configurations, has_bath, jackknife_error
 from ._mbar import log_mixture, overlaps, solve
+from ._moments import binder_cumulant_from, specific_heat_from, susceptibility_from
 from ._statistics import Estimate, mean
 
 _BLOCKS = 16  # of time, for the jackknife
@@ -268,11 +269,12 @@ class Reweighting:
                 energy = states.potential + states.mass * np.dot(alpha, alpha) / 2
             return lambda mean: (mean(energy) + kinetic * kT) / N
         if name == "specific_heat":
-            return lambda mean: (mean((energy - mean(energy)) ** 2) / kT**2 + kinetic) / N
+            e = energy / N
+            return lambda mean: specific_heat_from(mean(e), _variance(mean, e), N, kT) + kinetic / N
         if name == "susceptibility":
-            return lambda mean: N * (mean(m**2) - mean(m) ** 2) / kT
+            return lambda mean: susceptibility_from(_variance(mean, m), N, kT)
         if name == "binder_cumulant":
-            return lambda mean: 1 - mean(m**4) / (3 * mean(m**2) ** 2)
+            return lambda mean: binder_cumulant_from(mean(m**2), mean(m**4))
         if name == "speed" and alpha is None:
             x = np.hypot(*states.velocity(K).T)
         elif name == "helicity_modulus":
@@ -283,6 +285,10 @@ class Reweighting:
         elif (x := self._known(name)).dtype.kind == "U":
             raise Error(f"{name} is a series of words. Use free_energy.")
         return lambda mean: mean(x)
+
+
+def _variance(mean: Average, x: NDArray) -> Any:
+    return mean((x - mean(x)) ** 2)
 
 
 def _check_alike(runs: list[Any]) -> None:

@@ -1,5 +1,7 @@
 """Averages of correlated time series, with error bars."""
 
+import math
+from collections.abc import Callable
 from dataclasses import astuple, dataclass
 from typing import Any
 
@@ -9,6 +11,7 @@ from scipy import fft
 
 from ..._base.checks import Count, Number
 from ..._base.errors import Error
+from ._moments import binder_cumulant_from, susceptibility_from
 
 _WINDOW = 6  # correlation times over which the autocorrelation is summed
 
@@ -17,8 +20,8 @@ _WINDOW = 6  # correlation times over which the autocorrelation is summed
 class Estimate:
     """A value and its standard error.
 
-    `float` and format specifications take the value, and `str` shows both. For a series of arrays,
-    each attribute is an array.
+    `float` and format specifications take the value, and `str` shows both, as 0.808(6). For a
+    series of arrays, each attribute is an array.
 
     Attributes:
         value: The estimate.
@@ -34,7 +37,7 @@ class Estimate:
     def __str__(self) -> str:
         if np.ndim(self.value):
             return f"an array of the shape {np.shape(self.value)}, with errors"
-        return f"{self.value:.6g} ± {self.error:.2g}"
+        return _with_error(self.value, self.error)
 
     def __format__(self, specification: str) -> str:
         return format(self.value, specification) if specification else str(self)
@@ -82,7 +85,7 @@ def time_average(series: ArrayLike) -> Estimate:
 def susceptibility(magnetization: ArrayLike, N: int, kT: float) -> Estimate:
     """Return N (<m^2> - <m>^2) / kT, from a series of lengths m (n,) or of mean spins (n, 2)."""
     m = _lengths(magnetization)
-    return mean(Count("N")(N) / Number("kT", above=0)(kT) * (m - m.mean()) ** 2)
+    return mean(susceptibility_from((m - m.mean()) ** 2, Count("N")(N), Number("kT", above=0)(kT)))
 
 
 def binder_cumulant(magnetization: ArrayLike) -> Estimate:
@@ -91,11 +94,32 @@ def binder_cumulant(magnetization: ArrayLike) -> Estimate:
     It takes the same series as `susceptibility`.
     """
     square = _lengths(magnetization) ** 2
-    m2, m4 = square.mean(), np.mean(square**2)
-    if m2 == 0:
+    if not square.any():
         return Estimate(np.nan, np.nan, np.nan)
-    first_order = (2 * m4 / m2 * square - square**2) / (3 * m2**2)
-    return _estimate(1 - m4 / (3 * m2**2), first_order)
+    return of_means(binder_cumulant_from, square, square**2)
+
+
+def of_means(function: Callable[..., Any], *series: NDArray) -> Estimate:
+    """Return an analytic function of the means of some series, with its error to first order."""
+    means, step = [x.mean() for x in series], 1e-30
+    # A small imaginary step gives the derivative along each sample's deviation, without round-off.
+    shifted = (m + 1j * step * (x - m) for m, x in zip(means, series, strict=True))
+    return _estimate(function(*means), function(*shifted).imag / step)
+
+
+def _with_error(value: Any, error: float) -> str:
+    """Write a value with the error of its last digits: one digit, or two if it begins with 1."""
+    if not np.isfinite(value) or error == 0:
+        return f"{value:.6g}"
+    if isinstance(value, complex) or not np.isfinite(error):
+        return f"{value:.6g} ± {error:.2g}"
+    last = math.floor(math.log10(error))  # the power of ten of the last digit
+    if error < 1.95 * 10.0**last:
+        last -= 1
+    digits, first = round(error / 10.0**last), math.floor(math.log10(max(abs(value), error)))
+    if last <= 0 and first >= -4:
+        return f"{round(value, -last) + 0.0:.{-last}f}({digits})"
+    return f"{value / 10.0**first:.{first - last}f}({digits})e{first}"
 
 
 def _series(series: ArrayLike) -> NDArray:

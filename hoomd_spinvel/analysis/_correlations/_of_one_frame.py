@@ -51,6 +51,9 @@ class Correlation(CurveLike):
         bracket = [below[0], below[0] - 1]
         return float(np.interp(1 / np.e, values[bracket], r[bracket]))
 
+    def _fitted(self) -> dict[str, Any]:
+        return dict(length=self.length)
+
 
 def spin_correlation(
     frame: Any, *, bin_width: float | None = None, connected: bool = False, symmetry: int = 1

@@ -50,6 +50,11 @@ class SpatialCorrelation(Curve):
         k = int(np.argmax(values < 0))
         return float(np.interp(0, values[[k, k - 1]], r[[k, k - 1]])) if k else np.inf
 
+    def _fitted(self) -> dict[str, Any]:
+        return {
+            name: getattr(self, name) for name in ("length", "integral_length", "zero_crossing")
+        }
+
 
 @of_trajectory
 @accumulated

@@ -38,9 +38,13 @@ class Spectrum(Curve):
     def dispersion(self) -> Any:
         """Return the fitted waves as a `pandas.DataFrame`."""
         columns = dict(q=self.q)
-        for name, error in zip(("frequency", "damping", "shift"), self.fit_errors, strict=True):
-            columns |= {name: getattr(self, name), f"{name}_error": error}
+        for name, curve in self._fitted().items():
+            columns |= {name: curve.values, f"{name}_error": curve.errors}
         return data_frame(columns)
+
+    def _fitted(self) -> dict[str, Any]:
+        errors = zip(("frequency", "damping", "shift"), self.fit_errors, strict=True)
+        return {name: Curve(self.q, getattr(self, name), e, ("q", name)) for name, e in errors}
 
 
 @of_trajectory

@@ -33,6 +33,9 @@ class SlabProfile(Curve):
     gas: Estimate = None  # type: ignore[assignment]
     interface: float = np.nan
 
+    def _fitted(self) -> dict[str, Any]:
+        return dict(liquid=self.liquid, gas=self.gas, interface=self.interface)
+
 
 @of_trajectory
 @accumulated

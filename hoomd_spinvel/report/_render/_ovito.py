@@ -1,4 +1,4 @@
-"""Frames for OVITO: each spin is a particle in the shape of an arrow, and each defect a ball."""
+"""Frames for OVITO: each particle has the shape of an arrow or a rod, and each defect of a ball."""
 
 import numpy as np
 
@@ -7,6 +7,7 @@ from ...analysis import Frame
 from .._measure import Findings
 
 _ARROW = np.array([(-5, -0.7), (1, -0.7), (1, -2.2), (5, 0), (1, 2.2), (1, 0.7), (-5, 0.7)]) / 11
+_ROD = np.array([(-5, -0.7), (5, -0.7), (5, 0.7), (-5, 0.7)]) / 11
 
 
 class Scene(SceneWriter):
@@ -19,8 +20,9 @@ class Scene(SceneWriter):
             shape, theta, spins = self.ball(size), np.zeros(frame.N), np.zeros((frame.N, 2))
             places, charges, tracks = np.zeros((0, 2)), np.zeros(0), np.zeros(0, dtype=int)
         else:
-            shape, theta, spins = self.polygon(size * _ARROW), frame.angle, frame.spins
             defects, tracks = found.links.defects, found.links.tracks
+            outline = _ARROW if defects.symmetry == 1 or frame.is_phase else _ROD
+            shape, theta, spins = self.polygon(size * outline), frame.angle, frame.spins
             places, charges = defects.positions, defects.charges
 
         types = [(name, shape) for name in frame.types]

@@ -18,7 +18,8 @@ def report_page(
 ) -> Page:
     """Return the page, with the warnings that the analysis gave."""
     page, (last, found) = Page(title), digest.last
-    order = order_name(found.defects.symmetry if found.defects is not None else 1)
+    symmetry = found.defects.symmetry if found.defects is not None else 1
+    order = order_name(symmetry)
     reel.add_to(page)
     if notes:
         page._add_text("", "Warnings")._add_list(notes)
@@ -26,7 +27,8 @@ def report_page(
     page._add_text("These and more are in frames.csv.", "In time")
     page._add_figure(_time_series(digest, order), "The numbers of each frame against time")
     page._add_text("", "Last frame")
-    page._add_figure(_last_fields(last, request.sigma_for(last)), "Spins, density and flow")
+    fields = _last_fields(last, request.sigma_for(last), symmetry)
+    page._add_figure(fields, "Spins, density and flow")
     if digest.correlations() or digest.paths.frames:
         text = (
             "The correlations are means over the frames, and are in correlations.csv. Their length "
@@ -110,11 +112,11 @@ def _time_series(digest: Digest, order: str) -> Figure:
     return figure
 
 
-def _last_fields(frame: Frame, sigma: float) -> Figure:
+def _last_fields(frame: Frame, sigma: float, symmetry: int) -> Figure:
     figure, axes = _panels(1 + (frame.angle is not None) + (frame.velocity is not None))
     shape = drawn_shape(frame, sigma, 300**2)
     if frame.angle is not None:
-        plot.spins(frame, axes.pop(0)).set_title("spins")
+        plot.spins(frame, axes.pop(0), symmetry=symmetry).set_title("spins")
     plot.field(analysis.density_field(frame, sigma, shape=shape), axes[0]).set_title("density")
     if frame.velocity is not None:
         flow = analysis.velocity_field(frame, sigma, shape=shape)

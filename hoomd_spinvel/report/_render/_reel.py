@@ -7,7 +7,8 @@ import matplotlib
 import numpy as np
 from numpy.typing import NDArray
 
-from ...analysis import Field, Frame, Links
+from ... import spin
+from ...analysis import Field, Frame, Links, phases
 from .._measure import MOST_CELLS, Findings, Row
 from ._html import Page
 
@@ -67,7 +68,7 @@ class Reel:
             dict(
                 field=_packed(_levels(field).T, "u1"),
                 density=_packed(np.clip(255 * field.density / self._densest, 0, 255).T, "u1"),
-                particles=_packed(_particles(frame), "<i2"),
+                particles=_packed(_particles(frame, field.symmetry), "<i2"),
                 defects=_packed(_defects(found.links), "<f4"),
                 index=frame.index,
                 step=str(frame.step),
@@ -137,11 +138,11 @@ def _levels(field: Field) -> NDArray:
     return np.rint(np.nan_to_num((angle + np.pi) / (2 * np.pi) * 254, nan=_NO_DIRECTION))
 
 
-def _particles(frame: Frame) -> NDArray:
+def _particles(frame: Frame, symmetry: int) -> NDArray:
     """Return the place, the spin and the velocity of the same particles in every frame."""
     shown = np.argsort(frame.ids * 0.6180339887498949 % 1)[:_MOST_ARROWS]
     nothing = np.zeros((frame.N, 2))
-    spins = nothing if frame.angle is None else frame.spins
+    spins = nothing if frame.angle is None else spin.vector(phases(frame, symmetry) / symmetry)
     velocity = nothing if frame.velocity is None else frame.velocity
     velocity = velocity / (np.sqrt(2 * np.mean(velocity**2)) or 1)
     places = frame.box.fractions(frame.position[shown]) - frame.box.offset

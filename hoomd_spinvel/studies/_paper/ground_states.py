@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 
 from ... import analysis, plot, spin
 from ...protocols import Cooling
-from .._study import grid
+from .._grid import grid
 from .task import Claim, Findings, Task
 
 _COUPLINGS = (0.1, 0.3, 0.5, 1.0)

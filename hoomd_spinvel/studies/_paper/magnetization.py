@@ -8,7 +8,8 @@ from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
 from ...protocols import Sampling
-from .._study import Study, grid
+from .._grid import grid
+from .._study import Study
 from .._tables import grouped
 from .task import Claim, Findings, Task
 

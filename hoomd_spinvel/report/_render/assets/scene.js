@@ -91,8 +91,8 @@ class Scene {
     const outline = new Path2D();
     for (const map of images) outline.addPath(new Path2D("M-.5 -.5h1v1h-1z"), map);
     this.stroke(pen, outline, "#8888", 1);
-    if (layers.velocities) this.arrows(pen, images, 4, "#1565c0");
-    if (layers.spins) this.arrows(pen, images, 2, "#c62828");
+    if (layers.velocities) this.arrows(pen, images, 4, "#1565c0", true);
+    if (layers.spins) this.arrows(pen, images, 2, "#c62828", this.reel.symmetry === 1);
     if (layers.defects) this.defects(pen, images, index);
   }
 
@@ -117,7 +117,7 @@ class Scene {
   }
 
   // A particle is six numbers: its place, its spin and its velocity.
-  arrows(pen, images, column, color) {
+  arrows(pen, images, column, color, withHeads) {
     const all = this.shown.particles, path = new Path2D(), unit = (0.8 * this.shown.spacing * this.scale()) / 4096;
     for (const map of images) {
       for (let k = 0; k < all.length; k += 6) {
@@ -126,6 +126,7 @@ class Scene {
         const u = unit * all[k + column], v = -unit * all[k + column + 1], x = p.x + u / 2, y = p.y + v / 2;
         path.moveTo(x - u, y - v);
         path.lineTo(x, y);
+        if (!withHeads) continue;
         path.moveTo(x - 0.3 * u - 0.2 * v, y - 0.3 * v + 0.2 * u);
         path.lineTo(x, y);
         path.lineTo(x - 0.3 * u + 0.2 * v, y - 0.3 * v - 0.2 * u);

@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .. import _io
 from .._base.errors import Error
+from ._files import writing_to
+from ._series import append_rows, read_rows
 
 _LONGEST_TEXT = 16
 
@@ -18,7 +19,7 @@ class Series:
 
     def __init__(self, path: Path | None, stored: int) -> None:
         self._path, self._stored = path, stored
-        self._dtype = _io.read_rows(path, stored).dtype if path and stored else None
+        self._dtype = read_rows(path, stored).dtype if path and stored else None
         self.waiting = bytearray()
 
     def __len__(self) -> int:
@@ -30,27 +31,28 @@ class Series:
         if self._dtype is None:
             columns = [(name, _kind(name, a), a.shape) for name, a in arrays.items()]
             self._dtype = np.dtype([("step", "<i8"), *columns])
-        for name, array in arrays.items():
-            column = self._dtype[name]
+        names = (self._dtype.names or ())[1:]  # a run that began earlier may have fewer
+        for name in names:
+            array, column = arrays.get(name, np.array([])), self._dtype[name]
             if array.shape != column.shape or _kind(name, array) != column.base:
                 raise Error(
                     f"The observable {name} gave {array.dtype.name} of the shape {array.shape} at "
                     f"step {step}, but {column.base.name} of the shape {column.shape} before. It "
                     "must always give the same kind and shape: pad it with NaN, or use fixed bins."
                 )
-        row = (step, *(arrays[name] for name in (self._dtype.names or ())[1:]))
+        row = (step, *(arrays[name] for name in names))
         self.waiting += np.array(row, self._dtype).tobytes()
 
     def flush(self) -> None:
         """Write the waiting rows."""
         if self._path and self.waiting:
-            with _io.writing_to(self._path.parent):
-                _io.append_rows(self._path, self._waiting_rows().copy(), self._stored)
+            with writing_to(self._path.parent):
+                append_rows(self._path, self._waiting_rows().copy(), self._stored)
             self._stored, self.waiting = len(self), bytearray()
 
     def columns(self) -> dict[str, NDArray]:
         """Return all rows, by column."""
-        parts = [_io.read_rows(self._path, self._stored)] if self._path and self._stored else []
+        parts = [read_rows(self._path, self._stored)] if self._path and self._stored else []
         parts.append(self._waiting_rows())
         names = parts[0].dtype.names or ()
         return {name: np.concatenate([np.asarray(p[name]) for p in parts]) for name in names}

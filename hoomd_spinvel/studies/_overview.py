@@ -1,4 +1,4 @@
-"""A sweep's results as pictures."""
+"""The pictures that a sweep draws of itself."""
 
 from collections.abc import Iterator, Sequence
 from typing import Any
@@ -8,12 +8,13 @@ from matplotlib.axes import Axes
 from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 
-from ._pooling import AVERAGED, Row
+from .. import plot
+from .._base.records import Quantities, names_of
+from ._curves import draw_curves, draw_series, label_of, numeric_axes
+from ._outcome import Row
 from ._tables import grouped
 
-# In the order in which they are preferred as the abscissa.
-_AXES = ("kT", "energy_per_particle", "K", "h_x", "momentum_per_particle_x", "density", "eta")
-_PLOTTED = AVERAGED[:8]
+_NOT_DRAWN = {"polar_order", "magnetization_x", "translational_temperature", "density_contrast"}
 _MOST_MAPS = 12
 _PHASES = ("disordered", "flock", "textured", "separated")
 
@@ -22,14 +23,13 @@ def figures(
     averages: Sequence[Row], series: Sequence[Row], differing: Sequence[str]
 ) -> Iterator[tuple[str, Figure]]:
     """Yield the name and the picture of each curve, map and series."""
-    numeric = [n for n in differing if all(isinstance(row[n], int | float) for row in averages)]
-    numeric.sort(
-        key=lambda name: _AXES.index(name) if name in _AXES else len(_AXES) + (name == "N")
-    )
+    numeric = numeric_axes(averages, differing)
     x = next(iter(numeric), "K")
-    observed = dict.fromkeys(name for row in averages for name in row.get("observe", "").split())
-    for y in (*_PLOTTED, *observed):
-        if known := [row for row in averages if y in row]:
+    averaged = (name for row in averages for name in row if f"{name}_error" in row)
+    for y in dict.fromkeys([*names_of(Quantities), *averaged]):
+        if y in _NOT_DRAWN:
+            continue
+        if known := [row for row in averages if y in row and row.get(x) is not None]:
             figure = _figure()
             draw_curves(figure.subplots(), known, x, y, [name for name in differing if name != x])
             yield y, figure
@@ -42,32 +42,15 @@ def figures(
         if len(panels) <= _MOST_MAPS:
             yield "phase_map", _maps(panels, differing, numeric[0], numeric[1], "phase")
 
-    for (name, variable), rows in grouped(series, ["name", "variable"]).items():
-        if len(rows[0]["index"].split()) + bool(variable) == 1 and isinstance(
-            rows[0]["value"], float
-        ):
-            along = "x" if variable else "index"
-            points = [row | {along: float(row[along]), "value_error": row["error"]} for row in rows]
+    for (name,), rows in grouped(series, ["name"]).items():
+        first = rows[0]
+        is_one_line = len(first["index"].split()) + bool(first["variable"]) == 1
+        if (is_one_line or first["curve_label"]) and isinstance(first["value"], float):
             figure = _figure()
-            draw_curves(ax := figure.subplots(), points, along, "value", differing)
-            _choose_scales(ax, points, along, "value")
-            ax.set(xlabel=variable or along, ylabel=_words(name))
+            ax = draw_series(figure.subplots(), rows, differing)
+            if first["variable"]:
+                _choose_scales(ax, rows, "x", "value")
             yield f"{name}_series", figure
-
-
-def draw_curves(ax: Axes, rows: Sequence[Row], x: str, y: str, by: Sequence[str]) -> None:
-    """Draw y against x with error bars, as a curve for each combination of the columns `by`."""
-    curves = grouped(rows, by)
-    for key, curve in curves.items():
-        points = sorted((row[x], row[y], row.get(f"{y}_error", np.nan)) for row in curve)
-        xs, ys, errors = np.nan_to_num(points, nan=np.nan, posinf=np.nan, neginf=np.nan).T
-        style: Any = (
-            dict(fmt="o-", markersize=4, capsize=2) if len(xs) < 60 else dict(elinewidth=0.3)
-        )
-        ax.errorbar(xs, ys, np.nan_to_num(errors), label=_label(by, key), **style)
-    ax.set(xlabel=_words(x), ylabel=_words(y))
-    if 1 < len(curves) <= 16:
-        ax.legend(fontsize="small")
 
 
 def _maps(
@@ -94,8 +77,8 @@ def _maps(
         flagged = np.array([(row[x], row[y]) for row in rows if row["flags"]]).reshape(-1, 2)
         ax.plot(*flagged.T, "x", color="tab:red")
         others = [name for name in differing if name not in (x, y)]
-        ax.set(xlabel=_words(x), ylabel=_words(y), title=_label(others, key))
-    bar = figure.colorbar(mesh, ax=figure.axes, label=_words(z))
+        ax.set(xlabel=plot.symbol(x), ylabel=plot.symbol(y), title=label_of(others, key))
+    bar = figure.colorbar(mesh, ax=figure.axes, label=plot.symbol(z))
     if z == "phase":
         bar.set_ticks(range(len(_PHASES)), labels=_PHASES)
     return figure
@@ -113,12 +96,3 @@ def _choose_scales(ax: Axes, rows: Sequence[Row], x: str, y: str) -> None:
 
 def _figure(width: float = 6.5, height: float = 4) -> Figure:
     return Figure(figsize=(width, height), layout="constrained")
-
-
-def _label(names: Sequence[str], values: Sequence[Any]) -> str:
-    pairs = zip(names, values, strict=True)
-    return ", ".join(f"{name} = {value}" for name, value in pairs).replace("$", r"\$")
-
-
-def _words(name: str) -> str:
-    return name.replace("_", " ")

@@ -1,0 +1,79 @@
+"""What we measure in a run. The fields are the columns of series and tables."""
+
+import math
+from dataclasses import dataclass, fields
+from typing import Any, NamedTuple
+
+STATES = ("polar", "bent", "twist", "vortex", "disordered")
+STOP_NAMES = ("stopped", "fraction_stopped", "stop_time", "stop_time_median", "stop_time_at_least")
+
+
+class Value(NamedTuple):
+    """A number and its standard error, if that is known."""
+
+    value: float
+    error: float = math.nan
+
+
+@dataclass(frozen=True)
+class Sample:
+    """A row of a run's series. The twist is measured only for a helicity modulus."""
+
+    energy_per_particle: float
+    magnetization: Any
+    center_of_mass_velocity: Any
+    spin_temperature: float
+    translational_temperature: float
+    polar_order: float
+    twist_current: Any = None
+    twist_curvature: Any = None
+
+
+@dataclass(frozen=True)
+class Quantities:
+    """The numbers of a run that are averaged over seeds: its means, or else its last values."""
+
+    magnetization: Value
+    polar_order: Value
+    speed: Value
+    measured_energy_per_particle: Value
+    spin_temperature: Value
+    translational_temperature: Value
+    magnetization_x: Value | None = None
+    susceptibility: Value | None = None
+    binder_cumulant: Value | None = None
+    specific_heat: Value | None = None
+    helicity_modulus: Value | None = None
+    density_contrast: Value | None = None
+
+
+@dataclass(frozen=True)
+class Ending:
+    """How a run ended, and its last state. The user may count `defects` in our place."""
+
+    state: str
+    steps: int
+    converged: bool
+    defects: int | None = None
+    defects_sigma: float | None = None
+    phase: str | None = None
+    independent_samples: float | None = None
+
+
+def names_of(*records: Any) -> list[str]:
+    """Return the names of the fields of some dataclasses."""
+    return [field.name for record in records for field in fields(record)]
+
+
+def present(record: Any) -> dict[str, Any]:
+    """Return the fields of a record that have a value."""
+    return {name: value for name, value in vars(record).items() if value is not None}
+
+
+def is_result(name: str) -> bool:
+    """Tell whether a name is that of a result of ours, which no field or observable may take."""
+    of_a_run = ("step", "time", "replica", "particles", "total_mass", "fluctuating_energy")
+    of_a_sweep = ("job", "status", "message", "code", "extra", "replicas", "flags")
+    fractions = [f"fraction_{state}" for state in ("converged", *STATES)]
+    taken = {*names_of(Sample, Quantities, Ending), *of_a_run, *of_a_sweep, *fractions}
+    return name in taken - {"defects"} or name.endswith("_error")

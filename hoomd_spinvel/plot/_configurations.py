@@ -1,0 +1,221 @@
+"""Particles, fields and defects in their box."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib import rcParams
+from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
+from matplotlib.collections import Collection, LineCollection
+from matplotlib.colors import Normalize
+from matplotlib.patches import Polygon
+from matplotlib.transforms import Affine2D
+from numpy.typing import NDArray
+
+from .. import analysis, spin
+from .._base.errors import Error
+from ..analysis import Box, Defects, DropletTrack, Field, Frame, Tracks
+from ._labels import symbol
+from ._style import expect, new_axes, new_figure, styled
+
+_MOST_ARROWS = 4000
+_POSITIVE, _NEGATIVE = "#ffb000", "#00b8a9"
+_RED, _BLUE = "#c62828", "#1565c0"
+_NO_HEADS = dict(headwidth=1, headlength=0, headaxislength=0)
+
+
+def spins(frame: Any, ax: Axes | None = None, *, symmetry: int = 1, **style: Any) -> Axes:
+    """Draw the spins as red arrows. Of more than 4000 particles, it draws a random 4000.
+
+    With a symmetry, which may be the frame's own, they have no heads: 2 gives rods, and 6 stars.
+    Further keywords go to `Axes.quiver`.
+    """
+    frame = analysis.as_frame(frame)
+    n = analysis.symmetry_of(frame, symmetry)
+    if n == 1:
+        return _arrows(frame, frame.spins[None], ax, dict(color=_RED), style)
+    # An even number of spokes is half as many lines through the centre.
+    lines, pivot, length = (n, "tail", 0.5) if n % 2 else (n // 2, "middle", 1.0)
+    angles = (analysis.phases(frame, n) + 2 * np.pi * np.arange(lines)[:, None]) / n
+    ours = dict(color=_RED, pivot=pivot, scale=1 / length, **_NO_HEADS)
+    return _arrows(frame, np.array([spin.vector(line) for line in angles]), ax, ours, style)
+
+
+def velocities(frame: Any, ax: Axes | None = None, **style: Any) -> Axes:
+    """Draw the velocities as blue arrows, scaled by their root mean square, as `spins` does."""
+    frame = analysis.as_frame(frame)
+    if frame.velocity is None:
+        raise Error(f"Frame {frame.index} has no velocities of its own to draw.")
+    return _arrows(frame, frame.velocity[None], ax, dict(color=_BLUE), style)
+
+
+def state(
+    frame: Any,
+    ax: Sequence[Axes] | None = None,
+    *,
+    sigma: float | None = None,
+    symmetry: int = 1,
+    **style: Any,
+) -> Sequence[Axes]:
+    """Draw velocities and spins side by side, as the paper does, and mark the defects.
+
+    Args:
+        frame: The configuration.
+        ax: Two axes.
+        sigma: The scale of the defects. By default it is two spacings, or less in a small box.
+        symmetry: As in `spins`.
+        **style: For the arrows of both, as in `spins`.
+    """
+    frame = analysis.as_frame(frame)
+    if isinstance(ax, Axes):
+        raise TypeError("plot.state needs two axes, as from subplots(1, 2).")
+    width, height = rcParams["figure.figsize"]
+    left, right = (
+        new_figure(figsize=(1.6 * width, 1.1 * height)).subplots(1, 2) if ax is None else ax
+    )
+    found = analysis.find_defects(
+        frame, analysis.smoothing_length(frame) if sigma is None else sigma, symmetry=symmetry
+    )
+    if frame.velocity is None:
+        _draw_box(frame.box, left).set_title("this frame's velocities are not stored")
+    else:
+        speed = np.sqrt(2 * np.mean(frame.velocity**2))
+        velocities(frame, left, **style).set_title(f"velocities, rms {speed:.3f}")
+    defects(found, spins(frame, right, symmetry=symmetry, **style))
+    m = np.hypot(*analysis.directions(frame, symmetry).mean(axis=0))
+    right.set_title(rf"spins, $m$ = {m:.2f}; {len(found)} defects at $\sigma$ = {found.sigma:.2f}")
+    return left, right
+
+
+def field(result: Field, ax: Axes | None = None, *, colorbar: bool = True, **style: Any) -> Axes:
+    """Draw a density, or the direction of a vector field. Voids are pale green.
+
+    Args:
+        result: The field.
+        ax: Where to draw.
+        colorbar: Whether to add one.
+        **style: For `Axes.imshow`, such as `cmap`, `vmin` and `vmax`.
+    """
+    ax = _draw_box(expect(result, Field, "magnetization_field").box, ax)
+    directed = result.values.ndim == 3
+    if directed:
+        low, high, cmap = -np.pi, np.pi, "twilight"
+        values = np.arctan2(result.values[..., 1], result.values[..., 0])
+    else:
+        values, low, high, cmap = result.values, 0, result.values.max(), rcParams["image.cmap"]
+    norm = Normalize(style.pop("vmin", low), style.pop("vmax", high))
+    colors = ScalarMappable(style.pop("norm", norm), style.pop("cmap", cmap))
+    # Colours are interpolated, not angles, which would draw a seam at pi.
+    pixels = colors.to_rgba(values.T)
+    pixels[np.isnan(values.T)] = (0.87, 0.94, 0.87, 1)
+    (a, b), (c, d) = result.box.edges
+    shear = Affine2D.from_values(a, b, c, d, *result.box.points(result.box.offset)) + ax.transData
+    limits = ax.axis()
+    ours: Any = dict(origin="lower", extent=(-0.5, 0.5, -0.5, 0.5), interpolation="bilinear")
+    ax.imshow(pixels, transform=shear, **ours | style)
+    ax.axis(limits)
+    if colorbar:
+        bar = ax.figure.colorbar(
+            colors, ax=ax, shrink=0.8, label=r"$\theta$" if directed else symbol("density")
+        )
+        if directed:
+            degrees = [f"{value / result.symmetry:g}°" for value in (-180, -90, 0, 90, 180)]
+            bar.set_ticks(np.linspace(-np.pi, np.pi, 5).tolist(), labels=degrees)
+    return ax
+
+
+def defects(result: Defects, ax: Axes | None = None, **style: Any) -> Axes:
+    """Mark positive defects with amber discs, and negative ones with teal squares.
+
+    Keywords go to `Axes.scatter`.
+    """
+    ax = _draw_box(expect(result, Defects, "find_defects").box, ax)
+    size = float(np.clip(6000 / max(len(result), 1), 3, 130))
+    for sign, marker, color, sign_marker in ((1, "o", _POSITIVE, "+"), (-1, "s", _NEGATIVE, "_")):
+        x, y = result.positions[sign * result.charges > 0].T
+        ours = dict(
+            s=size, color=color, marker=marker, edgecolor="k", linewidth=size / 130, zorder=3
+        )
+        own = styled(ours, style, Collection)
+        if "c" in own:
+            del own["color"]
+        ax.scatter(x, y, **own)
+        if np.min(own["s"]) > 40:
+            ax.scatter(x, y, own["s"] / 2.5, "k", marker=sign_marker, linewidths=1.2, zorder=4)
+    return ax
+
+
+def tracks(result: Tracks, ax: Axes | None = None, **style: Any) -> Axes:
+    """Draw the path of each defect in the colour of its sign, with a dot at its end.
+
+    Keywords go to the `LineCollection` of the paths.
+    """
+    ax = _draw_box(expect(result, Tracks, "track_defects").box, ax)
+    order = np.lexsort((result.frame, result.track))
+    points, track = result.positions[order], result.track[order]
+    colors = np.where(result.charges[order] > 0, _POSITIVE, _NEGATIVE)
+    linked = np.flatnonzero(np.diff(track) == 0)
+    start, end = points[linked], points[linked + 1]
+    move = result.box.wrap(end - start)
+    # Drawn from both ends, a link across the boundary shows on both sides.
+    for ends in ((start, start + move), (end - move, end)):
+        own = styled(dict(color=colors[linked].tolist()), style, LineCollection)
+        ax.add_collection(LineCollection(list(np.stack(ends, axis=1)), **own), autolim=False)
+    last = np.diff(track, append=-1) != 0
+    ax.scatter(
+        points[last, 0],
+        points[last, 1],
+        14,
+        colors[last].tolist(),
+        edgecolors="k",
+        linewidths=0.4,
+        zorder=3,
+    )
+    return ax
+
+
+def droplet(result: DropletTrack, ax: Axes | None = None, **style: Any) -> Axes:
+    """Draw the path of a droplet, with red arrows for its magnetization along the way.
+
+    Keywords go to `Axes.plot`.
+    """
+    centers = expect(result, DropletTrack, "track_droplet").centers
+    ax = ax or new_axes()
+    ax.plot(*centers.T, **styled(dict(color=_BLUE), style))
+    some = slice(None, None, 1 + len(centers) // 20)
+    if np.isfinite(result.magnetization).all():
+        ax.quiver(*centers[some].T, *result.magnetization[some].T, color=_RED, width=0.005)
+    ax.set(xlabel=symbol("x"), ylabel=symbol("y"), aspect="equal", adjustable="datalim")
+    return ax
+
+
+def _draw_box(box: Box, ax: Axes | None) -> Axes:
+    ax = ax or new_axes()
+    corners = box.points(np.add([(-0.5, -0.5), (0.5, -0.5), (0.5, 0.5), (-0.5, 0.5)], box.offset))
+    ax.add_patch(
+        Polygon(corners, fill=False, edgecolor="0.5", linewidth=rcParams["axes.linewidth"])
+    )
+    x, y = corners.mean(axis=0)[:, None] + np.outer(np.ptp(corners, axis=0), (-0.51, 0.51))
+    ax.set(xlim=x, ylim=y, aspect="equal", xlabel=symbol("x"), ylabel=symbol("y"), frame_on=False)
+    return ax
+
+
+def _arrows(
+    frame: Frame,
+    vectors: NDArray,
+    ax: Axes | None,
+    ours: Mapping[str, Any],
+    theirs: Mapping[str, Any],
+) -> Axes:
+    """Draw some vectors (k, N, 2) at each particle."""
+    ax = _draw_box(frame.box, ax)
+    shown = np.random.default_rng(0).permutation(frame.N)[:_MOST_ARROWS]
+    spacing = frame.spacing * np.sqrt(frame.N / len(shown))
+    rms = np.sqrt(2 * np.mean(vectors**2)) or 1.0
+    x, y = frame.position[shown].T
+    in_the_box = dict(angles="xy", scale_units="xy", scale=1, units="xy", width=0.08 * spacing)
+    for u, v in 0.8 * spacing / rms * vectors[:, shown].transpose(0, 2, 1):
+        ax.quiver(x, y, u, v, **styled({**in_the_box, **ours}, theirs, Collection))
+    ax.scatter(x, y, min(6, 2000 / len(shown)), color=rcParams["text.color"], linewidths=0)
+    return ax

@@ -1,0 +1,69 @@
+"""Functions of one variable."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from numpy.typing import NDArray
+
+from ..analysis import CurveLike, Spectrum
+from ._labels import literal, symbol
+from ._style import expect, new_axes, styled
+
+
+def correlation(
+    result: CurveLike, ax: Axes | None = None, *, label: str | None = None, **style: Any
+) -> Axes:
+    """Draw a correlation against distance. It is `curve` by another name."""
+    return curve(result, ax, label=label, **style)
+
+
+def curve(
+    result: CurveLike, ax: Axes | None = None, *, label: str | None = None, **style: Any
+) -> Axes:
+    """Draw any function of one variable, with its errors as a band. Keywords go to `Axes.plot`.
+
+    Of complex values it takes the real part. Displacements are drawn on logarithmic axes.
+    """
+    drawn = expect(result, CurveLike, "radial_distribution or its like").as_curve()
+    ax, (variable, name), n = ax or new_axes(), drawn.names, len(drawn.x)
+    values, errors = drawn.values.real.reshape(n, -1).T, drawn.errors.real.reshape(n, -1).T
+    for y, error, own in zip(values, errors, drawn.labels or [""] * len(values), strict=True):
+        text = ", ".join(filter(None, (label, literal(own)))) or None
+        line_with_band(ax, drawn.x, y, error, style | dict(label=text))
+    ax.set(xlabel=symbol(variable), ylabel=symbol(name))
+    if name.endswith(("displacement", "rotation")) and (values[:, 1:] > 0).any():
+        ax.set_xscale("log", nonpositive="mask")
+        ax.set_yscale("log", nonpositive="mask")
+    if label or 0 < len(drawn.labels) <= 10:
+        ax.legend()
+    return ax
+
+
+def dispersion(result: Spectrum, ax: Axes | None = None, *, label: str = "", **style: Any) -> Axes:
+    """Draw the frequency of the waves against q, and their damping with open symbols.
+
+    Keywords go to `Axes.errorbar`.
+    """
+    ax, q = ax or new_axes(), expect(result, Spectrum, "dynamic_structure_factor").q
+    own = styled(dict(marker="o", label=label or "frequency"), style)
+    bars = ax.errorbar(q, result.frequency, result.fit_errors[0], **own)
+    own = styled(dict(marker="s", color=bars[0].get_color()), style)
+    own |= dict(linestyle=":", fillstyle="none", label=None if label else "damping")
+    ax.errorbar(q, result.damping, result.fit_errors[1], **own)
+    ax.set(xlabel=symbol("q"), ylabel=r"$\omega$, $\Gamma$", xlim=(0, None), ylim=(0, None))
+    ax.legend()
+    return ax
+
+
+def line_with_band(
+    ax: Axes, x: NDArray, y: NDArray, error: NDArray, style: Mapping[str, Any]
+) -> None:
+    """Draw one line, whose points are marked if they are few, and its errors if it has any."""
+    (line,) = ax.plot(x, y, **styled(dict(marker=".") if len(x) < 50 else {}, style))
+    if np.isfinite(error).any():
+        with np.errstate(invalid="ignore"):  # a length may be infinite
+            ax.fill_between(
+                x, y - error, y + error, color=line.get_color(), alpha=0.25, linewidth=0
+            )

@@ -1,0 +1,85 @@
+"""The tables, the pictures and the page that a sweep leaves in its folder."""
+
+import base64
+import io
+from collections import defaultdict
+from collections.abc import Collection, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from .._io import replacing, write_csv
+from ..report import Page
+from ._outcome import Row
+from ._overview import figures
+
+if TYPE_CHECKING:
+    from ._results import Results
+
+_FILES = ("results.csv", "averages.csv", "series.csv", "report.html")
+_MOST_PLACES = 8  # that are listed with one warning
+
+
+def write_outputs(results: "Results", out: Path, notes: Sequence[str]) -> None:
+    """Write all of them, and set aside what an earlier study left that none of these replaces."""
+    tables = {"results.csv": list(results), "averages.csv": results.averages}
+    if results.series:
+        tables["series.csv"] = results.series
+    page = Page(out.name)._add_text(f"{tally(results)}. The numbers are in averages.csv.")
+    if warnings := _warnings(results, notes):
+        page._add_text("", "Warnings")._add_list(warnings)
+    page._add_text("On a map, a red cross marks a point that is flagged.", "Curves and maps")
+    for name, rows in tables.items():
+        write_csv(out / name, rows)
+    written = [*tables, "report.html"]
+    for name, figure in figures(results.averages, results.series, results.axes):
+        figure.savefig(image := io.BytesIO(), format="png", dpi=110)
+        with replacing(out / f"{name}.png") as partial:
+            partial.write_bytes(image.getvalue())
+        page._add_figure(image.getvalue(), name.replace("_", " "))
+        written.append(f"{name}.png")
+    set_aside(out, but=written)
+    page.save(out / "report.html")
+
+
+def set_aside(out: Path, but: Collection[str] = ()) -> None:
+    """Move our outputs into the folder earlier. A picture is ours if the page shows it."""
+    page = (out / "report.html").read_bytes() if (out / "report.html").exists() else b""
+    pictures = [path for path in out.glob("*.png") if path.name not in but and path.is_file()]
+    ours = [path for path in pictures if b"," + base64.b64encode(path.read_bytes()) + b'"' in page]
+    ours += [out / name for name in _FILES if name not in but and (out / name).exists()]
+    for path in ours:
+        (out / "earlier").mkdir(exist_ok=True)
+        path.replace(out / "earlier" / path.name)
+
+
+def tally(results: "Results") -> str:
+    """Say how a sweep stands, in one line."""
+    statuses = [row["status"] for row in results]
+    counts = ", ".join(f"{statuses.count(s)} {s}" for s in dict.fromkeys(statuses))
+    flagged = sum(bool(row["flags"]) for row in results.averages)
+    over = f" over {', '.join(results.axes)}" if results.axes else ""
+    return f"A sweep{over}: {counts or 'no points'}; {flagged} flagged"
+
+
+def _warnings(results: "Results", notes: Sequence[str]) -> list[str]:
+    """Return each warning once, with its places. Those of the whole sweep and failures lead."""
+
+    def place(row: Row) -> str:
+        names = [name for name in (*results.axes, "seed") if name in row] or ["K"]
+        return ", ".join(f"{name} = {row[name]}" for name in names)
+
+    failed = [row for row in results if row["status"] == "failed"]
+    others = [row for row in results if row["status"] != "failed" and row["message"]]
+    places = defaultdict(list)
+    for row in failed:
+        places[f" (failed): {row['message']}"].append(place(row))
+    for row in results.averages:
+        if row["flags"]:
+            places[f": {row['flags']}."].append(place(row))
+    for row in others:
+        places[f" ({row['status']}): {row['message']}"].append(place(row))
+    lines = list(notes)
+    for text, where in places.items():
+        more = f" and {len(where) - _MOST_PLACES} more" if len(where) > _MOST_PLACES else ""
+        lines.append("; ".join(where[:_MOST_PLACES]) + more + text)
+    return lines

@@ -1,0 +1,106 @@
+"""One point of a study, with one seed, as it stands on the disk."""
+
+from collections import Counter
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from .._base.optional import component_names
+from ._afterwards import Measured, measured_in
+from ._findings import Array
+from ._job import Job, length_of
+from ._outcome import Outcome, Row, is_of
+from ._project import Contents
+from ._study import Point
+
+
+@dataclass(frozen=True)
+class Replica:
+    """A row of results.csv, with the way to its arrays.
+
+    Attributes:
+        settings: The point as the study asks for it, with a column for each number.
+        job: Its job.
+        outcome: That of the job as far as it answers the point, with what was measured afterwards.
+        measured: Those observables.
+    """
+
+    settings: Row
+    job: Job
+    outcome: Outcome
+    measured: tuple[Measured, ...] = ()
+
+    def row(self) -> Row:
+        """Return its columns. A sample that a target has made longer shows its true length."""
+        columns = self.outcome.columns()
+        row = self.settings | {name: columns[name] for name in ("status", "message")}
+        row |= dict(job=self.job.folder.name) | columns
+        return row | length_of(self.job.run) if self.outcome.moments else row
+
+    def arrays(self) -> dict[str, Array]:
+        """Return what does not fit into a cell."""
+        wanted = self.settings.get("observe", "").split()
+        arrays = self.job.arrays([name for name in self.job.recorded if name in wanted])
+        for measured in self.measured:
+            arrays |= measured.arrays()
+        return arrays
+
+
+def replicas_of(contents: Contents, workspace: Path) -> tuple[list[Replica], list[str]]:
+    """Read all points of a study. Return with them what is amiss, in sentences."""
+    replicas, lacking, notes = [], Counter[str](), []
+    for point, name, defaults in zip(
+        contents.points, contents.jobs, contents.defaults, strict=True
+    ):
+        job, settings = Job.read(workspace / name), columns_of(point | defaults)
+        wanted = point.get("observe", [])
+        added = [
+            name for name in dict.fromkeys(wanted + contents.measured) if name not in job.recorded
+        ]
+        found = {name: stored for name in added if (stored := measured_in(job, name))}
+        outcome = _outcome(job, point, found)
+        if outcome.status == "done":
+            lacking.update(name for name in added if name not in found)
+            if lost := job.lost_file():
+                notes.append(f"{lost} is missing or damaged, so the curves lack that run.")
+        elif name in contents.failures:
+            outcome = Outcome("failed", contents.failures[name])
+        replicas.append(Replica(settings, job, outcome, tuple(found.values())))
+    for name, count in lacking.items():
+        notes.append(
+            f"{name} has not been measured in {count} of the runs as they are now. Give it to "
+            "Results.measure again."
+        )
+    return replicas, notes
+
+
+def columns_of(point: Point) -> Row:
+    """Return a state point with a column for each component of its vectors."""
+    columns: Row = {}
+    for name, value in point.items():
+        if name == "observe":
+            columns[name] = " ".join(value)
+        elif isinstance(value, list):
+            parts = np.array(value, dtype=object)
+            columns |= dict(zip(component_names(name, parts.shape), parts.flat, strict=True))
+        else:
+            columns[name] = value
+    return columns
+
+
+def _outcome(job: Job, point: Point, found: dict[str, Measured]) -> Outcome:
+    wanted, outcome = point.get("observe", []), job.outcome
+    if job.asked != length_of(point):
+        return Outcome()
+    if not job.is_done:
+        return outcome
+    if missing := [name for name in wanted if name not in (*job.recorded, *found)]:
+        return Outcome(message=f"{missing[0]} has yet to be measured.")
+    observed = {name: value for name, value in outcome.observed.items() if is_of(name, wanted)}
+    messages = [outcome.message]
+    for measured in found.values():
+        observed |= measured.numbers
+        messages.append(measured.message)
+    message = " ".join(filter(None, dict.fromkeys(messages)))
+    return replace(outcome, observed=observed, message=message)
