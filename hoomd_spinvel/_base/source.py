@@ -16,7 +16,7 @@ _CONSTRUCTORS = ("__init__", "__post_init__")
 
 @dataclass(frozen=True)
 class Source:
-    """A function without its comments, docstrings and layout.
+    """A function without its comments, docstrings, annotations and layout.
 
     Attributes:
         text: The source. If there is none, as after `exec`, it is the constants and names alone.
@@ -46,6 +46,10 @@ def source_of(code: CodeType, file: str) -> Source:
     for inner in ast.walk(node):
         if isinstance(inner, ast.FunctionDef | ast.ClassDef) and ast.get_docstring(inner):
             del inner.body[0]
+        if isinstance(inner, ast.FunctionDef):
+            inner.returns = None
+        if isinstance(inner, ast.arg):
+            inner.annotation = None
     statements = node.body if isinstance(node.body, list) else [node.body]
     body = [inner for statement in statements for inner in ast.walk(statement)]
     local = {name for part in _nested(code) for name in (*part.co_varnames, *part.co_cellvars)}

@@ -69,6 +69,12 @@ class Data:
         length = size ** (1 / Number("dimension", above=0)(dimension))
         return cls(rest[0], rest[1], rest[2], size, length, (x, y, by))
 
+    def part(self, kept: NDArray) -> "Data":
+        """Return some of the points."""
+        arrays = (self.x, self.y, self.error, self.size, self.length)
+        x, y, error, size, length = (array[kept] for array in arrays)
+        return Data(x, y, error, size, length, self.names)
+
     def redrawn(self, analyse: Callable[["Data"], NDArray]) -> NDArray:
         """Return the results (draws, ...) of an analysis of data like these."""
         noise = np.random.default_rng(0).normal(size=(_DRAWS, len(self.y)))
@@ -79,13 +85,15 @@ class Data:
 class Crossings:
     """Where the curves of successive sizes cross. Only `Results.crossings` makes one.
 
+    The errors include what is uncertain about the curves between their points.
+
     Attributes:
         critical_point: The crossing of the two largest sizes. With three sizes or more, its error
             includes the distance from the crossing before, since crossings drift.
         value: y there.
         nu: From the slopes of all sizes there, which grow as L^(1/nu).
         sizes: (n,) the sizes.
-        points: The crossing of each size with the next, with its statistical error alone.
+        points: The crossing of each size with the next.
     """
 
     critical_point: Estimate
@@ -105,7 +113,8 @@ class Crossings:
 class Collapse:
     """The best collapse of all sizes onto one curve. Only `Results.collapse` makes one.
 
-    The errors know nothing of corrections to scaling. Leave out the smallest size to see those.
+    With three sizes or more, each error includes how far the value moves when the smallest size is
+    left out. That is a rough measure of the corrections to scaling.
 
     Attributes:
         critical_point: This and the next two have an error of 0 if they were held fixed.
@@ -144,7 +153,7 @@ class Collapse:
 
 
 def crossings(data: Data) -> Crossings:
-    """Interpolate each size's curve without overshoot, and intersect neighbours."""
+    """Draw a cubic spline through each size's points, and intersect neighbours."""
     found, sizes, (x, y, by) = _cross(data), np.unique(data.size), data.names
     for small, large, point in zip(sizes, sizes[1:], found[2:], strict=False):
         if np.isnan(point):
@@ -156,17 +165,20 @@ def crossings(data: Data) -> Crossings:
         tell(
             f"Within their errors, the curves of {y} need not cross. Widen {x}, or run for longer."
         )
-    value, inverse_nu, *points = map(_estimate, found, np.nanstd(draws, axis=0, ddof=1))
+    # Where the points are too far apart, another way to join them gives another result.
+    coarseness = _cross(data, interpolate.PchipInterpolator) - found
+    errors = np.hypot(np.nanstd(draws, axis=0, ddof=1), coarseness)
+    value, inverse_nu, *points = map(_estimate, found, errors)
     drift = abs(points[-1].value - points[-2].value) if len(points) > 1 else 0.0
     critical_point = _estimate(points[-1].value, np.hypot(points[-1].error, drift))
     return Crossings(critical_point, value, _inverse(inverse_nu), sizes, tuple(points))
 
 
-def _cross(data: Data) -> NDArray:
+def _cross(data: Data, spline: Any = interpolate.CubicSpline) -> NDArray:
     """Return y at the last crossing, 1/nu there, and all crossings."""
     lengths = np.unique(data.length)
     curves = [
-        interpolate.PchipInterpolator(data.x[own], np.c_[data.y[own], data.error[own]])
+        spline(data.x[own], np.c_[data.y[own], data.error[own]])
         for own in (data.length == length for length in lengths)
     ]
     points = [_intersection(*pair) for pair in itertools.pairwise(curves)]
@@ -211,6 +223,9 @@ def collapse(data: Data, critical_point: Any, nu: Any, exponent: Any) -> Collaps
     freedom = len(data.y) - free.sum() - degree - 1
     draws = data.redrawn(lambda other: _fit(other, best, free, degree)[0])
     errors = np.where(free, draws.std(axis=0, ddof=1), 0) * np.sqrt(max(misfit / freedom, 1))
+    if len(np.unique(data.size)) > 2:
+        larger = data.part(data.size > data.size.min())
+        errors = np.hypot(errors, _fit(larger, best, free, degree)[0] - best)
     if stats.chi2.sf(misfit, freedom) < 1e-3:
         tell(
             f"The sizes do not collapse within their errors: chi squared is {misfit / freedom:.1f} "

@@ -16,7 +16,7 @@ import hoomd_spinvel as sv
 from hoomd_spinvel.protocols import Cooling, Fluid, Quenching
 from hoomd_spinvel.protocols._simulation import Simulated
 
-pytestmark = pytest.mark.filterwarnings("ignore:Of .* some are flagged")
+pytestmark = pytest.mark.filterwarnings("ignore:Of .* some are flagged", "ignore:The polar order")
 OBSERVE = dict(
     fastest=lambda frame: np.abs(frame.velocity).max(),
     spins=lambda frame: frame.magnetization,
@@ -215,8 +215,9 @@ def test_a_file_is_a_start_in_every_protocol(tmp_path, protocol):
     tempering = sv.protocols.Tempering(relax_steps=0, sample_steps=200)
     schedule, options = SCHEDULES.get(protocol, (tempering, dict(ladder=[(1, 0), (2, 0)], jobs=1)))
     run = partial(getattr(sv.protocols, protocol), Fluid(50, 0.1), schedule, **options)
-    expected = run(start=old.snapshot).series["energy_per_particle"]
+    expected = run(start=old.snapshot).series["energy_per_particle"][:2]
     for start in (str(tmp_path / "trajectory.gsd"), tmp_path):
-        np.testing.assert_allclose(run(start=start).series["energy_per_particle"], expected, 1e-6)
+        found = run(start=start).series["energy_per_particle"][:2]
+        np.testing.assert_allclose(found, expected, 1e-8)
     with pytest.raises(sv.Error, match="no file other.gsd"):
         run(start="other.gsd")

@@ -156,3 +156,13 @@ def test_large_systems(run, tmp_path):
     run("studies/large_systems.py", "--N 512 --jobs 1")
     (row,) = table(tmp_path / "large_systems/large_systems.csv")
     assert abs(float(row["drift"]) - 1) < 4 * float(row["error"])
+
+
+@pytest.mark.validate
+def test_finite_size_scaling_of_the_fully_connected_model(run):
+    """At fixed P, kT_c = (1 - K^2) / 2, and in powers of N all exponents are those of Landau."""
+    exact = dict(kT_c=0.375, nu=2, beta_over_nu=0.25, gamma_over_nu=0.5, binder=1 - np.pi / 6)
+    found = re.findall(r"(\w+) = (\S+) ± (\S+)", run("studies/finite_size.py"))
+    assert {name for name, _, _ in found} == set(exact)
+    for name, value, error in found:
+        assert abs(float(value) - exact[name]) < 4 * float(error) < exact[name]

@@ -133,9 +133,7 @@ def test_a_longer_sweep_carries_on_in_the_same_jobs(tmp_path):
     ("release", "old", "new", "steps"),
     [("v1", "sample_steps = 500", "sample_steps = 900", 1900), ("v2", "= 200", "= 500", 600)],
 )
-def test_a_stored_study_is_made_longer_under_its_job_ids(
-    tmp_path, capsys, release, old, new, steps
-):
+def test_a_stored_study_grows_under_its_job_ids(tmp_path, capsys, release, old, new, steps):
     folder = shutil.copytree(Path(__file__).parents[1] / "stored" / release, tmp_path / release)
     ids = sorted(path.name for path in (folder / "study/workspace").iterdir())
     opened = sv.studies.open(folder / "study")
@@ -194,7 +192,7 @@ def is_cold(frame):
     return np.mean(frame.angular_momentum**2) < 0.1
 
 
-COOLING_OFF = Quenching(damping=0.5, prepare_steps=1000, steps=1000, period=7)
+COOLING_OFF = Quenching(damping=0.5, prepare_steps=1000, steps=1000, period=1)
 
 
 def test_a_quench_stops_on_its_condition(tmp_path):
@@ -207,7 +205,7 @@ def test_a_quench_stops_on_its_condition(tmp_path):
 
     result = run(1000, "unbroken")
     exact = np.log(result.series["spin_temperature"][0] / 0.1)
-    assert 0 <= result.stop_time - exact < 0.07 and result.stop_time == result.series["time"][-1]
+    assert 0 <= result.stop_time - exact < 0.01 and result.stop_time == result.series["time"][-1]
     assert run(100, "longer").stop_time is None
     assert run(1000, "longer").stop_time == run(5000, "longer").stop_time == result.stop_time
     same_bits(tmp_path / "unbroken", tmp_path / "longer")

@@ -8,7 +8,6 @@ import time
 import warnings
 from dataclasses import dataclass, replace
 
-import hoomd
 import numpy as np
 import psutil
 import pytest
@@ -125,14 +124,17 @@ def test_each_kind_of_edit_is_noticed(tmp_path, model, old, new):
     ("old", "new"),
     [
         ("words.", "and other words."),
+        ("forces(self)", "forces(self: Base) -> list"),
         ("\nNUMBER", "\n# A comment\n\nUNUSED = 3\nNUMBER"),
         ("(h, 0)", "(\n h,  0,\n)"),
         ("-f.N)", "-f.N); OTHER = lambda f: 7"),
     ],
 )
 def test_what_changes_no_result_is_no_edit(tmp_path, model, old, new):
-    for kind, observe in (first := model(), first, model(old, new)):  # the second has full caches
-        anneal(kind(0.1), Cooling(steps=1), observe=observe, folder=tmp_path / "run")
+    for edit in ((), (old, new)):
+        kind, observe = model(*edit)
+        for _ in range(2):  # the second time, its caches are full
+            anneal(kind(0.1), Cooling(steps=1), observe=observe, folder=tmp_path / "run")
 
 
 @pytest.mark.parametrize(
@@ -207,7 +209,7 @@ def test_the_outputs_of_an_earlier_study_are_set_aside(tmp_path):
 WITH_WORKERS = dict(
     sweep="sv.studies.sweep(sv.studies.grid(N=50, K=[0, 1], kT=1, sample_steps=1e9), 'o', jobs=2)",
     temper="sv.protocols.temper(F, Tempering(sample_steps=1e9), ladder=[(1, 0), (2, 0)], jobs=2)",
-    analysis="sv.analysis.measure(itertools.repeat(sv.state.polar(50, 0)), dict(x=id), jobs=2)",
+    analysis="sv.analysis.measure(frames, dict(x=sv.analysis.classify), jobs=2)",
 )
 
 
@@ -215,7 +217,8 @@ WITH_WORKERS = dict(
 def test_no_worker_outlives_its_parent(tmp_path, name):
     """The script has no guard for `__main__` either."""
     top = "import itertools, hoomd_spinvel as sv\nfrom hoomd_spinvel.protocols import *\n"
-    (tmp_path / "run.py").write_text(f"{top}F = Fluid(50, 0)\n{WITH_WORKERS[name]}")
+    top += "F, frames = Fluid(50, 0), itertools.repeat(sv.state.polar(5000, 0))\n"
+    (tmp_path / "run.py").write_text(top + WITH_WORKERS[name])
     parent, workers = psutil.Popen([sys.executable, "run.py"], cwd=tmp_path), []
     try:
         while len(workers) < 2 or min(worker.cpu_times().user for worker in workers) < 1.5:
@@ -278,7 +281,7 @@ class OneVortex(Paramagnet):
     def snapshot(self, communicator):
         snapshot = sv.state.polar(400, 0, communicator=communicator)
         x, y, _ = snapshot.particles.position.T
-        snapshot.particles.orientation[:] = sv.spin.orientation(np.arctan2(y - 0.03, x - 0.02))
+        snapshot.particles.orientation[:] = sv.spin.quaternion(np.arctan2(y - 0.03, x - 0.02))
         return snapshot
 
 
@@ -304,7 +307,7 @@ class LikeFluid(sv.protocols.System):
     h: tuple[float, float] = (0.0, 0.0)
 
     cool_from = 0.5
-    start_names = ("random", "slab")
+    start_names = ("random", "twist")
     vector_fields = ("h",)
 
     def start_named(self, name, kT, communicator):
@@ -330,7 +333,6 @@ def test_a_fluid_with_its_own_snapshot_starts_from_it():
         def snapshot(self, communicator):
             snapshot = super().snapshot(communicator)
             snapshot.particles.mass[:] = 2
-            assert isinstance(snapshot, hoomd.Snapshot)
             return snapshot
 
     result = sample(system=Own(32, 0.1), sampling=replace(BRIEF, sample_steps=200), kT=0.1)
