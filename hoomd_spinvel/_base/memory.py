@@ -6,8 +6,7 @@ import psutil
 
 from .cgroups import memory_limits
 
-# No protocol needs less. The dilute fluid takes about 1100, and the paper's 1700.
-_BYTES_PER_PARTICLE = 1000
+_BYTES_PER_PARTICLE = 900  # free particles take 940, and the paper's fluid 1140
 _OF_A_SNAPSHOT = 150  # which rank 0 holds of all particles
 
 

@@ -65,12 +65,13 @@ class Replicas:
     def __init__(self, definition: Definition, crews: Sequence[Callable[..., Future]]) -> None:
         self._definition, self._crews, self._jobs = definition, crews, len(crews)
         self._size = self.timestep = 0
+        self._rows: list[dict[str, Any]] | None = None
         self._rungs: Sequence[Rung] | None = None  # to which they move with the next call
 
     def set_up(self, rungs: Sequence[Rung], stored: Sequence[hoomd.Snapshot], step: int) -> None:
         """Make a replica for each rung, from a stored state or from the start."""
         check_memory(self._definition.N * len(rungs), processes=self._jobs)
-        self._size, self.timestep = len(rungs), step
+        self._size, self.timestep, self._rows = len(rungs), step, None
         self.sizes = self._call("set_up", rungs, [Packed(s) for s in stored], step)[0]
 
     @property
@@ -79,13 +80,17 @@ class Replicas:
         return self.sizes["particles"] * -(-self._size // self._jobs)
 
     def run(self, steps: int) -> None:
-        """Take a block of steps."""
-        self._call("run", steps)
-        self.timestep += steps
+        """Take a block of steps. If an exchange follows, its rows may come with the same reply."""
+        definition, self.timestep = self._definition, self.timestep + steps
+        with_rows = self.timestep % definition.schedule.period == 0 and not definition.observe
+        rows = self._call("run", steps, with_rows)
+        self._rows = rows if with_rows else None
 
     def measure(self, observe: bool) -> list[dict[str, Any]]:
         """Return a row of the series for each."""
-        return self._call("measure", observe)
+        rows = self._rows or self._call("measure", observe)
+        self._rows = None
+        return rows
 
     def move_to(self, rungs: Sequence[Rung]) -> None:
         """Give each its new kT and K."""
@@ -140,10 +145,10 @@ class _Crew:
         self._move_to(rungs)
         return sizes
 
-    def run(self, steps: int) -> list[None]:
+    def run(self, steps: int, with_rows: bool) -> list[Any]:
         for simulated in self._all:
             simulated.run(steps)
-        return [None] * len(self._all)
+        return self.measure(observe=True) if with_rows else [None] * len(self._all)
 
     def measure(self, observe: bool) -> list[dict[str, Any]]:
         wanted = (self._observe, self._schedule.helicity) if observe else ({}, False)

@@ -12,6 +12,7 @@ import signac
 
 import hoomd_spinvel as sv
 from hoomd_spinvel.protocols import Cooling, Fluid, Sampling
+from hoomd_spinvel.studies import _outputs
 
 FLUID = Fluid(20, 0.3, momentum_per_particle=(0.1, 0))
 COOLING = Cooling(steps=130, frame_period=10)  # the trajectory's index is moved twice
@@ -112,7 +113,8 @@ def test_a_sample(disk, tmp_path, stride):
 
 @strides(7919, 509)
 def test_a_sweep(disk, tmp_path, monkeypatch, stride):
-    monkeypatch.setattr("hoomd_spinvel.studies._overview.names_of", lambda _: [])  # for speed
+    figures = _outputs.figures  # of which one is enough
+    monkeypatch.setattr(_outputs, "figures", lambda *tables: [next(figures(*tables))])
     study = sv.studies.grid(Cooling(steps=20, frame_period=10), N=20, K=[0.1, 0.3])
 
     def call(out):

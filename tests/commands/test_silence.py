@@ -250,7 +250,7 @@ def test_a_run_that_cannot_fit_is_refused_before_it_is_made(tmp_path):
     arguments = ["-m", "hoomd_spinvel", "anneal", "--N", "3e7", "--K", "0.1", "--out", "o"]
     options = dict(cwd=tmp_path, preexec_fn=limit, capture_output=True, text=True)
     done = subprocess.run([sys.executable, *arguments], **options)
-    assert done.returncode == 1 and "need at least 30 GB, and 3.22 GB may" in done.stderr
+    assert done.returncode == 1 and "need at least 27 GB, and 3.22 GB may" in done.stderr
     assert not (tmp_path / "o").exists()
 
 
