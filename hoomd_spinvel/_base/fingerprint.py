@@ -1,7 +1,7 @@
 """Tells whether the user's code has changed since a run began.
 
 A fingerprint covers the source of a class or function, and all the user's own that it refers to:
-helpers, modules, constants, lists, dicts, arrays and objects. Of a library, only names count.
+helpers, modules, constants, lists, dicts, arrays and objects. A library's code does not count.
 """
 
 import contextlib
@@ -25,10 +25,13 @@ Fingerprints = dict[str, str]  # by the words for each part, such as "the system
 _SPECIAL_METHODS = ("__init__", "__post_init__", "__call__")
 
 
-def fingerprint(item: Any) -> str:
-    """Return a short text that changes with a class or a function, and with what it refers to."""
-    reader = _Reader(getattr(item, "__module__", None))
-    reader.read(item)  # the first time, to learn what the code itself changes
+def fingerprint(item: Any, with_state: bool = False) -> str:
+    """Return a short text that changes with a class or a function, and with what it refers to.
+
+    What the code itself writes to, such as a cache, counts only `with_state`.
+    """
+    reader = _Reader(getattr(item, "__module__", None), with_state)
+    reader.read(item)  # the first time, to learn what that is
     reader.seen.clear()
     digest = hashlib.sha256(repr(reader.read(item)).encode()).hexdigest()[:16]
     return f"{min(reader.kinds)} {digest}"
@@ -40,6 +43,12 @@ def changed_parts(before: Fingerprints, now: Fingerprints) -> list[str]:
     return [part for part in comparable if before[part] != now[part]]
 
 
+def merged(before: Fingerprints, now: Fingerprints) -> Fingerprints:
+    """Return those of a run that has had both. A part that differs then matches no code again."""
+    mixed = {part: f"{now[part].split()[0]} mixed" for part in changed_parts(before, now)}
+    return before | now | mixed
+
+
 def part_name(role: str, name: str | None = None) -> str:
     """Return the words for the "system", the condition "until", or one of those to "observe"."""
     return dict(system="the system", until="the condition", observe=f"the observable {name}")[role]
@@ -49,7 +58,7 @@ def change_in_words(parts: Iterable[str], since: str) -> str:
     """Say that stored results came from other code."""
     return (
         f"The code of the system or of an observable has changed since {since}: see "
-        f"{' and '.join(parts)}. If that changes the physics, start again in another folder."
+        f"{' and '.join(parts)}. If that changes the results, start again in another folder."
     )
 
 
@@ -58,9 +67,11 @@ class _Reader:
 
     Args:
         module: One that is the user's even if it is installed, unless it is ours or Python's.
+        with_state: As in `fingerprint`.
     """
 
-    def __init__(self, module: str | None) -> None:
+    def __init__(self, module: str | None, with_state: bool) -> None:
+        self._with_state = with_state
         is_foreign = str(module).partition(".")[0] in ("hoomd_spinvel", *sys.stdlib_module_names)
         self._module = "__main__" if is_foreign else module
         self.seen: dict[int, Any] = {}
@@ -117,8 +128,19 @@ class _Reader:
         if dataclasses.is_dataclass(item):
             own = {field.name: getattr(item, field.name) for field in dataclasses.fields(item)}
         elif not (self._is_users(type(item)) or isinstance(item, SimpleNamespace)):
-            return getattr(item, "__name__", type(item).__name__)
+            return self._of_library(item)
         return [self.read(type(item)), self._attributes(own)]
+
+    def _of_library(self, item: Any) -> Any:
+        """Return a name, with the numbers of a table, or of a callable such as a spline."""
+        if hasattr(item, "__qualname__") or isinstance(item, np.ufunc):
+            return item.__name__
+        with contextlib.suppress(Exception):  # not every object can be taken apart
+            if callable(item):
+                return [type(item).__name__, self.read(item.__reduce_ex__(2)[1:3])]
+            if hasattr(item, "__array__"):
+                return self.read(np.asarray(item))
+        return type(item).__name__
 
     def _is_users(self, item: FunctionType | type) -> bool:
         if item.__module__ in ("__main__", self._module):
@@ -135,10 +157,12 @@ class _Reader:
         for name, cell in zip(code.co_freevars, function.__closure__ or (), strict=True):
             with contextlib.suppress(ValueError):  # a variable that has no value yet
                 around[name] = cell.cell_contents
-        used = {name: around[name] for name in source.variables - source.rebound if name in around}
+        names = source.variables if self._with_state else source.variables - source.rebound
+        used = {name: around[name] for name in names if name in around}
         self.kinds.add(source.kind)
-        self._filled |= {id(used[name]) for name in source.filled & used.keys()}
-        self._written |= source.written
+        if not self._with_state:
+            self._filled |= {id(used[name]) for name in source.filled & used.keys()}
+            self._written |= source.written
         values = [self._used(used[name], source.attributes) for name in sorted(used)]
         return [source.text, values, self.read((function.__defaults__, function.__kwdefaults__))]
 

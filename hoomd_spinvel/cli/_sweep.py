@@ -69,7 +69,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def named_error(text: str) -> tuple[str, float]:
     """Read 0.01 or susceptibility=0.1."""
     name, _, number = text.rpartition("=")
-    return name or "polar_order", float(number)
+    try:
+        return name or "polar_order", float(number)
+    except ValueError:
+        raise argparse.ArgumentTypeError(
+            f"{text!r} is no error. Write 0.01 or speed=0.01."
+        ) from None
 
 
 def run(options: argparse.Namespace) -> int:
@@ -79,7 +84,11 @@ def run(options: argparse.Namespace) -> int:
     from .. import studies
 
     study = studies.load(options.study)
+    errors = dict(options.target_error) if options.target_error else None
     if options.check:
+        studies.checked_target(
+            study.points, errors, options.target_samples, options.max_sample_steps
+        )
         for N in {point["N"] for point in study.points if isinstance(point.get("N"), int)}:
             check_memory(N)
         if launch().rank == 0:
@@ -97,7 +106,7 @@ def run(options: argparse.Namespace) -> int:
         wall_time=options.wall_time,
         progress=True,
         device=options.device,
-        target_error=dict(options.target_error) if options.target_error else None,
+        target_error=errors,
         target_samples=options.target_samples,
         max_sample_steps=options.max_sample_steps,
     )

@@ -14,7 +14,7 @@ from ._curves import correlation, curve, dispersion
 
 # isort: split
 # These serve the studies. They are not public.
-from ._curves import line_with_band  # noqa: F401
+from ._curves import label_curve, line_with_band  # noqa: F401
 from ._labels import literal, symbol  # noqa: F401
 from ._style import new_axes, styled  # noqa: F401
 

@@ -32,10 +32,7 @@ def curve(
     for y, error, own in zip(values, errors, drawn.labels or [""] * len(values), strict=True):
         text = ", ".join(filter(None, (label, literal(own)))) or None
         line_with_band(ax, drawn.x, y, error, style | dict(label=text))
-    ax.set(xlabel=symbol(variable), ylabel=symbol(name))
-    if name.endswith(("displacement", "rotation")) and (values[:, 1:] > 0).any():
-        ax.set_xscale("log", nonpositive="mask")
-        ax.set_yscale("log", nonpositive="mask")
+    label_curve(ax, variable, name)
     if label or 0 < len(drawn.labels) <= 10:
         ax.legend()
     return ax
@@ -67,3 +64,12 @@ def line_with_band(
             ax.fill_between(
                 x, y - error, y + error, color=line.get_color(), alpha=0.25, linewidth=0
             )
+
+
+def label_curve(ax: Axes, variable: str, name: str) -> None:
+    """Name the axes of what has been drawn, and make them logarithmic for a displacement."""
+    ax.set(xlabel=symbol(variable), ylabel=symbol(name))
+    is_positive = any((np.asarray(line.get_ydata())[1:] > 0).any() for line in ax.lines)
+    if name.endswith(("displacement", "rotation")) and is_positive:
+        ax.set_xscale("log", nonpositive="mask")
+        ax.set_yscale("log", nonpositive="mask")

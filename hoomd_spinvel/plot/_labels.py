@@ -1,5 +1,7 @@
 """The symbols by which the field knows our quantities."""
 
+import re
+
 from matplotlib import cbook, mathtext
 
 _SYMBOLS = dict(
@@ -66,6 +68,8 @@ def symbol(name: str) -> str:
     for ending, pattern in _ENDINGS.items():
         if name.endswith(ending) and (subject := name.removesuffix(ending)).isalpha():
             return "$" + pattern.format(rf"\mathrm{{{subject}}}") + "$"
+    if match := re.fullmatch("([A-Za-z])_([A-Za-z0-9]{1,3})", name):  # as J_AB
+        return rf"${match[1]}_\mathrm{{{match[2]}}}$"
     return literal(name) if "$" in name else name.replace("_", " ")
 
 

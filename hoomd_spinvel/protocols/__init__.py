@@ -18,7 +18,7 @@ from ._temper import Tempered, temper
 
 # isort: split
 # These serve the studies. They are not public.
-from ._begin import OTHER_ENERGY  # noqa: F401
+from ._begin import OTHER_ENERGY, not_at_hand  # noqa: F401
 from ._points import describe, has_other_forces, run_described, settings_of  # noqa: F401
 
 __all__ = [

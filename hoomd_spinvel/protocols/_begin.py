@@ -5,12 +5,12 @@ import tempfile
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
-from typing import Any, TypeAlias, TypeVar
+from typing import Any, NoReturn, TypeAlias, TypeVar
 
 from .. import state
 from .._base.checks import Choice
 from .._base.definitions import checked_observables, is_gsd_start, start_file
-from .._base.errors import tell
+from .._base.errors import Error, tell
 from .._base.fingerprint import Fingerprints, change_in_words, fingerprint, part_name
 from .._base.memory import check_memory
 from .._hoomd.extension import hoomd
@@ -136,13 +136,18 @@ class Definition:
         return simulated
 
 
+def not_at_hand(frame: Any) -> NoReturn:
+    """Stand for an observable of a finished run, whose code is not needed to read it."""
+    raise Error("This run cannot go on without the observables that it began with.")
+
+
 def _fingerprints(kind: type, observe: Observables, until: Any = None) -> Fingerprints:
     """Return those of all parts of the user's code."""
     parts: dict[str, Any] = {part_name("system"): kind}
     parts |= {part_name("observe", name): function for name, function in observe.items()}
     if until is not None:
         parts[part_name("until")] = until
-    return {words: fingerprint(part) for words, part in parts.items()}
+    return {words: fingerprint(part) for words, part in parts.items() if part is not not_at_hand}
 
 
 def first_state(system: System, start: Any, kT: float, communicator: Any) -> hoomd.Snapshot:

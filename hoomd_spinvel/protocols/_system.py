@@ -111,11 +111,17 @@ class Fluid(System):
                 f"The start has P/N = {momentum}, not the fluid's {own}. Set it with "
                 "state.thermalize."
             )
+        density = frame.N / frame.box.area
+        if self.density != Fluid.density and not math.isclose(self.density, density, rel_tol=1e-6):
+            warnings.warn(
+                f"The start keeps its box, so the density is {density:g} and not {self.density:g}.",
+                stacklevel=2,
+            )
         if len(set(frame.typeid)) > 1 and type(self).forces is Fluid.forces:
             warnings.warn(
                 "The start has several types. All interact alike in this run.", stacklevel=2
             )
-        return dict(density=frame.N / frame.box.area, momentum_per_particle=momentum)
+        return dict(density=density, momentum_per_particle=momentum)
 
     @classmethod
     def fields_of_start(cls, start: hoomd.Snapshot) -> dict[str, Any]:

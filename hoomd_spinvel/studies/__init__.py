@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 from ._results import Results, open
 from ._scaling import Collapse, Crossings
 from ._study import Study
+from ._target import checked_target  # noqa: F401 (it serves the command, and is not public)
 
 if TYPE_CHECKING:
     from ._file import load

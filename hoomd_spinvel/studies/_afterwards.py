@@ -21,6 +21,8 @@ from ._outcome import Outcome
 
 Functions = Mapping[str, Callable[[Any], Any]]
 
+_SERIES = "series of "
+
 
 @dataclass(frozen=True)
 class Measured:
@@ -28,13 +30,11 @@ class Measured:
 
     Attributes:
         path: Its file.
-        code: The fingerprint of the function.
         message: The warnings.
         numbers: What it gave for the tables.
     """
 
     path: Path
-    code: str
     message: str
     numbers: dict[str, Value]
 
@@ -43,17 +43,23 @@ class Measured:
         with np.load(self.path) as archive:
             return arrays_in(archive)
 
+    def series(self) -> dict[str, NDArray]:
+        """Read its value in each frame, if it is a function of one."""
+        with np.load(self.path) as archive:
+            columns = [key for key in archive if key.startswith(_SERIES)]
+            return {key.removeprefix(_SERIES): archive[key] for key in columns}
 
-def measured_in(job: Job, name: str) -> Measured | None:
-    """Return an observable, unless it has not been measured in the run at its present length."""
-    path = _path(job, name)
+
+def measured_in(job: Job, name: str, code: str | None) -> Measured | None:
+    """Return an observable, if it has been measured with this code and at the run's length."""
+    path = path_of(job, name)
     try:
         with np.load(path) as archive:
             if not job.outcome.ending or archive["steps"] != job.outcome.ending.steps:
                 return None
-            return Measured(
-                path, str(archive["code"]), str(archive["message"]), numbers_in(archive)
-            )
+            if str(archive["code"]) != code:
+                return None
+            return Measured(path, str(archive["message"]), numbers_in(archive))
     except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile):
         return None
 
@@ -108,22 +114,19 @@ class Measuring:
             else:
                 series = _series(job, name, function)
                 findings.add_series(series, [name], job.run["protocol"])
-                further |= {f"series of {column}": values for column, values in series.items()}
-            findings.write(_path(job, name), message=said(), **further)
+                further |= {_SERIES + column: values for column, values in series.items()}
+            findings.write(path_of(job, name), message=said(), **further)
         return Outcome("done")
 
 
 def still_to_measure(job: Job, functions: Functions, codes: Mapping[str, str]) -> Measuring | None:
     """Return the task for those that a job lacks, or has from other code."""
-    missing = {}
-    for name, function in functions.items():
-        stored = measured_in(job, name)
-        if stored is None or stored.code != codes[name]:
-            missing[name] = function
+    missing = {name: f for name, f in functions.items() if not measured_in(job, name, codes[name])}
     return Measuring(job, missing, codes) if missing else None
 
 
-def _path(job: Job, name: str) -> Path:
+def path_of(job: Job, name: str) -> Path:
+    """Return the file of an observable."""
     return job.folder / "measured" / f"{name}.npz"
 
 

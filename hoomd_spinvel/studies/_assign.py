@@ -1,6 +1,9 @@
 """Finds the job of each point: its own, or a stored run that can be carried on or measured."""
 
+import itertools
 from collections import Counter, defaultdict
+from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 
 from signac.job import Job as SignacJob
@@ -9,7 +12,7 @@ from signac.job import calc_id
 from .._base.errors import Error
 from .._io import write_json
 from ._afterwards import obstacle
-from ._job import REPEAT, Job, kin_of, length_of, reach_of, read_json
+from ._job import REPEAT, Job, is_shorter, kin_of, length_of, reach_of, read_json
 from ._study import Point, Study
 
 
@@ -21,9 +24,23 @@ def assign(study: Study, workspace: Path, may_extend: bool) -> tuple[list[Job], 
         workspace: The folder of all jobs.
         may_extend: Whether a target may make any of the runs longer.
     """
-    jobs = {k: job for k, point in enumerate(study.points) if (job := _own_job(point, workspace))}
+    # Where the length is an axis, a run that a target has made longer counts as what it now is.
+    lengths = {(kin_of(point), reach_of(point)) for point in study.points}
+    is_axis = len(lengths) > len({kin for kin, _ in lengths})
+
+    def seen(job: Job) -> Job:
+        return replace(job, asked=length_of(job.run)) if is_axis else job
+
+    jobs = {}
+    for k, point in enumerate(study.points):
+        if (workspace / calc_id(point)).exists():
+            job = seen(_made(point, workspace))
+            if job.asked == length_of(point):
+                jobs[k] = job
     rest = [k for k in range(len(study.points)) if k not in jobs]
-    free = _runs_by_kin(workspace, {job.folder for job in jobs.values()}) if rest else {}
+    free = defaultdict(list)
+    for job in _other_runs(workspace, {job.folder for job in jobs.values()}) if rest else ():
+        free[kin_of(job.run)].append(seen(job))
     reasons = Counter[str]()
 
     # Points that a run fits as it is choose first, and then the longer ones.
@@ -39,35 +56,25 @@ def assign(study: Study, workspace: Path, may_extend: bool) -> tuple[list[Job], 
         if None in objections:
             jobs[k] = kin.pop(objections.index(None))
         else:
-            jobs[k] = _new_job(point, workspace)
+            new = map(seen, _candidates(point, workspace))
+            jobs[k] = next(job for job in new if job.asked == length_of(point))
             reasons.update(filter(None, objections[:1]))
     notes = [
         f"{count} of the points cannot use their stored runs, and are simulated anew: {reason}."
         for reason, count in reasons.items()
     ]
-    return [jobs[k] for k in range(len(study.points))], notes
+    return [Job.read(jobs[k].folder) for k in range(len(study.points))], notes
 
 
-def _own_job(point: Point, workspace: Path) -> Job | None:
-    """Return the job that is named after a point, unless it has been made longer."""
-    folder = workspace / calc_id(point)
-    if not folder.exists():
-        return None
-    job = _made(point, folder)
-    return job if job.asked == length_of(point) else None
+def _candidates(point: Point, workspace: Path) -> Iterator[Job]:
+    """Yield the job that is named after a point, and then others for when that has grown."""
+    yield _made(point, workspace)
+    for repeat in itertools.count(1):
+        yield _made(point | {REPEAT: repeat}, workspace)
 
 
-def _new_job(point: Point, workspace: Path) -> Job:
-    named, repeat = point, 0
-    while True:
-        job = _made(named, workspace / calc_id(named))
-        if job.asked == length_of(point):
-            return job
-        repeat += 1
-        named = point | {REPEAT: repeat}
-
-
-def _made(named: Point, folder: Path) -> Job:
+def _made(named: Point, workspace: Path) -> Job:
+    folder = workspace / calc_id(named)
     try:
         is_whole = read_json(folder / SignacJob.FN_STATE_POINT) == named
     except Error:
@@ -75,10 +82,16 @@ def _made(named: Point, folder: Path) -> Job:
     if not is_whole:
         folder.mkdir(parents=True, exist_ok=True)
         write_json(folder / SignacJob.FN_STATE_POINT, named)
-    return Job.read(folder)
+    job = Job.read(folder)
+    if not (folder / SignacJob.FN_DOCUMENT).exists() and (saved := job.checkpoint()):
+        length = length_of(saved["parameters"])
+        if length != job.asked:  # it had grown, and has lost the document that said so
+            job = replace(job, run=job.run | length, asked=length)
+            job.write()
+    return job
 
 
-def _runs_by_kin(workspace: Path, taken: set[Path]) -> dict[str, list[Job]]:
+def _other_runs(workspace: Path, taken: set[Path]) -> list[Job]:
     """Return the other jobs that have a run: the longest first, and of those the best observed."""
     folders = sorted({path.parent for path in workspace.glob("*/checkpoint.gsd")} - taken)
     jobs = []
@@ -87,16 +100,12 @@ def _runs_by_kin(workspace: Path, taken: set[Path]) -> dict[str, list[Job]]:
             jobs.append(Job.read(folder))
         except (Error, KeyError):  # damaged or a stranger's, which is no concern of this study
             continue
-    by_kin = defaultdict(list)
-    for job in sorted(jobs, key=lambda job: (reach_of(job.run), len(job.recorded)), reverse=True):
-        by_kin[kin_of(job.run)].append(job)
-    return by_kin
+    return sorted(jobs, key=lambda job: (reach_of(job.run), len(job.recorded)), reverse=True)
 
 
 def _objection(job: Job, point: Point, study: Study, may_extend: bool) -> str | None:
     """Say why a stored run cannot serve a point of its kin, if it cannot."""
-    stored, wanted = reach_of(job.run | job.asked), reach_of(point)
-    if any(has > wants for has, wants in zip(stored, wanted, strict=True)):
+    if is_shorter(point, job) and job.has_passed(point):
         return "those are longer than is now asked for"
     observe = point.get("observe", ())
     must_run = may_extend or not job.is_done or job.asked != length_of(point)

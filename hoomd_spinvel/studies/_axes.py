@@ -23,6 +23,7 @@ _ALIASES = dict(
     temperature="kt",
     rho="density",
     steps="sample_steps",
+    sample_steps="steps",
 )
 
 

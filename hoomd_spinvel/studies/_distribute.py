@@ -59,12 +59,13 @@ def distribute(
     tasks: Iterable[Task],
     crew: Crew,
     signals: Signals,
-    before: Callable[[Task], None] = lambda task: None,
+    claim: Callable[[Task], Task | None] = lambda task: task,
 ) -> Iterator[tuple[Task, Outcome]]:
     """Yield each task with its outcome as it ends. A signal or the deadline ends the queue.
 
     A task whose job another sweep holds goes to the back of the queue. When its turn comes again,
-    the job is either finished or free to be continued.
+    the job is either finished or free to be continued. Just before a task begins, `claim` may
+    change it or drop it.
     """
     waiting = deque((task, 0.0) for task in tasks)  # each with the time of its earliest start
     idle, deadline, stopping = list(crew), crew[0][1].deadline, False
@@ -76,9 +77,9 @@ def distribute(
             if signals.received and isinstance(executor, Worker):
                 executor.terminate()  # it saves its run first
         while waiting and idle and waiting[0][1] <= time.monotonic():
-            (task, _), (executor, seat) = waiting.popleft(), idle.pop()
-            before(task)
-            busy[executor.submit(task, seat)] = task, executor, seat
+            if claimed := claim(waiting.popleft()[0]):
+                executor, seat = idle.pop()
+                busy[executor.submit(claimed, seat)] = claimed, executor, seat
         if waiting and not busy:
             time.sleep(_SECONDS_BEFORE_RETRY / 5)
         for future in wait(busy, timeout=0.5, return_when=FIRST_COMPLETED).done:

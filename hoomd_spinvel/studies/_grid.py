@@ -9,6 +9,8 @@ from dataclasses import MISSING, fields, is_dataclass, replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from .. import state
 from .._base.checks import Count, Number
 from .._base.definitions import TARGETS, is_gsd_start, start_file
@@ -80,9 +82,7 @@ def grid_in(
         raise Error(f"The grid has {count} points, and the limit is {MOST_POINTS}.")
     values = {name: _converted(system, name, given) for name, given in lists.items()}
     starts = values.get("start", ())
-    files = {
-        s: _StartFile(folder, s) for s in starts if is_gsd_start(s, system.start_names, folder)
-    }
+    files = {s: StartFile(folder, s) for s in starts if is_gsd_start(s, system.start_names, folder)}
     scheduled = [name for name in values if name in names_of(kind) and name not in names_of(system)]
 
     points = []
@@ -107,6 +107,10 @@ def grid_in(
 
 def keys_of(system: Any) -> list[str]:
     """Return the axes that a grid of this system may have, beside those of its schedule."""
+    if isinstance(system, System):
+        raise Error(
+            f"Give the class {type(system).__name__} as the system, and its fields as axes."
+        )
     if not (isinstance(system, type) and issubclass(system, System) and is_dataclass(system)):
         raise Error(
             f"The system must be a dataclass that is derived from protocols.System, not {system!r}."
@@ -138,7 +142,7 @@ def _system(kind: Any, values: Mapping[str, Any]) -> Any:
     return kind(**{k: tuple(v) if isinstance(v, list) else v for k, v in values.items()})
 
 
-class _StartFile:
+class StartFile:
     """A point names the frame by its contents, so that a changed file makes new points."""
 
     def __init__(self, folder: Path, name: Any) -> None:
@@ -151,6 +155,7 @@ class _StartFile:
     def decide(self, system: Any, values: dict[str, Any]) -> dict[str, Any]:
         """Add the fields of the system that the file decides."""
         decided = system.fields_of_start(self._snapshot)
-        if given := decided.keys() & values.keys():
-            raise Error(f"{min(given)} comes from the file that is the start. Leave it out.")
+        for name in sorted(decided.keys() & values.keys()):
+            if decided[name] is None or not np.isclose(values[name], decided[name]):
+                raise Error(f"{name} comes from the file that is the start. Leave it out.")
         return values | {name: value for name, value in decided.items() if value is not None}

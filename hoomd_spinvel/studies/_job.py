@@ -2,6 +2,7 @@
 
 import json
 import math
+import sys
 import zipfile
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
@@ -13,7 +14,7 @@ from signac.job import Job as SignacJob
 
 from .._base.definitions import last_step_of_cooling
 from .._base.errors import Error
-from .._io import read_rows, write_json
+from .._io import read_checkpoint, read_rows, write_json
 from ._findings import Array, Findings, arrays_in
 from ._outcome import Outcome, outcome_from
 from ._study import Point
@@ -68,6 +69,28 @@ class Job:
         """The observables that the run itself takes."""
         return self.run.get("observe", [])
 
+    def has_lengths_of(self, other: "Job") -> bool:
+        """Tell whether two readings of a job agree in those."""
+        return (self.run, self.asked) == (other.run, other.asked)
+
+    def checkpoint(self) -> dict[str, Any]:
+        """Return the `parameters` and the `progress` that the run itself has saved, if any."""
+        path = self.folder / "checkpoint.gsd"
+        return read_checkpoint(path, sys.maxsize)[1] if path.exists() else {}
+
+    def has_passed(self, point: Point) -> bool:
+        """Tell whether the run has gone beyond the end of a point of its kin."""
+        if not (progress := self.checkpoint().get("progress")):
+            return False
+        steps, coldness = reach_of(point)
+        if point["protocol"] == "quench":
+            steps += point["prepare_steps"]
+        if point["protocol"] == "sample":
+            if progress.get("stage") != "sample":
+                return False
+            steps = progress.get("origin", 0) + steps // point["period"] * point["period"]
+        return progress["step"] > steps or reach_of(self.run)[1] > coldness
+
     def lost_file(self) -> Path | None:
         """Return a file that the curves of a finished run need, if it is missing or damaged."""
         if not self.recorded and self.run["protocol"] != "quench":
@@ -85,6 +108,8 @@ class Job:
         ours = _IN_TIME if protocol == "quench" else ()
         if (names or ours) and self.lost_file() != self.folder / "series.npy":
             table = read_rows(self.folder / "series.npy")
+            if self.outcome.ending:  # it may have grown since
+                table = table[table["step"] <= self.outcome.ending.steps]
             series = {name: np.array(table[name]) for name in table.dtype.names or ()}
             findings.add_series(series, [*ours, *names], protocol)
         wanted = [*ours, *names]
@@ -116,6 +141,12 @@ def reach_of(point: Mapping[str, Any]) -> tuple[float, float]:
         return steps, -point["final_kT"]
     (steps,) = length_of(point).values()
     return steps, -math.inf
+
+
+def is_shorter(point: Point, job: Job) -> bool:
+    """Tell whether a point asks for less than was last asked of a job."""
+    pairs = zip(reach_of(point), reach_of(job.run | job.asked), strict=True)
+    return any(wanted < before for wanted, before in pairs)
 
 
 def read_json(path: Path) -> dict[str, Any]:

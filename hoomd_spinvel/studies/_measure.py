@@ -19,18 +19,19 @@ from ._outcome import Outcome
 
 def measure_in(
     jobs: Sequence[Job], functions: Functions, processes: int | None, progress: bool
-) -> None:
-    """Store what is missing. Trouble with some runs is a warning, and with all of them an error."""
+) -> dict[str, str]:
+    """Store what is missing, and return the fingerprints of the functions.
+
+    Trouble with some runs is a warning, and with all of them an error.
+    """
     processes = None if processes is None else Count("jobs")(processes)
     done = [job for job in jobs if job.is_done]
     if not functions:
         raise Error("There is nothing to measure. Name a function, as measure(name=function).")
     if not done:
         raise Error("No run has finished yet, so there is nothing to measure.")
-    if recorded := sorted(functions.keys() & {name for job in done for name in job.recorded}):
-        raise Error(f"The runs have recorded {recorded[0]} themselves. Choose another name.")
 
-    codes = {name: fingerprint(function) for name, function in functions.items()}
+    codes = {name: fingerprint(function, with_state=True) for name, function in functions.items()}
     tasks, troubles = [], []
     for job in done:
         if task := still_to_measure(job, functions, codes):
@@ -46,6 +47,7 @@ def measure_in(
         raise Error(troubles[0])
     if troubles:
         tell(f"{len(troubles)} of {len(done)} runs could not be measured. {troubles[0]}")
+    return codes
 
 
 def _outcomes(tasks: list[Measuring], processes: int | None) -> Iterator[tuple[Measuring, Outcome]]:

@@ -93,8 +93,10 @@ class Outcome:
 def outcome_from(document: Mapping[str, Any], point: Mapping[str, Any]) -> Outcome:
     """Read the document of any release."""
     status, message = document.get("status", "unfinished"), document.get("message", "")
+    code = document.get("code")
+    code = code if isinstance(code, dict) else {}  # version 2 had a digest of the bytecode
     if status != "done":
-        return Outcome(status, message)
+        return Outcome(status, message, code=code)
 
     def values(names: Collection[str]) -> dict[str, Any]:
         return {
@@ -107,7 +109,7 @@ def outcome_from(document: Mapping[str, Any], point: Mapping[str, Any]) -> Outco
     ours = values(names_of(Quantities))
     quantities = Quantities(**dict(polar_order=ours["magnetization"]) | ours)
     ending: Any = {name: document.get(name) for name in names_of(Ending) if name not in theirs}
-    extra, code = document.get("extra", {}), document.get("code")
+    extra = document.get("extra", {})
     moments = Moments(**extra["moments"]) if "moments" in extra else None
     if moments is None and quantities.susceptibility is not None:
         moments = _moments_of_version_2(document | extra, point)
@@ -119,7 +121,7 @@ def outcome_from(document: Mapping[str, Any], point: Mapping[str, Any]) -> Outco
         values(theirs),
         moments,
         Stop(**extra["stop"]) if "stop" in extra else None,
-        code if isinstance(code, dict) else {},  # version 2 had a digest of the bytecode
+        code,
     )
 
 

@@ -66,7 +66,8 @@ def _warnings(results: "Results", notes: Sequence[str]) -> list[str]:
 
     def place(row: Row) -> str:
         names = [name for name in (*results.axes, "seed") if name in row] or ["K"]
-        return ", ".join(f"{name} = {row[name]}" for name in names)
+        settings = row | dict(steps=row.get("schedule_steps", row.get("steps")))
+        return ", ".join(f"{name} = {settings[name]}" for name in names)
 
     failed = [row for row in results if row["status"] == "failed"]
     others = [row for row in results if row["status"] != "failed" and row["message"]]

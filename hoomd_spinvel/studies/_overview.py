@@ -48,7 +48,7 @@ def figures(
         if (is_one_line or first["curve_label"]) and isinstance(first["value"], float):
             figure = _figure()
             ax = draw_series(figure.subplots(), rows, differing)
-            if first["variable"]:
+            if first["variable"] in ("time", "steps"):
                 _choose_scales(ax, rows, "x", "value")
             yield f"{name}_series", figure
 

@@ -2,7 +2,7 @@
 
 import time
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -15,8 +15,10 @@ from .._base.fingerprint import Fingerprints
 from .._base.launch import local_rank
 from .._base.records import Ending, Quantities, Value, names_of
 from .._run import available_cards, choose_device, single_rank
+from ._afterwards import Measured
 from ._distribute import Seat, attempt
 from ._findings import Findings
+from ._grid import StartFile
 from ._job import Job
 from ._outcome import Moments, Outcome, Stop
 from ._study import Point, Study
@@ -28,11 +30,13 @@ class Running:
 
     Attributes:
         job: The job, as it is to be.
+        before: The job as it was found.
         study: Has the code that its point names.
         code: The fingerprints of that.
     """
 
     job: Job
+    before: Job
     study: Study
     code: Fingerprints
 
@@ -42,6 +46,13 @@ class Running:
 
     def _run(self, seat: Seat) -> Outcome:
         point, card = self.job.run, seat.card
+        if "start_digest" in point and not (self.job.folder / "checkpoint.gsd").exists():
+            path = _named(self.study, "start", point["start_digest"])
+            if (
+                StartFile(path.parent, path.name).parameters["start_digest"]
+                != point["start_digest"]
+            ):
+                raise Error(f"{path} has changed since the study was made. Make it again.")
         if seat.device == "gpu" and card is None:  # a rank of an MPI sweep
             cards = available_cards()
             card = cards[local_rank() % len(cards)]
@@ -56,12 +67,28 @@ class Running:
         return replace(_outcome(result, point, self.job.folder), code=self.code)
 
 
-def stored_result(study: Study, job: Job) -> Any:
-    """Return what the protocol of a finished job returned."""
-    if not job.is_done:
-        raise Error(f"The run in {job.folder} is being made longer. Open the sweep again.")
-    device = choose_device("cpu", 0, single_rank())
-    return _result_of(study, job.run, folder=job.folder, device=device)
+def stored_result(study: Study, job: Job, point: Point, measured: Mapping[str, Measured]) -> Any:
+    """Return what the protocol of a finished job returned, with what was measured afterwards."""
+    wanted, device = point.get("observe", ()), choose_device("cpu", 0, single_rank())
+    unused = [name for name in job.recorded if name not in wanted or name in measured]
+    named = {**study.named, **{("observe", name): protocols.not_at_hand for name in unused}}
+    result = _result_of(Study((), named), job.run, folder=job.folder, device=device)
+    for name, stored in measured.items():
+        if series := stored.series():
+            _add_series(result, name, series)
+        elif function := study.named.get(("observe", name)):
+            result.curves.update(analysis.measure(job.folder, {name: function}))
+    return result
+
+
+def _add_series(result: Any, name: str, series: dict[str, Any]) -> None:
+    """Add an observable's average, and its columns if there was a frame for each row."""
+    result.series.pop(name, None)
+    if np.array_equal(series.pop("step"), result.series["step"]):
+        result.series.update({key: values for key, values in series.items() if key != "time"})
+    result.parameters["observe"] = sorted({*result.parameters.get("observe", ()), name})
+    if isinstance(result, protocols.Averages) and series[name].dtype.kind != "U":
+        result.observed[name] = analysis.time_average(series[name])
 
 
 def _result_of(study: Study, point: Point, **options: Any) -> Any:

@@ -32,7 +32,9 @@ def over_seeds(outcomes: Sequence[Outcome], point: Mapping[str, Any]) -> Row:
     for name in dict.fromkeys(name for found in numbers for name in found):
         values, errors = np.array([found.get(name, _MISSING) for found in numbers], float).T
         known = np.flatnonzero(~np.isnan(values))
-        if len(known) < n and (len(known) or "." not in name):  # a fit need not exist anywhere
+        if any(name not in found for found in numbers):
+            flags.append(f"{name} is missing for some seeds")
+        elif len(known) < n and (len(known) or "." not in name):  # a fit need not exist anywhere
             flags.append(f"{name} is NaN for {'some' if len(known) else 'all'} seeds")
         estimator = _estimator(name, values, moments, point)
         row[name], row[f"{name}_error"] = _jackknife(estimator, known, errors)

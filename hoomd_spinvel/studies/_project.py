@@ -31,7 +31,9 @@ class Contents:
         points: Its points.
         jobs: The id of the job of each.
         defaults: For each, the settings that only other points list.
-        measured: The observables that `Results.measure` has added.
+        measured: The fingerprints of the observables that `Results.measure` has added, by name.
+        observed: Likewise, those of the study's own.
+        redefined: By job, the observables whose recorded values are of other code.
         target: The fields of the sweep's `Target`, if it had one.
         notes: The warnings of the sweep as a whole.
         failures: By job, errors that leave the results in its document as they are.
@@ -40,7 +42,9 @@ class Contents:
     points: list[Point]
     jobs: list[str]
     defaults: list[Point]
-    measured: list[str] = field(default_factory=list)
+    measured: dict[str, str] = field(default_factory=dict)
+    observed: dict[str, str] = field(default_factory=dict)
+    redefined: dict[str, list[str]] = field(default_factory=dict)
     target: dict[str, Any] | None = None
     notes: list[str] = field(default_factory=list)
     failures: dict[str, str] = field(default_factory=dict)

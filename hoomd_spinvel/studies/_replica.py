@@ -9,7 +9,7 @@ import numpy as np
 from .._base.optional import component_names
 from ._afterwards import Measured, measured_in
 from ._findings import Array
-from ._job import Job, length_of
+from ._job import Job, is_shorter, length_of
 from ._outcome import Outcome, Row, is_of
 from ._project import Contents
 from ._study import Point
@@ -23,13 +23,15 @@ class Replica:
         settings: The point as the study asks for it, with a column for each number.
         job: Its job.
         outcome: That of the job as far as it answers the point, with what was measured afterwards.
-        measured: Those observables.
+        recorded: The observables that are taken from the run itself.
+        measured: The others.
     """
 
     settings: Row
     job: Job
     outcome: Outcome
-    measured: tuple[Measured, ...] = ()
+    recorded: list[str]
+    measured: dict[str, Measured]
 
     def row(self) -> Row:
         """Return its columns. A sample that a target has made longer shows its true length."""
@@ -40,9 +42,8 @@ class Replica:
 
     def arrays(self) -> dict[str, Array]:
         """Return what does not fit into a cell."""
-        wanted = self.settings.get("observe", "").split()
-        arrays = self.job.arrays([name for name in self.job.recorded if name in wanted])
-        for measured in self.measured:
+        arrays = self.job.arrays(self.recorded)
+        for measured in self.measured.values():
             arrays |= measured.arrays()
         return arrays
 
@@ -50,23 +51,23 @@ class Replica:
 def replicas_of(contents: Contents, workspace: Path) -> tuple[list[Replica], list[str]]:
     """Read all points of a study. Return with them what is amiss, in sentences."""
     replicas, lacking, notes = [], Counter[str](), []
-    for point, name, defaults in zip(
-        contents.points, contents.jobs, contents.defaults, strict=True
-    ):
-        job, settings = Job.read(workspace / name), columns_of(point | defaults)
-        wanted = point.get("observe", [])
+    codes = contents.measured | contents.observed
+    for point, id_, defaults in zip(contents.points, contents.jobs, contents.defaults, strict=True):
+        job, settings = Job.read(workspace / id_), columns_of(point | defaults)
+        wanted, redefined = point.get("observe", []), contents.redefined.get(id_, ())
+        recorded = [name for name in job.recorded if name in wanted and name not in redefined]
         added = [
-            name for name in dict.fromkeys(wanted + contents.measured) if name not in job.recorded
+            name for name in dict.fromkeys([*wanted, *contents.measured]) if name not in recorded
         ]
-        found = {name: stored for name in added if (stored := measured_in(job, name))}
-        outcome = _outcome(job, point, found)
+        found = {name: m for name in added if (m := measured_in(job, name, codes.get(name)))}
+        outcome = _outcome(job, point, recorded, found)
         if outcome.status == "done":
             lacking.update(name for name in added if name not in found)
             if lost := job.lost_file():
                 notes.append(f"{lost} is missing or damaged, so the curves lack that run.")
-        elif name in contents.failures:
-            outcome = Outcome("failed", contents.failures[name])
-        replicas.append(Replica(settings, job, outcome, tuple(found.values())))
+        elif id_ in contents.failures:
+            outcome = Outcome("failed", contents.failures[id_])
+        replicas.append(Replica(settings, job, outcome, recorded, found))
     for name, count in lacking.items():
         notes.append(
             f"{name} has not been measured in {count} of the runs as they are now. Give it to "
@@ -89,15 +90,17 @@ def columns_of(point: Point) -> Row:
     return columns
 
 
-def _outcome(job: Job, point: Point, found: dict[str, Measured]) -> Outcome:
-    wanted, outcome = point.get("observe", []), job.outcome
+def _outcome(job: Job, point: Point, recorded: list[str], found: dict[str, Measured]) -> Outcome:
+    outcome = job.outcome
     if job.asked != length_of(point):
-        return Outcome()
+        return Outcome(
+            message="Its run was last swept to a greater length." if is_shorter(point, job) else ""
+        )
     if not job.is_done:
         return outcome
-    if missing := [name for name in wanted if name not in (*job.recorded, *found)]:
+    if missing := [name for name in point.get("observe", ()) if name not in (*recorded, *found)]:
         return Outcome(message=f"{missing[0]} has yet to be measured.")
-    observed = {name: value for name, value in outcome.observed.items() if is_of(name, wanted)}
+    observed = {name: value for name, value in outcome.observed.items() if is_of(name, recorded)}
     messages = [outcome.message]
     for measured in found.values():
         observed |= measured.numbers

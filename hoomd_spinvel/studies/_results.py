@@ -13,7 +13,7 @@ from .._base.definitions import checked_observables
 from .._base.errors import Error, tell
 from .._base.optional import require
 from . import _scaling
-from ._curves import draw
+from ._curves import column, draw, matches
 from ._job import Job
 from ._measure import measure_in
 from ._outcome import Row
@@ -42,6 +42,9 @@ class Results(list[Row]):
         self._done = [replica for replica in outcomes if replica.outcome.status == "done"]
         self._differing = [n for n in varying([r.settings for r in outcomes]) if n != "seed"]
         self.axes = [name for name in self._differing if name != "start_digest"]
+        if "steps" in self.axes:  # that column has the steps that a run took
+            for row, replica in zip(self, outcomes, strict=True):
+                row["schedule_steps"] = replica.settings.get("steps")
         self.averages = average_rows(self._done, self._names)
 
     def __repr__(self) -> str:
@@ -50,7 +53,7 @@ class Results(list[Row]):
 
     def __getstate__(self) -> dict[str, Any]:
         """A pickle has the series, and does not need the folder for them."""
-        kept = {name: x for name, x in vars(self).items() if name not in ("_done", "_contents")}
+        kept = {name: x for name, x in vars(self).items() if name != "_done"}
         return kept | dict(series=self.series)
 
     @cached_property
@@ -89,12 +92,16 @@ class Results(list[Row]):
         """
         taken = {name for point in self._study.points for name in point} | set(self._names)
         functions = checked_observables(observe, taken) | checked_observables(named, taken)
-        ids = [row["job"] for row in self]
-        project, points = Project(self._out), list(self._study.points)
-        mine = self._contents or Contents(points, ids, [{} for _ in ids])
-        measure_in([Job.read(project.workspace / name) for name in ids], functions, jobs, progress)
-        added = [name for name in functions if name not in mine.measured]
-        return publish(self._study, project, replace(mine, measured=mine.measured + added), False)
+        if observed := functions.keys() & {
+            n for p in self._study.points for n in p.get("observe", ())
+        }:
+            raise Error(
+                f"The study has an observable {min(observed)} already. Choose another name."
+            )
+        project, mine = Project(self._out), self._listing()
+        stored = [Job.read(project.workspace / name) for name in mine.jobs]
+        codes = measure_in(stored, functions, jobs, progress)
+        return publish(self._study, project, mine, codes)
 
     def plot(
         self,
@@ -116,7 +123,7 @@ class Results(list[Row]):
             ax: Where to draw. By default it is a new figure.
             where: The values to keep of some axes, as ``{"K": 0.1}``. A list keeps several, and a
                 function those for which it is true.
-            **style: Keywords of matplotlib's lines, such as `marker` or `color`.
+            **style: Keywords of `Axes.errorbar` for an average, and of `Axes.plot` for a curve.
         """
         return draw(self, y, x, by, ax, where or {}, style)
 
@@ -171,17 +178,24 @@ class Results(list[Row]):
     def runs(self, **wanted: Any) -> list[Any]:
         """Return what the protocol returned, for each point that is done and has these values.
 
-        Nothing is run again. `analysis.reweight` takes the list, as from ``runs(N=1024)``.
+        Nothing is run again. `analysis.reweight` takes the list, as from ``runs(N=1024)``. A value
+        may be a list or a function, as for `where` in `plot`.
         """
         from ._point import stored_result  # which needs HOOMD
 
-        if unknown := set(wanted).difference(*self):
-            raise Error(f"The results have no column {min(unknown)}.")
-        return [
-            stored_result(self._study, Job.read(self._out / "workspace" / row["job"]))
-            for row in self
-            if row["status"] == "done" and all(row.get(k) == v for k, v in wanted.items())
-        ]
+        if "steps" in self.axes and "steps" in wanted:
+            wanted["schedule_steps"] = wanted.pop("steps")
+        wanted = {column(self, name): value for name, value in wanted.items()}
+        replicas, _ = replicas_of(self._listing(), self._out / "workspace")
+        found = []
+        for point, row, now in zip(self._study.points, self, replicas, strict=True):
+            if row["status"] == "done" and all(matches(row.get(k), v) for k, v in wanted.items()):
+                if not now.job.outcome.ending or now.job.outcome.ending.steps != row["steps"]:
+                    raise Error(
+                        f"The run in {now.job.folder} has been made longer. Open the sweep again."
+                    )
+                found.append(stored_result(self._study, now.job, point, now.measured))
+        return found
 
     def to_pandas(self, table: str = "results") -> Any:
         """Return "results", "averages" or "series" as a `pandas.DataFrame`."""
@@ -198,6 +212,10 @@ class Results(list[Row]):
         """
         require("xarray")
         axes, table = self.axes or ["K"], self.to_pandas("averages")
+        if not self.averages:
+            raise Error("No point is done yet.")
+        if (len(axes) > 1 or self.series) and (gaps := [n for n in axes if table[n].isna().any()]):
+            raise Error(f"Not every point has a {gaps[0]}, so they form no grid. Use to_pandas.")
         same = [n for n in self._names if n not in axes and table[n].nunique() <= 1]
         fixed = {n: self[0][n] for n in same if self[0].get(n) is not None}
         data = table.drop(columns=same).set_index(axes).to_xarray()
@@ -215,6 +233,10 @@ class Results(list[Row]):
             data = data.merge(named.to_xarray(), join="outer", compat="no_conflicts")
         return data.assign_attrs(fixed)
 
+    def _listing(self) -> Contents:
+        ids = [row["job"] for row in self]
+        return self._contents or Contents(list(self._study.points), ids, [{} for _ in ids])
+
 
 def open(folder: str | os.PathLike) -> Results:
     """Return the results of the study that was last swept in a folder, as far as it has come.
@@ -230,13 +252,19 @@ def open(folder: str | os.PathLike) -> Results:
     return results
 
 
-def publish(study: Study, project: Project, contents: Contents, takes_over: bool = True) -> Results:
-    """Read the results and write the outputs, unless those are another study's and are to stay."""
+def publish(
+    study: Study, project: Project, contents: Contents, added: Mapping[str, str] | None = None
+) -> Results:
+    """Read the results and write the outputs, after a sweep or after observables were `added`.
+
+    In the second case, the outputs stay as they are if they have become those of another study.
+    """
     with project.writing():
         listed = project.contents()
-        is_listed = contents.has_points_of(listed)
-        measured = list(dict.fromkeys(listed.measured + contents.measured))
-        contents = replace(listed if is_listed and not takes_over else contents, measured=measured)
+        is_listed, takes_over = contents.has_points_of(listed), added is None
+        if is_listed:
+            contents = replace(contents if takes_over else listed, measured=listed.measured)
+        contents = replace(contents, measured={**contents.measured, **(added or {})})
         results, amiss = _read(study, project, contents)
         if is_listed or takes_over:
             project.store(contents)

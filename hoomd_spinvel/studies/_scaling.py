@@ -18,12 +18,13 @@ from .._base.checks import Number
 from .._base.errors import Error, tell
 from ..analysis import Estimate
 from ._curves import column, draw_curves, numeric_axes, select
-from ._tables import varying
+from ._tables import grouped, varying
 
 if TYPE_CHECKING:
     from ._results import Results
 
 _DRAWS = 200
+_LENGTHS = ("sample_steps", "relax_steps")  # in which points may differ at will
 _DEGREES = range(2, 9)  # of the polynomial that stands for a scaling function
 
 
@@ -51,7 +52,9 @@ class Data:
         """Take them from the averages, of which only x and the size may vary."""
         rows = select(results.averages, where)
         y, by = column(rows, y), column(rows, by)
-        others = [name for name in varying(rows) if name in results.axes and name != by]
+        others = [name for name in varying(rows) if name in results.axes and name not in _LENGTHS]
+        # What changes only with the size, such as a K that goes as a power of N, is no other axis.
+        others = [n for n in others if len(grouped(rows, [by, n])) > len(grouped(rows, [by]))]
         x = column(rows, x or next(iter(numeric_axes(rows, others)), "kT"))
         if extra := [name for name in others if name != x][0 if x in results.axes else 1 :]:
             raise Error(f"The points differ in {extra[0]} too. Choose one, with where=.")
@@ -61,6 +64,8 @@ class Data:
                 f"Every point needs a finite {y} with an error. Use several seeds, or where=."
             )
         size, *rest = table[np.lexsort((table[:, 1], table[:, 0]))].T
+        if len(grouped(rows, [by, x])) < len(rows):
+            raise Error(f"Some points have the same {by} and {x}. Choose one length, with where=.")
         counts = np.unique(size, return_counts=True)[1]
         if len(counts) < 2 or counts.min() < 2 or size.min() <= 0:
             raise Error(f"It takes two or more values of {by} above 0, each at several of {x}.")

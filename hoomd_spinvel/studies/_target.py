@@ -64,16 +64,18 @@ def checked_target(points: Sequence[Point], error: Any, samples: Any, limit: Any
     errors = (
         error if isinstance(error, Mapping) else {} if error is None else dict(polar_order=error)
     )
-    checked = {}
+    checked, shortest = {}, min((point["sample_steps"] for point in points), default=1)
     for name, wanted in errors.items():
         column = f"measured_{name}" if name == "energy_per_particle" else name
         is_theirs = all(is_of(name, point.get("observe", ())) for point in points)
         if column not in names_of(Quantities) and not is_theirs:
             known = ", ".join(names_of(Quantities))
             raise Error(f"There is no error of {name}. Name an observable, or one of {known}.")
+        if name == "helicity_modulus" and not all(point.get("helicity") for point in points):
+            raise Error("The helicity modulus is measured only with helicity = true.")
         checked[column] = Number(f"The target error of {name}", above=0)(wanted)
     return Target(
         checked,
         0 if samples is None else Number("target_samples", above=0)(samples),
-        None if limit is None else Count("max_sample_steps")(limit),
+        None if limit is None else Count("max_sample_steps", shortest)(limit),
     )

@@ -1,6 +1,7 @@
 """What a call of `sweep` does, in rounds: run, measure, and see what a target still needs."""
 
 import sys
+import time
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict, replace
 from pathlib import Path
@@ -8,13 +9,14 @@ from pathlib import Path
 from .. import protocols
 from .._base.definitions import plain
 from .._base.errors import tell
-from .._base.fingerprint import Fingerprints, change_in_words, changed_parts, fingerprint, part_name
+from .._base.fingerprint import change_in_words, merged
 from .._base.progress import progress_bar
 from .._base.signals import Signals
-from ._afterwards import Measuring, still_to_measure
+from ._afterwards import Measuring, path_of, still_to_measure
 from ._assign import assign
+from ._code import Code
 from ._distribute import Crew, distribute
-from ._job import Job, length_of, reach_of
+from ._job import Job, is_shorter, length_of, reach_of
 from ._outcome import Outcome
 from ._outputs import set_aside
 from ._point import Running, code_of
@@ -33,19 +35,25 @@ class Work:
         self, study: Study, project: Project, target: Target | None, notes: list[str]
     ) -> None:
         self._study, self._project, self._target = study, project, target
-        # Before anything runs, since an observable may change what it refers to.
-        self._codes = {name: fingerprint(item) for name, item in study.named.items()}
+        self._code = Code(study)
         project.create()
         with project.writing():
             before = project.contents()
             jobs, passed_over = assign(study, project.workspace, target is not None)
+        notes = [*notes, *passed_over]
+        if changes := self._code.changes(jobs):
+            notes.append(change_in_words(changes, f"points in {project.out} were run"))
         self._contents = Contents(
-            list(study.points),
-            [job.folder.name for job in jobs],
-            _defaults(study),
-            before.measured,
-            None if target is None else asdict(target),
-            [*notes, *passed_over, *self._changes_of_code(jobs)],
+            points=list(study.points),
+            jobs=[job.folder.name for job in jobs],
+            defaults=_defaults(study),
+            measured=_still_measured(before, jobs, self._code),
+            observed=self._code.of_observables,
+            redefined={
+                job.folder.name: names for job in jobs if (names := self._code.redefined(job))
+            },
+            target=None if target is None else asdict(target),
+            notes=notes,
         )
         with project.writing():
             if not self._contents.has_points_of(before):
@@ -71,18 +79,22 @@ class Work:
             asked = length_of(point)
             can_run = set(job.recorded) <= set(point.get("observe", ()))
             if job.asked != asked:
-                run = max(job.run | asked, job.run, key=reach_of)  # a target may have gone further
-                yield self._running(replace(job, run=run, asked=asked))
+                run = job.run | asked
+                if not is_shorter(point, job):  # a target may have gone further
+                    run = max(run, job.run, key=reach_of)
+                yield self._running(job, run, asked)
             elif not job.is_done or (can_run and job.lost_file()):
-                yield self._running(job)
+                yield self._running(job, job.run, asked)
 
     def _unmeasured(self) -> Iterator[Measuring]:
         for point, job in zip(self._study.points, self._jobs, strict=True):
             added = [name for name in point.get("observe", ()) if name not in job.recorded]
+            added += self._contents.redefined.get(job.folder.name, [])
             if added and job.folder not in self._given_up:
                 functions = {name: self._study.named["observe", name] for name in added}
-                codes = {name: self._codes["observe", name] for name in added}
-                if task := still_to_measure(Job.read(job.folder), functions, codes):
+                if task := still_to_measure(
+                    Job.read(job.folder), functions, self._contents.observed
+                ):
                     yield task
 
     def _too_short(self) -> Iterator[Running]:
@@ -99,19 +111,20 @@ class Work:
             steps = self._target.next_length(row, seeds[0].settings["sample_steps"], longest)
             for job in jobs:
                 if job.run["sample_steps"] < steps:
-                    yield self._running(replace(job, run=job.run | dict(sample_steps=steps)))
+                    yield self._running(job, job.run | dict(sample_steps=steps), job.asked)
 
-    def _running(self, job: Job) -> Running:
-        return Running(job, Study((), self._study.named), self._code_of(job.run))
+    def _running(self, job: Job, run: Point, asked: Point) -> Running:
+        named = Study((), self._study.named)
+        return Running(replace(job, run=run, asked=asked), job, named, self._code.of(run))
 
     def _hand_out(
         self, tasks: Sequence[Running | Measuring], crew: Crew, signals: Signals, progress: bool
     ) -> bool:
-        """Tell whether all tasks came to an end, good or bad."""
+        """Tell whether the sweep may go on: it does after a failure, but not after a stop."""
         if not tasks:
             return True
         long_first = sorted(tasks, key=lambda task: -task.job.run.get("N", 0))  # to end together
-        total, ended = len(self._jobs), 0
+        total, is_whole = len(self._jobs), True
         bar = progress_bar(
             distribute(long_first, crew, signals, self._claim),
             desc="measuring" if isinstance(tasks[0], Measuring) else None,
@@ -122,65 +135,56 @@ class Work:
         )
         for task, outcome in bar:
             self._record(task, outcome)
-            ended += outcome.status != "unfinished"
+            is_whole &= outcome.status != "unfinished"
             if outcome.status == "failed":
                 self._given_up.add(task.job.folder)
                 if progress:
                     bar.write(f"Failed at {self._label(task.job)}: {outcome.message}", sys.stderr)
-        return ended == len(tasks) and not signals.received
+        deadline = crew[0][1].deadline
+        return is_whole and not signals.received and (deadline is None or time.time() < deadline)
 
-    def _claim(self, task: Running | Measuring) -> None:
+    def _claim(self, task: Running | Measuring) -> Running | Measuring | None:
         """Note a job's new length, before its files stop being those of the old one."""
-        if isinstance(task, Running):
-            with self._project.writing():
-                stored, job = Job.read(task.job.folder), task.job
-                is_new = (stored.run, stored.asked) != (job.run, job.asked)
-                if is_new and reach_of(stored.run) <= reach_of(job.run):
-                    replace(job, outcome=Outcome()).write()
+        if isinstance(task, Measuring):
+            return task
+        with self._project.writing():
+            stored = Job.read(task.job.folder)
+            if stored.has_lengths_of(task.job):
+                return task
+            if stored.has_lengths_of(task.before):
+                replace(task.job, outcome=Outcome(code=stored.outcome.code)).write()
+                return task
+        # Another sweep has given it a length meanwhile: for a target, or for another study.
+        return replace(task, job=stored) if stored.asked == task.job.asked else None
 
     def _record(self, task: Running | Measuring, outcome: Outcome) -> None:
         with self._project.writing():
             stored = Job.read(task.job.folder)
-            if isinstance(task, Measuring) or stored.is_done or stored.run != task.job.run:
-                # It lacked an observable or a file, or another sweep has got there first.
+            if isinstance(task, Measuring) or (stored.is_done and outcome.status != "done"):
                 if outcome.status == "failed":
                     self._contents.failures[stored.folder.name] = outcome.message
-                return
-            earlier = stored.outcome.message if stored.outcome.status == "unfinished" else ""
-            if earlier not in outcome.message:  # the warnings of the sittings before
-                outcome = replace(outcome, message=f"{outcome.message} {earlier}".strip())
-            replace(stored, outcome=outcome).write()
+            elif stored.has_lengths_of(task.job):
+                earlier = stored.outcome.message if stored.outcome.status != "failed" else ""
+                if earlier not in outcome.message:  # the warnings of the sittings before
+                    outcome = replace(outcome, message=f"{outcome.message} {earlier}".strip())
+                before, now = stored.outcome.code, outcome.code
+                outcome = replace(
+                    outcome, code=now | before if stored.is_done else merged(before, now)
+                )
+                replace(stored, outcome=outcome).write()
 
     def _label(self, job: Job) -> str:
         names = varying(list(map(columns_of, self._study.points))) or ["K"]
         return ", ".join(f"{name} = {columns_of(job.run).get(name)}" for name in names)
 
-    def _code_of(self, point: Point) -> Fingerprints:
-        """Return the fingerprints of a point's code, as far as the study has it."""
-        keys = [("system", point.get("system")), ("until", point.get("until"))]
-        keys += [("observe", name) for name in point.get("observe", ())]
-        return {part_name(*key): self._codes[key] for key in keys if key in self._codes}
 
-    def _changes_of_code(self, jobs: Sequence[Job]) -> list[str]:
-        done = [job for job in jobs if job.is_done]
-        changes = (changed_parts(job.outcome.code, self._code_of(job.run)) for job in done)
-        parts = list(dict.fromkeys(part for changed in changes for part in changed))
-        if not parts and any(map(self._has_other_forces, _smallest_of_each_system(done))):
-            parts = [protocols.OTHER_ENERGY]
-        return [change_in_words(parts, f"points in {self._project.out} were run")] if parts else []
-
-    def _has_other_forces(self, job: Job) -> bool:
-        """Notice what no fingerprint covers, such as a table that the forces read from a file."""
-        kind = self._study.named["system", job.run["system"]]
-        try:
-            return protocols.has_other_forces(job.run, kind, job.folder)
-        except Exception:  # if it is the code that fails, the points that run will say so
-            return False
-
-
-def _smallest_of_each_system(jobs: Sequence[Job]) -> list[Job]:
-    largest_first = sorted(jobs, key=lambda job: -job.run.get("N", 0))
-    return list({job.run["system"]: job for job in largest_first if "system" in job.run}.values())
+def _still_measured(before: Contents, jobs: Sequence[Job], code: Code) -> dict[str, str]:
+    """Return what `Results.measure` has added to any of these jobs, unless the study now has it."""
+    return {
+        name: fingerprint
+        for name, fingerprint in before.measured.items()
+        if name not in code.of_observables and any(path_of(job, name).exists() for job in jobs)
+    }
 
 
 def _defaults(study: Study) -> list[Point]:

@@ -4,19 +4,25 @@ import pickle
 import subprocess
 import sys
 import time
+from collections import deque
 from dataclasses import replace
 from functools import partial
 
 import numpy as np
 import pytest
 from command import contents, finish, launch, table
+from scipy.interpolate import CubicSpline
 from test_systems import BRIEF
 
 import hoomd_spinvel as sv
 from hoomd_spinvel.protocols import Cooling, Fluid, Quenching
 from hoomd_spinvel.protocols._simulation import Simulated
 
-pytestmark = pytest.mark.filterwarnings("ignore:Of .* some are flagged", "ignore:The polar order")
+pytestmark = [
+    pytest.mark.usefixtures("no_pictures"),
+    pytest.mark.filterwarnings("ignore:Of .* some are flagged", "ignore:The polar order"),
+]
+THERMO = "hoomd_spinvel/compute/SpinThermodynamics/"
 OBSERVE = dict(
     fastest=lambda frame: np.abs(frame.velocity).max(),
     spins=lambda frame: frame.magnetization,
@@ -31,11 +37,6 @@ SCHEDULES = {
         dict(kT=0.2, to=dict(kT=0.1)),
     ),
 }
-
-
-@pytest.fixture(autouse=True)
-def no_pictures(monkeypatch):
-    monkeypatch.setattr("hoomd_spinvel.studies._outputs.figures", lambda *_: [])
 
 
 def study_of(protocol, observe=None, seed=(0, 1), **axes):
@@ -73,7 +74,10 @@ def test_measuring_afterwards_gives_what_the_run_would_have(tmp_path, monkeypatc
 
 
 def test_measuring_carries_on_and_follows_the_code(tmp_path):
-    results, seen = sv.studies.sweep(study_of("anneal", seed=range(3)), tmp_path), []
+    results, seen = (
+        sv.studies.sweep(study_of("anneal", seed=range(3)), tmp_path),
+        deque(),
+    )  # no part of the code
 
     def count(frame):
         seen.append(frame.step)
@@ -102,7 +106,7 @@ def test_without_frames_it_says_why(tmp_path):
         (row,) = results = sv.studies.sweep(study(observe=dict(n=lambda frame: frame.N)), tmp_path)
     assert row["n"] == 32 and "simulated anew" in (tmp_path / "report.html").read_text()
     for name, message in dict(
-        n="recorded n themselves", K="another use", speed="another use"
+        n="observable n already", K="another use", speed="another use"
     ).items():
         with pytest.raises(sv.Error, match=message):
             results.measure({name: len})
@@ -221,3 +225,83 @@ def test_a_file_is_a_start_in_every_protocol(tmp_path, protocol):
         np.testing.assert_allclose(found, expected, 1e-8)
     with pytest.raises(sv.Error, match="no file other.gsd"):
         run(start="other.gsd")
+
+
+def test_values_of_another_function_never_pass_for_its_own(tmp_path):
+    def fails_for_a_seed(frame):
+        if frame.log[THERMO + "energy"] == energy:
+            raise KeyboardInterrupt
+        return 2.0
+
+    results = sv.studies.sweep(study_of("anneal"), tmp_path).measure(x=lambda frame: 1.0)
+    energy = sv.analysis.read(tmp_path / "workspace" / results[1]["job"])[-1].log[THERMO + "energy"]
+    with pytest.raises(KeyboardInterrupt):
+        results.measure(x=fails_for_a_seed, jobs=1)
+    with pytest.warns(UserWarning, match="x has not been measured in 1 of"):
+        (row,) = sv.studies.open(tmp_path).averages
+    assert (row["x"], row["flags"]) == (1, "x is missing for some seeds")
+
+    assert sv.studies.sweep(study_of("anneal", dict(x=lambda frame: 3.0)), tmp_path)[0]["x"] == 3
+    rows = sv.studies.sweep(study_of("anneal", dict(x=lambda frame: 1 / 0)), tmp_path)
+    assert [(row["status"], row.get("x")) for row in rows] == [("failed", None)] * 2
+
+
+class Cut:
+    def __init__(self, r):
+        self.r = r
+
+    def __call__(self, frame):
+        return self.r
+
+    def move(self, r):
+        self.r = r
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        Cut,
+        lambda value: lambda frame, curve=np.polynomial.Polynomial([value]): curve(0),  # noqa: B008
+        lambda value: lambda frame, curve=CubicSpline([0, 1], [value] * 2): curve(0),  # noqa: B008
+    ],
+)
+def test_a_function_with_other_numbers_in_it_is_measured_again(tmp_path, make):
+    results = sv.studies.sweep(study_of("anneal", seed=0), tmp_path)
+    assert [results.measure(x=make(value))[0]["x"] for value in (1.0, 5.0)] == [1, 5]
+
+
+def test_an_edited_observable_is_not_mixed_with_what_was_recorded(tmp_path):
+    sv.studies.sweep(study_of("sample", dict(x=lambda frame: 1.0), 0), tmp_path / "frames")
+    longer = study_of("sample", dict(x=lambda frame: 100.0), 0, sample_steps=2000)
+    (row,) = results = sv.studies.sweep(longer, tmp_path / "frames")
+    assert row["x"] == results.runs()[0].observed["x"].value == 100
+    as_at_first = study_of("sample", dict(x=lambda frame: 1.0), 0, sample_steps=2000)
+    assert sv.studies.sweep(as_at_first, tmp_path / "frames")[0]["x"] == 1
+
+    study = partial(sv.studies.grid, BRIEF, N=32, K=0.1, kT=0.2)
+    sv.studies.sweep(study(observe=dict(x=lambda frame: 1.0)), tmp_path / "none")
+    longer = study(observe=dict(x=lambda frame: 100.0), sample_steps=2000)
+    for _ in range(2):
+        with pytest.warns(UserWarning, match="see the observable x"):
+            sv.studies.sweep(longer, tmp_path / "none")
+
+
+def test_the_runs_are_those_of_the_rows(tmp_path):
+    first = sv.studies.sweep(study_of("sample", dict(x=OBSERVE["fastest"]), 0), tmp_path)
+    (run,) = sv.studies.sweep(study_of("sample", OBSERVE, 0), tmp_path).runs(seed=[0, 1])
+    assert run.observed["fastest"].value == pytest.approx(first.runs()[0].observed["x"].value)
+    np.testing.assert_allclose(run.series["spins"], run.series["magnetization"], atol=1e-14)
+    assert run.curves["g"].names == ("r", "radial_distribution")
+    sv.studies.sweep(study_of("sample", dict(x=OBSERVE["fastest"]), 0, sample_steps=2000), tmp_path)
+    with pytest.raises(sv.Error, match="has been made longer"):
+        first.runs()
+    (run,) = sv.studies.sweep(study_of("quench", seed=0, steps=[200, 250]), tmp_path).runs(
+        steps=250
+    )
+    assert run.steps == 300
+
+
+def test_points_that_form_no_grid_are_not_made_into_one(tmp_path):
+    study = study_of("sample", seed=0, frame_period=[None, 100], damping=[0.1, 0.2])
+    with pytest.raises(sv.Error, match="Not every point has a frame_period"):
+        sv.studies.sweep(study, tmp_path).to_xarray()

@@ -26,9 +26,12 @@ from hoomd_spinvel.protocols import (
 from hoomd_spinvel.studies._outcome import Stop
 from hoomd_spinvel.studies._pooling import censored_times
 
-pytestmark = pytest.mark.filterwarnings(
-    "ignore:The polar order has only", "ignore:No replica", "ignore:Of .* some are flagged"
-)
+pytestmark = [
+    pytest.mark.usefixtures("no_pictures"),
+    pytest.mark.filterwarnings(
+        "ignore:The polar order has only", "ignore:No replica", "ignore:Of .* some are flagged"
+    ),
+]
 F = Fluid(100, 0.2)
 LADDER = dict(ladder=[(0.2, 0.2), (0.21, 0.22)], jobs=1)
 RUNS = {
@@ -168,6 +171,8 @@ def test_a_sweep_goes_on_until_its_target_is_met(tmp_path):
     [
         ({}, dict(target_error=0.1), "needs time averages"),
         (dict(kT=0.1), dict(target_error=dict(order=0.1)), "no error of order"),
+        (dict(kT=0.1), dict(target_error=dict(helicity_modulus=1)), "helicity = true"),
+        (dict(kT=0.1), dict(target_samples=9, max_sample_steps=9), ">= 100000"),
         (dict(kT=0.1), dict(target_error=0), "above 0"),
         (dict(kT=0.1), dict(max_sample_steps=10**6), "limits a target"),
         (dict(kT=0.1, sample_steps=[500, 900]), dict(target_samples=9), "cannot be an axis"),
@@ -176,6 +181,23 @@ def test_a_sweep_goes_on_until_its_target_is_met(tmp_path):
 def test_a_bad_target_is_named(tmp_path, axes, target, message):
     with pytest.raises(sv.Error, match=message):
         sv.studies.sweep(sv.studies.grid(N=32, K=0.1, **axes), tmp_path, **target)
+
+
+def test_a_sweep_takes_back_a_length_that_it_has_not_reached(tmp_path, ticking_clock, recwarn):
+    (first,) = sv.studies.sweep(sampled(400), tmp_path)
+    assert sv.studies.sweep(sampled(10**9), tmp_path, wall_time=12)[0]["status"] == "unfinished"
+    (row,) = sv.studies.sweep(sampled(5000), tmp_path)
+    assert (row["status"], row["job"]) == ("done", first["job"])
+    assert not [warning for warning in recwarn if "anew" in str(warning.message)]
+
+
+def test_a_run_that_a_target_made_longer_is_known_by_its_length(tmp_path):
+    (row,) = sv.studies.sweep(sampled(400), tmp_path, target_samples=1e6, max_sample_steps=1600)
+    both = sv.studies.sweep(sampled(400, sample_steps=[400, 1600]), tmp_path)
+    assert [r["sample_steps"] for r in both] == [400, 1600] and both[1]["job"] == row["job"]
+    (tmp_path / "workspace" / row["job"] / "signac_job_document.json").unlink()
+    again = sv.studies.sweep(sampled(400, sample_steps=[400, 1600]), tmp_path)
+    np.testing.assert_equal(list(again), list(both))
 
 
 def test_a_target_on_the_command_line(tmp_path):

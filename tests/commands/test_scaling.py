@@ -85,6 +85,8 @@ def test_what_cannot_be_fitted_is_named():
     two = results_of([row | dict(K=K) for row in rows for K in (0, 1)], ("N", "kT", "K"))
     with pytest.raises(sv.Error, match="differ in K too"):
         Results.crossings(two)
+    longer = results_of([row | dict(K=row["N"] ** -0.5) for row in rows], ("N", "kT", "K"))
+    assert Results.crossings(longer).critical_point.value == pytest.approx(0.5, abs=0.002)
     rows[0]["polar_order_error"] = np.nan
     with pytest.raises(sv.Error, match="with an error"):
         Results.collapse(results_of(rows), "polar_order")

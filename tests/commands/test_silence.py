@@ -137,10 +137,8 @@ def test_what_changes_no_result_is_no_edit(tmp_path, model, old, new):
             anneal(kind(0.1), Cooling(steps=1), observe=observe, folder=tmp_path / "run")
 
 
-@pytest.mark.parametrize(
-    ("old", "part"), [("1.05", "the system"), ("1.17", "the observable a."), ("1.19", "the forces")]
-)
-def test_a_sweep_names_what_was_edited_on_its_page(tmp_path, model, old, part):
+@pytest.mark.parametrize(("old", "part"), [("1.05", "the system"), ("1.19", "the forces")])
+def test_a_sweep_names_what_was_edited_on_its_page(tmp_path, model, no_pictures, old, part):
     def sweep(K, *edit):
         kind, observe = model(*edit)
         study = sv.studies.grid(Cooling(steps=1), system=kind, observe=observe, K=K)
@@ -164,7 +162,7 @@ def test_code_without_a_source_is_compared_by_its_constants(tmp_path):
         run(2.0)
 
 
-def test_a_seed_with_a_nan_is_left_out_and_flagged(tmp_path):
+def test_a_seed_with_a_nan_is_left_out_and_flagged(tmp_path, no_pictures):
     values = iter([1.0, 2.0, np.nan, 6.0])
     observe = dict(lifetime=sv.analysis.of_trajectory(lambda trajectory: next(values)))
     study = sv.studies.grid(Cooling(steps=1), observe=observe, N=32, K=0.1, seed=range(4))
@@ -181,7 +179,7 @@ def test_two_observables_of_one_name_are_refused(tmp_path):
         sv.studies.load(tmp_path / "s.toml")
 
 
-def test_every_warning_reaches_the_page(tmp_path):
+def test_every_warning_reaches_the_page(tmp_path, no_pictures):
     def noisy(frame):
         warnings.warn(f"<b>Number {frame.N}.", stacklevel=1)
         return np.float64(1) / 0
@@ -254,7 +252,9 @@ def test_a_run_that_cannot_fit_is_refused_before_it_is_made(tmp_path):
     assert not (tmp_path / "o").exists()
 
 
-def test_the_memory_of_a_cgroup_limits_sweeps_and_replicas(tmp_path, monkeypatch, capsys):
+def test_the_memory_of_a_cgroup_limits_sweeps_and_replicas(
+    tmp_path, monkeypatch, capsys, no_pictures
+):
     (tmp_path / "own").write_text("0::/job\n")
     (tmp_path / "job").mkdir()
     (tmp_path / "job/memory.max").write_text(f"{50 * memory._BYTES_PER_PARTICLE}\n")
@@ -285,7 +285,7 @@ class OneVortex(Paramagnet):
         return snapshot
 
 
-def test_walls_reach_the_summary_and_the_tables(tmp_path):
+def test_walls_reach_the_summary_and_the_tables(tmp_path, no_pictures):
     result = anneal(OneVortex(), Cooling(steps=0), folder=tmp_path / "run")
     assert sv.report.summarize(result, tmp_path / "run")["defects"]["charges"] == [1]
     results = sv.studies.sweep(sv.studies.grid(Cooling(steps=0), system=OneVortex), tmp_path / "s")
