@@ -2,9 +2,12 @@
 
 import json
 import shutil
+import subprocess
+import sys
 from dataclasses import replace
 from pathlib import Path
 
+import hoomd
 import numpy as np
 import pytest
 from command import contents, spinvel, table
@@ -258,3 +261,33 @@ def test_censored_exponential_times_give_their_mean():
     assert abs(z.mean()) < 4 / 20 and abs(z.std() - 1) < 4 / 800**0.5
     least = [row["stop_time_at_least"] for row in rows]
     assert abs(np.mean(least) - 2 * (1 - np.exp(-0.75))) < 4 * np.std(least) / 20
+
+
+ON_RANKS = """
+import sys, warnings
+import hoomd_spinvel as sv
+from hoomd_spinvel.protocols import *
+warnings.filterwarnings("error", "The code")
+F, observe = Fluid(400, 0.2), dict(near=sv.analysis.spin_correlation)
+short = dict(dt=0.004, zeta=0.5, period=10, relax_steps=10, tolerance=5)
+for n in map(int, sys.argv[2:]):
+    def at(name):
+        return dict(folder=f"{sys.argv[1]}/{name}", observe=observe, start="start")
+    anneal(F, Cooling(dt=0.004, steps=n, frame_period=150, final_kT=0), **at("anneal"))
+    sample(F, Sampling(sample_steps=n, **short), kT=0.2, **at("sample"))
+    plan = Quenching(dt=0.004, prepare_steps=30, steps=n)
+    quench(F, plan, kT=0.2, to=dict(J=2), until=lambda frame: frame.step > 400, **at("quench"))
+"""
+
+
+@pytest.mark.skipif(not hoomd.version.mpi_enabled, reason="needs a HOOMD with MPI")
+def test_runs_are_made_longer_on_ranks(tmp_path):
+    anneal(Fluid(400, 0.2), Cooling(steps=10), folder=tmp_path / "start")
+    (tmp_path / "run.py").write_text(ON_RANKS)
+    script, options = [sys.executable, "run.py"], dict(cwd=tmp_path, check=True, timeout=200)
+    subprocess.run([*script, "unbroken", "500"], **options)
+    subprocess.run(["mpirun", "-n", "2", *script, "longer", "270", "500", "500"], **options)
+    for name in ("anneal", "sample", "quench"):
+        one, two = (np.load(tmp_path / how / name / "series.npy") for how in ("unbroken", "longer"))
+        for column in ("step", "energy_per_particle", "near"):
+            np.testing.assert_allclose(two[column], one[column], rtol=0, atol=1e-10)
