@@ -37,7 +37,9 @@ def tempered():
     tempering = Tempering(dt=0.04, damping=1, period=50, relax_steps=2000, moves=False)
     observe = dict(side=lambda frame: "ahead" if frame.magnetization[0] > 0 else "behind")
     observe["heat"] = lambda frame: np.mean(frame.velocity[:, 1] ** 2)
-    return temper(FullyConnected(0.2), tempering, kT=(0.2, 0.6), K=(0.2, 0.8), observe=observe)
+    return temper(
+        FullyConnected(0.2), tempering, kT=(0.2, 0.6), K=(0.2, 0.8), observe=observe, jobs=1
+    )
 
 
 def test_each_rung_samples_its_own_equilibrium(tempered):

@@ -14,6 +14,8 @@ from command import contents, spinvel, table
 import hoomd_spinvel as sv
 from hoomd_spinvel.protocols import Cooling, Fluid, Sampling, Tempering, anneal, sample, temper
 
+pytestmark = pytest.mark.usefixtures("no_pictures")
+
 
 @pytest.fixture
 def stored(tmp_path):

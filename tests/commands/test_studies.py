@@ -34,7 +34,9 @@ def edit(path, old, new):
     path.write_text(path.read_text().replace(old, new))
 
 
-def test_the_tutorials_mixture_is_swept_on_the_fused_step_with_threads(study, monkeypatch):
+def test_the_tutorials_mixture_is_swept_on_the_fused_step_with_threads(
+    study, monkeypatch, no_pictures
+):
     from hoomd_spinvel.protocols._simulation import Simulated
 
     seen, run = set(), Simulated.run
@@ -121,7 +123,7 @@ def test_a_mistake_in_the_study_is_named(study, capsys, old, new, message):
     assert message in capsys.readouterr().err
 
 
-def test_a_file_as_the_start(tmp_path):
+def test_a_file_as_the_start(tmp_path, no_pictures):
     def run(seed):
         shutil.rmtree(tmp_path / "old", ignore_errors=True)
         fluid = Fluid(50, 0.1, density=3, seed=seed)
@@ -223,7 +225,7 @@ def test_seeds_and_starts_that_disagree_are_flagged():
         assert [row["flags"] for row in rows] == [flags] * 2
 
 
-def test_annealed_seeds_are_pooled_though_they_take_different_steps(tmp_path):
+def test_annealed_seeds_are_pooled_though_they_take_different_steps(tmp_path, no_pictures):
     cooling = sv.protocols.Cooling(zeta=0.8, final_kT=0.02)
     results = sv.studies.sweep(sv.studies.grid(cooling, N=36, K=0.3, seed=range(4)), tmp_path)
     assert len({row["steps"] for row in results}) > 1

@@ -29,6 +29,7 @@ tolerance = 0.5
 sample_steps = 2000
 """
 SLOW = STUDY.replace("sample_steps = 2000", "sample_steps = 40_000")
+SLOW = SLOW.replace("[0.1, 0.4]", "0.1").replace("[0, 1]", "[0, 1, 2, 3]")  # with no maps to draw
 
 
 @pytest.fixture
@@ -69,14 +70,14 @@ def test_a_sweep_and_its_extension(study):
     assert contents(out / "workspace").items() > before.items()
 
 
-def test_a_failed_point_does_not_stop_the_rest(study, capsys):
+def test_a_failed_point_does_not_stop_the_rest(study, capsys, no_pictures):
     study.write_text("[grid]\nN = 32\nK = 0.1\nepsilon = [1e9, 4]\n[schedule]\nsteps = 200")
     assert spinvel("sweep", study, "--jobs", 1) == 1
     assert statuses(study) == ["failed", "done"]
     assert "Failed at epsilon = 1000000000.0: " in capsys.readouterr().err
 
 
-def test_a_killed_worker_does_not_stop_the_rest(study):
+def test_a_killed_worker_does_not_stop_the_rest(study, no_pictures):
     def kill_one():
         started(study)
         os.kill(multiprocessing.active_children()[0].pid, signal.SIGKILL)
@@ -89,7 +90,7 @@ def test_a_killed_worker_does_not_stop_the_rest(study):
 
 
 @pytest.mark.parametrize("jobs", [1, 2])
-def test_a_sweep_stops_and_carries_on(study, jobs):
+def test_a_sweep_stops_and_carries_on(study, jobs, no_pictures):
     study.write_text(SLOW)
     process = launch("sweep", study, "--jobs", jobs)
     started(study)
@@ -107,7 +108,7 @@ def test_two_sweeps_share_a_folder(study):
     assert statuses(study) == ["done"] * 8
 
 
-def test_a_point_that_another_sweep_holds_is_waited_for(tmp_path):
+def test_a_point_that_another_sweep_holds_is_waited_for(tmp_path, no_pictures):
     study = sv.studies.grid(sv.protocols.Cooling(steps=10), N=20, K=[0.1, 0.2])
     first, second = (tmp_path / "workspace" / signac.job.calc_id(point) for point in study.points)
     with ThreadPoolExecutor() as other:
@@ -128,6 +129,7 @@ def test_a_grid_past_the_limit_is_refused_before_it_is_made():
 
 
 def test_two_mpi_workers(study):
+    study.write_text(SLOW.replace("40_000", "2000"))
     assert finish(launch("sweep", study, "--mpi", ranks=3))[0] == 0
     assert statuses(study) == ["done"] * 8
     status, errors = finish(launch("sweep", study, ranks=2))
