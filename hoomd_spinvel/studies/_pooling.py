@@ -9,8 +9,8 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
+import scipy  # which loads a subpackage when it is used, so that workers start sooner
 from numpy.typing import NDArray
-from scipy import stats
 
 from .. import analysis
 from .._base.records import STATES, Value
@@ -82,7 +82,7 @@ def censored_times(stops: Sequence[Stop]) -> Row:
 
 def flag_starts(rows: Sequence[Row]) -> None:
     """Flag the averages of one state point from several starts, if any two disagree."""
-    limit = stats.norm.isf(_CHANCE / 2 / max(1, len(rows) * (len(rows) - 1) // 2))
+    limit = scipy.stats.norm.isf(_CHANCE / 2 / max(1, len(rows) * (len(rows) - 1) // 2))
     if any(
         abs(a["magnetization"] - b["magnetization"])
         > limit * np.hypot(a["magnetization_error"], b["magnetization_error"])
@@ -149,4 +149,4 @@ def _disagree(means: Sequence[Value], samples: float) -> bool:
     m, error = np.array(means).T
     if len(m) < 2:
         return False
-    return m.var(ddof=1) > np.mean(error**2) * stats.f.isf(_CHANCE, len(m) - 1, samples)
+    return m.var(ddof=1) > np.mean(error**2) * scipy.stats.f.isf(_CHANCE, len(m) - 1, samples)

@@ -6,12 +6,13 @@ Errors come from repeating the analysis on data that are drawn at random within 
 import itertools
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+import scipy  # which loads a subpackage when it is used, so that workers start sooner
 from matplotlib.axes import Axes
 from numpy.typing import NDArray
-from scipy import interpolate, optimize, stats
 
 from .. import plot
 from .._base.checks import Number
@@ -159,19 +160,20 @@ class Collapse:
 
 def crossings(data: Data) -> Crossings:
     """Draw a cubic spline through each size's points, and intersect neighbours."""
-    found, sizes, (x, y, by) = _cross(data), np.unique(data.size), data.names
+    cross = partial(_cross, spline=scipy.interpolate.CubicSpline)
+    found, sizes, (x, y, by) = cross(data), np.unique(data.size), data.names
     for small, large, point in zip(sizes, sizes[1:], found[2:], strict=False):
         if np.isnan(point):
             raise Error(
                 f"The curves of {y} at {by} = {small:g} and {large:g} do not cross. Widen {x}."
             )
-    draws = data.redrawn(_cross)
+    draws = data.redrawn(cross)
     if np.isnan(draws[:, 2:]).any(axis=1).mean() > 0.1:
         tell(
             f"Within their errors, the curves of {y} need not cross. Widen {x}, or run for longer."
         )
     # Where the points are too far apart, another way to join them gives another result.
-    coarseness = _cross(data, interpolate.PchipInterpolator) - found
+    coarseness = _cross(data, scipy.interpolate.PchipInterpolator) - found
     errors = np.hypot(np.nanstd(draws, axis=0, ddof=1), coarseness)
     value, inverse_nu, *points = map(_estimate, found, errors)
     drift = abs(points[-1].value - points[-2].value) if len(points) > 1 else 0.0
@@ -179,7 +181,7 @@ def crossings(data: Data) -> Crossings:
     return Crossings(critical_point, value, _inverse(inverse_nu), sizes, tuple(points))
 
 
-def _cross(data: Data, spline: Any = interpolate.CubicSpline) -> NDArray:
+def _cross(data: Data, spline: Any) -> NDArray:
     """Return y at the last crossing, 1/nu there, and all crossings."""
     lengths = np.unique(data.length)
     curves = [
@@ -203,7 +205,7 @@ def _intersection(a: Any, b: Any) -> float:
     if len(changes) == 0:
         return np.nan
     k = max(changes, key=lambda k: np.sign(z[k] - z[k + 1]) * (z[: k + 1].sum() - z[k + 1 :].sum()))
-    return optimize.brentq(lambda place: a(place)[0] - b(place)[0], x[k], x[k + 1])
+    return scipy.optimize.brentq(lambda place: a(place)[0] - b(place)[0], x[k], x[k + 1])
 
 
 def collapse(data: Data, critical_point: Any, nu: Any, exponent: Any) -> Collapse:
@@ -231,7 +233,7 @@ def collapse(data: Data, critical_point: Any, nu: Any, exponent: Any) -> Collaps
     if len(np.unique(data.size)) > 2:
         larger = data.part(data.size > data.size.min())
         errors = np.hypot(errors, _fit(larger, best, free, degree)[0] - best)
-    if stats.chi2.sf(misfit, freedom) < 1e-3:
+    if scipy.stats.chi2.sf(misfit, freedom) < 1e-3:
         tell(
             f"The sizes do not collapse within their errors: chi squared is {misfit / freedom:.1f} "
             "per degree of freedom. Keep to larger sizes and a narrower range, with where=."
@@ -266,7 +268,7 @@ def _fit(data: Data, guess: NDArray, free: NDArray, degree: int) -> tuple[NDArra
     if free.any():
         limits = np.array([(-np.inf, 0.01, -10), (np.inf, 10, 10)])[:, free]
         scale = np.array([np.ptp(data.x), 1, 1])[free]
-        values = optimize.least_squares(residuals, values, bounds=limits, x_scale=scale).x
+        values = scipy.optimize.least_squares(residuals, values, bounds=limits, x_scale=scale).x
     return completed(values), float(np.sum(residuals(values) ** 2))
 
 
