@@ -2,6 +2,7 @@
 set -euo pipefail
 source tools/mpi.sh
 export OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 OMPI_MCA_mpi_yield_when_idle=1 # tests share the cores
+unset PYTHONDONTWRITEBYTECODE # or each process that a test starts compiles the package anew
 
 # on_ranks RANKS TESTS...: only rank 0 speaks, but a failure on any rank fails the run.
 on_ranks() {

@@ -3,6 +3,8 @@ import types
 
 import pytest
 
+from hoomd_spinvel.studies import _outputs
+
 
 @pytest.fixture
 def ticking_clock(monkeypatch):
@@ -14,4 +16,17 @@ def ticking_clock(monkeypatch):
 @pytest.fixture
 def no_pictures(monkeypatch):
     """Leave out what takes most of the time of a small sweep."""
-    monkeypatch.setattr("hoomd_spinvel.studies._outputs.figures", lambda *_: [])
+    monkeypatch.setattr(_outputs, "figures", lambda *_: [])
+
+
+@pytest.fixture
+def save_only(monkeypatch):
+    """Return a function that has sweeps draw all their pictures, but save only the one named."""
+    figures = _outputs.figures
+
+    def save_only(name):
+        monkeypatch.setattr(
+            _outputs, "figures", lambda *tables: [f for f in figures(*tables) if f[0] == name]
+        )
+
+    return save_only

@@ -109,25 +109,25 @@ def test_polar_frequency(run):
     assert 0 < half < 10
 
 
-def test_bkt(run):
+def test_bkt(run, no_pictures):
     crossing = numbers(run("studies/bkt.py", "--N 64 256 --kT 0.08 0.3 --steps 10000 --jobs 1"))[2]
     assert 0.08 < crossing < 0.3
 
 
-def test_spin_waves(run, tmp_path):
+def test_spin_waves(run, tmp_path, no_pictures):
     run("studies/spin_waves.py", "--N 400 --K 0 --kT 0.03 --seeds 1 --steps 12000 --jobs 1")
     longest = table(tmp_path / "spin_waves/spin_waves.csv")[0]
     assert float(longest["frequency"]) == pytest.approx(float(longest["speed_times_q"]), rel=0.03)
 
 
-def test_travelling_droplet(run, tmp_path):
+def test_travelling_droplet(run, tmp_path, no_pictures):
     """A smaller droplet has frames with no particle in its gas."""
     run("studies/travelling_droplet.py", "--N 400 --seeds 2 --steps 8000 --jobs 1")
     (row,) = table(tmp_path / "travelling_droplet/travelling_droplet.csv")
     assert float(row["velocity"]) == pytest.approx(-0.02 * float(row["polar_order"]), rel=0.15)
 
 
-def test_coexistence(run):
+def test_coexistence(run, no_pictures):
     out = run("studies/coexistence.py", "--N 300 --kT 0.01 --density 1 --steps 2000 --jobs 1")
     _, gas, _, liquid, _ = numbers(out)
     # Neighbours at the minimum of U - j make a lattice of the density 2.76.

@@ -62,7 +62,7 @@ def test_logged_names(released):
     assert set(released["logged"]) <= set(interface.logged_names())
 
 
-def test_columns(released, tmp_path):
+def test_columns(released, tmp_path, no_pictures):
     now = interface.columns(tmp_path)
     for name, columns in released["columns"].items():
         assert set(columns) <= set(now[name]), name

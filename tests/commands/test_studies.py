@@ -141,7 +141,8 @@ def test_a_file_as_the_start(tmp_path, no_pictures):
             assert row["speed"] == pytest.approx(row["K"] * old.polar_order)
 
 
-def test_a_quench_is_averaged_over_seeds(tmp_path):
+def test_a_quench_is_averaged_over_seeds(tmp_path, save_only):
+    save_only("heat_series")
     quenching = Quenching(damping=0.5, prepare_steps=1000, steps=100, period=1, per_decade=2)
     observe = dict(
         heat=lambda frame: np.mean(frame.angular_momentum**2), m=lambda f: f.magnetization

@@ -47,7 +47,7 @@ def started(study):
         time.sleep(0.01)
 
 
-def test_a_sweep_and_its_extension(study):
+def test_a_sweep_and_its_extension(study, save_only):
     out = study.with_suffix("")
     assert spinvel("sweep", study, "--jobs", 2) == 0
     rows, averages = table(out / "results.csv"), table(out / "averages.csv")
@@ -61,6 +61,7 @@ def test_a_sweep_and_its_extension(study):
     assert all(float(row["magnetization_error"]) > 0 for row in rows + averages)
     assert (out / "magnetization.png").exists()
 
+    save_only("magnetization")
     before = contents(out / "workspace")
     study.write_text(
         STUDY.replace("seed = [0, 1]", "seed = [0, 1, 2]").replace("N = 32", "N = 32.0")

@@ -103,7 +103,8 @@ def test_velocity_and_spin_correlate_as_the_generalized_reversal_requires():
     assert (error < 0.04 * K * kT / 2).all()
 
 
-def test_a_sweep_averages_a_function_of_time_over_seeds(tmp_path):
+def test_a_sweep_averages_a_function_of_time_over_seeds(tmp_path, save_only):
+    save_only("msd_series")
     schedule = Quenching(dt=0.02, prepare_steps=500, steps=1000, period=50)
     observe = dict(msd=sv.analysis.mean_squared_displacement)
     axes = dict(N=300, K=0, kT=0.7, to={}, bath_velocity=[(0, 0)], seed=range(8))
@@ -114,7 +115,8 @@ def test_a_sweep_averages_a_function_of_time_over_seeds(tmp_path):
     assert (np.abs(value - 1.4 * spread(1.0, t)) < 5.4 * error).all()
 
 
-def test_the_phase_map_tells_separation_from_a_flock(tmp_path, visit):
+def test_the_phase_map_tells_separation_from_a_flock(tmp_path, visit, save_only):
+    save_only("phase_map")
     sampling = Sampling(dt=0.03, damping=0.3, relax_steps=5000, sample_steps=2000, tolerance=1)
     study = sv.studies.grid(sampling, N=1024, K=0, density=[1, 3.4], kT=[0.015, 0.4], start="slab")
     phases = {
@@ -132,7 +134,7 @@ def test_the_phase_map_tells_separation_from_a_flock(tmp_path, visit):
     assert flagged.startswith("kT = 0.015, density = 1.0; ")
 
 
-def test_a_sweep_averages_functions_of_distance_and_numbers(tmp_path):
+def test_a_sweep_averages_functions_of_distance_and_numbers(tmp_path, no_pictures):
     """Free particles are an ideal gas. The bins of g(r) differ between the sizes."""
     mean_speed = sv.analysis.of_trajectory(
         lambda frames: np.mean([np.hypot(*frame.velocity.T) for frame in frames])
