@@ -9,7 +9,7 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
-import scipy  # which loads a subpackage when it is used, so that workers start sooner
+import scipy  # which loads the slow scipy.stats only when it is used: workers start sooner
 from numpy.typing import NDArray
 
 from .. import analysis

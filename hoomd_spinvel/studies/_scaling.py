@@ -6,11 +6,10 @@ Errors come from repeating the analysis on data that are drawn at random within 
 import itertools
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
-from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-import scipy  # which loads a subpackage when it is used, so that workers start sooner
+import scipy  # which loads the slow scipy.stats only when it is used: workers start sooner
 from matplotlib.axes import Axes
 from numpy.typing import NDArray
 
@@ -160,14 +159,13 @@ class Collapse:
 
 def crossings(data: Data) -> Crossings:
     """Draw a cubic spline through each size's points, and intersect neighbours."""
-    cross = partial(_cross, spline=scipy.interpolate.CubicSpline)
-    found, sizes, (x, y, by) = cross(data), np.unique(data.size), data.names
+    found, sizes, (x, y, by) = _cross(data), np.unique(data.size), data.names
     for small, large, point in zip(sizes, sizes[1:], found[2:], strict=False):
         if np.isnan(point):
             raise Error(
                 f"The curves of {y} at {by} = {small:g} and {large:g} do not cross. Widen {x}."
             )
-    draws = data.redrawn(cross)
+    draws = data.redrawn(_cross)
     if np.isnan(draws[:, 2:]).any(axis=1).mean() > 0.1:
         tell(
             f"Within their errors, the curves of {y} need not cross. Widen {x}, or run for longer."
@@ -181,7 +179,7 @@ def crossings(data: Data) -> Crossings:
     return Crossings(critical_point, value, _inverse(inverse_nu), sizes, tuple(points))
 
 
-def _cross(data: Data, spline: Any) -> NDArray:
+def _cross(data: Data, spline: Any = scipy.interpolate.CubicSpline) -> NDArray:
     """Return y at the last crossing, 1/nu there, and all crossings."""
     lengths = np.unique(data.length)
     curves = [
