@@ -50,7 +50,8 @@ dependencies:
   - latex2mathml
   - myst-parser
   - sphinx
-  # To drive a browser in the tests, and to triangulate quickly. These are taken from PyPI.
+  # To drive a browser, to triangulate quickly, and to compare tracks. These are taken from PyPI.
   - pip:
       - playwright
       - pythoncdt>=2
+      - trackpy

@@ -1,9 +1,10 @@
 """Fields, defects and correlations of 2D particles with orientations. It needs no HOOMD.
 
-Wherever a function takes a frame, that is a `Frame` from `read` or `as_frame`, a
-`gsd.hoomd.Frame` or a `hoomd.Snapshot`. Results are frozen dataclasses of NumPy arrays.
+Wherever a function takes a frame, that is a `Frame`, a `gsd.hoomd.Frame` or a `hoomd.Snapshot`.
+`read` makes frames of a file, and `from_arrays`, `from_table` and `from_grid` of your own data.
+Results are frozen dataclasses of NumPy arrays.
 
-Every function of a trajectory takes a `Trajectory`, a list of frames or a file's name, and those
+Every function of a trajectory takes what those return, a list of frames or a file's name, and those
 that average take a list of these for several runs. Their further keywords, such as `select`,
 `types` and `dt`, are those of `as_frame`. `measure` gives several in one pass.
 
@@ -57,7 +58,7 @@ from ._defects import (
     track_defects,
 )
 from ._fields import Field, density_field, local_magnetization, magnetization_field, velocity_field
-from ._frames import Frame, Trajectory, as_frame, read
+from ._frames import Frame, Frames, Trajectory, as_frame, from_arrays, from_grid, from_table, read
 from ._geometry import Box
 from ._phases import (
     Droplets,
@@ -116,6 +117,7 @@ __all__ = [
     "Estimate",
     "Field",
     "Frame",
+    "Frames",
     "FreeEnergy",
     "Reweighting",
     "SlabProfile",
@@ -138,6 +140,9 @@ __all__ = [
     "dynamic_structure_factor",
     "find_defects",
     "find_droplets",
+    "from_arrays",
+    "from_grid",
+    "from_table",
     "intermediate_scattering",
     "largest_cluster",
     "local_magnetization",

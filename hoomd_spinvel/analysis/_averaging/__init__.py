@@ -14,7 +14,7 @@ from ._ensemble import (
     jackknife_error,
 )
 from ._functions import accumulate, accumulated, measure, of_trajectory, takes_trajectory, task_of
-from ._lags import Lagged, OverOrigins, collective
+from ._lags import PARTS, Lagged, OverOrigins, collective
 from ._moments import binder_cumulant_from, specific_heat_from, susceptibility_from
 from ._observed import observed_in
 from ._reweight import FreeEnergy, Reweighting, reweight
@@ -23,6 +23,7 @@ from ._workers import use_one_thread
 
 __all__ = [
     "FEWEST_SAMPLES",
+    "PARTS",
     "Accumulator",
     "Blocks",
     "Clock",

@@ -82,15 +82,16 @@ class Clock:
         present = self.present if present is None else present
         return np.rint(self.correlate(self.present[None], present[None]))
 
-    def squared_differences(self, x: NDArray) -> NDArray:
-        """Return the same sum of (x(origin + lag) - x(origin))^2."""
+    def squared_differences(self, x: NDArray, present: NDArray) -> NDArray:
+        """Return the same sum of |x(origin + lag) - x(origin)|^2, as in `ParticleSignals`."""
         if not self.is_even:
-            return np.sum((x - x[:, :1]) ** 2, axis=0)
-        present = self.present
-        x = (x - x.sum(axis=1, keepdims=True) / present.sum()) * present  # which keeps the digits
-        square, mask = np.sum(x * x, axis=0, keepdims=True), present[None]
+            return np.sum((x - x[..., :1]) ** 2 * (present * present[..., :1]), axis=(0, 1))
+        mean = x.sum(axis=-1, keepdims=True) / np.maximum(present.sum(axis=-1, keepdims=True), 1)
+        x = (x - mean) * present  # which keeps the digits
+        rows, mask = x.reshape(-1, x.shape[-1]), present[:, 0]
+        square = np.sum(x * x, axis=1).reshape(len(mask), -1, x.shape[-1]).sum(axis=1)
         squares = self.correlate(square, mask) + self.correlate(mask, square)
-        return np.append(0, (squares - 2 * self.correlate(x, x))[1:])
+        return np.append(0, (squares - 2 * self.correlate(rows, rows))[1:])
 
 
 def _time_step(steps: NDArray, times: NDArray) -> float:

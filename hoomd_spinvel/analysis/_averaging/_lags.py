@@ -1,6 +1,5 @@
 """Averages over time origins, against the lag between two frames."""
 
-import itertools
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Self
@@ -9,14 +8,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._base.errors import Error
-from .._frames import Frame
+from .._frames import Frame, check_same_particles
 from ._accumulator import Accumulator, Result
 from ._blocks import ratio_with_errors
 from ._clock import Clock
 from ._curves import TimeCurve
+from ._particles import ParticleSignals
 from ._signals import Signals
 
-_PARTS = 8  # of one run, for its errors
+PARTS = 8  # of one run, for its errors
 
 
 @dataclass(frozen=True)
@@ -53,12 +53,14 @@ class OverOrigins(Accumulator[Result]):
     """Keeps a signal for each frame, and makes sums against the lag when a run ends.
 
     Attributes:
-        last: The previous frame of this run, or None.
+        is_collective: Whether the items of a signal are of all particles together, and not of each.
         runs: The sums of the runs that have ended.
     """
 
     in_time = True
-    last: Frame | None
+    is_collective = False
+    _last: Frame | None
+    _of_particles: ParticleSignals
     _signals: Signals
     _steps: list[int]
     _times: list[float | None]
@@ -66,6 +68,11 @@ class OverOrigins(Accumulator[Result]):
     def __init__(self, from_start: bool) -> None:
         self._from_start, self.runs = from_start, list[Lagged]()
         self._begin_run()
+
+    @property
+    def is_first(self) -> bool:
+        """bool: Whether the next frame is the first of its run."""
+        return self._last is None
 
     def signal(self, frame: Frame, measured: Any) -> NDArray:
         """Return (items, components) for the next frame."""
@@ -77,37 +84,47 @@ class OverOrigins(Accumulator[Result]):
 
     def add(self, frame: Frame, measured: Any) -> None:
         """Take in the next frame."""
-        self._signals.append(self.signal(frame, measured))
+        if self.is_collective:
+            self._signals.append(self.signal(frame, measured))
+        else:
+            check_same_particles(self._last or frame, frame)
+            self._of_particles.append(frame.ids, self.signal(frame, measured))
         self._steps.append(frame.step)
         self._times.append(frame.time)
-        self.last = frame
+        self._last = frame
 
     def end_run(self) -> None:
         """Finish a run."""
         self.runs.append(self.sums(Clock(self._steps, self._times, self._from_start)))
         self._begin_run()
 
-    def of_each(self, clock: Clock, function: Callable[[NDArray], NDArray]) -> Lagged:
-        """Add up function(items, components, slots). The parts are groups of items."""
-        bounds = np.unique(np.linspace(0, len(self._signals), _PARTS + 1).astype(int))
-        groups = (self._signals.blocks(*span) for span in itertools.pairwise(bounds))
-        sums = np.array([sum(function(clock.spread(x)) for x in blocks) for blocks in groups])
-        counts = np.outer(np.diff(bounds), clock.origins())
-        counts = np.expand_dims(counts, tuple(range(2, sums.ndim)))
-        return Lagged(clock.lags, clock.dt, sums * (counts > 0), counts)
+    def of_each(self, clock: Clock, function: Callable[[NDArray, NDArray], NDArray]) -> Lagged:
+        """Add up a function of the blocks of `ParticleSignals`. The parts are groups of them."""
+        sums, counts = None, np.zeros((PARTS, len(clock.lags)))
+        for part, x, present in self._of_particles.blocks(clock, PARTS):
+            own, mask = function(x, present), present[:, 0]
+            if sums is None:
+                sums = np.zeros((*counts.shape, *own.shape[1:]), own.dtype)
+            sums[part, : len(own)] += own
+            counts[part, : len(own)] += np.rint(clock.correlate(mask, mask)) * (len(x) // len(mask))
+        assert sums is not None
+        used = counts.any(axis=1)
+        counts = np.expand_dims(counts[used], tuple(range(2, sums.ndim)))
+        return Lagged(clock.lags, clock.dt, sums[used] * (counts > 0), counts)
 
     def whole(self, clock: Clock) -> NDArray:
-        """Return (items, components, slots), for signals that have few items."""
+        """Return (items, components, slots), of a collective signal."""
         return clock.spread(np.concatenate(list(self._signals.blocks(0, len(self._signals)))))
 
     def _begin_run(self) -> None:
-        self.last, self._signals, self._steps, self._times = None, Signals(), [], []
+        self._last, self._steps, self._times = None, [], []
+        self._signals, self._of_particles = Signals(), ParticleSignals()
 
 
 def collective(clock: Clock, a: NDArray, b: NDArray) -> Lagged:
     """Correlate signals (terms, curves, slots). The parts are blocks of time origins."""
     n = len(clock.lags)
-    block = np.arange(n) * _PARTS // n if clock.is_even else np.zeros(n)
+    block = np.arange(n) * PARTS // n if clock.is_even else np.zeros(n)
     masks = [clock.present * (block == k) for k in np.unique(block)]
     counts = np.array([clock.origins(mask) for mask in masks])[..., None]
     sums = np.array([clock.correlate(a, b * mask).T for mask in masks])

@@ -20,15 +20,16 @@ from .._averaging import (
 )
 from .._frames import (
     Frame,
+    Paths,
     ReadOptions,
     angular_velocities,
     center_of_mass_velocity,
-    check_same_particles,
     directions,
     displacement,
     rotation,
     velocities,
 )
+from ._cage import CageRelative
 
 _OF_ALL = ("magnetization", "center_of_mass_velocity")
 # Those of one kind can be correlated with each other.
@@ -41,6 +42,7 @@ def mean_squared_displacement(
     trajectory: Any,
     *,
     remove_drift: bool = False,
+    cage_relative: bool = False,
     from_start: bool = False,
     **options: Unpack[ReadOptions],
 ) -> TimeCurve:
@@ -53,6 +55,9 @@ def mean_squared_displacement(
     Args:
         trajectory: The frames, or several runs.
         remove_drift: Whether to take away the motion of the centre of mass.
+        cage_relative: Whether to take from each displacement the mean of those of the particle's
+            Voronoi neighbours at the time origin. This removes the long waves, which grow without
+            bound in a 2D solid. From 8 to 16 origins are then followed at any time.
         from_start: Whether the first frame is the only time origin, as it should be after a quench.
         **options: As in `as_frame`.
 
@@ -61,6 +66,8 @@ def mean_squared_displacement(
         >>> msd.times[:3], float(msd.values[0])
         (array([  0., 100., 200.]), 0.0)
     """
+    if cage_relative:
+        return accumulate(trajectory, CageRelative(from_start), options)
     return accumulate(trajectory, _Displacement(remove_drift, from_start), options)
 
 
@@ -121,24 +128,20 @@ class _Squares(OverOrigins[TimeCurve]):
     """The mean square of a path, which is the sum of the changes from frame to frame."""
 
     name: str
-    _path: NDArray
+    remove_drift = False
 
     def change(self, last: Frame, frame: Frame) -> NDArray:
         """Return (N, components)."""
         raise NotImplementedError
 
     def signal(self, frame: Frame, measured: None) -> NDArray:
-        if self.last is None:
-            self._path = self.change(frame, frame)
-        else:
-            self._path = self._path + self.change(self.last, frame)
-        return self._path
+        if self.is_first:
+            self._paths = Paths(self.change)
+        paths = self._paths.advance(frame)
+        return paths - self._paths.drift if self.remove_drift else paths
 
     def sums(self, clock: Clock) -> Lagged:
-        def squares(x: NDArray) -> NDArray:
-            return clock.squared_differences(x.reshape(-1, x.shape[-1]))
-
-        return self.of_each(clock, squares)
+        return self.of_each(clock, clock.squared_differences)
 
     def result(self) -> TimeCurve:
         return Lagged.of_runs(self.runs).curve(self.name)
@@ -149,7 +152,7 @@ class _Displacement(_Squares):
 
     def __init__(self, remove_drift: bool, from_start: bool) -> None:
         super().__init__(from_start)
-        self._remove_drift = remove_drift
+        self.remove_drift = remove_drift
         self._last_jump = (np.inf, 0)  # the longest of the previous interval, and its steps
 
     def change(self, last: Frame, frame: Frame) -> NDArray:
@@ -162,8 +165,6 @@ class _Displacement(_Squares):
                 "before. If their images were reset there, analyse each part alone."
             )
         self._last_jump = (jump, steps)
-        if self._remove_drift:
-            return moved - np.average(moved, axis=0, weights=frame.mass)
         return moved
 
 
@@ -184,13 +185,11 @@ class _Products(OverOrigins[TimeCurve]):
     def __init__(self, a: str, b: str, connected: bool, symmetry: int, from_start: bool) -> None:
         super().__init__(from_start)
         self._names, self._connected, self._symmetry = [*dict.fromkeys((a, b))], connected, symmetry
-        self._is_collective = a in _OF_ALL
+        self.is_collective = a in _OF_ALL
         self._means: list[NDArray] = []
         self.needs_directions = not {a, b}.isdisjoint({"spin", "magnetization"})
 
     def signal(self, frame: Frame, measured: None) -> NDArray:
-        if self.last is not None and not self._is_collective:
-            check_same_particles(self.last, frame)
         values = np.hstack([self.once(_quantity, frame, n, self._symmetry) for n in self._names])
         if self._connected:
             self._means.append(values.mean(axis=0))
@@ -200,14 +199,14 @@ class _Products(OverOrigins[TimeCurve]):
         means, self._means = np.array(self._means), []
         mean = means[clock.frames].mean(axis=0)[:, None] if self._connected else 0.0
 
-        def a_and_b(x: NDArray) -> tuple[NDArray, NDArray]:
-            halves = np.split((x - mean) * clock.present, len(self._names), axis=1)
+        def a_and_b(x: NDArray, present: NDArray) -> tuple[NDArray, NDArray]:
+            halves = np.split((x - mean) * present, len(self._names), axis=1)
             rows = [half.reshape(-1, x.shape[-1]) for half in halves]
             return rows[0], rows[-1]
 
-        if not self._is_collective:
-            return self.of_each(clock, lambda x: clock.correlate(*a_and_b(x)))
-        a, b = a_and_b(self.whole(clock))
+        if not self.is_collective:
+            return self.of_each(clock, lambda *block: clock.correlate(*a_and_b(*block)))
+        a, b = a_and_b(self.whole(clock), clock.present)
         found = collective(clock, a[:, None], b[:, None])
         return replace(found, sums=found.sums[..., 0], counts=found.counts[..., 0])
 

@@ -18,7 +18,7 @@ from .._averaging import (
     collective,
     of_trajectory,
 )
-from .._frames import Frame, ReadOptions, check_same_particles, displacement
+from .._frames import Frame, Paths, ReadOptions, displacement
 from .._geometry import Box, checked_waves, is_same_lattice, longest_waves, plain, wave_vectors
 from ._structure_factor import FIELDS, field_weights
 
@@ -58,8 +58,6 @@ def intermediate_scattering(
 class Scattering(OverOrigins[Result]):
     """The amplitudes of some waves, or for "self" the phase of each particle in them."""
 
-    _drift: NDArray
-
     def __init__(
         self, of: str, modes: Any, symmetry: int, remove_drift: bool, from_start: bool
     ) -> None:
@@ -67,6 +65,7 @@ class Scattering(OverOrigins[Result]):
         self.of = Choice("of", (*FIELDS, "self"))(of)
         self._modes, self._symmetry, self._remove_drift = modes, symmetry, remove_drift
         self._is_averaged = np.ndim(modes) == 0
+        self.is_collective = of != "self"
         self.needs_directions = of not in ("density", "self")
 
     def prepare(self, first: Frame) -> None:
@@ -86,19 +85,17 @@ class Scattering(OverOrigins[Result]):
 
     def signal(self, frame: Frame, measured: NDArray) -> NDArray:
         """Return the same, as seen from the centre of mass if need be."""
-        if self.last is None:
-            self._drift = np.zeros(2)
-        elif self._remove_drift:
-            moved = self.once(displacement, self.last, frame)
-            self._drift += np.average(moved, axis=0, weights=frame.mass)
-        elif self.of == "self":
-            check_same_particles(self.last, frame)
-        return measured * np.exp(1j * wave_vectors(self._box, self._waves) @ self._drift)
+        if not self._remove_drift:
+            return measured
+        if self.is_first:
+            self._paths = Paths(lambda *frames: self.once(displacement, *frames))
+        self._paths.advance(frame)
+        return measured * np.exp(1j * wave_vectors(self._box, self._waves) @ self._paths.drift)
 
     def sums(self, clock: Clock) -> Lagged:
         """Return those of a run."""
         if self.of == "self":
-            return self.of_each(clock, lambda x: clock.correlate(x, x).T)
+            return self.of_each(clock, lambda x, _: clock.correlate(x, x).T)
         amplitudes = self.whole(clock)
         return collective(clock, amplitudes, amplitudes)
 

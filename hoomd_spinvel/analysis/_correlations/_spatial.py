@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from ..._base.checks import Choice, Count
 from ..._base.errors import Error
 from .._averaging import Curve, Mean, accumulate, accumulated, of_trajectory
-from .._frames import Frame, ReadOptions, directions, displacement, velocities
+from .._frames import Frame, Paths, ReadOptions, directions, displacement, velocities
 from .._phases import droplet_frame
 from ._of_one_frame import Correlation
 from ._pair_sums import PairSums, checked_bin_width
@@ -160,16 +160,14 @@ class _OfDisplacements(_Spatial):
     def __init__(self, quantity: _Quantity, bin_width: float | None, lag: int) -> None:
         super().__init__(quantity, bin_width)
         self._recent: deque[tuple[Frame, Any]] = deque(maxlen=lag + 1)
+        self._paths = Paths(displacement)
         self._span: int | None = None
 
     def measure(self, frame: Frame) -> None:
         return None
 
     def add(self, frame: Frame, measured: None) -> None:
-        path: Any = 0.0
-        if self._recent:
-            last, path_so_far = self._recent[-1]
-            path = path_so_far + displacement(last, frame)
+        path = self._paths.advance(frame)
         self._recent.append((frame, path))
         if len(self._recent) == self._recent.maxlen:
             start, path_to_start = self._recent[0]
@@ -179,11 +177,15 @@ class _OfDisplacements(_Spatial):
                     "frames."
                 )
             self._span = frame.step - start.step
-            self.blocks.add(*self._sums(start, path - path_to_start))
+            stays, has_stayed = np.isin(start.ids, frame.ids), np.isin(frame.ids, start.ids)
+            if stays.any():
+                moved = path[has_stayed] - path_to_start[stays]
+                self.blocks.add(*self._sums(start if stays.all() else start.select(stays), moved))
 
     def end_run(self) -> None:
         super().end_run()
         self._recent.clear()
+        self._paths = Paths(displacement)
 
 
 def _without_rigid_motion(r: NDArray, moved: NDArray, mass: NDArray) -> NDArray:

@@ -10,8 +10,9 @@ from numpy.typing import NDArray
 
 from ..._base.checks import Count, Number
 from .._fields import Smoothed, checked_sigma
-from .._frames import Frame, as_frame, directions, phases, symmetry_of
+from .._frames import Frame, as_frame, directions, on_nodes, phases, symmetry_of
 from .._geometry import Box, nearest
+from ._between_nodes import between_nodes
 from ._between_particles import between_particles
 from ._in_field import in_field
 
@@ -35,6 +36,7 @@ class Defects:
         spacing: That of the frame's particles.
         step: The frame's time step.
         void_fraction: The share of the box's area that lies in voids, where nothing was counted.
+        time: The frame's time, or None if it is not known.
     """
 
     positions: NDArray
@@ -48,6 +50,7 @@ class Defects:
     step: int
     void_fraction: float = 0.0
     _frame: Frame | None = field(default=None, repr=False)
+    time: float | None = None
 
     def __len__(self) -> int:
         return len(self.charges)
@@ -70,10 +73,15 @@ class Defects:
             radius = np.minimum(radius, 0.4 * np.hypot(*apart.T))
         circle = np.exp(2j * np.pi * np.arange(12) / 12) * radius[:, None]
         probes = (self.positions[:, None] + np.stack([circle.real, circle.imag], -1)).reshape(-1, 2)
-        index, beyond = nearest(self.box, probes, frame.position, 1, self.spacing)
+        if frame._nodes is None:
+            index, beyond = nearest(self.box, probes, frame.position, 1, self.spacing)
+            theta = phases(frame, n)[index]
+        else:
+            index, beyond = frame._nodes.nearest(self.box, probes)
+            theta = on_nodes(frame, phases(frame, n), np.nan).take(index)
         phi = np.angle(circle + (beyond @ (1, 1j)).reshape(circle.shape))
-        rest = phases(frame, n)[index].reshape(circle.shape) - n * self.charges[:, None] * phi
-        theta_0 = np.angle(np.exp(1j * rest).sum(axis=1)) / n
+        rest = theta.reshape(circle.shape) - n * self.charges[:, None] * phi
+        theta_0 = np.angle(np.nansum(np.exp(1j * rest), axis=1)) / n
         return theta_0 / np.where(self.charges == 1, 1, 1 - self.charges)
 
 
@@ -84,7 +92,8 @@ def find_defects(
 
     At particle scale, the winding is taken round each polygon of Voronoi neighbours. With `sigma`,
     it is taken round each cell of the smoothed field, in which pairs that are nearer than about
-    two sigma have cancelled.
+    two sigma have cancelled. A grid is searched on its own cells, and its voids are where nodes
+    are missing.
 
     Args:
         frame: The configuration.
@@ -96,7 +105,10 @@ def find_defects(
     frame = as_frame(frame)
     symmetry = symmetry_of(frame, symmetry)
     void_density = None if void_density is None else Number("void_density", 0)(void_density)
-    if sigma is None:
+    if frame._nodes is not None:
+        sigma = None if sigma is None else checked_sigma(frame, sigma)
+        found = between_nodes(frame, symmetry, sigma)
+    elif sigma is None:
         found = between_particles(frame, phases(frame, symmetry), void_density)
     else:
         if (sigma := checked_sigma(frame, sigma)) < 0.4 * frame.spacing:
@@ -126,6 +138,7 @@ def find_defects(
         frame.step,
         float(found.void_fraction),
         frame,
+        frame.time,
     )
 
 

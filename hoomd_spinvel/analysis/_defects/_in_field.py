@@ -22,7 +22,7 @@ def in_field(smoothed: Smoothed) -> Found:
     i, k = np.nonzero((charge != 0) & ~void)
     x, y = smoothed.sums
     corners = [((i + a) % shape[0], (k + b) % shape[1]) for a in (0, 1) for b in (0, 1)]
-    offsets = _zero_in_square(*(x[corner] + 1j * y[corner] for corner in corners))
+    offsets = zero_in_square(*(x[corner] + 1j * y[corner] for corner in corners))
     positions = smoothed.grid.points(np.column_stack([i, k]) + offsets)
 
     cells = np.flatnonzero(void)
@@ -43,7 +43,7 @@ def in_field(smoothed: Smoothed) -> Found:
     )
 
 
-def _zero_in_square(f00: NDArray, f01: NDArray, f10: NDArray, f11: NDArray) -> NDArray:
+def zero_in_square(f00: NDArray, f01: NDArray, f10: NDArray, f11: NDArray) -> NDArray:
     """Return where, in the unit square, the plane through complex corner values is zero."""
     middle = (f00 + f01 + f10 + f11) / 4
     du, dv = (f10 + f11 - f00 - f01) / 2, (f01 + f11 - f00 - f10) / 2

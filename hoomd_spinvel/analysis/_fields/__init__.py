@@ -2,6 +2,7 @@
 
 from ._fields import Field, density_field, magnetization_field, velocity_field
 from ._local import local_magnetization, neighbors
+from ._on_grid import smoothed_nodes
 from ._smoothed import Smoothed, checked_sigma, gap_for
 
 __all__ = [
@@ -13,5 +14,6 @@ __all__ = [
     "local_magnetization",
     "magnetization_field",
     "neighbors",
+    "smoothed_nodes",
     "velocity_field",
 ]

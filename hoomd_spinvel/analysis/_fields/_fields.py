@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from ..._base.optional import require
 from .._frames import Frame, as_frame, directions, symmetry_of, velocities
 from .._geometry import Box, Grid
+from ._on_grid import on_own_cells
 from ._smoothed import CELLS_PER_SIGMA, Smoothed, checked_sigma, gap_for
 
 
@@ -77,7 +78,7 @@ def magnetization_field(
         frame: The configuration.
         sigma: The Gaussian's standard deviation.
         shape: The cells along the two edges: 4096 x 4096 at most in all. By default there are
-            three to a sigma, which gives the field to about 1%.
+            three to a sigma, which gives the field to about 1%. A grid keeps its own number.
         symmetry: Multiplies the angles first: 2 gives the nematic order of rods.
         void_density: The density below which there is a void. By default it is a fifth of that
             round a typical particle, or less where a gas has two particles within a sigma.
@@ -113,6 +114,8 @@ def _field(
     symmetry: int = 1,
 ) -> Field:
     box, sigma = frame.box, checked_sigma(frame, sigma)
+    if frame._nodes is not None:
+        return Field(box, sigma, *on_own_cells(frame, sigma, shape, vectors), symmetry)
     if shape is None:
         shape = Grid.with_spacing(box, sigma / CELLS_PER_SIGMA).shape
     grid = Grid(box, tuple(shape))

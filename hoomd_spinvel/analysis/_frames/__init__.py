@@ -1,24 +1,33 @@
 """The frame, and every way to get one."""
 
 from ._convert import as_frame
-from ._following import by_id, check_same_particles, displacement, in_both, rotation
+from ._following import Paths, by_id, check_same_particles, displacement, in_both, rotation
 from ._frame import Frame
+from ._from_arrays import from_arrays
+from ._from_grid import from_grid
+from ._from_neighbors import hexatic
+from ._from_table import from_table
 from ._options import ReadOptions
 from ._quantities import (
     all_particles,
     angular_velocities,
     center_of_mass_velocity,
     directions,
+    node_densities,
     of_type,
+    on_nodes,
     phases,
     symmetry_of,
     velocities,
 )
 from ._reader import Trajectory, read
 from ._runs import Run, is_stored, runs_of
+from ._sequence import Frames
 
 __all__ = [
     "Frame",
+    "Frames",
+    "Paths",
     "ReadOptions",
     "Run",
     "Trajectory",
@@ -30,9 +39,15 @@ __all__ = [
     "check_same_particles",
     "directions",
     "displacement",
+    "from_arrays",
+    "from_grid",
+    "from_table",
+    "hexatic",
     "in_both",
     "is_stored",
+    "node_densities",
     "of_type",
+    "on_nodes",
     "phases",
     "read",
     "rotation",

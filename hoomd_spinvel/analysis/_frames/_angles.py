@@ -22,7 +22,7 @@ def from_array(values: NDArray, name: str, options: Options) -> tuple[NDArray, N
         )
         values = values[:, :1]
     if values.shape[1] == 1:
-        return _in_radians(values[:, 0], name, options.degrees), np.ones(len(values), dtype=bool)
+        return in_radians(values[:, 0], name, options.degrees), np.ones(len(values), dtype=bool)
     if options.degrees:
         raise Error(f"degrees is for angles, but the {name} holds vectors or quaternions.")
     if values.shape[1] == 4:
@@ -50,8 +50,10 @@ def holds_plain_angles(values: NDArray) -> bool:
     return bool((values[:, 1:] == values[0, 1:]).all() and np.ptp(np.abs(values[:, 0])) > 0.02)
 
 
-def _in_radians(angles: NDArray, name: str, degrees: bool | None) -> NDArray:
-    if degrees is None and 4.01 * np.pi < np.abs(angles).max(initial=0) < 361:
+def in_radians(angles: NDArray, name: str, degrees: bool | None) -> NDArray:
+    """Convert degrees, or warn of angles that may be in degrees."""
+    largest = max(angles.max(initial=0), -angles.min(initial=0))
+    if degrees is None and 4.01 * np.pi < largest < 361:
         tell(
             f"The {name} goes beyond two turns but not beyond 360, so it may be in degrees. It is "
             "read as radians. Say which it is: --degrees or --radians (degrees=True or False)."

@@ -18,6 +18,7 @@ from ._options import Options
 from ._placement import placed
 from ._source import Source
 
+OTHER_SOURCES = "from_arrays, from_table and from_grid make frames of your own data."
 _NO_ORIENTATION = (
     "The frame has no orientation, and this needs directions. Take them from elsewhere (angle=). "
     "If all spins truly are at theta = 0, say so (assume_aligned=True)."
@@ -97,7 +98,7 @@ def converted(frame: Any, options: Options) -> Frame:
     if not (hasattr(frame, "particles") and hasattr(frame, "configuration")):
         raise TypeError(
             "Expected one frame: read(path)[i], a gsd.hoomd.Frame or a hoomd.Snapshot, "
-            f"not a {type(frame).__name__}."
+            f"not a {type(frame).__name__}. {OTHER_SOURCES}"
         )
     if hasattr(frame, "communicator") and frame.communicator.rank != 0:
         raise Error("A snapshot holds its particles on MPI rank 0. Analyse it there alone.")
@@ -134,6 +135,7 @@ def checked_frame(
         ids=source.ids[source.kept],
         body=None if source.body is None else source.body[source.kept],
         time=None if options.dt else raw.time,
+        _ids_are="rows" if source.whole("ids") is None else "names",
     )
     return directed(frame, source, why_no_angle)
 
@@ -196,6 +198,8 @@ def _changed(frame: Frame, options: Options) -> Frame:
 
 def _with_other_walls(frame: Frame, periodic: Any) -> Frame:
     """Put each particle where the file had it, since a wall cannot be crossed."""
+    if frame._nodes is not None:
+        return replace(frame, box=frame._nodes.box(periodic))
     box = with_walls(frame.box, periodic)
     crossed = crossings(as_stored(frame.box), frame.position)
     image = None if frame.image is None else (frame.image + crossed) * periodic

@@ -1,5 +1,8 @@
 """Follows particles and angles from frame to frame, or says why that cannot be done."""
 
+from collections import defaultdict
+from collections.abc import Callable
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -25,8 +28,14 @@ def by_id(frame: Frame) -> Frame:
 
 
 def check_same_particles(last: Frame, frame: Frame) -> None:
-    """Refuse frames whose particles differ."""
-    if not np.array_equal(last.ids, frame.ids):
+    """Refuse frames whose particles cannot be matched. Those that have names may come and go."""
+    if "unknown" in (last._ids_are, frame._ids_are):
+        raise Error(
+            "Nothing tells which particle is which from one frame to the next. Give from_table a "
+            "column that does (id=), or give from_arrays one row for each particle, with NaN where "
+            "it is absent."
+        )
+    if "rows" in (last._ids_are, frame._ids_are) and not np.array_equal(last.ids, frame.ids):
         raise Error(
             f"Frame {frame.index} has other particles than frame {last.index}: {frame.N} against "
             f"{last.N}. Select those that are in all frames by their ids (select=, --ids)."
@@ -35,6 +44,7 @@ def check_same_particles(last: Frame, frame: Frame) -> None:
 
 def in_both(last: Frame, frame: Frame) -> tuple[Frame, Frame]:
     """Return two frames with only the particles that they share."""
+    check_same_particles(frame, frame)
     if np.array_equal(last.ids, frame.ids):
         return last, frame
     _, earlier, later = np.intersect1d(last.ids, frame.ids, True, return_indices=True)
@@ -43,12 +53,69 @@ def in_both(last: Frame, frame: Frame) -> tuple[Frame, Frame]:
     return last.select(earlier), frame.select(later)
 
 
-def displacement(last: Frame, frame: Frame) -> NDArray:
-    """Return how far each particle went. What a changing box does to its images is left out.
+class Paths:
+    """Adds up how far each particle has gone, or turned. One that returns goes on where it left.
 
-    So a particle counts as being in the simulation's own cell, however far it has travelled.
+    Args:
+        change: Returns (N, components), from two frames of the same particles.
+
+    Attributes:
+        drift: The sum of the changes of the centre of mass, of those that successive frames share.
     """
-    check_same_particles(last, frame)
+
+    def __init__(self, change: Callable[[Frame, Frame], NDArray]) -> None:
+        self._change = change
+        self._last: tuple[Frame, NDArray] | None = None
+        self._left: list[tuple[Frame, NDArray]] = []  # those that left together, and their paths
+        self._absent: dict[int, int] = {}  # the place in that list, by id
+
+    def advance(self, frame: Frame) -> NDArray:
+        """Take the next frame, in the order of its ids. Return the path of each of its particles."""
+        if self._last is None:
+            check_same_particles(frame, frame)
+            paths = self._change(frame, frame)
+            self.drift = np.zeros(paths.shape[1])
+        else:
+            paths = self._carried_on(*self._last, frame)
+        self._last = frame, paths
+        return paths
+
+    def _carried_on(self, last: Frame, before: NDArray, frame: Frame) -> NDArray:
+        check_same_particles(last, frame)
+        if np.array_equal(last.ids, frame.ids):
+            return before + self._step(last, frame)
+        stays, is_known = np.isin(last.ids, frame.ids), np.isin(frame.ids, last.ids)
+        paths = np.zeros((frame.N, before.shape[1]))
+        if stays.any():
+            paths[is_known] = before[stays] + self._step(last.select(stays), frame.select(is_known))
+
+        returning = defaultdict(list)
+        for name in frame.ids[~is_known].tolist():
+            if name in self._absent:
+                returning[self._absent.pop(name)].append(name)
+        for place, names in returning.items():
+            earlier, so_far = self._left[place]
+            old, new = np.searchsorted(earlier.ids, names), np.searchsorted(frame.ids, names)
+            paths[new] = so_far[old] + self._change(earlier.select(old), frame.select(new))
+
+        if not stays.all():
+            self._absent |= dict.fromkeys(last.ids[~stays].tolist(), len(self._left))
+            self._left.append((last.select(~stays), before[~stays]))
+        return paths
+
+    def _step(self, last: Frame, frame: Frame) -> NDArray:
+        change = self._change(last, frame)
+        if frame.mass.any():
+            self.drift = self.drift + np.average(change, axis=0, weights=frame.mass)
+        return change
+
+
+def displacement(last: Frame, frame: Frame) -> NDArray:
+    """Return how far each particle went, between two frames that have the same ones.
+
+    What a changing box does to its images is left out. So a particle counts as being in the
+    simulation's own cell, however far it has travelled.
+    """
     before, box = both_as_stored(last.box, frame.box)
     outside = crossings(box, frame.position, _ROUNDING)
     was_outside = crossings(before, last.position, _ROUNDING)
@@ -76,7 +143,6 @@ def displacement(last: Frame, frame: Frame) -> NDArray:
 
 def rotation(last: Frame, frame: Frame, symmetry: int) -> NDArray:
     """Return how far each particle turned."""
-    check_same_particles(last, frame)
     symmetry = symmetry_of(frame, symmetry)
     turned = (phases(frame, symmetry) - phases(last, symmetry) + np.pi) % (2 * np.pi) - np.pi
     doubt = np.abs(turned)

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from ... import spin
 from ..._base.checks import Count, Number
 from ..._base.errors import Error
-from .._geometry import Box, around, crossings, spacing_of
+from .._geometry import Box, Nodes, around, crossings, spacing_of
 from ._arrays import PER_PARTICLE, checked_arrays
 
 
@@ -19,7 +19,8 @@ def not_stored(frame: "Frame", what: str, columns: str) -> ValueError:
     """Return the error for an array that a frame lacks, given its columns in a dump."""
     return Error(
         f"Frame {frame.index} has no {what} of its own. A LAMMPS dump needs {columns}. HOOMD "
-        'stores them in every frame only if its writer has dynamic=["property", "momentum"].'
+        'stores them in every frame only if its writer has dynamic=["property", "momentum"]. '
+        "Arrays, tables and grids have only what they were given."
     )
 
 
@@ -81,6 +82,12 @@ class Frame:
     _why_no_angle: str = "This needs directions, and the frame has none (angle=None)."
     # The frame with those particles too that were left out since they have no direction.
     _whole: "Frame | None" = field(default=None, init=False)
+    # "names" stay with their particles as others come and go. "rows" do only while none does, and
+    # "unknown" ids tell nothing.
+    _ids_are: str = "rows"
+    # The grid, if the particles are those of its nodes that have these ids.
+    _nodes: Nodes | None = None
+    _has_density: bool = False  # whether their masses hold a density that the user gave
 
     def __post_init__(self) -> None:
         if not isinstance(self.box, Box):
@@ -94,6 +101,8 @@ class Frame:
             checked["dt"] = dt = Number("dt", 0)(self.dt)
             checked["time"] = self.step * dt if self.time is None else self.time
 
+        if self._nodes is not None:
+            return
         checked["box"] = box = around(self.box, self.position)
         if (crossed := crossings(box, self.position)).any():
             checked["position"] = self.position - box.points(crossed)
@@ -101,7 +110,8 @@ class Frame:
 
     def __repr__(self) -> str:
         box = f"{self.box.Lx:.4g} by {self.box.Ly:.4g}"
-        return f"Frame {self.index}: {self.N} particles at step {self.step}, in a box of {box}"
+        what = "particles" if self._nodes is None else "nodes"
+        return f"Frame {self.index}: {self.N} {what} at step {self.step}, in a box of {box}"
 
     @property
     def N(self) -> int:
@@ -128,6 +138,8 @@ class Frame:
     @cached_property
     def spacing(self) -> float:
         """float: 1/sqrt(density) where the particles are, so not counting a vacuum round them."""
+        if self._nodes is not None:
+            return float(np.sqrt(self._nodes.mean_area))
         return spacing_of(self.box, self.position)
 
     def select(self, chosen: Any) -> Self:
@@ -149,7 +161,7 @@ class Frame:
         return self.angle
 
     def _phases(self, symmetry: int) -> NDArray:
-        return self._angles() if self.is_phase else symmetry * self._angles()
+        return self._angles() if self.is_phase or symmetry == 1 else symmetry * self._angles()
 
     def _order(self, symmetry: int) -> NDArray:
         units = self.spins if symmetry == 1 else spin.vector(self._phases(symmetry))

@@ -1,6 +1,7 @@
 """What a function needs of a frame. Each says why, if the frame lacks it."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -48,6 +49,24 @@ def angular_velocities(frame: Frame) -> NDArray:
 def all_particles(frame: Frame) -> Frame:
     """Return the frame with the particles that have no direction too."""
     return frame._whole or frame
+
+
+def on_nodes(frame: Frame, values: NDArray, missing: Any = 0) -> NDArray:
+    """Return the values of a grid's particles as [row, column]."""
+    assert frame._nodes is not None
+    if frame._nodes.size == frame.N and (frame.ids[1:] > frame.ids[:-1]).all():
+        return values.reshape(frame._nodes.shape)
+    spread = np.full(frame._nodes.size, missing, values.dtype)
+    spread[frame.ids] = values
+    return spread.reshape(frame._nodes.shape)
+
+
+def node_densities(frame: Frame) -> NDArray:
+    """Return (N,) for a grid: the density that the user gave, or else its nodes per area."""
+    assert frame._nodes is not None
+    if frame._has_density:
+        return frame.mass / frame._nodes.areas().ravel()[frame.ids]
+    return np.full(frame.N, 1 / frame._nodes.mean_area)
 
 
 def typeids_by_name(types: Sequence[str], labels: Sequence[str]) -> dict[str, list[int]]:

@@ -1,12 +1,11 @@
 """A file as a sequence of checked frames."""
 
-import copy
 import os
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import replace
-from typing import Any, Self, overload
+from typing import Any, Self
 
 import numpy as np
 
@@ -18,6 +17,7 @@ from ._directions import has_free_order, stored_directions
 from ._frame import Frame
 from ._options import Options
 from ._placement import placed
+from ._sequence import Frames
 from ._shapes import symmetry_of_shapes
 from ._source import IN_SELECT, Source
 
@@ -89,7 +89,7 @@ def read(
     )
 
 
-class Trajectory(Sequence[Frame]):
+class Trajectory(Frames):
     """The frames of a file, from `read`. A slice is a trajectory too, and shares the open file."""
 
     _no_orientation = "The file stores no orientation."
@@ -113,25 +113,6 @@ class Trajectory(Sequence[Frame]):
 
     def __repr__(self) -> str:
         return f"Trajectory of {len(self)} frames in {self._name}"
-
-    def __len__(self) -> int:
-        return len(self._indices)
-
-    @overload
-    def __getitem__(self, key: int) -> Frame: ...
-    @overload
-    def __getitem__(self, key: slice) -> Self: ...
-    def __getitem__(self, key: int | slice) -> Frame | Self:
-        if isinstance(key, slice):
-            part = copy.copy(self)
-            part._indices = self._indices[key]
-            return part
-        if not -len(self) <= key < len(self):
-            raise IndexError(f"{self._name} has no frame {key}: there are {len(self)}.")
-        return self._frame(self._indices[key])
-
-    def __iter__(self) -> Iterator[Frame]:
-        return map(self._frame, self._indices)
 
     def __enter__(self) -> Self:
         return self

@@ -6,12 +6,15 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from ..._base.errors import Error
 from ..._io import opened_by_gsd, runs_in
-from ._convert import converted
+from ._convert import OTHER_SOURCES, converted
 from ._frame import Frame
 from ._options import Options
-from ._reader import Trajectory, read
+from ._reader import read
+from ._sequence import Frames
 
 
 @dataclass(frozen=True)
@@ -39,13 +42,15 @@ def runs_of(source: Any, options: Mapping[str, Any]) -> Iterator[Run]:
 
 
 def _runs_in_memory(source: Any, options: Mapping[str, Any]) -> Iterator[Run]:
+    if isinstance(source, np.ndarray | Mapping) or hasattr(source, "columns"):
+        raise TypeError(f"Expected frames or a file, not {type(source).__name__}. {OTHER_SOURCES}")
     if not isinstance(source, Iterable):
         raise TypeError(
             f"Expected frames or a file, not {type(source).__name__}. Of a protocol's result, give "
             "its snapshot, or the folder of its trajectory."
         )
     checked = Options.of(**options)
-    if isinstance(source, Trajectory):
+    if isinstance(source, Frames):
         yield Run((converted(frame, checked) for frame in source), source.steps)
         return
     rest = iter(source)
@@ -61,8 +66,8 @@ def _runs_in_memory(source: Any, options: Mapping[str, Any]) -> Iterator[Run]:
 
 
 def is_stored(source: Any) -> bool:
-    """Tell whether the frames come from a file."""
-    return _is_path(source) or isinstance(source, Trajectory) or bool(opened_by_gsd(source))
+    """Tell whether the frames come from a file, or from the user's arrays."""
+    return _is_path(source) or isinstance(source, Frames) or bool(opened_by_gsd(source))
 
 
 def _is_path(item: Any) -> bool:

@@ -13,10 +13,11 @@ from ._cells import (
     with_walls,
 )
 from ._container import Container, check_container
-from ._graphs import connected_groups, group_maxima, group_sums
+from ._graphs import connected_groups, group_maxima, group_sums, labelled
 from ._grid import Grid
 from ._matching import match
 from ._mesh import Mesh
+from ._nodes import Line, Nodes
 from ._occupied import Occupied
 from ._rings import Rings
 from ._search import counts_within, nearest, pairs_within
@@ -27,7 +28,9 @@ __all__ = [
     "Box",
     "Container",
     "Grid",
+    "Line",
     "Mesh",
+    "Nodes",
     "Occupied",
     "Rings",
     "Shells",
@@ -45,6 +48,7 @@ __all__ = [
     "group_sums",
     "into",
     "is_same_lattice",
+    "labelled",
     "longest_waves",
     "match",
     "nearest",

@@ -111,6 +111,8 @@ def around(box: Box, points: NDArray) -> Box:
 
 def with_walls(box: Box, periodic: tuple[bool, bool]) -> Box:
     """Return the box with other edges periodic. Walls stand where the simulation had its sides."""
+    if box._stored_center is None and not any(box._from_zero):  # it lies where it was put
+        return replace(box, periodic=periodic)
     stored = as_stored(box)
     was_wall = np.logical_not(box.periodic)
     offset = np.where(periodic, np.where(was_wall, 0.0, box.offset), stored.offset)

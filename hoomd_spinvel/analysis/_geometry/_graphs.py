@@ -2,6 +2,7 @@
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy import ndimage
 from scipy.sparse import coo_array, csgraph
 
 
@@ -9,6 +10,15 @@ def connected_groups(n: int, a: NDArray, b: NDArray) -> NDArray:
     """Label n items from 0 up, so that the items a[i] and b[i] share a label."""
     graph = coo_array((np.ones(len(a), dtype=bool), (a, b)), shape=(n, n))
     return csgraph.connected_components(graph, directed=False)[1]
+
+
+def labelled(cells: NDArray) -> tuple[NDArray, int]:
+    """Label the pieces of a mask on a periodic grid from 0, and all else with -1. Count them."""
+    labels, count = ndimage.label(cells)
+    a, b = np.append(labels[0], labels[:, 0]), np.append(labels[-1], labels[:, -1])
+    is_joined = (a > 0) & (b > 0)
+    pieces = connected_groups(count, a[is_joined] - 1, b[is_joined] - 1)
+    return np.insert(pieces, 0, -1)[labels], int(pieces.max(initial=-1)) + 1
 
 
 def group_sums(labels: NDArray, values: NDArray, n: int = 0) -> NDArray:

@@ -2,6 +2,7 @@
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.sparse import csr_array
 
 from ._box import Box
 from ._delaunay import NEXT, Triangles, as_points, triangulate
@@ -55,6 +56,12 @@ class Mesh:
         is_corner = np.zeros(len(self.vertex), dtype=bool)
         is_corner[self.triangles.corners[:, triangles]] = True
         return is_corner[self.vertex]
+
+    def neighbors(self) -> csr_array:
+        """Return a matrix that is 1 for two points that share a side outside the voids."""
+        tails, N = self.kept[self.triangles.corners[:, ~self.void]], len(self.vertex)
+        sides = csr_array((np.ones(tails.size), (tails.ravel(), tails[NEXT].ravel())), shape=(N, N))
+        return ((sides + sides.T) > 0).astype(float)
 
     def polygons(self, a: NDArray, b: NDArray) -> NDArray:
         """Label the triangles, so that those of one circle are alike. a[i] lies beside b[i]."""

@@ -98,7 +98,7 @@ def droplet_frame(frame: Any, r_max: float | None = None, *, remove_rotation: bo
         v = v - found.angular_velocity[0] * np.column_stack([-r[:, 1], r[:, 0]])
     side = 2 * (np.abs(r).max() + frame.spacing)
     box = Box(side, side, 0.0, (False, False))
-    return replace(part, box=box, position=r, velocity=v, image=None)
+    return replace(part, box=box, position=r, velocity=v, image=None, _nodes=None)
 
 
 class _Followed(Accumulator[DropletTrack]):

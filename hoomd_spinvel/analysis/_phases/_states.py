@@ -4,13 +4,13 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import fft, ndimage
+from scipy import fft
 
 from ... import spin
 from .._defects import grid_turns, in_field
 from .._fields import Smoothed, checked_sigma, gap_for
 from .._frames import Frame, as_frame, phases, symmetry_of
-from .._geometry import Box, Grid, Occupied, connected_groups, nearest, plain
+from .._geometry import Box, Grid, Occupied, labelled, nearest, plain
 
 
 def winding_numbers(
@@ -157,9 +157,6 @@ def _count_droplets(fine: Smoothed) -> float:
     """Return N over the size of a typical particle's piece of the region that is no void."""
     if not fine.void.any():
         return 1.0
-    labels, count = ndimage.label(~fine.void)
-    a, b = np.append(labels[0], labels[:, 0]), np.append(labels[-1], labels[:, -1])
-    joined = connected_groups(count + 1, a[a * b > 0], b[a * b > 0])
-    own = labels[fine.cells]
-    sizes = np.bincount(joined[own[own > 0]], minlength=1).astype(float)
+    own = labelled(~fine.void)[0][fine.cells]
+    sizes = np.bincount(own[own >= 0], minlength=1).astype(float)
     return float(sizes.sum() ** 2 / np.sum(sizes**2)) if sizes.any() else 1.0

@@ -1,0 +1,80 @@
+"""A signal for each particle of a run, although particles may come and go."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ._clock import Clock
+from ._signals import Signals
+
+_AT_ONCE = 2**17  # slots of latecomers
+
+Block = tuple[int, NDArray, NDArray]
+
+
+class ParticleSignals:
+    """Those of the first frame's particles are kept for all frames, with NaN where one is absent.
+
+    Of a latecomer only the frames that have it are kept, since there may be many that stay briefly.
+    """
+
+    def __init__(self) -> None:
+        self._first, self._late = Signals(), list[tuple[NDArray, NDArray]]()
+        self._has_gaps = False
+
+    def append(self, ids: NDArray, values: NDArray) -> None:
+        """Add (particles, components) of the next frame, in the order of the ids."""
+        if not self._late:
+            self._ids = ids
+        if np.array_equal(ids, self._ids):
+            self._first.append(values)
+            self._late.append((np.zeros(0, dtype=int), values[:0].copy()))
+            return
+        is_first = np.isin(ids, self._ids)
+        spread = np.full((len(self._ids), values.shape[1]), np.nan, values.dtype)
+        spread[np.searchsorted(self._ids, ids[is_first])] = values[is_first]
+        self._first.append(spread)
+        self._late.append((ids[~is_first], values[~is_first]))
+        self._has_gaps = True
+
+    def blocks(self, clock: Clock, parts: int) -> Iterator[Block]:
+        """Yield the number of a part, the signals of some of its particles, and where they exist.
+
+        The signals are (particles, components, slots), and 0 in the gaps. The third is 1 or 0, as
+        (particles, 1, slots), or as (1, 1, slots) if it is the same for all.
+        """
+        bounds = np.linspace(0, len(self._ids), parts + 1).astype(int).tolist()
+        for part in range(parts):
+            for x in self._first.blocks(bounds[part], bounds[part + 1]):
+                if self._has_gaps:
+                    yield (
+                        part,
+                        clock.spread(np.nan_to_num(x)),
+                        clock.spread(1.0 - np.isnan(x[:, :1])),
+                    )
+                else:
+                    yield part, clock.spread(x), clock.present[None, None]
+        if self._has_gaps and clock.is_even:  # otherwise the first frame is the only origin
+            yield from self._of_latecomers(clock, parts)
+
+    def _of_latecomers(self, clock: Clock, parts: int) -> Iterator[Block]:
+        """Let the slots of each begin with its first, and take those of about one length at once."""
+        ids, values = zip(*(self._late[k] for k in clock.frames), strict=True)
+        slots, rows = np.repeat(clock.slots, list(map(len, ids))), np.concatenate(values)
+        _, first, particle = np.unique(np.concatenate(ids), True, True)
+        slots = slots - slots[first][particle]
+        last = np.zeros(len(first), dtype=int)
+        np.maximum.at(last, particle, slots)
+        lengths = np.minimum(2 ** np.ceil(np.log2(last + 1)).astype(int), len(clock.lags))
+        number = np.arange(len(first))
+        kinds = np.stack([lengths, number % parts, number * lengths // (parts * _AT_ONCE)])
+        kinds, block = np.unique(kinds, axis=1, return_inverse=True)
+        order = np.argsort(block[particle], kind="stable")
+        groups = np.split(order, np.cumsum(np.bincount(block[particle]))[:-1])
+        for (length, part, _), own in zip(kinds.T.tolist(), groups, strict=False):
+            members, item = np.unique(particle[own], return_inverse=True)
+            x = np.zeros((len(members), rows.shape[1], length), rows.dtype)
+            present = np.zeros((len(members), 1, length))
+            x[item, :, slots[own]], present[item, 0, slots[own]] = rows[own], 1
+            yield part, x, present

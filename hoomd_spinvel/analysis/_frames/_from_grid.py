@@ -1,0 +1,267 @@
+"""Frames from a field on a user's grid."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..._base.checks import Choice, Count, Number, Vector, check_periodic
+from ..._base.errors import Error, tell
+from .._geometry import Line, Nodes
+from ._angles import in_radians
+from ._frame import Frame
+from ._given import check_finite_or_missing, check_length, numbers, shape_of
+from ._sequence import Frames
+
+
+def from_grid(
+    angle: Any,
+    spacing: float | Sequence[float] | None = None,
+    origin: str = "lower",
+    mask: Any = None,
+    symmetry: int = 1,
+    *,
+    x: Any = None,
+    y: Any = None,
+    periodic: bool | Sequence[bool] | str = False,
+    degrees: bool | None = None,
+    velocity: Any = None,
+    density: Any = None,
+    dt: float | None = None,
+) -> Any:
+    """Return a `Frame` of a field on a grid, or `Frames` if it has a leading axis of time.
+
+    Arrays are [row, column], as in `imshow`. A node is missing where it is masked or NaN, or where
+    its vector is zero. The others are the frame's particles. Defects and smoothed fields are found
+    on the grid's own cells. A stack is read one frame at a time, so it may be a memory map.
+
+    Args:
+        angle: The field: angles from the x axis towards the y axis, complex numbers, a tuple (u, v)
+            of components, vectors along a last axis, or a Q tensor along the last two.
+        spacing: The distance between nodes, or (dx, dy). By default it is 1. The lowest left node
+            is at (0, 0).
+        origin: "lower" if y rises from row to row, or "upper" if the first row is the top one. The
+            wrong choice reverses every charge.
+        mask: True at the nodes that are to be left out, as in `numpy.ma`.
+        symmetry: 2 for a director, n for n-fold order. All functions then take it by default. A Q
+            tensor has 2. Complex numbers are an order parameter, whose phase is so many times the
+            angle, such as Qxx + i Qxy.
+        x: The coordinates of the columns, in the place of `spacing`. They may be uneven, and may
+            fall. They may be given for every node, as by `np.meshgrid`.
+        y: The same for the rows.
+        periodic: True, False, or one of those for each of x and y. The last node is then followed
+            by the first, at one more spacing.
+        degrees: Whether angles are in degrees.
+        velocity: A flow (u, v) on the same nodes. By default it is the field itself, if that is
+            one of vectors and has no symmetry.
+        density: A density on the same nodes. By default it is even.
+        dt: The time from one frame to the next.
+
+    Example:
+        >>> x, y = np.meshgrid(np.arange(20) - 7.5, np.arange(10) - 4.5)
+        >>> found = sv.analysis.find_defects(sv.analysis.from_grid((-y, x), spacing=2))
+        >>> found.charges, found.positions
+        (array([1.]), array([[15.,  9.]]))
+    """
+    field = _Given("angle", angle)
+    others = dict(mask=mask, velocity=velocity, density=density)
+    given = {name: _Given(name, values) for name, values in others.items() if values is not None}
+    for other in given.values():
+        other.check_against(field)
+    columns, rows = _coordinates(field.shape, spacing, origin, x, y)
+    symmetry = Count("symmetry", 1, 1000)(symmetry)
+    if field.is_tensor and symmetry > 2:
+        raise Error(f"A Q tensor has the symmetry 2, not {symmetry}.")
+    maker = _Maker(field, given, columns, rows, periodic, symmetry, degrees, dt)
+    if field.frames is None:
+        return maker.frame(0)
+    if field.frames == 2 and field.is_plain and not isinstance(angle, list):
+        tell("This array is taken as two frames. If it holds u and v, give them as a tuple.")
+    return Frames(maker.frame, range(field.frames), "a grid")
+
+
+class _Given:
+    """An array or a pair of them, which may have frames in front and components behind.
+
+    Attributes:
+        shape: The rows and the columns.
+        frames: Their number, or None if there is no such axis.
+        is_plain: Whether it has one number at each node.
+        is_tensor: Whether it has a matrix.
+    """
+
+    def __init__(self, name: str, values: Any) -> None:
+        shape = shape_of(values)
+        self.name, self._values = name, values
+        self._is_pair = isinstance(values, tuple) and len(shape) > 2 and shape[0] == 2
+        behind = 0
+        if self._is_pair:
+            if (shape := shape[1:]) != shape_of(values[1]):
+                raise Error(
+                    f"The parts of {name} have the shapes {shape} and {shape_of(values[1])}."
+                )
+        elif len(shape) > 3 and shape[-2:] in ((2, 2), (3, 3)):
+            behind = 2
+        elif len(shape) > 2 and shape[-1] in (2, 3):
+            behind = 1
+        elif isinstance(values, list) and len(shape) == 3 and len(values) == 2:
+            raise Error(f"Give {name} as a tuple if it is (u, v), or np.stack it if it is frames.")
+        grid = shape[: len(shape) - behind]
+        if len(grid) not in (2, 3) or min(grid[-2:]) < 2 or grid[0] == 0:
+            raise Error(
+                f"{name} has the shape {shape}, where it needs two or more rows and columns. Frames "
+                "go in front of those. Components go behind them, or into a tuple (u, v)."
+            )
+        self.shape, self.frames = grid[-2:], grid[0] if len(grid) == 3 else None
+        self.is_plain, self.is_tensor = not (behind or self._is_pair), behind == 2
+
+    def check_against(self, field: "_Given") -> None:
+        """Refuse what does not fit the field. One array may serve for all of its frames."""
+        if self.shape != field.shape:
+            raise Error(f"The field has {field.shape} nodes, but {self.name} has {self.shape}.")
+        if self.is_tensor or self.is_plain == (self.name == "velocity"):
+            wanted = "a pair (u, v)" if self.name == "velocity" else "one number for each node"
+            raise Error(f"{self.name} must be {wanted}.")
+        if self.frames is not None:
+            check_length(
+                self.name, self._values[0] if self._is_pair else self._values, field.frames or 1
+            )
+
+    def read(self, index: int) -> NDArray:
+        """Return a copy of one frame. A vector is x + i y, and a tensor Qxx - Qyy + 2 i Qxy."""
+        parts = self._values if self._is_pair else [self._values]
+        parts = [numbers(self.name, x if self.frames is None else x[index]) for x in parts]
+        for part in parts:
+            check_finite_or_missing(self.name, part)
+            if part.shape[:2] != self.shape:
+                raise Error(
+                    f"Frame {index} of {self.name} has {part.shape} nodes, not {self.shape}."
+                )
+        if self.is_plain:
+            return parts[0]
+        if np.iscomplexobj(parts[0]):
+            raise Error(f"The components of {self.name} must be real.")
+        if self.is_tensor:
+            (Q,) = parts
+            return Q[..., 0, 0] - Q[..., 1, 1] + 1j * (Q[..., 0, 1] + Q[..., 1, 0])
+        u, v = parts if self._is_pair else (parts[0][..., 0], parts[0][..., 1])
+        return u + 1j * v
+
+
+class _Maker:
+    def __init__(
+        self,
+        field: _Given,
+        others: dict[str, _Given],
+        x: NDArray,
+        y: NDArray,
+        periodic: Any,
+        symmetry: int,
+        degrees: bool | None,
+        dt: float | None,
+    ) -> None:
+        self._field, self._others, self._degrees = field, others, degrees
+        self._symmetry = 2 if field.is_tensor else symmetry
+        self._dt = None if dt is None else Number("dt", above=0)(dt)
+        across, up = (slice(None, None, 1 if line[1] > line[0] else -1) for line in (x, y))
+        self._rising, self._nodes = (up, across), Nodes(Line(x[across]), Line(y[up]))
+        self._box = self._nodes.box(check_periodic(periodic) or (True, True))
+        self._shared = dict(position=self._nodes.positions(), ids=np.arange(self._nodes.size))
+        for array in self._shared.values():
+            array.flags.writeable = False
+
+    def frame(self, index: int) -> Frame:
+        field = self._read(self._field, index)
+        others = {name: self._read(given, index) for name, given in self._others.items()}
+        is_missing = np.isnan(field)
+        if np.iscomplexobj(field):
+            is_missing |= field == 0
+        for name, values in others.items():
+            is_missing |= values != 0 if name == "mask" else np.isnan(values)
+        arrays = dict(self._shared, field=field, **others)
+        if "density" in others:
+            arrays["mass"] = others["density"] * self._nodes.areas().ravel()
+        if is_missing.any():
+            (kept,) = np.nonzero(~is_missing)
+            arrays = {name: values.take(kept, axis=0) for name, values in arrays.items()}
+        return self._of_nodes(arrays, index)
+
+    def _read(self, given: _Given, index: int) -> NDArray:
+        return given.read(index)[self._rising].ravel()
+
+    def _of_nodes(self, arrays: dict[str, NDArray], index: int) -> Frame:
+        field, flow = arrays["field"], arrays.get("velocity")
+        is_vector = not (self._field.is_plain or self._field.is_tensor)
+        if flow is None and is_vector and self._symmetry == 1:
+            flow = field
+        ones = np.broadcast_to(1.0, len(field))  # which takes no memory
+        return Frame(
+            box=self._box,
+            position=arrays["position"],
+            velocity=None if flow is None else flow.view(float).reshape(-1, 2),
+            angular_momentum=None,
+            mass=arrays.get("mass", ones),
+            inertia=ones,
+            typeid=np.broadcast_to(0, len(field)),
+            types=("A",),
+            step=index,
+            index=index,
+            dt=self._dt,
+            image=np.broadcast_to(0, (len(field), 2)),
+            ids=arrays["ids"],
+            symmetry=self._symmetry,
+            _ids_are="names",
+            _nodes=self._nodes,
+            _has_density="mass" in arrays,
+            **self._directions(field, is_vector),
+        )
+
+    def _directions(self, field: NDArray, is_vector: bool) -> dict[str, Any]:
+        if not np.iscomplexobj(field):
+            return dict(angle=in_radians(field, "angle", self._degrees))
+        if self._degrees:
+            raise Error("degrees is for angles, but this field holds none.")
+        if is_vector:
+            return dict(angle=np.angle(field))
+        angle = np.angle(field) / self._symmetry
+        return dict(angle=angle, magnitude=np.abs(field), is_phase=self._symmetry == 1)
+
+
+def _coordinates(
+    shape: tuple[int, ...], spacing: Any, origin: str, x: Any, y: Any
+) -> tuple[NDArray, NDArray]:
+    """Return those of the columns and of the rows, in the order of the array."""
+    is_upper = Choice("origin", ("lower", "upper"))(origin) == "upper"
+    if x is None and y is None:
+        pair = np.repeat(1 if spacing is None else spacing, 1 if np.ndim(spacing) else 2)
+        dx, dy = Vector("spacing")(pair.tolist())
+        if min(dx, dy) <= 0:
+            raise Error(
+                'spacing must be positive. If y falls from row to row, give origin="upper".'
+            )
+        rows = dy * np.arange(shape[0])
+        return dx * np.arange(shape[1]), rows[::-1] if is_upper else rows
+    if x is None or y is None or spacing is not None or is_upper:
+        raise Error("Give both x and y, or else spacing and origin.")
+    return _line("x", x, shape, axis=1), _line("y", y, shape, axis=0)
+
+
+def _line(name: str, given: Any, shape: tuple[int, ...], axis: int) -> NDArray:
+    values, lines = numbers(name, given), ("row", "column")[axis]
+    if values.shape == shape:
+        if not np.ptp(values, axis=1 - axis).max() <= 0.01 * np.ptp(values) / shape[axis]:
+            raise Error(
+                f"{name} changes along a {lines}. Transpose arrays that are indexed [x, y]. The "
+                "nodes of a curved grid are for from_arrays."
+            )
+        values = values.take(0, axis=1 - axis)
+    if values.shape != (shape[axis],):
+        raise Error(
+            f"The field has {shape[axis]} {lines}s, but {name} has the shape {values.shape}. "
+            "Transpose arrays that are indexed [x, y]."
+        )
+    steps = np.diff(values)
+    if not (np.isfinite(values).all() and ((steps > 0).all() or (steps < 0).all())):
+        raise Error(f"{name} must rise or fall from each {lines} to the next.")
+    return values

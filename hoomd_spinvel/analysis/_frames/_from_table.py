@@ -1,0 +1,165 @@
+"""Frames from a table that has a row for each particle in each frame."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..._base.errors import Error
+from ._frame import Frame
+from ._from_arrays import Maker, type_names
+from ._given import numbers
+from ._sequence import Frames
+
+
+def from_table(
+    table: Any,
+    x: str = "x",
+    y: str = "y",
+    angle: str | Sequence[str] | None = None,
+    frame: str | None = None,
+    id: str | None = None,
+    *,
+    box: Any = None,
+    periodic: bool | Sequence[bool] | str | None = None,
+    velocity: Sequence[str] | None = None,
+    angular_velocity: str | None = None,
+    mass: str | None = None,
+    type: str | None = None,
+    symmetry: int = 1,
+    degrees: bool | None = None,
+    unwrapped: bool = False,
+    dt: float | None = None,
+) -> Any:
+    """Return the `Frames` of a table, or one `Frame` if it has no column of frames.
+
+    The rows may be in any order. Frames may be missing, and particles may come and go. A row whose
+    position is NaN is left out. The further arguments are those of `from_arrays`, with the names of
+    columns in the place of arrays.
+
+    Args:
+        table: A `pandas.DataFrame`, a structured array, or any mapping of names to columns.
+        x: The column of the first coordinate.
+        y: The column of the second.
+        angle: The column of the angles, or the two of a vector. By default it is "angle", if there
+            is one.
+        frame: The column of whole numbers that tells the frames apart. They become the steps. By
+            default it is "frame", if there is one.
+        id: The column that names each particle. By default it is "particle" or "id". Without one,
+            particles cannot be followed in time.
+        box: The box.
+        periodic: Along which of its edges the system repeats.
+        velocity: The two columns of the velocity.
+        angular_velocity: The column of the angular velocity.
+        mass: The column of the masses.
+        type: The column of the types.
+        symmetry: 2 for rods.
+        degrees: Whether the angles are in degrees.
+        unwrapped: Whether the positions go on across a periodic boundary.
+        dt: The time in which the number of the frame grows by one.
+
+    Example:
+        >>> table = dict(frame=[0, 0, 1, 3], id=[7, 8, 8, 8], x=[0, 5, 6, 8], y=[0, 1, 1, 1])
+        >>> sv.analysis.mean_squared_displacement(sv.analysis.from_table(table)).values.round(9)
+        array([0., 1., 4., 9.])
+    """
+    columns = _Columns(table)
+    named = dict(position=(x, y), angle=angle or columns.first_of("angle"), velocity=velocity)
+    named |= dict(angular_velocity=angular_velocity, mass=mass)
+    arrays = {key: columns.numbers(names) for key, names in named.items() if names is not None}
+    if type is not None:
+        arrays["type"] = columns[type]
+    if (id := id or columns.first_of("particle", "id")) is not None:
+        arrays["ids"] = _ids(columns[id])
+    frame = frame or columns.first_of("frame")
+    steps = np.zeros(columns.rows) if frame is None else columns.numbers(frame)
+    maker = Maker(periodic, symmetry, degrees, unwrapped, dt, type_names(arrays.get("type")))
+    rows = _Rows(maker, arrays, steps, box)
+    return rows.frame(0) if frame is None else Frames(rows.frame, rows.steps, "a table")
+
+
+class _Columns:
+    """The columns of any kind of table, by name."""
+
+    def __init__(self, table: Any) -> None:
+        if isinstance(table, np.ndarray) and table.dtype.names:
+            self._names = list(table.dtype.names)
+        elif hasattr(table, "columns") or hasattr(table, "keys"):
+            self._names = list(table.keys() if hasattr(table, "keys") else table.columns)
+        else:
+            raise TypeError(
+                f"The table must have named columns, and a {type(table).__name__} has none. Read a "
+                "file with pandas first, or give plain arrays to from_arrays."
+            )
+        self._table, self.rows = table, 0
+
+    def __getitem__(self, name: Any) -> NDArray:
+        if name not in self._names:
+            raise Error(f"The table has no column {name!r}. Its columns are {self._names[:40]}.")
+        values = np.asanyarray(self._table[name])
+        self.rows = self.rows or values.size
+        if values.shape != (self.rows,) or self.rows == 0:
+            raise Error(
+                f"The column {name!r} has the shape {values.shape}. Each must have one value for "
+                "each row, and there must be some rows."
+            )
+        return values
+
+    def first_of(self, *names: str) -> str | None:
+        return next((name for name in names if name in self._names), None)
+
+    def numbers(self, names: Any) -> NDArray:
+        if isinstance(names, list | tuple):
+            return np.column_stack([self.numbers(name) for name in names])
+        return numbers(f"The column {names!r}", self[names])
+
+
+class _Rows:
+    """The rows that have a position, sorted by frame and by particle."""
+
+    def __init__(
+        self, maker: Maker, arrays: Mapping[str, NDArray], steps: NDArray, box: Any
+    ) -> None:
+        (kept,) = np.nonzero(~np.isnan(arrays["position"]).any(axis=1))
+        if not (np.abs(steps[kept]) < 2**53).all() or (steps[kept] % 1).any():
+            raise Error(
+                "The column of the frames must hold whole numbers. Of times t, give the column "
+                "round(t / dt), and dt."
+            )
+        ids = arrays.get("ids", np.arange(len(steps)))
+        order = kept[np.lexsort((ids[kept], steps[kept]))]
+        steps, ids = steps[order].astype(int), ids[order]
+        if (is_twice := (np.diff(steps) == 0) & (np.diff(ids) == 0)).any():
+            first, second = order[is_twice.argmax() :][:2]
+            raise Error(
+                f"Rows {first} and {second} hold one particle in one frame. Name the columns that "
+                "tell them apart (frame=, id=), and give each run as a table of its own."
+            )
+        self._maker, self._arrays = maker, {name: x[order] for name, x in arrays.items()}
+        distinct, starts = np.unique(steps, return_index=True)
+        self.steps, self._starts = distinct.tolist(), [*starts, len(steps)]
+        if not self.steps:
+            raise Error("No row of the table has a position.")
+        self._ids_are = "names" if "ids" in arrays else "unknown"
+        positions = np.split(self._arrays["position"], starts[1:])
+        self._boxes = maker.boxes(box, len(self.steps), positions)
+
+    def frame(self, index: int) -> Frame:
+        start, end = self._starts[index : index + 2]
+        own = {name: values[start:end] for name, values in self._arrays.items()}
+        return self._maker.frame(own, self._boxes[index], index, self.steps[index], self._ids_are)
+
+
+def _ids(names: NDArray) -> NDArray:
+    """Return whole numbers. A row without a name is a particle of its own."""
+    if names.dtype.kind in "iu":
+        return names.astype(np.int64)
+    text = names.astype(str)
+    is_nameless = np.isin(text, ("nan", "None", "<NA>", ""))
+    if names.dtype.kind == "f" and not (names[~is_nameless] % 1).any():
+        ids = np.where(is_nameless, 0, names).astype(np.int64)
+    else:
+        ids = np.unique(text, return_inverse=True)[1]
+    ids[is_nameless] = ids.max() + 1 + np.arange(is_nameless.sum())
+    return ids
