@@ -99,3 +99,21 @@ def write(path, frames, schema="hoomd", version=(1, 4), precision=np.float32, fl
             if flush:
                 file.flush()
     return path
+
+
+def triangular(columns, rows):
+    """A lattice of unit spacing about the origin, as complex numbers."""
+    row, column = np.indices((rows, columns)).reshape(2, -1)
+    return column + row % 2 / 2 - columns / 2 + 1j * (row - rows / 2 + 0.5) * 0.75**0.5
+
+
+def dislocated(z, core, burgers, poisson=0.3):
+    """Add Volterra's edge dislocation. Its cut is the glide plane, which must lie between rows."""
+    w = (z - core) / burgers
+    along = np.angle(w) + w.real * w.imag / (2 * (1 - poisson) * np.abs(w) ** 2)
+    across = (1 - 2 * poisson) * np.log(np.abs(w) ** 2) + (w**2).real / np.abs(w) ** 2
+    return burgers * (along - 1j * across / (4 * (1 - poisson))) / (2 * np.pi)
+
+
+def points_of(z):
+    return np.stack([z.real, z.imag], axis=-1)

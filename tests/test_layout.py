@@ -34,7 +34,7 @@ ROOMS = {
     "_io": ["_gsd", "_lammps"],
     "analysis": [
         *("_geometry", "_frames", "_averaging"),
-        *("_fields", "_defects", "_phases", "_correlations"),
+        *("_fields", "_defects", "_phases", "_correlations", "_solids"),
     ],
     "report": ["_measure", "_render"],
 }

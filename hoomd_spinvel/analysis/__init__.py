@@ -49,8 +49,10 @@ from ._correlations import (
 )
 from ._defects import (
     Defects,
+    Surroundings,
     Tracker,
     Tracks,
+    around_defects,
     defect_correlation,
     defect_displacement,
     defect_survival,
@@ -63,6 +65,7 @@ from ._geometry import Box
 from ._phases import (
     Droplets,
     DropletTrack,
+    NumberFluctuations,
     SlabProfile,
     classify,
     density_contrast,
@@ -70,11 +73,20 @@ from ._phases import (
     droplet_frame,
     find_droplets,
     largest_cluster,
+    number_fluctuations,
     phase,
     slab_profile,
     smoothing_length,
     track_droplet,
     winding_numbers,
+)
+from ._solids import (
+    Dislocations,
+    find_dislocations,
+    hexatic_correlation,
+    hexatic_order,
+    translational_correlation,
+    translational_order,
 )
 
 # isort: split
@@ -98,7 +110,7 @@ from ._averaging import (  # noqa: F401
     task_of,
     use_one_thread,
 )
-from ._defects import Following, Links, Search  # noqa: F401
+from ._defects import Following, Linking, Links, Search  # noqa: F401
 from ._frames import (  # noqa: F401
     ReadOptions,
     center_of_mass_velocity,
@@ -112,6 +124,7 @@ __all__ = [
     "Correlation",
     "Curve",
     "Defects",
+    "Dislocations",
     "DropletTrack",
     "Droplets",
     "Estimate",
@@ -119,14 +132,17 @@ __all__ = [
     "Frame",
     "Frames",
     "FreeEnergy",
+    "NumberFluctuations",
     "Reweighting",
     "SlabProfile",
     "SpatialCorrelation",
     "Spectrum",
+    "Surroundings",
     "TimeCurve",
     "Tracker",
     "Tracks",
     "Trajectory",
+    "around_defects",
     "as_frame",
     "binder_cumulant",
     "classify",
@@ -139,10 +155,13 @@ __all__ = [
     "droplet_frame",
     "dynamic_structure_factor",
     "find_defects",
+    "find_dislocations",
     "find_droplets",
     "from_arrays",
     "from_grid",
     "from_table",
+    "hexatic_correlation",
+    "hexatic_order",
     "intermediate_scattering",
     "largest_cluster",
     "local_magnetization",
@@ -151,6 +170,7 @@ __all__ = [
     "mean_squared_displacement",
     "mean_squared_rotation",
     "measure",
+    "number_fluctuations",
     "of_trajectory",
     "phase",
     "radial_distribution",
@@ -166,6 +186,8 @@ __all__ = [
     "time_correlation",
     "track_defects",
     "track_droplet",
+    "translational_correlation",
+    "translational_order",
     "velocity_correlation",
     "velocity_field",
     "winding_numbers",

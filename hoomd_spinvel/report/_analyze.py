@@ -11,7 +11,7 @@ from typing import Any, Unpack
 from .. import analysis
 from .._base.errors import Error, tell
 from .._base.progress import progress_bar
-from ..analysis import Driver, Frame, ReadOptions, Search, Task, Trajectory
+from ..analysis import Driver, Frame, Linking, ReadOptions, Search, Task, Trajectory
 from ._measure import Digest, Dynamics, Examination, Request
 from ._render import (
     MOST_MOVIE_FRAMES,
@@ -73,7 +73,9 @@ def analyze(
         'report.html'
     """
     out = Path(out)
-    request = Request(Search(sigma, symmetry, void_density), max_distance, with_field=fields)
+    request = Request(
+        Search(sigma, symmetry, void_density), Linking(max_distance), with_field=fields
+    )
     wanted = {"dynamics.csv": dynamics, "fields.npz": fields, "ovito.gsd": ovito}
     wanted |= dict.fromkeys(movie_names(), movie)
     names = [*REQUIRED, *(name for name in wanted if wanted[name]), "report.html"]

@@ -8,7 +8,7 @@ from typing import Any, Unpack
 from .. import analysis
 from .._base.errors import Error
 from .._io import opened_by_gsd
-from ..analysis import Driver, ReadOptions, Search, Task
+from ..analysis import Driver, Linking, ReadOptions, Search, Task
 from ._measure import Examination, Request
 from ._render import MOST_BYTES, Page, Reel, with_room
 
@@ -76,7 +76,10 @@ def _reel_of(
     if search.sigma is None:
         search = replace(search, sigma=analysis.smoothing_length(first))
     wanted = sorted(with_room(indices, first.N, room), key=indices.index)
-    examination, reel = Examination(Request(search, brief=True)), Reel(len(indices), room)
+    examination, reel = (
+        Examination(Request(search, Linking(), brief=True)),
+        Reel(len(indices), room),
+    )
     examination.warns_of_gaps = len(wanted) == len(indices)  # otherwise the page tells of them
     for frame in Driver([Task(examination)]).feed((frames[k] for k in wanted), options):
         reel.add(frame, examination.latest)

@@ -6,10 +6,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import spin
-from .._base.checks import Choice, Count, Number, check_density, check_eta, check_K
+from .._base.checks import Choice, Count, Number, check_density, check_eta, check_K, check_periodic
 from .._hoomd.extension import hoomd
 from ._placement import band, disc, lattice, pushed_apart
 from ._snapshots import fill, generator, set_momentum, thermalize
+from ._textures import Texture
 
 # The angles at fractions of the box.
 _TEXTURES = dict(
@@ -141,22 +142,55 @@ def slab(
     return _state(sides, sites, theta, K, momentum_per_particle, kT, eta, seed, communicator)
 
 
-def set_texture(snapshot: hoomd.Snapshot, name: str, K: float, *, eta: float = 0.0) -> None:
+def set_texture(
+    snapshot: hoomd.Snapshot,
+    name: str | Sequence[Sequence[float]],
+    K: float,
+    *,
+    eta: float = 0.0,
+    angle: float = 0.0,
+    periodic: bool | Sequence[bool] | str = True,
+    symmetry: int = 1,
+) -> None:
     """Give the spins of any snapshot a texture. P and each spin's angular momentum are kept.
+
+    Defects get the smoothest field that has them and is periodic where the box is. Walls leave it
+    as it would be without them.
 
     Args:
         snapshot: The state, which is changed in place.
-        name: "polar", "twist" or "vortices", as in the functions of those names.
+        name: "polar", "twist" or "vortices", as in the functions of those names. Or a list of
+            defects (x, y, charge). In a periodic box their charges must add up to zero.
         K: The coupling of the integration method.
         eta: The eta of that method.
+        angle: By how much all spins are turned. If the charges of the defects add up to zero, it is
+            the direction of the mean spin. Between walls, 0 makes a lone +1 an aster, and pi/2 a
+            vortex.
+        periodic: As in `analysis.read`: False for walls, or a pair for a channel.
+        symmetry: 2 allows the half charges of rods. Spins have a seam there.
+
+    Example:
+        >>> snapshot = sv.state.polar(N=1000, K=0.1)
+        >>> sv.state.set_texture(snapshot, [(-3, 1, +1), (4, 2, -1)], K=0.1)
+        >>> sv.analysis.find_defects(snapshot).positions.round()
+        array([[-3.,  1.],
+               [ 4.,  2.]])
     """
-    texture = _TEXTURES[Choice("name", tuple(_TEXTURES))(name)]
+    K, eta, angle = check_K(K), check_eta(eta), Number("angle")(angle)
+    if isinstance(name, str):
+        texture = _TEXTURES[Choice("name", tuple(_TEXTURES))(name)]
+    else:
+        defects = Texture(name, check_periodic(periodic) or (True, True), symmetry)
     if snapshot.communicator.rank == 0:
         particles, (Lx, Ly, _, xy, _, _) = snapshot.particles, snapshot.configuration.box
         (x, y, _), theta = particles.position.T, spin.angle(particles.orientation)
-        p = spin.momentum(particles.velocity, theta, check_K(K), particles.mass, check_eta(eta))
+        p = spin.momentum(particles.velocity, theta, K, particles.mass, eta)
         L = spin.omega(particles.orientation, particles.angmom)
-        particles.orientation[:] = spin.quaternion(texture((x - xy * y) / Lx, y / Ly))
+        if isinstance(name, str):
+            theta = texture((x - xy * y) / Lx, y / Ly)
+        else:
+            theta = defects.angles(x + 1j * y, np.array([Lx, (xy + 1j) * Ly]))
+        particles.orientation[:] = spin.quaternion(theta + angle)
         particles.angmom[:] = spin.angmom(particles.orientation, L)
         set_momentum(particles, K, eta, p.mean(axis=0))
 

@@ -1,7 +1,7 @@
 """Averages over frames, time origins, runs and state points, and the driver that feeds them."""
 
 from ._accumulator import Accumulator
-from ._blocks import Blocks, Mean, ratio_with_errors
+from ._blocks import Blocks, Mean, MeanNumber, ratio_with_errors
 from ._clock import Clock
 from ._curves import Curve, CurveLike, TimeCurve
 from ._driver import Driver, Task
@@ -35,6 +35,7 @@ __all__ = [
     "FreeEnergy",
     "Lagged",
     "Mean",
+    "MeanNumber",
     "OverOrigins",
     "Reweighting",
     "Task",

@@ -10,6 +10,7 @@ from ..._base.errors import Error
 from .._frames import Frame
 from ._accumulator import Accumulator, Result
 from ._ensemble import jackknife_error
+from ._statistics import Estimate
 
 _MOST_BLOCKS = 32
 _FEWEST_TO_CORRELATE = 12  # blocks. Fewer tell too little of their memory.
@@ -84,6 +85,25 @@ class Mean(Accumulator[Result]):
     def end_run(self) -> None:
         """Finish a run."""
         self.blocks.end_run()
+
+
+class MeanNumber(Mean[Estimate]):
+    """The average of one number of each frame."""
+
+    def number(self, frame: Frame) -> float:
+        """Return that of a frame."""
+        raise NotImplementedError
+
+    def measure(self, frame: Frame) -> tuple[list[float], int]:
+        """Return it with its square."""
+        number = self.number(frame)
+        return [number, number**2], 1
+
+    def result(self) -> Estimate:
+        """Return the mean."""
+        (mean, square), (error, _) = self.blocks.estimate()
+        samples = (square - mean**2) / error**2 if error > 0 else np.nan
+        return Estimate(float(mean), float(error), float(samples))
 
 
 def _ratios(sums: NDArray, counts: NDArray) -> tuple[NDArray, NDArray]:

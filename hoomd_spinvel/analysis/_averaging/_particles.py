@@ -59,7 +59,7 @@ class ParticleSignals:
             yield from self._of_latecomers(clock, parts)
 
     def _of_latecomers(self, clock: Clock, parts: int) -> Iterator[Block]:
-        """Let the slots of each begin with its first, and take those of about one length at once."""
+        """Count the slots of each from its first, and take those of about one length at once."""
         ids, values = zip(*(self._late[k] for k in clock.frames), strict=True)
         slots, rows = np.repeat(clock.slots, list(map(len, ids))), np.concatenate(values)
         _, first, particle = np.unique(np.concatenate(ids), True, True)

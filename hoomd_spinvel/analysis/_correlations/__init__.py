@@ -2,6 +2,7 @@
 
 from ._in_time import mean_squared_displacement, mean_squared_rotation, time_correlation
 from ._of_one_frame import Correlation, spin_correlation, velocity_correlation
+from ._pair_sums import PairSums, checked_bin_width
 from ._radial import radial_distribution
 from ._scattering import intermediate_scattering
 from ._spatial import SpatialCorrelation, spatial_correlation
@@ -10,8 +11,10 @@ from ._structure_factor import structure_factor
 
 __all__ = [
     "Correlation",
+    "PairSums",
     "SpatialCorrelation",
     "Spectrum",
+    "checked_bin_width",
     "dynamic_structure_factor",
     "intermediate_scattering",
     "mean_squared_displacement",

@@ -38,6 +38,15 @@ class PairSums:
         self._bins = (distances / width + 1e-9).astype(np.intp).ravel()
         self.r = (np.arange(min(int(box.reach / width + 1e-9), _MOST_BINS)) + 0.5) * width
 
+    @classmethod
+    def in_bins(cls, r: NDArray, frame: Frame, vectors: NDArray) -> NDArray:
+        """Return (2, bins): the sums and the counts of a frame, in the bins of another."""
+        pairs = cls(frame, 2 * r[0])
+        n, found = min(len(r), len(pairs.r)), np.zeros((2, len(r)))
+        found[1, :n] = pairs.counts()[:n]
+        found[0, :n] = np.where(found[1, :n] > 0, pairs.of(vectors)[:n], 0)
+        return found
+
     def counts(self) -> NDArray:
         """Return the number of pairs."""
         return np.rint(self.of(np.ones((self._N, 1)))).astype(np.int64)

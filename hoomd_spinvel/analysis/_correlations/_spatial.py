@@ -145,11 +145,8 @@ class _Spatial(Mean[SpatialCorrelation]):
 
     def _sums(self, frame: Frame, moved: NDArray | None) -> NDArray:
         part = self._quantity.particles(frame)
-        x, pairs = self._quantity.values(frame, part, moved), PairSums(part, 2 * self._r[0])
-        n, found = min(len(self._r), len(pairs.r)), np.zeros((2, len(self._r)))
-        found[1, :n] = pairs.counts()[:n] * np.sum(x * x) / part.N
-        found[0, :n] = np.where(found[1, :n] > 0, pairs.of(x)[:n], 0)
-        return found
+        x = self._quantity.values(frame, part, moved)
+        return PairSums.in_bins(self._r, part, x) * [[1], [np.sum(x * x) / part.N]]
 
 
 class _OfDisplacements(_Spatial):

@@ -56,7 +56,7 @@ def _windings(theta: NDArray) -> tuple[NDArray, ...]:
     (ny, nx), found = theta.shape, []
     rows = max(8, _AT_ONCE // nx)
     for first in range(0, ny, rows):
-        band = theta.take(range(first, min(first + rows, ny) + 1), axis=0, mode="wrap")
+        band = theta[np.arange(first, min(first + rows, ny) + 1) % ny]
         band = np.hstack([band, band[:, :1]])
         across, up = turns(band[:, :-1], band[:, 1:]), turns(band[:-1], band[1:])
         charge = (across[:-1] - across[1:] + up[:, 1:] - up[:, :-1]).ravel()

@@ -1,15 +1,65 @@
-"""Links the defects of one frame to those of the one before."""
+"""Links the defects of one frame to the tracks so far."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, fields, replace
+from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ..._base.checks import Count, Number
 from ..._base.errors import tell
 from .._geometry import Box, carried, match, plain
 from ._find import Defects
 
 _NO_PAIRS = np.zeros((0, 2), dtype=int)
+# With a memory, a link costs its length to this power. The square would rather make two mediocre
+# links than keep a good one, which lets passing noise into a track.
+_POWER = 1.4
+
+
+@dataclass(frozen=True)
+class Linking:
+    """The arguments of `track_defects` that say how defects are linked."""
+
+    max_distance: float | None = None
+    memory: int = 0
+
+    def __post_init__(self) -> None:
+        if self.max_distance is not None:
+            vars(self)["max_distance"] = Number("max_distance", above=0)(self.max_distance)
+        vars(self)["memory"] = Count("memory", 0)(self.memory)
+
+    def reach(self, found: Defects) -> float:
+        """Return the longest link."""
+        return self.max_distance or max(5 * found.spacing, 3 * (found.sigma or 0))
+
+
+@dataclass(frozen=True, eq=False)
+class Ends:
+    """Tracks that may go on, each where it was last seen."""
+
+    tracks: NDArray
+    charges: NDArray
+    positions: NDArray
+    unwrapped: NDArray
+    seen: NDArray  # in so many frames
+    missed: NDArray  # frames since the last of those
+
+    def __len__(self) -> int:
+        return len(self.tracks)
+
+    def __getitem__(self, chosen: NDArray) -> Self:
+        return type(self)(*(getattr(self, own.name)[chosen] for own in fields(self)))
+
+    def __add__(self, other: Self) -> Self:
+        names = (own.name for own in fields(self))
+        return type(self)(*(np.concatenate([vars(self)[n], vars(other)[n]]) for n in names))
+
+    @classmethod
+    def of(cls, found: Defects, tracks: NDArray, unwrapped: NDArray) -> Self:
+        """Return those of defects that are seen for the first time."""
+        once = np.ones(len(found), dtype=int)
+        return cls(tracks, found.charges, found.positions, unwrapped, once, 0 * once)
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,39 +68,64 @@ class Links:
 
     Attributes:
         defects: The defects.
-        tracks: (n,) the track of each.
-        unwrapped: (n, 2) their positions, which go on across the boundary.
+        ends: Their tracks, followed by those that are missing and still remembered.
         count: The number of tracks so far.
         born: (b, 2) the positive and the negative track of each pair that has just appeared.
-        gone: (a, 2) the same for each pair that has just been annihilated.
+        gone: (a, 2) the same for each annihilated pair that has just been given up.
     """
 
     defects: Defects
-    tracks: NDArray
-    unwrapped: NDArray
+    ends: Ends
     count: int
-    born: NDArray
-    gone: NDArray
+    born: NDArray = field(default_factory=_NO_PAIRS.copy)
+    gone: NDArray = field(default_factory=_NO_PAIRS.copy)
+
+    @property
+    def tracks(self) -> NDArray:
+        """(n,) array: The track of each defect."""
+        return self.ends.tracks[: len(self.defects)]
+
+    @property
+    def unwrapped(self) -> NDArray:
+        """(n, 2) array: Their positions, which go on across the boundary."""
+        return self.ends.unwrapped[: len(self.defects)]
 
 
-def link(last: Links | None, now: Defects, max_distance: float | None) -> Links:
+def link(last: Links | None, now: Defects, how: Linking) -> Links:
     """Return the links of the next frame."""
+    found = Ends.of(now, np.arange(len(now)), now.positions.copy())
     if last is None:
-        return Links(now, np.arange(len(now)), now.positions.copy(), len(now), _NO_PAIRS, _NO_PAIRS)
+        return Links(now, found, len(now))
 
-    reach = max_distance or max(5 * now.spacing, 3 * (now.sigma or 0))
-    charges = last.defects.charges
-    before, with_box = carried(last.defects.positions, last.defects.box, now.box)
-    i, k = match(now.box, before, charges, now.positions, now.charges, reach)
-    ended, new = np.delete(np.arange(len(before)), i), np.delete(np.arange(len(now)), k)
+    reach, ends = how.reach(now), last.ends
+    before, with_box = carried(ends.positions, last.defects.box, now.box)
+    ends = replace(ends, positions=before, unwrapped=ends.unwrapped + with_box)
+    costs = (_claims(ends), _POWER) if how.memory else ()
+    i, k = match(now.box, before, ends.charges, now.positions, now.charges, reach, *costs)
+    new = np.delete(np.arange(len(now)), k)
+    found.tracks[k], found.tracks[new] = ends.tracks[i], last.count + np.arange(len(new))
+    found.unwrapped[k] = ends.unwrapped[i] + plain(now.box).wrap(now.positions[k] - before[i])
+    found.seen[k] += ends.seen[i]
 
-    tracks, unwrapped = np.empty(len(now), dtype=int), now.positions.copy()
-    tracks[k], tracks[new] = last.tracks[i], last.count + np.arange(len(new))
-    moved = with_box[i] + plain(now.box).wrap(now.positions[k] - before[i])
-    unwrapped[k] = last.unwrapped[i] + moved
-    born = tracks[new][_opposites(now.box, now.positions[new], now.charges[new], 2 * reach)]
-    gone = last.tracks[ended][_opposites(now.box, before[ended], charges[ended], 2 * reach)]
-    return Links(now, tracks, unwrapped, last.count + len(new), born, gone)
+    lost = replace(ends, missed=ends.missed + 1)[np.delete(np.arange(len(ends)), i)]
+    is_given_up = lost.missed > how.memory
+    born, gone = (opposites(now.box, own, reach) for own in (found[new], lost[is_given_up]))
+    return Links(now, found + lost[~is_given_up], last.count + len(new), born, gone)
+
+
+def opposites(box: Box, ends: Ends, reach: float) -> NDArray:
+    """Return the tracks (n, 2) of each positive defect and its opposite, if that is near."""
+    plus, minus = ends[ends.charges > 0], ends[ends.charges < 0]
+    i, k = match(box, plus.positions, plus.charges, minus.positions, -minus.charges, 2 * reach)
+    return np.column_stack([plus.tracks[i], minus.tracks[k]])
+
+
+def _claims(ends: Ends) -> NDArray:
+    """Return what it costs to leave each track without a defect, in units of the longest link.
+
+    An old track is less likely to end than a young one, and so is one that has just been seen.
+    """
+    return 1 + 0.3 * (ends.seen - 1) / (ends.seen + 2) + 0.15 / (1 + ends.missed)
 
 
 class Schedule:
@@ -80,10 +155,3 @@ class Schedule:
             f"{abs(usual)} apart. Such links, births and annihilations may be wrong. Select evenly "
             "spaced frames."
         )
-
-
-def _opposites(box: Box, positions: NDArray, charges: NDArray, reach: float) -> NDArray:
-    """Return the indices (n, 2) of near pairs of a positive defect and its opposite."""
-    plus, minus = np.flatnonzero(charges > 0), np.flatnonzero(charges < 0)
-    i, k = match(box, positions[plus], charges[plus], positions[minus], -charges[minus], reach)
-    return np.column_stack([plus[i], minus[k]])

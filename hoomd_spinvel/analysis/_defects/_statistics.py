@@ -21,6 +21,7 @@ from .._averaging import (
 from .._frames import Frame, ReadOptions
 from .._geometry import Rings, check_container
 from ._find import Defects, Search
+from ._links import Linking
 from ._tracks import Following
 
 # The errors of one run come from so many regions along each axis. A pair is born and dies
@@ -37,6 +38,8 @@ def defect_displacement(
     symmetry: int = 1,
     max_distance: float | None = None,
     void_density: float | None = None,
+    memory: int = 0,
+    min_length: int = 1,
     **options: Unpack[ReadOptions],
 ) -> TimeCurve:
     """Return the mean squared displacement of the defects, along their tracks.
@@ -44,8 +47,8 @@ def defect_displacement(
     Frames must be evenly spaced. The arguments are those of `track_defects`, but there may be
     several runs.
     """
-    search = Search(sigma, symmetry, void_density)
-    return accumulate(trajectory, _Displacement(search, max_distance), options)
+    search, linking = Search(sigma, symmetry, void_density), Linking(max_distance, memory)
+    return accumulate(trajectory, _Displacement(search, linking, min_length), options)
 
 
 @of_trajectory
@@ -57,6 +60,8 @@ def defect_survival(
     symmetry: int = 1,
     max_distance: float | None = None,
     void_density: float | None = None,
+    memory: int = 0,
+    min_length: int = 1,
     **options: Unpack[ReadOptions],
 ) -> TimeCurve:
     """Return the fraction of defects that still exist a time after they were first seen.
@@ -65,8 +70,8 @@ def defect_survival(
     long are left out at that time. Those of the first frame count as born there. The arguments
     are those of `defect_displacement`.
     """
-    search = Search(sigma, symmetry, void_density)
-    return accumulate(trajectory, _Survival(search, max_distance), options)
+    search, linking = Search(sigma, symmetry, void_density), Linking(max_distance, memory)
+    return accumulate(trajectory, _Survival(search, linking, min_length), options)
 
 
 @of_trajectory
@@ -95,7 +100,8 @@ def defect_correlation(
 class _Track:
     born: int
     region: int
-    path: list[complex] = field(default_factory=list)
+    path: list[complex] = field(default_factory=list)  # with NaN in the frames that missed it
+    seen: int = 0
 
 
 class _OverTracks(Following[TimeCurve]):
@@ -104,8 +110,9 @@ class _OverTracks(Following[TimeCurve]):
     in_time, warns_of_gaps = True, False  # they are refused
     name: str
 
-    def __init__(self, search: Search, max_distance: float | None) -> None:
-        super().__init__(search, max_distance)
+    def __init__(self, search: Search, linking: Linking, min_length: int) -> None:
+        super().__init__(search, linking)
+        self._min_length = Count("min_length")(min_length)
         self._runs: list[Lagged] = []
         self._begin_run()
 
@@ -120,14 +127,17 @@ class _OverTracks(Following[TimeCurve]):
     def add(self, frame: Frame, measured: Defects) -> None:
         links = self.linked(measured)
         tracks = links.tracks.tolist()
-        self._end_tracks(self._living.keys() - tracks)
+        self._end_tracks(self._living.keys() - links.ends.tracks.tolist())
         side = frame.spacing * np.sqrt(frame.N) / _REGIONS
         regions = (measured.positions // side % _REGIONS @ (_REGIONS, 1)).astype(int).tolist()
         places = (links.unwrapped @ (1, 1j)).tolist()
         for track, region, place in zip(tracks, regions, places, strict=True):
             if track not in self._living:
                 self._living[track] = _Track(len(self._steps), region)
-            self._living[track].path.append(place)
+            own = self._living[track]
+            own.path += [np.nan] * (len(self._steps) - own.born - len(own.path))
+            own.path.append(place)
+            own.seen += 1
         self._steps.append(frame.step)
         self._times.append(frame.time)
 
@@ -155,7 +165,8 @@ class _OverTracks(Following[TimeCurve]):
             self._totals = np.pad(self._totals, ((0, 0), (0, 0), (0, len(self._steps))))
         for number in sorted(numbers):
             track = self._living.pop(number)
-            self.count(track, self._totals[:, track.region])
+            if track.seen >= self._min_length:
+                self.count(track, self._totals[:, track.region])
 
 
 class _Displacement(_OverTracks):
@@ -164,11 +175,13 @@ class _Displacement(_OverTracks):
     def count(self, track: _Track, totals: NDArray) -> None:
         """Expand |z(t + lag) - z(t)|^2. Most tracks are too short for a transform to pay."""
         n, z = len(track.path), np.subtract(track.path, track.path[0])
-        squares = np.abs(z) ** 2
-        both_ends = (np.cumsum(squares) + np.cumsum(squares[::-1]))[::-1]
+        seen = 1.0 - np.isnan(z)
+        z[seen == 0] = 0
+        squares = np.correlate(np.abs(z) ** 2, seen, "full")
+        both_ends = (squares + squares[::-1])[n - 1 :]
         products = np.correlate(z, z, "full")[n - 1 :].real
         totals[0, 1:n] += np.maximum(both_ends - 2 * products, 0)[1:]
-        totals[1, :n] += np.arange(n, 0, -1)
+        totals[1, :n] += np.correlate(seen, seen, "full")[n - 1 :]
 
 
 class _Survival(_OverTracks):

@@ -8,13 +8,14 @@ from typing import Any, TypeVar, Unpack
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._base.checks import Number
+from ..._base.checks import Count
 from ..._base.errors import Error
+from ..._base.optional import data_frame
 from .._averaging import Accumulator, accumulate, accumulated, of_trajectory
 from .._frames import Frame, ReadOptions, as_frame, is_stored
 from .._geometry import Box
 from ._find import Defects, Search
-from ._links import Links, Schedule, link
+from ._links import Ends, Linking, Links, Schedule, link, opposites
 
 Result = TypeVar("Result")
 
@@ -35,6 +36,7 @@ class Tracks:
         box: The box of the last frame.
         unwrapped: (n, 2) positions that go on across the boundary, from where each track began.
         frame_steps: The time step of every frame, those without defects too.
+        time: (n,) the time of each row, or None if it is not known.
     """
 
     frame: NDArray
@@ -47,6 +49,33 @@ class Tracks:
     box: Box
     unwrapped: NDArray = None  # type: ignore[assignment]
     frame_steps: NDArray = None  # type: ignore[assignment]
+    time: NDArray | None = None
+
+    @property
+    def velocities(self) -> NDArray:
+        """(n, 2) array: The velocity of each row, from those before and after it on its track.
+
+        At an end the difference is one-sided, and a track of one row has NaN. If the time is not
+        known, it is the distance per step.
+        """
+        order = np.lexsort((self.frame, self.track))
+        track, rows = self.track[order], np.arange(len(order))
+        before = order[rows - (np.diff(track, prepend=-1) == 0)]
+        after = order[rows + (np.diff(track, append=-1) == 0)]
+        clock = self.step if self.time is None else self.time
+        interval, result = clock[after] - clock[before], np.empty((len(order), 2))
+        paths = self.positions if self.unwrapped is None else self.unwrapped
+        result[order] = (paths[after] - paths[before]) / np.where(interval, interval, np.nan)[
+            :, None
+        ]
+        return result
+
+    def to_pandas(self) -> Any:
+        """Return the rows as a `pandas.DataFrame`, with their velocities."""
+        x, y = self.positions.T
+        columns = dict(frame=self.frame, step=self.step, time=self.time, track=self.track, x=x, y=y)
+        columns |= dict(charge=self.charges, unwrapped=self.unwrapped, velocity=self.velocities)
+        return data_frame({name: own for name, own in columns.items() if own is not None})
 
 
 @of_trajectory
@@ -58,6 +87,8 @@ def track_defects(
     symmetry: int = 1,
     max_distance: float | None = None,
     void_density: float | None = None,
+    memory: int = 0,
+    min_length: int = 1,
     **options: Unpack[ReadOptions],
 ) -> Tracks:
     """Link defects of equal charge between frames, with the least total squared displacement.
@@ -71,6 +102,10 @@ def track_defects(
         max_distance: The farthest that a defect moves between frames. A pair is born or annihilated
             within twice that. By default it is five spacings, or three sigma if that is more.
         void_density: As in `find_defects`.
+        memory: For how many frames a defect may be missed, and still go on with its track. With a
+            memory, an old track also has a stronger claim to a defect than a young one, so that the
+            brief pairs round a warm core do not take it over.
+        min_length: Tracks that are seen in fewer frames are left out, with their events.
         **options: As in `as_frame`.
 
     Example:
@@ -78,7 +113,7 @@ def track_defects(
         >>> path = tracks.positions[tracks.track == 0]
     """
     search = Search(sigma, symmetry, void_density)
-    collected = _Collected(search, max_distance)
+    collected = _Collected(search, Linking(max_distance, memory), min_length)
     first = frames if isinstance(frames, list | tuple) else []
     if isinstance(frames, Iterable) and not first and not is_stored(frames):
         frames = iter(frames)
@@ -87,7 +122,7 @@ def track_defects(
     if not any(isinstance(item, Defects) for item in first):
         return accumulate(frames, collected, options)
 
-    tracker = Tracker(max_distance)
+    tracker = Tracker(max_distance, memory)
     for item in frames:
         found = item if isinstance(item, Defects) else search(as_frame(item, **options))
         if sigma not in (None, found.sigma) or symmetry not in (1, found.symmetry):
@@ -100,17 +135,18 @@ def track_defects(
 
 
 class Tracker:
-    """Links defects as `track_defects` does, a frame at a time, and remembers the last one alone.
+    """Links defects as `track_defects` does, a frame at a time, and keeps only the living tracks.
 
     Args:
         max_distance: As in `track_defects`.
+        memory: As in `track_defects`. An annihilation is then told so many frames late.
 
     Attributes:
         unwrapped: (n, 2) the last frame's positions, as in `Tracks`.
     """
 
-    def __init__(self, max_distance: float | None = None) -> None:
-        self._reach, self._schedule = _checked_distance(max_distance), Schedule()
+    def __init__(self, max_distance: float | None = None, memory: int = 0) -> None:
+        self._how, self._schedule = Linking(max_distance, memory), Schedule()
         self._links: Links | None = None
         self.unwrapped = np.zeros((0, 2))
 
@@ -121,16 +157,17 @@ class Tracker:
 
     def _next(self, now: Defects) -> Links:
         self._schedule.add(now.step)
-        self._links = link(self._links, now, self._reach)
+        self._links = link(self._links, now, self._how)
         self.unwrapped = self._links.unwrapped
         return self._links
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         if "_links" not in state:  # as releases up to 1.1 have pickled it
-            parts = state["_last"], state["_tracks"], state["unwrapped"], state["_count"]
-            pairs = np.zeros((0, 2), dtype=int)
-            links = None if state["_last"] is None else Links(*parts, pairs, pairs)
-            state = state | dict(_links=links, _schedule=Schedule())
+            last, links = state["_last"], None
+            if last is not None:
+                ends = Ends.of(last, state["_tracks"], state["unwrapped"])
+                links = Links(last, ends, state["_count"])
+            state = state | dict(_links=links, _how=Linking(state["_reach"]), _schedule=Schedule())
         vars(self).update(state)
 
 
@@ -139,8 +176,8 @@ class Following(Accumulator[Result]):
 
     warns_of_gaps = True
 
-    def __init__(self, search: Search, max_distance: float | None) -> None:
-        self.search, self._reach = search, _checked_distance(max_distance)
+    def __init__(self, search: Search, linking: Linking) -> None:
+        self.search, self.linking = search, linking
         self._links: Links | None = None
         self._schedule = Schedule()
 
@@ -152,7 +189,7 @@ class Following(Accumulator[Result]):
         """Return the links of the next frame."""
         if self.warns_of_gaps:
             self._schedule.add(found.step)
-        self._links = self.once(link, self._links, found, self._reach)
+        self._links = self.once(link, self._links, found, self.linking)
         return self._links
 
     def end_run(self) -> None:
@@ -161,8 +198,9 @@ class Following(Accumulator[Result]):
 
 
 class _Collected(Following[Tracks]):
-    def __init__(self, search: Search, max_distance: float | None) -> None:
-        super().__init__(search, max_distance)
+    def __init__(self, search: Search, linking: Linking, min_length: int) -> None:
+        super().__init__(search, linking)
+        self._min_length = Count("min_length")(min_length)
         self.frames: list[Links] = []
         self._has_ended = False
 
@@ -176,24 +214,36 @@ class _Collected(Following[Tracks]):
 
     def result(self) -> Tracks:
         frames, found = self.frames, [links.defects for links in self.frames]
-        steps, counts = np.array([defects.step for defects in found]), list(map(len, found))
+        steps, times = np.array([own.step for own in found]), [own.time for own in found]
+        frame = np.repeat(np.arange(len(frames)), list(map(len, found)))
+        track = np.concatenate([links.tracks for links in frames])
+        is_long = np.bincount(track) >= self._min_length
+        kept, renamed = is_long[track], np.cumsum(is_long) - 1
+
+        def events(pairs: list[NDArray]) -> NDArray:
+            when = np.repeat(np.arange(len(pairs)), list(map(len, pairs)))
+            both = np.concatenate(pairs)
+            return np.column_stack([when, renamed[both]])[is_long[both].all(axis=1)]
+
         return Tracks(
-            frame=np.repeat(np.arange(len(frames)), counts),
-            step=np.repeat(steps, counts),
-            positions=np.concatenate([defects.positions for defects in found]),
-            charges=np.concatenate([defects.charges for defects in found]),
-            track=np.concatenate([links.tracks for links in frames]),
-            births=_with_frames([links.born for links in frames]),
-            annihilations=_with_frames([links.gone for links in frames]),
+            frame=frame[kept],
+            step=steps[frame[kept]],
+            positions=np.concatenate([own.positions for own in found])[kept],
+            charges=np.concatenate([own.charges for own in found])[kept],
+            track=renamed[track[kept]],
+            births=events([links.born for links in frames]),
+            annihilations=events(self._gone()),
             box=found[-1].box,
-            unwrapped=np.concatenate([links.unwrapped for links in frames]),
+            unwrapped=np.concatenate([links.unwrapped for links in frames])[kept],
             frame_steps=steps,
+            time=None if None in times else np.array(times)[frame[kept]],
         )
 
-
-def _with_frames(pairs: list[NDArray]) -> NDArray:
-    return np.concatenate([np.insert(own, 0, frame, axis=1) for frame, own in enumerate(pairs)])
-
-
-def _checked_distance(max_distance: float | None) -> float | None:
-    return None if max_distance is None else Number("max_distance", above=0)(max_distance)
+    def _gone(self) -> list[NDArray]:
+        """Return the pairs that each frame is the first to lack. The last ones are given up now."""
+        last, memory = self.frames[-1], min(self.linking.memory, len(self.frames))
+        gone = [links.gone for links in self.frames[memory:]]
+        for missed in range(memory, 0, -1):
+            ends = last.ends[last.ends.missed == missed]
+            gone.append(opposites(last.defects.box, ends, self.linking.reach(last.defects)))
+        return gone

@@ -70,7 +70,7 @@ class Paths:
         self._absent: dict[int, int] = {}  # the place in that list, by id
 
     def advance(self, frame: Frame) -> NDArray:
-        """Take the next frame, in the order of its ids. Return the path of each of its particles."""
+        """Take the next frame, in the order of its ids. Return the path of each particle."""
         if self._last is None:
             check_same_particles(frame, frame)
             paths = self._change(frame, frame)

@@ -110,8 +110,8 @@ class _Given:
         grid = shape[: len(shape) - behind]
         if len(grid) not in (2, 3) or min(grid[-2:]) < 2 or grid[0] == 0:
             raise Error(
-                f"{name} has the shape {shape}, where it needs two or more rows and columns. Frames "
-                "go in front of those. Components go behind them, or into a tuple (u, v)."
+                f"{name} has the shape {shape}, where it needs two or more rows and columns. "
+                "Frames go in front of those. Components go behind them, or into a tuple (u, v)."
             )
         self.shape, self.frames = grid[-2:], grid[0] if len(grid) == 3 else None
         self.is_plain, self.is_tensor = not (behind or self._is_pair), behind == 2

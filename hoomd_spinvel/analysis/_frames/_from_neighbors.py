@@ -5,9 +5,7 @@ from numpy.typing import NDArray
 
 from ... import spin
 from ..._base.errors import Error
-from .._geometry import Box, Mesh, group_sums, nearest, plain
-
-_FIRST_SHELL = 1.35  # in neighbour distances. The second lies at 1.73.
+from .._geometry import FIRST_SHELL, Box, Mesh, group_sums, nearest, plain
 
 
 def hexatic(box: Box, points: NDArray, spacing: float) -> NDArray:
@@ -20,7 +18,7 @@ def hexatic(box: Box, points: NDArray, spacing: float) -> NDArray:
     bonds = nearest(box, points, points, 7, spacing)[1][:, 1:] @ (1, 1j)
     lengths = np.abs(bonds)
     mesh = Mesh(box, points, spacing)
-    is_second = lengths > _FIRST_SHELL * np.median(lengths[:, :3])
+    is_second = lengths > FIRST_SHELL * np.median(lengths[:, :3])
     is_second &= mesh.touches(mesh.void)[:, None] & ~is_second[:, :1]
     return np.average(np.exp(6j * np.angle(bonds)), axis=1, weights=~is_second)
 

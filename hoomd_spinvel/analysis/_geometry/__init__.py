@@ -13,10 +13,11 @@ from ._cells import (
     with_walls,
 )
 from ._container import Container, check_container
+from ._delaunay import NEXT, as_complex, as_points
 from ._graphs import connected_groups, group_maxima, group_sums, labelled
 from ._grid import Grid
 from ._matching import match
-from ._mesh import Mesh
+from ._mesh import FIRST_SHELL, Mesh
 from ._nodes import Line, Nodes
 from ._occupied import Occupied
 from ._rings import Rings
@@ -25,6 +26,8 @@ from ._spacing import spacing_of
 from ._waves import Shells, checked_waves, fourier_sums, longest_waves, wave_vectors
 
 __all__ = [
+    "FIRST_SHELL",
+    "NEXT",
     "Box",
     "Container",
     "Grid",
@@ -35,6 +38,8 @@ __all__ = [
     "Rings",
     "Shells",
     "around",
+    "as_complex",
+    "as_points",
     "as_stored",
     "both_as_stored",
     "carried",

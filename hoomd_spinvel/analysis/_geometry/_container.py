@@ -48,13 +48,21 @@ class Container:
         """float: The distance out to which `shares` holds."""
         return self._box.reach
 
+    def points(self, fractions: NDArray) -> NDArray:
+        """Return the points at fractions from 0 to 1 of a parallelogram that holds it."""
+        return self._box.points(fractions - 0.5 + self._box.offset)
+
+    def holds(self, points: NDArray) -> NDArray:
+        """Tell which points lie inside."""
+        return self.holds_circles(points, 0.0)
+
     def holds_circles(self, centers: NDArray, radius: float) -> NDArray:
         """Tell which circles lie wholly inside."""
         box = self._box
         is_clear = np.abs(box.fractions(centers) - box.offset) < 0.5 - radius / box.widths
         is_clear = (is_clear | box.periodic).all(axis=1)
         if self._inside is not None:
-            for z in (0, *(radius * _DIRECTIONS[::4]), *(-radius * _DIRECTIONS[::4])):
+            for z in {0, *(radius * _DIRECTIONS[::4]), *(-radius * _DIRECTIONS[::4])}:
                 is_clear &= self._inside(centers + np.array([z.real, z.imag]))
         return is_clear
 

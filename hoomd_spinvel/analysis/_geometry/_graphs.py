@@ -23,6 +23,8 @@ def labelled(cells: NDArray) -> tuple[NDArray, int]:
 
 def group_sums(labels: NDArray, values: NDArray, n: int = 0) -> NDArray:
     """Sum values, of shape (items,) or (items, 2), for each of at least n labels."""
+    if np.iscomplexobj(values):
+        return np.bincount(labels, values.real, n) + 1j * np.bincount(labels, values.imag, n)
     if values.ndim == 1:
         return np.bincount(labels, values, n)
     return np.column_stack([np.bincount(labels, column, n) for column in values.T])

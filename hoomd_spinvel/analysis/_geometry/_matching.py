@@ -1,4 +1,6 @@
-"""Pairs the points of two sets with the least total squared distance."""
+"""Pairs the points of two sets with the least total cost."""
+
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,10 +15,18 @@ _AT_ONCE = 1500  # points: the solver's time grows as the square of their number
 
 
 def match(
-    box: Box, a: NDArray, a_kinds: NDArray, b: NDArray, b_kinds: NDArray, reach: float
+    box: Box,
+    a: NDArray,
+    a_kinds: NDArray,
+    b: NDArray,
+    b_kinds: NDArray,
+    reach: float,
+    claims: Any = 1.0,
+    power: float = 2,
 ) -> tuple[NDArray, NDArray]:
-    """Pair points of equal kind. Leaving one of a alone costs as much as the longest link.
+    """Pair points of equal kind, where a link costs its length to a power.
 
+    Leaving one of a alone costs its claim times the longest link.
     Many points are solved in tiles, each with the points that compete for its partners. Only in a
     crowd can the result then differ from the best one.
     """
@@ -26,8 +36,10 @@ def match(
     i, k = i[alike], k[alike]
     if len(i) == 0:
         return i, k
-    cost = 1 + np.floor(_LEVELS * np.sum(box.wrap(a[i] - b[k]) ** 2, axis=1) / reach**2)
+    squares = np.sum(box.wrap(a[i] - b[k]) ** 2, axis=1) / reach**2
+    cost = 1 + np.floor(_LEVELS * squares ** (power / 2))
     links = csr_array((cost, (i, k)), shape=(len(a), len(b)))
+    alone = 2 + np.floor(_LEVELS * np.broadcast_to(claims, len(a)))
     suitors = links.T.tocsr()
 
     partner = np.full(len(a), -1)
@@ -37,7 +49,7 @@ def match(
         rows = np.unique(rivals[is_open[rivals]])
         own = links[rows].tocoo()
         free = is_free[own.col]
-        first, second = _solve(len(rows), own.row[free], own.col[free], own.data[free])
+        first, second = _solve(alone[rows], own.row[free], own.col[free], own.data[free])
         settled = np.isin(rows[first], tile)
         partner[rows[first[settled]]] = second[settled]
         is_open[tile], is_free[second[settled]] = False, False
@@ -52,12 +64,14 @@ def _tiles(points: NDArray, members: NDArray) -> list[NDArray]:
     return [tile for half in np.array_split(order, 2) for tile in _tiles(points, half)]
 
 
-def _solve(n: int, rows: NDArray, columns: NDArray, cost: NDArray) -> tuple[NDArray, NDArray]:
+def _solve(
+    alone: NDArray, rows: NDArray, columns: NDArray, cost: NDArray
+) -> tuple[NDArray, NDArray]:
     if len(rows) == 0:
         return rows, columns
     names, columns = np.unique(columns, return_inverse=True)
-    alone = np.arange(n)
-    ends = np.append(rows, alone), np.append(columns, len(names) + alone)
-    costs = csr_array((np.append(cost, np.full(n, _LEVELS + 2)), ends))
+    each = np.arange(len(alone))
+    ends = np.append(rows, each), np.append(columns, len(names) + each)
+    costs = csr_array((np.append(cost, alone), ends))
     i, k = csgraph.min_weight_full_bipartite_matching(costs)
     return i[k < len(names)], names[k[k < len(names)]]

@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
+from ..._base.errors import Error
 from ._box import Box
 from ._delaunay import NEXT, Triangles, as_points, triangulate
 from ._graphs import connected_groups
@@ -13,6 +14,7 @@ from ._occupied import Occupied
 # one polygon in 10^9 has so large a circle.
 _VOID_RADIUS = 2.5
 _FEWEST_IN_A_GAS = 50
+FIRST_SHELL = 1.35  # of a triangular crystal, in neighbour distances. The second lies at 1.73.
 
 
 class Mesh:
@@ -56,6 +58,12 @@ class Mesh:
         is_corner = np.zeros(len(self.vertex), dtype=bool)
         is_corner[self.triangles.corners[:, triangles]] = True
         return is_corner[self.vertex]
+
+    def bonds(self) -> NDArray:
+        """Return the sides of the triangles outside the voids, as complex numbers."""
+        if self.void.all():
+            raise Error("These particles are too few to be a solid, or lie on one line.")
+        return self.triangles.sides[:, ~self.void].ravel()
 
     def neighbors(self) -> csr_array:
         """Return a matrix that is 1 for two points that share a side outside the voids."""

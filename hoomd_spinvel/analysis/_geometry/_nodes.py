@@ -113,4 +113,4 @@ class Nodes:
         """Return the Gaussian means of arrays, at the columns x and the rows y."""
         across = self.x.weights(x, sigma, box.periodic[0])
         up = self.y.weights(y, sigma, box.periodic[1])
-        return [(across @ (up @ values).T).T for values in arrays]
+        return [up @ (across @ values.T).T for values in arrays]

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from scipy.sparse import coo_array, csgraph
 
 from ..._base.checks import Count
-from .._averaging import Estimate, Mean, accumulate, accumulated
+from .._averaging import Estimate, MeanNumber, accumulate, accumulated
 from .._fields import neighbors
 from .._frames import Frame, ReadOptions, as_frame, directions
 from .._geometry import connected_groups, group_sums, into, nearest, plain
@@ -108,21 +108,15 @@ def largest_cluster(
     return accumulate(frames, _LargestCluster(r_max), options)
 
 
-class _LargestCluster(Mean[Estimate]):
+class _LargestCluster(MeanNumber):
     needs_directions = False
 
     def __init__(self, r_max: float | None) -> None:
         super().__init__()
         self._r_max = r_max
 
-    def measure(self, frame: Frame) -> tuple[list[float], int]:
-        share = find_droplets(frame, self._r_max, min_size=1).sizes[0] / frame.N
-        return [share, share**2], 1
-
-    def result(self) -> Estimate:
-        (mean, square), (error, _) = self.blocks.estimate()
-        samples = (square - mean**2) / error**2 if error > 0 else np.nan
-        return Estimate(float(mean), float(error), float(samples))
+    def number(self, frame: Frame) -> float:
+        return find_droplets(frame, self._r_max, min_size=1).sizes[0] / frame.N
 
 
 def _is_ideal_gas(frame: Frame) -> bool:

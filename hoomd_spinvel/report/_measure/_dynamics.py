@@ -50,7 +50,7 @@ class Dynamics:
 
 def _of_time(request: Request) -> dict[str, Callable[..., Any]]:
     symmetry: Any = dict(symmetry=request.search.symmetry)
-    tracking: Any = asdict(request.search) | dict(max_distance=request.max_distance)
+    tracking: Any = asdict(request.search) | asdict(request.linking)
     correlation = partial(analysis.time_correlation, **symmetry)
     return {
         "mean squared displacement": analysis.mean_squared_displacement,

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ... import analysis
-from ...analysis import Correlation, Defects, Field, Following, Frame, Links, Search
+from ...analysis import Correlation, Defects, Field, Following, Frame, Linking, Links, Search
 
 MOST_CELLS = 128**2  # of a field that is drawn
 
@@ -18,7 +18,7 @@ class Request:
     """How each frame is measured. A brief request leaves out what only the tables need."""
 
     search: Search
-    max_distance: float | None = None
+    linking: Linking
     brief: bool = False
     with_field: bool = False
 
@@ -93,7 +93,7 @@ class Examination(Following[None]):
     def __init__(
         self, request: Request, choose_drawn: Callable[[Frame], Container[int]] | None = None
     ) -> None:
-        super().__init__(request.search, request.max_distance)
+        super().__init__(request.search, request.linking)
         self._request, self._choose_drawn = request, choose_drawn
 
     def prepare(self, first: Frame) -> None:

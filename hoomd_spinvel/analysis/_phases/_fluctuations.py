@@ -1,0 +1,96 @@
+"""How the number of particles in a circle varies, against its mean."""
+
+from dataclasses import dataclass
+from typing import Any, Unpack
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..._base.checks import Number
+from ..._base.errors import Error
+from .._averaging import Curve, Estimate, Mean, accumulate, accumulated, of_trajectory
+from .._frames import Frame, ReadOptions
+from .._geometry import Container, check_container, counts_within, plain
+
+_FEWEST_CIRCLES, _MOST_CIRCLES = 200, 20_000
+_STEPS = 1 / 1.324717957244746 ** np.array([1, 2])  # which spread points evenly, on no lattice
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class NumberFluctuations(Curve):
+    """A `Curve` of the variance of the number of particles in circles, against its mean.
+
+    Attributes:
+        radii: (n,) those of the circles.
+        exponent: The alpha of a fit of the standard deviation to the mean to the power alpha, over
+            all radii. It is 1/2 in a gas, above that for giant fluctuations, and 1/4 in a crystal.
+    """
+
+    radii: NDArray = None  # type: ignore[assignment]
+    exponent: Estimate = None  # type: ignore[assignment]
+
+    def _fitted(self) -> dict[str, Any]:
+        return dict(exponent=self.exponent)
+
+
+@of_trajectory
+@accumulated
+def number_fluctuations(
+    frames: Any, radii: Any = None, *, container: Any = "particles", **options: Unpack[ReadOptions]
+) -> NumberFluctuations:
+    """Return the variance of the number of particles in circles, against its mean.
+
+    The variance is that among the circles of one frame, averaged over the frames. So an ideal gas
+    gives the mean times 1 - f, where f is the share of the area that a circle covers.
+
+    Args:
+        frames: A frame, a run, or several runs.
+        radii: Those of the circles. By default there are ten, from one spacing to an eighth of the
+            width of the box.
+        container: As in `radial_distribution`. Circles that would reach out of it are left out.
+        **options: As in `as_frame`.
+    """
+    return accumulate(frames, _Fluctuations(radii, container), options)
+
+
+class _Fluctuations(Mean[NumberFluctuations]):
+    needs_directions = False
+
+    def __init__(self, radii: Any, container: Any) -> None:
+        super().__init__()
+        self._radii, self._container = radii, check_container(container)
+
+    def prepare(self, first: Frame) -> None:
+        width = plain(first.box).width
+        if self._radii is None:
+            self._radii = np.geomspace(min(first.spacing, width / 24), width / 8, 10)
+        check = Number("Each radius", above=0, high=0.45 * width)
+        self._radii = np.unique([check(radius) for radius in np.ravel(self._radii)])
+
+    def measure(self, frame: Frame) -> tuple[NDArray, int]:
+        container = Container(frame.box, frame.position, self._container)
+        counts = [_counts(frame, container, radius) for radius in self._radii]
+        return np.array([(own.mean(), own.var()) for own in counts]).T, 1
+
+    def result(self) -> NumberFluctuations:
+        (mean, variance), (_, errors) = self.blocks.estimate()
+        value, error = self.blocks.estimate(_exponent)
+        exponent = Estimate(float(value), float(error), self.blocks.frames)
+        names = ("mean_number", "number_variance")
+        return NumberFluctuations(mean, variance, errors, names, (), self._radii, exponent)
+
+
+def _counts(frame: Frame, container: Container, radius: float) -> NDArray:
+    wanted = np.clip(2 * frame.box.area / radius**2, _FEWEST_CIRCLES, _MOST_CIRCLES)
+    centers = container.points(np.outer(np.arange(int(wanted)) + 0.5, _STEPS) % 1)
+    centers = centers[container.holds_circles(centers, radius)]
+    if len(centers) < 2:
+        raise Error(f"No circles of radius {radius:.3g} fit into frame {frame.index}. Give radii.")
+    return counts_within(frame.box, centers, frame.position, radius)
+
+
+def _exponent(moments: NDArray) -> float:
+    mean, variance = moments[:, (moments > 0).all(axis=0)]
+    if len(np.unique(mean)) < 2:
+        return np.nan
+    return float(np.polyfit(np.log(mean), np.log(variance), 1)[0] / 2)

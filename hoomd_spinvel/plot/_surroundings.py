@@ -1,0 +1,50 @@
+"""The mean field round defects."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib import rcParams
+from matplotlib.axes import Axes
+
+from ..analysis import Surroundings
+from ._labels import literal, symbol
+from ._style import expect, new_axes
+
+
+def surroundings(
+    result: Surroundings, ax: Axes | None = None, *, colorbar: bool = True, **style: Any
+) -> Axes:
+    """Draw what `analysis.around_defects` returns. A vector has arrows, over its length in colour.
+
+    Args:
+        result: The mean field.
+        ax: Where to draw.
+        colorbar: Whether to add one.
+        **style: For `Axes.pcolormesh`, such as `cmap`, `vmin` and `vmax`.
+    """
+    values, centers = expect(result, Surroundings, "around_defects").values, result.centers
+    ax, is_vector = ax or new_axes(), values.ndim == 3
+    sizes = np.linalg.norm(values, axis=-1) if is_vector else values
+    image = ax.pcolormesh(centers, centers, sizes.T, **style)
+    if is_vector and np.nansum(sizes) > 0:
+        _arrows(result, sizes, ax)
+    ax.plot(0, 0, "o", color="w", markeredgecolor=rcParams["text.color"])
+    title = f"round {result.count} defects of charge {result.charge:+.3g}"
+    ax.set(xlabel=symbol("x"), ylabel=symbol("y"), aspect="equal", title=title)
+    if colorbar:
+        label = f"|{literal(result.of)}|" if is_vector else symbol(result.of)
+        ax.figure.colorbar(image, ax=ax, shrink=0.8, label=label)
+    return ax
+
+
+def _arrows(result: Surroundings, sizes: Any, ax: Axes) -> None:
+    """The order of rods is drawn as their director, without heads."""
+    n = result.symmetry if result.of == "order" else 1
+    every = slice(None, None, 1 + len(sizes) // 25)
+    angle = np.arctan2(result.values[..., 1], result.values[..., 0]) / n
+    z = (sizes * np.exp(1j * angle))[every, every]
+    x, y = np.moveaxis(result.positions[every, every], -1, 0)
+    scale = np.nanmax(sizes) / (every.step * np.diff(result.centers)[0])
+    heads: Any = {} if n == 1 else dict(headwidth=1, headlength=0, headaxislength=0)
+    how: Any = dict(angles="xy", scale_units="xy", scale=scale, pivot="middle")
+    ax.quiver(x, y, z.real, z.imag, color="w", edgecolor="k", linewidth=0.3, **how, **heads)
