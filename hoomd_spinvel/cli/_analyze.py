@@ -95,8 +95,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="LENGTH",
         help="farthest that a defect moves between frames (default: 5 spacings or 3 sigma)",
     )
+    add(
+        "--memory",
+        type=whole_number,
+        default=0,
+        metavar="FRAMES",
+        help="for how long a defect may be missed, and still go on with its track (default: 0)",
+    )
 
     add = parser.add_argument_group("what else to write").add_argument
+    add("--dislocations", action="store_true", help="dislocations.csv, for a triangular solid")
     add(
         "--dynamics",
         action="store_true",
@@ -117,7 +125,7 @@ def run(options: argparse.Namespace) -> None:
         raise Error("--ids takes the ids themselves, which are not negative.")
     as_given = ["frames", "types", "assume_aligned", "axis", "plane", "dt", "constituents"]
     as_given += ["void_density", "max_distance", "dynamics", "fields", "movie", "ovito"]
-    as_given += ["degrees", "w_last"]
+    as_given += ["degrees", "w_last", "memory", "dislocations"]
     written = report.analyze(
         in_order(options.file),
         options.out,

@@ -9,8 +9,9 @@ Example:
     >>> ax = sv.plot.defects(sv.analysis.find_defects(frame), ax, s=200)
 """
 
-from ._configurations import defects, droplet, field, spins, state, tracks, velocities
+from ._configurations import defects, dislocations, droplet, field, spins, state, tracks, velocities
 from ._curves import correlation, curve, dispersion
+from ._surroundings import surroundings
 
 # isort: split
 # These serve the studies. They are not public.
@@ -22,11 +23,13 @@ __all__ = [
     "correlation",
     "curve",
     "defects",
+    "dislocations",
     "dispersion",
     "droplet",
     "field",
     "spins",
     "state",
+    "surroundings",
     "tracks",
     "velocities",
 ]

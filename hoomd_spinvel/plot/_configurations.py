@@ -15,13 +15,13 @@ from numpy.typing import NDArray
 
 from .. import analysis, spin
 from .._base.errors import Error
-from ..analysis import Box, Defects, DropletTrack, Field, Frame, Tracks
+from ..analysis import Box, Defects, Dislocations, DropletTrack, Field, Frame, Tracks
 from ._labels import symbol
 from ._style import expect, new_axes, new_figure, styled
 
 _MOST_ARROWS = 4000
 _POSITIVE, _NEGATIVE = "#ffb000", "#00b8a9"
-_RED, _BLUE = "#c62828", "#1565c0"
+_RED, _BLUE, _MAGENTA = "#c62828", "#1565c0", "#e0009c"
 _NO_HEADS = dict(headwidth=1, headlength=0, headaxislength=0)
 
 
@@ -143,6 +143,24 @@ def defects(result: Defects, ax: Axes | None = None, **style: Any) -> Axes:
         ax.scatter(x, y, **own)
         if np.min(own["s"]) > 40:
             ax.scatter(x, y, own["s"] / 2.5, "k", marker=sign_marker, linewidths=1.2, zorder=4)
+    return ax
+
+
+def dislocations(result: Dislocations, ax: Axes | None = None, **style: Any) -> Axes:
+    """Draw each as a T, with its bar along the Burgers vector and its stem along the extra rows.
+
+    Disclinations are amber pentagons and teal stars. Keywords go to the `LineCollection`.
+    """
+    ax = _draw_box(expect(result, Dislocations, "find_dislocations").box, ax)
+    r, size = result.positions, max(0.7, 0.015 * result.box.width / result.lattice_constant)
+    bar = size * result.burgers
+    stem = 1.4 * bar[:, ::-1] * (-1, 1)
+    lines = [*np.stack([r - bar, r + bar], axis=1), *np.stack([r, r + stem], axis=1)]
+    own = styled(dict(color=_MAGENTA, zorder=3), style, LineCollection)
+    ax.add_collection(LineCollection(lines, **own), autolim=False)
+    for sign, marker, color in ((1, "p", _POSITIVE), (-1, "*", _NEGATIVE)):
+        x, y = result.disclination_positions[sign * result.disclination_charges > 0].T
+        ax.scatter(x, y, color=color, marker=marker, edgecolor="k", linewidth=0.4, zorder=3)
     return ax
 
 

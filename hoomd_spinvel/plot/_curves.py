@@ -24,7 +24,8 @@ def curve(
 ) -> Axes:
     """Draw any function of one variable, with its errors as a band. Keywords go to `Axes.plot`.
 
-    Of complex values it takes the real part. Displacements are drawn on logarithmic axes.
+    Of complex values it takes the real part. Displacements and number fluctuations are drawn on
+    logarithmic axes.
     """
     drawn = expect(result, CurveLike, "radial_distribution or its like").as_curve()
     ax, (variable, name), n = ax or new_axes(), drawn.names, len(drawn.x)
@@ -67,9 +68,9 @@ def line_with_band(
 
 
 def label_curve(ax: Axes, variable: str, name: str) -> None:
-    """Name the axes of what has been drawn, and make them logarithmic for a displacement."""
+    """Name the axes of what has been drawn, and make them logarithmic for a power law."""
     ax.set(xlabel=symbol(variable), ylabel=symbol(name))
     is_positive = any((np.asarray(line.get_ydata())[1:] > 0).any() for line in ax.lines)
-    if name.endswith(("displacement", "rotation")) and is_positive:
+    if name.endswith(("displacement", "rotation", "number_variance")) and is_positive:
         ax.set_xscale("log", nonpositive="mask")
         ax.set_yscale("log", nonpositive="mask")

@@ -50,6 +50,11 @@ _SYMBOLS = dict(
     density_distribution=r"P(\rho)",
     density_structure_factor="S(q)",
     mean_squared_displacement=r"\langle \Delta r^2 \rangle",
+    cage_relative_mean_squared_displacement=r"\langle \Delta r^2 \rangle_\mathrm{cage}",
+    hexatic_correlation="g_6(r)",
+    translational_correlation=r"g_\mathrm{T}(r)",
+    mean_number=r"\langle N \rangle",
+    number_variance=r"\langle \Delta N^2 \rangle",
     mean_squared_rotation=r"\langle \Delta \theta^2 \rangle",
 )
 # These follow the name of what is correlated, as in spin_structure_factor.

@@ -28,7 +28,7 @@ from ._render import (
 
 
 def analyze(
-    path: str | os.PathLike | Sequence[str | os.PathLike],
+    path: Any,
     out: str | os.PathLike,
     *,
     frames: slice = slice(None),
@@ -36,6 +36,8 @@ def analyze(
     symmetry: int = 1,
     void_density: float | None = None,
     max_distance: float | None = None,
+    memory: int = 0,
+    dislocations: bool = False,
     dynamics: bool = False,
     fields: bool = False,
     movie: bool = False,
@@ -50,13 +52,16 @@ def analyze(
     movie or the file for OVITO cannot be written, only that one is left out, with a warning.
 
     Args:
-        path: The trajectory, which is only read.
+        path: The trajectory's file, which is only read. Or its frames, such as those of
+            `analysis.from_grid`.
         out: The folder for the results.
         frames: The frames to use.
         sigma: As in `analysis.find_defects`.
         symmetry: As in `analysis.find_defects`.
         void_density: As in `analysis.find_defects`.
         max_distance: As in `analysis.track_defects`.
+        memory: As in `analysis.track_defects`.
+        dislocations: Whether to find those of a solid, for the player and for dislocations.csv.
         dynamics: Whether to add functions of time and of distance, to the page and as dynamics.csv.
         fields: Whether to write fields.npz, with the density and the magnetization of each frame.
         movie: Whether to write movie.gif, of at most 200 frames, and movie.mp4 if there is ffmpeg.
@@ -73,31 +78,29 @@ def analyze(
         'report.html'
     """
     out = Path(out)
-    request = Request(
-        Search(sigma, symmetry, void_density), Linking(max_distance), with_field=fields
-    )
+    search, linking = Search(sigma, symmetry, void_density), Linking(max_distance, memory)
+    request = Request(search, linking, with_field=fields, with_dislocations=dislocations)
     wanted = {"dynamics.csv": dynamics, "fields.npz": fields, "ovito.gsd": ovito}
+    wanted["dislocations.csv"] = dislocations
     wanted |= dict.fromkeys(movie_names(), movie)
     names = [*REQUIRED, *(name for name in wanted if wanted[name]), "report.html"]
 
-    with _noted_warnings() as notes, analysis.read(path, **options) as whole:
-        _refuse_to_replace(whole.paths, (out / name for name in names))
-        indices = range(len(whole))[frames]
-        if not indices:
-            raise Error(
-                f"The chosen range has none of the {len(whole)} frames of {whole.paths[0]}."
-            )
+    with _noted_warnings() as notes, analysis.one_run(path, options) as (whole, to_apply):
+        paths = whole.paths if isinstance(whole, Trajectory) else []
+        _refuse_to_replace(paths, (out / name for name in names))
+        if not (indices := whole[frames]._indices):
+            raise Error(f"The chosen range has none of the {len(whole)} frames of {whole._name}.")
         angle = options.get("angle", "orientation")
-        if symmetry == 1 and angle == "orientation":
+        if symmetry == 1 and angle == "orientation" and isinstance(whole, Trajectory):
             _suggest_symmetry(whole)
-        report = _Report(request, indices, angle, dynamics, movie)
-        with closing(Driver(report.tasks, jobs).feed(whole[frames], {})) as fed:
+        report = _Report(request, indices, angle, dynamics, movie, is_of_file=bool(paths))
+        with closing(Driver(report.tasks, jobs).feed(whole[frames], to_apply)) as fed:
             first = next(fed)  # which refuses a bad file before the folder is made
             bar: Any = dict(total=len(indices), unit="frame", disable=not progress)
             with Outputs(out, names, report.in_movie) as outputs:
                 for frame in progress_bar(itertools.chain([first], fed), **bar):
                     report.add(frame, outputs)
-                missing = report.finish(outputs, _title(whole.paths), notes)
+                missing = report.finish(outputs, _title(paths) if paths else "Report", notes)
 
     for sentence in missing:
         tell(sentence)
@@ -111,9 +114,16 @@ class _Report:
     """Says what is to be measured, and hands the findings to the outputs and the page."""
 
     def __init__(
-        self, request: Request, indices: range, angle: str | None, dynamics: bool, movie: bool
+        self,
+        request: Request,
+        indices: range,
+        angle: str | None,
+        dynamics: bool,
+        movie: bool,
+        is_of_file: bool,
     ) -> None:
-        self._request, self._indices, self._angle = request, indices, angle
+        self._request, self._indices = request, indices
+        self._angle = "the data" if angle == "orientation" and not is_of_file else angle
         self.in_movie = in_movie = spread(indices, MOST_MOVIE_FRAMES) if movie else set()
         self._examination = Examination(request, lambda f: with_room(indices, f.N) | in_movie)
         self._dynamics = Dynamics(request, len(indices)) if dynamics else None
@@ -121,7 +131,7 @@ class _Report:
         if self._dynamics:
             self.tasks += self._dynamics.tasks.values()
         self._reel, self._digest = Reel(len(indices)), Digest()
-        self._expects_directions = angle is not None
+        self._expects_directions = angle is not None and is_of_file
 
     def add(self, frame: Frame, outputs: Outputs) -> None:
         if not self._digest.rows:

@@ -19,6 +19,8 @@ def play(
     *,
     symmetry: int = 1,
     title: str = "Player",
+    memory: int = 0,
+    dislocations: bool = False,
     **options: Unpack[ReadOptions],
 ) -> Page:
     """Return a page on which frames can be watched. A notebook shows it below its cell.
@@ -27,12 +29,14 @@ def play(
     read, and defects are linked between them.
 
     Args:
-        frames: A frame, a snapshot, a trajectory, a list of frames, or a file's name. A
-            protocol's result shows its last state. A dict of those gives a player for each, under
-            its key.
+        frames: A frame, a snapshot, a file's name, or any sequence of frames, such as those of
+            `analysis.from_grid`. A protocol's result shows its last state. A dict of those gives a
+            player for each, under its key.
         sigma: The scale of the defects and the field. By default it is `analysis.smoothing_length`.
         symmetry: As in `analysis.find_defects`.
         title: The title of the page.
+        memory: As in `analysis.track_defects`.
+        dislocations: Whether to show those of a solid, as by `analysis.find_dislocations`.
         **options: As in `analysis.read`.
 
     Example:
@@ -41,16 +45,17 @@ def play(
     """
     page, sources = Page(title), frames if isinstance(frames, Mapping) else {"": frames}
     search, room = Search(sigma, symmetry), MOST_BYTES // max(len(sources), 1)
+    request = Request(search, Linking(None, memory), brief=True, with_dislocations=dislocations)
     for heading, source in sources.items():
         if isinstance(source, str | os.PathLike):
             with analysis.read(source, **options) as trajectory:
-                reel = _reel_of(trajectory, range(len(trajectory)), {}, search, room)
+                reel = _reel_of(trajectory, range(len(trajectory)), {}, request, room)
         elif opened := opened_by_gsd(source):  # which would pass frame 0 off as later ones
             with analysis.read(opened[0], **options) as trajectory:
-                reel = _reel_of(trajectory, opened[1], {}, search, room)
+                reel = _reel_of(trajectory, opened[1], {}, request, room)
         else:
             listed = _listed(source)
-            reel = _reel_of(listed, range(len(listed)), options, search, room)
+            reel = _reel_of(listed, range(len(listed)), options, request, room)
         reel.add_to(page, str(heading))
     return page
 
@@ -66,20 +71,18 @@ def _listed(source: Any) -> Sequence[Any]:
 
 
 def _reel_of(
-    frames: Sequence[Any], indices: range, options: Any, search: Search, room: int
+    frames: Sequence[Any], indices: range, options: Any, request: Request, room: int
 ) -> Reel:
     if not indices:
         raise Error("There are no frames to play.")
     # The first frame of a dump may be empty.
     start = frames[indices[0]]
     first = analysis.as_frame(start if getattr(start, "N", 1) else frames[indices[-1]], **options)
-    if search.sigma is None:
-        search = replace(search, sigma=analysis.smoothing_length(first))
+    if request.search.sigma is None:
+        search = replace(request.search, sigma=analysis.smoothing_length(first))
+        request = replace(request, search=search)
     wanted = sorted(with_room(indices, first.N, room), key=indices.index)
-    examination, reel = (
-        Examination(Request(search, Linking(), brief=True)),
-        Reel(len(indices), room),
-    )
+    examination, reel = Examination(request), Reel(len(indices), room)
     examination.warns_of_gaps = len(wanted) == len(indices)  # otherwise the page tells of them
     for frame in Driver([Task(examination)]).feed((frames[k] for k in wanted), options):
         reel.add(frame, examination.latest)

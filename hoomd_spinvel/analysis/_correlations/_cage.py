@@ -42,6 +42,10 @@ class CageRelative(Accumulator[TimeCurve]):
     """
 
     in_time, needs_directions = True, False
+    _followed: list[_Origin]
+    _totals: dict[int, list[NDArray]]  # of all origins, by their places
+    _steps: list[int]
+    _times: list[float | None]
 
     def __init__(self, from_start: bool) -> None:
         self._from_start, self._runs = from_start, list[Lagged]()
@@ -81,5 +85,5 @@ class CageRelative(Accumulator[TimeCurve]):
 
     def _begin_run(self) -> None:
         self._paths, self._stride = Paths(displacement), 1
-        self._followed, self._totals = list[_Origin](), dict[int, list[NDArray]]()
-        self._steps, self._times = list[int](), list[float | None]()
+        self._followed, self._totals = [], {}
+        self._steps, self._times = [], []

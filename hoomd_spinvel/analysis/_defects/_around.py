@@ -198,7 +198,7 @@ class _Around(Mean[Surroundings]):
         within = 7 * (self._r_max / frame.spacing) ** 2 + self._cells
         for group in cores.in_groups(1 + int(max(_PAIRS_AT_ONCE, 4 * frame.N) / within)):
             totals += self._totals(frame, group, values)
-        return totals, len(cores.axes), np.iscomplexobj(values)
+        return totals, len(cores.axes), values is not None and np.iscomplexobj(values)
 
     def add(self, frame: Frame, measured: tuple[NDArray, int, bool]) -> None:
         totals, count, self._is_vector = measured

@@ -21,7 +21,7 @@ from ._quantities import (
     velocities,
 )
 from ._reader import Trajectory, read
-from ._runs import Run, is_stored, runs_of
+from ._runs import Run, is_stored, one_run, runs_of
 from ._sequence import Frames
 
 __all__ = [
@@ -48,6 +48,7 @@ __all__ = [
     "node_densities",
     "of_type",
     "on_nodes",
+    "one_run",
     "phases",
     "read",
     "rotation",

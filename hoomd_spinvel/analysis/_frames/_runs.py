@@ -1,8 +1,10 @@
 """What a function of a trajectory takes: a frame, a run or several, in memory or in files."""
 
+import copy
 import itertools
 import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
@@ -42,13 +44,7 @@ def runs_of(source: Any, options: Mapping[str, Any]) -> Iterator[Run]:
 
 
 def _runs_in_memory(source: Any, options: Mapping[str, Any]) -> Iterator[Run]:
-    if isinstance(source, np.ndarray | Mapping) or hasattr(source, "columns"):
-        raise TypeError(f"Expected frames or a file, not {type(source).__name__}. {OTHER_SOURCES}")
-    if not isinstance(source, Iterable):
-        raise TypeError(
-            f"Expected frames or a file, not {type(source).__name__}. Of a protocol's result, give "
-            "its snapshot, or the folder of its trajectory."
-        )
+    _refuse_other_data(source)
     checked = Options.of(**options)
     if isinstance(source, Frames):
         yield Run((converted(frame, checked) for frame in source), source.steps)
@@ -65,9 +61,44 @@ def _runs_in_memory(source: Any, options: Mapping[str, Any]) -> Iterator[Run]:
     yield Run((converted(frame, checked) for frame in items), steps)
 
 
+@contextmanager
+def one_run(source: Any, options: Mapping[str, Any]) -> Iterator[tuple[Frames, Mapping[str, Any]]]:
+    """Yield frames whose indices differ, and the options that are still to be applied to them."""
+    if not (_is_path(source) or _is_frame(source) or isinstance(source, Frames)):
+        _refuse_other_data(source)
+        source = source if opened_by_gsd(source) else list(source)
+    if isinstance(source, Frames):
+        yield source, options
+    elif opened := opened_by_gsd(source):
+        with read(opened[0], **options) as trajectory:
+            trajectory._indices = opened[1]
+            yield trajectory, {}
+    elif _is_path(source) or (isinstance(source, list) and all(map(_is_path, source))):
+        with read(source, **options) as trajectory:
+            yield trajectory, {}
+    else:
+        frames, checked = [source] if _is_frame(source) else source, Options.of(**options)
+
+        def numbered(index: int) -> Frame:
+            frame = copy.copy(converted(frames[index], checked))
+            vars(frame)["index"] = index
+            return frame
+
+        yield Frames(numbered, list(map(_step_of, frames)), "a list"), {}
+
+
 def is_stored(source: Any) -> bool:
     """Tell whether the frames come from a file, or from the user's arrays."""
     return _is_path(source) or isinstance(source, Frames) or bool(opened_by_gsd(source))
+
+
+def _refuse_other_data(source: Any) -> None:
+    expected = f"Expected frames or a file, not {type(source).__name__}."
+    is_array = isinstance(source, np.ndarray) and source.dtype.kind in "biufc"
+    if is_array or isinstance(source, Mapping) or hasattr(source, "columns"):
+        raise TypeError(f"{expected} {OTHER_SOURCES}")
+    if not isinstance(source, Iterable):
+        raise TypeError(f"{expected} Of a protocol's result, give its snapshot, or its folder.")
 
 
 def _is_path(item: Any) -> bool:

@@ -40,12 +40,14 @@ def _peak_near(guess: NDArray, box: Box, points: NDArray) -> NDArray:
     along = [fft.fftfreq(n, own / n) for n, own in zip(grid.shape, stretch, strict=True)]
     waves = start + np.stack(np.meshgrid(*along, indexing="ij"), axis=-1).reshape(-1, 2)
     distance = np.linalg.norm(wave_vectors(box, waves) - guess, axis=1)
-    power = np.abs(fft.fft2(field)).ravel() * (distance <= max(reach, distance.min()))
+    is_near = distance <= max(reach, distance.min())
+    power = np.where(is_near, np.abs(fft.fft2(field)).ravel(), -1)
 
     def order(wave: NDArray) -> float:
         return float(np.abs(np.exp(2j * np.pi * fractions @ wave).mean()))
 
-    best = max(waves[np.argsort(-power)[: min(_CANDIDATES, np.count_nonzero(power))]], key=order)
+    highest = np.argsort(-power)[:_CANDIDATES]
+    best = max(waves[highest[is_near[highest]]], key=order)
     if is_free.any():
         steps = np.diag(1 / stretch)[is_free]
         found = optimize.minimize(lambda x: -order(best + x @ steps), np.zeros(len(steps)))

@@ -74,14 +74,13 @@ def find_dislocations(frame: Any) -> Dislocations:
 
     is_core = ((np.abs(misfit) > 0.5) | (winding != 0)) & ~mesh.void
     is_unsound = is_core | ~is_bond.all(axis=0)
-    if mesh.touches(is_core).mean() > _MOST_UNSOUND:
+    if mesh.touches(is_unsound & ~mesh.void).mean() > _MOST_UNSOUND:
         tell(
-            "Over half of the particles of a frame lie in the cores of dislocations. It is no "
-            "triangular solid, and its Burgers vectors mean little."
+            "Over half of the particles of a frame lie in distorted triangles. It is no "
+            "triangular solid, and its dislocations mean little."
         )
-    patch = connected_groups(
-        len(mesh.kept), corners[:2, is_unsound].ravel(), corners[1:, is_unsound].ravel()
-    )
+    unsound = corners[:, is_unsound]
+    patch = connected_groups(len(mesh.kept), unsound[:2].ravel(), unsound[1:].ravel())
     is_core &= ~np.isin(patch[corners[0]], patch[corners[0, mesh.void]])
     _, first, core = np.unique(patch[corners[0, is_core]], return_index=True, return_inverse=True)
 

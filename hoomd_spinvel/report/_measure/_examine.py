@@ -8,7 +8,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ... import analysis
-from ...analysis import Correlation, Defects, Field, Following, Frame, Linking, Links, Search
+from ...analysis import (
+    Correlation,
+    Defects,
+    Dislocations,
+    Field,
+    Following,
+    Frame,
+    Linking,
+    Links,
+    Search,
+)
 
 MOST_CELLS = 128**2  # of a field that is drawn
 
@@ -21,6 +31,7 @@ class Request:
     linking: Linking
     brief: bool = False
     with_field: bool = False
+    with_dislocations: bool = False
 
     def sigma_for(self, frame: Frame) -> float:
         """Return the smoothing length of a field."""
@@ -54,6 +65,7 @@ class Row:
     time: float | None = None
     polar_order: float | None = None
     void_fraction: float | None = None
+    dislocations: int | None = None
 
 
 @dataclass
@@ -68,6 +80,7 @@ class Findings:
         links: How they go on from the previous frame.
         field: A coarse one, if the frame will be drawn.
         whole_field: The fine one if it is asked for, or why there is none.
+        dislocations: Those of a solid, if they are asked for.
     """
 
     row: Row
@@ -77,6 +90,7 @@ class Findings:
     links: Links | None = None
     field: Field | None = None
     whole_field: Field | ValueError | None = None
+    dislocations: Dislocations | None = None
 
 
 class Examination(Following[None]):
@@ -108,6 +122,9 @@ class Examination(Following[None]):
             _add_order(found.row, frame, found.defects)
         if self._drawn is None or frame.index in self._drawn:
             found.field = self._field(frame, coarse=True)
+        if self._request.with_dislocations:
+            found.dislocations = analysis.find_dislocations(frame)
+            found.row.dislocations = len(found.dislocations)
         if self._request.brief:
             return found
 

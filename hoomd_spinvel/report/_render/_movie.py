@@ -42,6 +42,8 @@ class Movie:
         ax = plot.field(found.field, self._figure.subplots())
         if found.defects is not None:
             plot.defects(found.defects, ax)
+        if found.dislocations is not None:
+            plot.dislocations(found.dislocations, ax)
         ax.set_title(f"frame {frame.index}, step {frame.step}")
         try:
             self._writer.grab_frame()

@@ -16,7 +16,7 @@ from ._movie import Movie
 from ._ovito import Scene
 
 REQUIRED = _tables.NAMES
-OPTIONAL = ("dynamics.csv", "fields.npz", "ovito.gsd", "movie.gif", "movie.mp4")
+OPTIONAL = ("dynamics.csv", "fields.npz", "ovito.gsd", "movie.gif", "movie.mp4", "dislocations.csv")
 _AFTER_A_FULL_DISK = "Earlier results are as they were."
 
 

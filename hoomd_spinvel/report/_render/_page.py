@@ -71,6 +71,11 @@ def _facts(digest: Digest, angle: str, order: str) -> dict[str, str]:
         "Particles": f"{last.N}, of the types {', '.join(last.types[k] for k in present)}",
         "Box": f"{box.Lx:.5g} by {box.Ly:.5g}, tilt {box.xy:.3g}",
     }
+    if last._nodes is not None:
+        del facts["Particles"]
+        facts["Grid"] = "{} rows by {} columns, with {} nodes present".format(
+            *last._nodes.shape, last.N
+        )
     if walls:
         facts["Box"] += f", not periodic along {' and '.join(walls)}"
     if found.defects is None:
@@ -85,6 +90,8 @@ def _facts(digest: Digest, angle: str, order: str) -> dict[str, str]:
             "Last voids": f"{row.voids}, which cover {row.void_fraction:.0%} of the box",
             "Pairs": f"{born} born, {gone} annihilated",
         }
+    if row.dislocations is not None:
+        facts["Last dislocations"] = str(row.dislocations)
     if last.velocity is None:
         facts["Velocities"] = "not stored for the last frame"
     return facts
@@ -100,6 +107,8 @@ def _time_series(digest: Digest, order: str) -> Figure:
     curves = {order: digest.column("magnetization"), "defects": digest.column("defects")}
     if np.isnan(curves["defects"]).all():
         curves = {"particles": digest.column("N")}
+    if np.isfinite(dislocations := digest.column("dislocations")).any():
+        curves["dislocations"] = dislocations
     speed = np.hypot(digest.column("velocity_x"), digest.column("velocity_y"))
     if np.isfinite(speed[1:]).any():
         curves["centre-of-mass speed"] = speed

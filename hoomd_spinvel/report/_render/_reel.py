@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ... import spin
-from ...analysis import Field, Frame, Links, phases
+from ...analysis import Dislocations, Field, Frame, Links, phases
 from .._measure import MOST_CELLS, Findings, Row
 from ._html import Page
 
@@ -16,6 +16,10 @@ MOST_BYTES = 18_000_000  # which leaves a report below 20 MB
 _MOST_ARROWS, _MOST_DEFECTS, _MOST_FRAMES = 1500, 500, 1000
 _BYTES_OF_FACTS = 300  # of each frame
 _NO_DIRECTION = 255  # the level of a void
+_OF_DISLOCATIONS = (
+    "A dislocation is a magenta T, whose bar lies along its Burgers vector and whose stem points "
+    "along the extra rows."
+)
 
 
 def order_name(symmetry: int) -> str:
@@ -58,7 +62,9 @@ class Reel:
         assert field is not None
         if not self._frames:
             self._periodic = box.periodic
-            self._densest = max(field.density.max(), 2 / frame.spacing**2)
+            self._is_grid = frame._nodes is not None
+            usual = field.density.mean() if self._is_grid else 1 / frame.spacing**2
+            self._densest = max(field.density.max(), 2 * usual) or 1.0
         if not self._frames or frame.angle is not None:
             self._field, self._sigma = field, found.row.sigma
 
@@ -70,6 +76,7 @@ class Reel:
                 density=_packed(np.clip(255 * field.density / self._densest, 0, 255).T, "u1"),
                 particles=_packed(_particles(frame, field.symmetry), "<i2"),
                 defects=_packed(_defects(found.links), "<f4"),
+                dislocations=_packed(_dislocations(found.dislocations), "<f4"),
                 index=frame.index,
                 step=str(frame.step),
                 time=frame.time,
@@ -85,6 +92,10 @@ class Reel:
             self._notes[f"Arrows are drawn for {_MOST_ARROWS} of the particles."] = None
         if (found.row.defects or 0) > _MOST_DEFECTS:
             self._notes[f"Of a frame's defects, the {_MOST_DEFECTS} oldest are drawn."] = None
+        if found.dislocations is not None:
+            self._notes[_OF_DISLOCATIONS] = None
+        if (found.row.dislocations or 0) > _MOST_DEFECTS:
+            self._notes[f"Of a frame's dislocations, {_MOST_DEFECTS} are drawn."] = None
 
     def add_to(self, page: Page, heading: str = "") -> None:
         """Put the player on a page, and say what it leaves out."""
@@ -100,6 +111,8 @@ class Reel:
             order = [round(float(row.magnetization or 0), 5) for row in rows]
             series = {order_name(self._field.symmetry): order}
             series["defects"] = [row.defects or 0 for row in rows]
+        if rows[0].dislocations is not None:
+            series["dislocations"] = [row.dislocations or 0 for row in rows]
         page._add_text("", heading)._add_player(
             dict(
                 frames=[self._frames[k] for k in kept],
@@ -123,7 +136,9 @@ class Reel:
         smoothed = f"smoothed over sigma = {field.sigma:.3g} and drawn on {nx} by {ny} cells"
         if field.values.ndim == 2:
             return f"The colour is the density, {smoothed}."
-        scale = "at particle scale" if self._sigma is None else f"at sigma = {self._sigma:.3g}"
+        scale = "on the cells of the grid" if self._is_grid else "at particle scale"
+        if self._sigma is not None:
+            scale = f"at sigma = {self._sigma:.3g}"
         return (
             f"The field's colour is the direction, {smoothed}. Voids are pale green. Amber discs "
             f"are positive defects and teal squares negative ones, found {scale}."
@@ -158,6 +173,14 @@ def _defects(links: Links | None) -> NDArray:
     places = found.box.fractions(found.positions) - found.box.offset
     rows = np.column_stack([places, found.charges, links.tracks])
     return rows[np.argsort(links.tracks)[:_MOST_DEFECTS]]
+
+
+def _dislocations(found: Dislocations | None) -> NDArray:
+    """Return the place and the Burgers vector of some, which are evenly spread."""
+    if found is None:
+        return np.zeros((0, 4))
+    rows = np.column_stack([found.box.fractions(found.positions) - found.box.offset, found.burgers])
+    return rows[sorted(spread(range(len(rows)), _MOST_DEFECTS))]
 
 
 def _packed(values: NDArray, kind: str) -> str:

@@ -27,13 +27,19 @@ class Tables:
         self._frames.write([[column.name for column in fields(Row)]])
         self._defects.write([(*place, "track", "unwrapped_x", "unwrapped_y", "orientation")])
         self._voids.write([place])
+        if "dislocations.csv" in paths:
+            self._dislocations = stack.enter_context(TableWriter(paths["dislocations.csv"]))
+            self._dislocations.write([("frame", "step", "x", "y", "burgers_x", "burgers_y")])
 
     def add(self, frame: Frame, found: Findings) -> None:
         """Write the rows of a frame."""
         self._frames.write([astuple(found.row)])
+        when = frame.index, frame.step
+        if (solid := found.dislocations) is not None:
+            self._dislocations.write(_rows(when, *solid.positions.T, *solid.burgers.T))
         if (links := found.links) is None or found.orientations is None:
             return
-        when, own = (frame.index, frame.step), links.defects
+        own = links.defects
         along_track = (links.tracks, *links.unwrapped.T, found.orientations)
         self._defects.write(_rows(when, *own.positions.T, own.charges, *along_track))
         self._voids.write(_rows(when, *own.void_positions.T, own.void_charges))

@@ -42,6 +42,7 @@ function setUpPlayer(root) {
   slider.max = last;
   button.disabled = slider.disabled = last === 0;
   find("[name=velocities]").disabled = !reel.frames.some((frame) => frame.moves);
+  if (!reel.series.dislocations) boxes.pop().parentNode.remove();
   if (!reel.frames.some((frame) => frame.points)) {
     for (const name of ["field", "spins", "defects"]) Object.assign(find(`[name=${name}]`), { checked: false, disabled: true });
     find("[name=density]").checked = true;
@@ -74,7 +75,8 @@ function setUpPlayer(root) {
   function name(mark) {
     tip.hidden = !mark;
     if (!mark) return;
-    tip.textContent = `charge ${mark.charge > 0 ? "+" : ""}${rounded(mark.charge)}, track ${mark.track}`;
+    if (mark.burgers) tip.textContent = `Burgers vector (${mark.burgers.map(rounded).join(", ")})`;
+    else tip.textContent = `charge ${mark.charge > 0 ? "+" : ""}${rounded(mark.charge)}, track ${mark.track}`;
     const within = (pixel, room) => `${Math.max(0, Math.min(pixel / devicePixelRatio + 10, room))}px`;
     tip.style.left = within(mark.x, view.clientWidth - tip.offsetWidth);
     tip.style.top = within(mark.y, view.clientHeight - tip.offsetHeight);
@@ -83,7 +85,7 @@ function setUpPlayer(root) {
   // Returns whether the key has a meaning.
   function press(key, shift) {
     const arrow = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] }[key];
-    const box = /^[1-5]$/.test(key) && boxes[key - 1];
+    const box = /^[1-6]$/.test(key) && boxes[key - 1];
     if (key === "d" || key === "D") return name(scene.marks[++named % scene.marks.length]), true;
     if (arrow && shift) scene.pan(...arrow.map((x) => (-x * view.width) / 8));
     else if (arrow?.[0]) slider.value = slider.valueAsNumber + arrow[0];

@@ -1,6 +1,6 @@
 // Draws the frames of a reel, which _reel.py describes. Places are fractions of the box.
 
-const POSITIVE = "#ffb000", NEGATIVE = "#00b8a9", VOID = [222, 240, 222];
+const POSITIVE = "#ffb000", NEGATIVE = "#00b8a9", DISLOCATION = "#e0009c", VOID = [222, 240, 222];
 const TRAIL = 15; // frames
 
 function unpack(text, Type) {
@@ -31,6 +31,7 @@ class Scene {
         density: unpack(stored.density, Uint8Array),
         particles: unpack(stored.particles, Int16Array),
         defects: unpack(stored.defects, Float32Array),
+        dislocations: unpack(stored.dislocations, Float32Array),
       });
     }
     return this.decoded.get(index);
@@ -94,6 +95,7 @@ class Scene {
     if (layers.velocities) this.arrows(pen, images, 4, "#1565c0", true);
     if (layers.spins) this.arrows(pen, images, 2, "#c62828", this.reel.symmetry === 1);
     if (layers.defects) this.defects(pen, images, index);
+    if (layers.dislocations) this.dislocations(pen, images);
   }
 
   picture(frame, name) {
@@ -166,6 +168,26 @@ class Scene {
       pen.fill(marks);
       this.stroke(pen, marks, "#000", 1);
     }
+  }
+
+  // A dislocation is four numbers: its place and its Burgers vector. The extra rows lie to its left.
+  dislocations(pen, images) {
+    const all = this.shown.dislocations, path = new Path2D();
+    for (const map of images) {
+      for (let k = 0; k < all.length; k += 4) {
+        const p = map.transformPoint({ x: all[k], y: all[k + 1] }), burgers = [all[k + 2], all[k + 3]];
+        if (!this.isSeen(p)) continue;
+        const scale = Math.max(0.7 * this.scale(), (6 * devicePixelRatio) / Math.hypot(...burgers));
+        const u = scale * burgers[0], v = -scale * burgers[1];
+        path.moveTo(p.x - u, p.y - v);
+        path.lineTo(p.x + u, p.y + v);
+        path.moveTo(p.x, p.y);
+        path.lineTo(p.x + 1.4 * v, p.y - 1.4 * u);
+        this.marks.push({ x: p.x, y: p.y, burgers });
+      }
+    }
+    this.stroke(pen, path, "#fff", 4.5);
+    this.stroke(pen, path, DISLOCATION, 2.2);
   }
 
   defectAt(x, y) {
