@@ -5,8 +5,17 @@ import io
 import matplotlib
 import numpy as np
 import pytest
-from command import spinvel
-from frames import bare_frame, four_vortices, sites, vortex_chunks, write
+from command import spinvel, table
+from frames import (
+    bare_frame,
+    dislocated,
+    four_vortices,
+    points_of,
+    sites,
+    triangular,
+    vortex_chunks,
+    write,
+)
 from PIL import Image
 
 from hoomd_spinvel import analysis, report
@@ -137,6 +146,25 @@ def test_players_in_a_notebook(visit, tmp_path):
         f"Frame {k}, step {k}: vortex" for k in (2, 1)
     ]
     assert inner.locator("h2").first.text_content() == NAME
+
+
+def test_dislocations_of_a_file_without_directions(visit, tmp_path):
+    z = triangular(20, 20)
+    z += dislocated(z, 3.2, 1) - dislocated(z, -3.2, 1)
+    chunks = {
+        "configuration/box": np.array([20, 20 * 0.75**0.5, 0, 0, 0, 0]),
+        "particles/N": np.array([400], np.uint32),
+        "particles/position": np.pad(points_of(z), ((0, 0), (0, 1))),
+    }
+    path = write(tmp_path / "solid.gsd", [chunks])
+    assert spinvel("analyze", path, "--out", tmp_path, "--dislocations", "--angle", "none") == 0
+    rows = sorted(table(tmp_path / "dislocations.csv"), key=lambda row: float(row["x"]))
+    assert [round(float(row["burgers_x"])) for row in rows] == [-1, 1]
+    page = visit(tmp_path / "report.html")
+    place, drawn = (float(rows[0][name]) / 20 for name in "xy"), picture(page)
+    assert hover(page, *place).startswith("Burgers vector (-")
+    page.locator("[name=dislocations]").click()
+    assert picture(page) != drawn and hover(page, -0.16, 0) is None
 
 
 def test_a_page_keeps_to_its_size_and_says_so(monkeypatch, tmp_path):

@@ -127,6 +127,13 @@ def test_travelling_droplet(run, tmp_path, no_pictures):
     assert float(row["velocity"]) == pytest.approx(-0.02 * float(row["polar_order"]), rel=0.15)
 
 
+def test_a_vortex_pair_is_carried_by_the_flock(run, tmp_path, no_pictures):
+    run("studies/vortex_pair.py", "--N 1024 --K 0.3 --distance 5 --seeds 1 --steps 500 --jobs 1")
+    (row,) = table(tmp_path / "vortex_pair/vortex_pair.csv")
+    assert -0.3 < float(row["fluid_velocity"]) < -0.15
+    assert float(row["drift"]) == pytest.approx(float(row["fluid_velocity"]), rel=0.25)
+
+
 def test_coexistence(run, no_pictures):
     out = run("studies/coexistence.py", "--N 300 --kT 0.01 --density 1 --steps 2000 --jobs 1")
     _, gas, _, liquid, _ = numbers(out)

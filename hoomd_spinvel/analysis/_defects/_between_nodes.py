@@ -15,6 +15,7 @@ from ._in_field import zero_in_square
 from ._windings import Found, turns
 
 _AT_ONCE = 2**15  # nodes, which stay in the cache
+_CORNERS = ((0, 0), (0, 1), (1, 0), (1, 1))
 
 
 def between_nodes(frame: Frame, symmetry: int, sigma: float | None) -> Found:
@@ -22,14 +23,12 @@ def between_nodes(frame: Frame, symmetry: int, sigma: float | None) -> Found:
     nodes = frame._nodes
     assert nodes is not None
     if sigma is None:
-        theta, length = on_nodes(frame, phases(frame, symmetry)), None
+        values = theta = on_nodes(frame, phases(frame, symmetry))
         is_missing = ~on_nodes(frame, np.ones(frame.N, dtype=bool))
-        if frame.magnitude is not None:
-            length = on_nodes(frame, frame.magnitude)
     else:
         vectors = [*directions(frame, symmetry).T]
         (u, v), is_missing = smoothed_nodes(frame, sigma, vectors, nodes.x.places, nodes.y.places)
-        theta, length = np.arctan2(v, u), np.hypot(u, v)
+        values, theta = u + 1j * v, np.arctan2(v, u)
 
     void = _void_cells(is_missing, frame.box.periodic)
     row, column, charges = _windings(theta)
@@ -40,7 +39,7 @@ def between_nodes(frame: Frame, symmetry: int, sigma: float | None) -> Found:
     # A core that lies on a node has no direction there. That one node is no void.
     is_core = (sizes == 4) & (enclosed != 0) & is_missing.any()
     holes[sizes == 4] = _missing_corner(is_missing, holes[sizes == 4])
-    places = np.vstack([_zeros(theta, length, *cores), holes[is_core]])
+    places = np.vstack([_zeros(nodes, values, *cores), holes[is_core]])
     return Found(
         into(frame.box, _points(nodes, places)),
         np.append(charges[~is_hidden], enclosed[is_core]),
@@ -93,17 +92,29 @@ def _voids(
 
 def _missing_corner(is_missing: NDArray, places: NDArray) -> NDArray:
     """Return the missing corner of the cells that some places (n, 2) lie in."""
-    corners = (places.astype(int)[:, None] + [(0, 0), (0, 1), (1, 0), (1, 1)]) % is_missing.shape
+    corners = (places.astype(int)[:, None] + _CORNERS) % is_missing.shape
     chosen = is_missing[corners[..., 0], corners[..., 1]].argmax(axis=1)
     return corners[np.arange(len(places)), chosen]
 
 
-def _zeros(theta: NDArray, length: NDArray | None, row: NDArray, column: NDArray) -> NDArray:
-    """Return the fractional row and column at which the field vanishes in each of some cells."""
-    ny, nx = theta.shape
-    corners = [((row + a) % ny, (column + b) % nx) for a in (0, 1) for b in (0, 1)]
-    values = (np.exp(1j * theta[at]) * (1 if length is None else length[at]) for at in corners)
-    return np.column_stack([row, column]) + zero_in_square(*values)
+def _zeros(nodes: Nodes, values: NDArray, row: NDArray, column: NDArray) -> NDArray:
+    """Return the fractional row and column of the core in each of some cells.
+
+    The values are a smooth complex field, or else angles. The unit vectors of those become a linear
+    field when each is multiplied by its distance from the core, so one estimate gives a better.
+    """
+    (ny, nx), cells = values.shape, np.column_stack([row, column])
+    corners = [values[(row + a) % ny, (column + b) % nx] for a, b in _CORNERS]
+    if np.iscomplexobj(values):
+        return cells + zero_in_square(*corners)
+    units = [np.exp(1j * theta) for theta in corners]
+    height, width = (line.at(k + 1) - line.at(k) for line, k in ((nodes.y, row), (nodes.x, column)))
+    places = zero_in_square(*units)
+    for _ in range(3):
+        up, across = places.T
+        distances = (np.abs(height * (a - up) + 1j * width * (b - across)) for a, b in _CORNERS)
+        places = zero_in_square(*map(np.multiply, units, distances))
+    return cells + places
 
 
 def _points(nodes: Nodes, places: NDArray) -> NDArray:

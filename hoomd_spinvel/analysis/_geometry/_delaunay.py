@@ -40,15 +40,16 @@ class Triangles:
         """(3, 2 n) array: The vector from each corner to the next."""
         return self.places[NEXT] - self.places
 
-    def adjacent(self) -> NDArray:
-        """Return (2, 3 n): the two triangles beside each side."""
+    def adjacent(self, chosen: NDArray | None = None) -> NDArray:
+        """Return (2, 3 n): the two triangles beside each side, or beside those of a mask."""
         n, others = len(self.radii), self.beside.ravel()
-        own = np.tile(np.arange(n), 3)
-        (known,) = np.nonzero(others > own)
-        return np.hstack([(own[known], others[known]), self._across_the_boundary()])
+        (known,) = np.nonzero(others > np.tile(np.arange(n), 3))
+        side, other = np.hstack([(known, others[known]), self._across_the_boundary()])
+        pairs = np.array([side, other]) % n
+        return pairs if chosen is None else pairs[:, chosen.take(side)]
 
     def _across_the_boundary(self) -> NDArray:
-        """Pair the remaining sides by their two ends, and by the images between those."""
+        """Pair the flat indices of the remaining sides, by their ends and the images between."""
         corner, triangle = np.nonzero(self.beside < 0)
         first, second = (corner, triangle), ((corner + 1) % 3, triangle)
         tail, head = self.corners[first], self.corners[second]
@@ -56,7 +57,7 @@ class Triangles:
         is_backward = (tail > head) | ((tail == head) & (step.real + 1e-3 * step.imag < 0))
         step = np.where(is_backward, -step, step)
         order = np.lexsort((step.real, step.imag, np.minimum(tail, head), np.maximum(tail, head)))
-        return triangle[order].reshape(-1, 2).T
+        return (corner * len(self.radii) + triangle)[order].reshape(-1, 2).T
 
 
 def triangulate(box: Box, points: NDArray, spacing: float) -> Triangles:

@@ -17,7 +17,7 @@ from .._frames import all_particles, as_frame
 from .._geometry import FIRST_SHELL, NEXT, Box, Mesh, as_points, connected_groups, group_sums
 
 _SIXTH = np.pi / 3
-_MOST_UNSOUND = 0.5  # of the particles, without a warning
+_MOST_IN_CORES = 0.5  # of the particles, without a warning
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,9 +52,9 @@ class Dislocations:
 def find_dislocations(frame: Any) -> Dislocations:
     """Find the dislocations of a triangular crystal or polycrystal, from its positions alone.
 
-    A core is a patch of distorted triangles that touch. One that a Burgers circuit closes round is
-    no dislocation, such as a vacancy, an interstitial or a flipped bond. Nor is a free edge, or a
-    core that touches it. Cores that touch each other count as one, with the sum of their vectors.
+    A core is a polygon of bonds round which a Burgers circuit does not close. So a vacancy is none.
+    Cores that touch count as one, with the sum of their vectors, which is zero for an interstitial
+    or a flipped bond. A free edge is none, and neither is a core that touches it.
 
     Example:
         >>> row, column = np.indices((20, 20)).reshape(2, -1)
@@ -68,20 +68,23 @@ def find_dislocations(frame: Any) -> Dislocations:
     mesh = Mesh(frame.box, frame.position, frame.spacing)
     corners, sides = mesh.triangles.corners, mesh.triangles.sides
     a = float(np.median(np.abs(mesh.bonds())))
-    is_bond = (np.abs(sides) < FIRST_SHELL * a) & ~mesh.void
-    psi = _orientation(corners, sides, is_bond)[corners]
+    is_bond = np.abs(sides) < FIRST_SHELL * a
+    psi = _orientation(corners, sides, is_bond & ~mesh.void)[corners]
     misfit, winding = _misfits(sides, psi), turns(np.angle(psi), np.angle(psi[NEXT])).sum(axis=0)
 
-    is_core = ((np.abs(misfit) > 0.5) | (winding != 0)) & ~mesh.void
-    is_unsound = is_core | ~is_bond.all(axis=0)
-    if mesh.touches(is_unsound & ~mesh.void).mean() > _MOST_UNSOUND:
+    # Sides that are too long for bonds divide nothing, so that a vacancy is one hexagon.
+    face = connected_groups(len(misfit), *mesh.triangles.adjacent(~is_bond))
+    is_outside = (np.bincount(face, mesh.void) > 0)[face]
+    is_open = (np.abs(group_sums(face, misfit)) > 0.5) | (np.bincount(face, winding) != 0)
+    is_core = is_open[face] & ~is_outside
+    if mesh.touches(is_core).mean() > _MOST_IN_CORES:
         tell(
-            "Over half of the particles of a frame lie in distorted triangles. It is no "
-            "triangular solid, and its dislocations mean little."
+            "In some frames, over half of the particles lie in the cores of dislocations. That is "
+            "no triangular solid, and its dislocations mean little."
         )
-    unsound = corners[:, is_unsound]
-    patch = connected_groups(len(mesh.kept), unsound[:2].ravel(), unsound[1:].ravel())
-    is_core &= ~np.isin(patch[corners[0]], patch[corners[0, mesh.void]])
+    own = corners[:, is_core]
+    patch = connected_groups(len(mesh.kept), own[:2].ravel(), own[1:].ravel())
+    is_core &= ~np.isin(patch[corners[0]], patch[corners[:, is_outside]])
     _, first, core = np.unique(patch[corners[0, is_core]], return_index=True, return_inverse=True)
 
     places = as_points(mesh.triangles.places[:, is_core].mean(axis=0))

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import gsd.hoomd
 import numpy as np
-from frames import dipole, disc, make_frame
+from frames import dipole, disc, dislocated, make_frame, points_of, triangular
 
 from hoomd_spinvel import analysis, spin
 from hoomd_spinvel.analysis import Box
@@ -54,6 +54,15 @@ def droplet(periodic):
     return _moving(Box(LX, LY, 0.0, periodic), np.stack([z.real, z.imag], -1), theta, rng)
 
 
+def solid(periodic):
+    """A warm, drifting crystal with a pair of dislocations, in its first few frames."""
+    rng, z = np.random.default_rng(4), triangular(24, 18)
+    z = z + dislocated(z, 3.2, 1) - dislocated(z, -3.2, 1) + 0.25
+    r = points_of(z) * (LX / 24, LY / 18 / 0.75**0.5) + rng.normal(0, 0.04, (3, len(z), 2))
+    r += np.arange(3)[:, None, None] * (0.9, 0)
+    return _moving(Box(LX, LY, 0.0, periodic), r, np.zeros(r.shape[:2]), rng)
+
+
 @dataclass
 class Description:
     """The frames as a user has them, and the way back to the first description's terms.
@@ -79,7 +88,7 @@ class Description:
 
     @cached_property
     def frames(self):
-        if isinstance(self.source, list):
+        if isinstance(self.source, list | analysis.Frames):
             return [analysis.as_frame(frame, **self.options) for frame in self.source]
         with analysis.read(self.source, **self.options) as trajectory:
             return list(trajectory)
@@ -155,7 +164,7 @@ def unwrapped(motion, folder):
 
 def permuted(motion, folder):
     rng = np.random.default_rng(2)
-    rows = [rng.permutation(motion.r.shape[1]) for _ in range(FRAMES)]
+    rows = [rng.permutation(motion.r.shape[1]) for _ in motion.r]
     return Description(frames_of(motion, rows), rows)
 
 
@@ -169,7 +178,7 @@ def replica(motion, folder):
     n, N = len(shifts), motion.r.shape[1]
     larger = Motion(
         replace(motion.box, Lx=copies[0] * LX, Ly=copies[1] * LY),
-        (motion.r[:, None] + shifts).reshape(FRAMES, -1, 2),
+        (motion.r[:, None] + shifts).reshape(len(motion.r), -1, 2),
         np.tile(motion.theta, n),
         np.tile(motion.v, (n, 1)),
         np.tile(motion.omega, n),
@@ -228,7 +237,31 @@ def dump(motion, folder):
     return Description(folder / "dump", shift=tuple(shift))
 
 
+def arrays(motion, folder):
+    """They are wrapped into a box that is far from the origin."""
+    shift = np.array([-212.0, 47.5])
+    r = motion.box.wrap(motion.r) + shift
+    box = np.column_stack([shift - (LX / 2, LY / 2), shift + (LX / 2, LY / 2)])
+    given = dict(velocity=motion.v, angular_velocity=motion.omega, type=motion.typeid + 1)
+    frames = analysis.from_arrays(
+        r, motion.theta, box, motion.box.periodic, dt=PERIOD * DT, **given
+    )
+    return Description(frames, shift=tuple(shift))
+
+
+def table(motion, folder):
+    """Its rows are in no order."""
+    frame, particle = np.indices(motion.theta.shape)
+    columns = dict(frame=PERIOD * frame, particle=particle, kind=motion.typeid[particle] + 1)
+    columns |= dict(x=motion.r[..., 0], y=motion.r[..., 1], u=motion.v[..., 0], v=motion.v[..., 1])
+    columns |= dict(angle=motion.theta, omega=motion.omega)
+    order = np.random.default_rng(5).permutation(frame.size)
+    rows = {name: values.ravel()[order] for name, values in columns.items()}
+    given = dict(velocity=("u", "v"), angular_velocity="omega", type="kind", unwrapped=True)
+    return Description(analysis.from_table(rows, box=motion.box, dt=DT, **given))
+
+
 OTHERS = [
     *(another_origin, from_0_to_L, unwrapped, permuted, tilted_cell, replica),
-    *(quarter_turn, other_units, gsd_file, dump),
+    *(quarter_turn, other_units, gsd_file, dump, arrays, table),
 ]

@@ -12,13 +12,14 @@ from dataclasses import replace
 import descriptions
 import numpy as np
 import pytest
-from descriptions import LX, droplet, fluid
+from descriptions import LX, droplet, fluid, solid
 
 from hoomd_spinvel import analysis
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 
-WITHOUT_FRAMES = {"of_trajectory", "reweight"}  # see test_driver.py and test_reweight.py
+# See test_driver.py, test_reweight.py and test_every_function_on_a_grid.py.
+WITHOUT_FRAMES = {"of_trajectory", "reweight", "from_grid"}
 QUESTIONS = {}
 EXACT, BINNED, ON_A_GRID = 2e-5, 5e-3, 0.05
 
@@ -46,6 +47,8 @@ def polar_orders(d):
     return [np.hypot(*frame.magnetization) for frame in d.frames]
 
 
+@asks("from_arrays")
+@asks("from_table")
 @asks("read")
 @asks("as_frame")
 def _(f, d):
@@ -239,6 +242,7 @@ def _(f, d):
         found.times,
         found.values / d.unit**2,
         over_run(f, d, remove_drift=True).values / d.unit**2,
+        f(d.frames[:2], cage_relative=True).values / d.unit**2,
     )
 
 
@@ -265,6 +269,40 @@ def _(f, d):
 def _(f, d):
     found = over_run(f, d, "spin", modes=[(d.copies[0], 0)] if d.any_size else 1)
     return found.q * d.unit, found.values / d.systems
+
+
+@asks("around_defects", 1e-3)
+def _(f, d):
+    how = dict(charge=-1, r_max=3 * d.unit, bins=2)
+    density, order = (f(d.frames[:2], of, **how) for of in ("density", "order"))
+    # An antivortex has two axes that are alike, and the first is told from x.
+    return density.profile.values * d.unit**2, np.abs(order.values).mean(), order.count / d.systems
+
+
+@asks("number_fluctuations", ON_A_GRID)
+def _(f, d):
+    found = f(d.frames[0], [1.5 * d.unit, 2 * d.unit])
+    return [np.append(found.x, np.sqrt(found.values))]
+
+
+@asks("hexatic_order", system=solid)
+@asks("translational_order", system=solid)
+def _(f, d):
+    return [f(d.frames[1]).value]
+
+
+@asks("hexatic_correlation", 0.02, solid)
+@asks("translational_correlation", 0.02, solid)
+def _(f, d):
+    return [f(d.frames[1], bin_width=1.5 * d.unit).values[:6]]
+
+
+@asks("find_dislocations", 1e-3, solid)
+def _(f, d):
+    found = f(d.frames[2])
+    return len(found) / d.systems, d.vectors(found.burgers) @ d.waves(
+        found.positions
+    ) / d.unit / d.systems
 
 
 def test_every_public_function_is_asked():
@@ -299,7 +337,7 @@ IN_A_CHANNEL = ["another_origin", "from_0_to_L", "tilted_cell", "quarter_turn", 
 )
 def test_another_description(tmp_path, name, periodic):
     described, wrong = {}, {}
-    for system in (fluid, droplet):
+    for system in (fluid, droplet, solid):
         (folder := tmp_path / system.__name__).mkdir()
         described[system] = getattr(descriptions, name)(system(periodic), folder)
     for function, question in QUESTIONS.items():

@@ -5,7 +5,7 @@ import inspect
 
 import numpy as np
 import pytest
-from frames import bare_frame
+from frames import bare_frame, points_of, triangular
 from scipy import signal
 
 from hoomd_spinvel import analysis
@@ -71,6 +71,12 @@ def pairs(seed, n=24):
     return frames
 
 
+@functools.cache
+def crystals(seed):
+    r = points_of(triangular(6, 6)) + np.random.default_rng(seed).normal(0, 0.08, (4, 36, 2))
+    return list(analysis.from_arrays(r, box=Box(6.0, 6 * 0.75**0.5)))
+
+
 def series(seed):
     return 0.1 * wandering(np.random.default_rng(seed), (600, 2), 0.7)
 
@@ -87,7 +93,7 @@ def densities(found):
     return estimates(found.liquid, found.gas)
 
 
-LAGS = slice(1, 4)
+LAGS, G = slice(1, 4), (0, 4 * np.pi / 3**0.5)
 CASES = {
     "mean": [lambda f, k: estimates(f(series(k)[:, 0]))],
     "time_average": [lambda f, k: estimates(f(series(k)))],
@@ -107,7 +113,16 @@ CASES = {
         lambda f, k: densities(f(slabs(k), "x", bins=20)),
         lambda f, k: curve(f(slabs(k), "x", bins=20)),
     ],
-    "mean_squared_displacement": [lambda f, k: curve(f(gas(k)), slice(1, None))],
+    "number_fluctuations": [lambda f, k: curve(f(independent(k), [1.2, 2.5]))],
+    "hexatic_order": [lambda f, k: estimates(f(crystals(k)))],
+    "translational_order": [lambda f, k: estimates(f(crystals(k), G))],
+    "hexatic_correlation": [lambda f, k: curve(f(crystals(k)))],
+    "translational_correlation": [lambda f, k: curve(f(crystals(k), G))],
+    "around_defects": [lambda f, k: curve(f(independent(k)[:5], "order", r_max=2, bins=2))],
+    "mean_squared_displacement": [
+        lambda f, k: curve(f(gas(k)), slice(1, None)),
+        lambda f, k: curve(f(gas(k)[:4], cage_relative=True), slice(1, None)),
+    ],
     "mean_squared_rotation": [lambda f, k: curve(f(gas(k)), slice(1, None))],
     "time_correlation": [
         lambda f, k: curve(f(gas(k), "velocity")),
@@ -133,7 +148,7 @@ def test_every_function_with_errors_has_a_case():
         for name, function in functions.items()
         if inspect.isfunction(function)
     }
-    with_errors = (analysis.Curve, analysis.Estimate)
+    with_errors = (analysis.Curve, analysis.Estimate, analysis.Surroundings)
     assert set(CASES) == {
         name
         for name, kind in results.items()

@@ -8,7 +8,7 @@ import inspect
 
 import numpy as np
 import pytest
-from frames import dipole
+from frames import dipole, points_of, triangular
 from geometries import DT, FRAMES, GEOMETRIES, crystal, diffusion, flying_droplet, ideal_gas, slab
 from scipy import stats
 
@@ -17,7 +17,7 @@ from hoomd_spinvel import analysis
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 
 # These take no frames, or are themselves the way to them. See test_descriptions.py.
-WITHOUT_GEOMETRY = {"of_trajectory", "reweight", "read"}
+WITHOUT_GEOMETRY = {"of_trajectory", "reweight", "read", "from_grid"}
 CHECKS = {}
 NO_WAVES = dict(walled="periodic along an edge")
 NO_STEADY_WAVES = NO_WAVES | dict(shrinking="box changes", sheared="box changes")
@@ -359,6 +359,72 @@ def the_magnetization_of_random_spins(f, geometry):
     else:
         found, expected = f(m), 1 / 3 if f is analysis.binder_cumulant else np.sqrt(np.pi) / 2
     assert_is(expected, [found.value], found.error, 0.2)
+
+
+@checks("from_arrays", "from_table")
+def a_gas_comes_back_as_it_was(f, geometry):
+    frames = gas(geometry)[::8]
+    boxes, ids = [frame.box for frame in frames], np.concatenate([own.ids for own in frames])
+    when = np.repeat(range(3), [frame.N for frame in frames])
+    x, y = np.concatenate([frame.position for frame in frames]).T
+    r = np.full((3, geometry.N, 2), np.nan)
+    r[when, ids] = np.c_[x, y]
+    found = f(r if f is analysis.from_arrays else dict(frame=when, id=ids, x=x, y=y), box=boxes)
+    for again, frame in zip(found, frames, strict=True):
+        assert again.box == frame.box and again.ids.tolist() == frame.ids.tolist()
+        np.testing.assert_array_equal(again.position, frame.position)
+
+
+@checks("around_defects")
+def a_gas_is_even_round_its_defects(f, geometry):
+    """The angles do not depend on the places, but a core lies in an empty circle."""
+    found = f(gas(geometry)[::6], "density", charge=-1, r_max=2.4, bins=4, container="box")
+    density = np.mean([frame.N / frame.box.area for frame in gas(geometry)[::6]])
+    np.testing.assert_allclose(found.values[[0, 0, 3, 3], [0, 3, 0, 3]].mean(), density, rtol=0.06)
+
+
+@checks("number_fluctuations")
+def the_binomial_variance(f, geometry):
+    found = f(gas(geometry)[:12], [1.0, 2.0], container="box")
+    shares = np.array([np.pi * found.radii**2 / frame.box.area for frame in gas(geometry)[:12]])
+    N = np.array([[frame.N] for frame in gas(geometry)[:12]])
+    assert_is(np.mean(N * shares * (1 - shares), axis=0), found.values, found.errors, 1)
+
+
+@functools.cache
+def triangles(geometry):
+    """The triangular crystal that best fits the last box, with its vacancies, and its strain."""
+    box = geometry.unflipped(FRAMES - 1)
+    columns, rows = round(box.Lx), 2 * round(box.Ly / 3**0.5)
+    lean = round(2 * box.xy * box.Ly * columns / box.Lx / 2) / (rows * 0.75**0.5)
+    ideal = analysis.Box(columns, rows * 0.75**0.5, lean)
+    fractions = (ideal.fractions(points_of(triangular(columns, rows) + 0.21)) + 0.5) % 1 - 0.5
+    frame = geometry.frame(FRAMES - 1, box.points(fractions), 0.0)
+    bonds = box.points(ideal.fractions(points_of(np.exp(1j * np.pi / 3 * np.arange(3)))))
+    return frame, np.abs(np.exp(6j * np.angle(bonds @ (1, 1j))).mean())
+
+
+@checks("hexatic_order", "hexatic_correlation")
+def the_bonds_of_a_strained_crystal(f, geometry):
+    """A vacancy makes its six neighbours take a second one, which cancels a first."""
+    frame, psi = triangles(geometry)
+    psi *= 1 - 2 * geometry.loss * (FRAMES - 1) / geometry.N
+    found = f(frame).value if f is analysis.hexatic_order else np.sqrt(f(frame).values[2:])
+    np.testing.assert_allclose(found, psi, atol=0.02 if geometry.loss else 0.01)
+
+
+@checks("translational_order", "translational_correlation")
+def a_strained_crystal_has_all_its_order(f, geometry):
+    found = f(triangles(geometry)[0])
+    np.testing.assert_allclose(
+        found.value if f is analysis.translational_order else found.values[1:], 1
+    )
+
+
+@checks("find_dislocations")
+def a_strained_crystal_has_no_dislocation(f, geometry):
+    found = f(triangles(geometry)[0])
+    assert len(found) == len(found.disclination_charges) == 0
 
 
 def test_every_public_function_is_checked():
