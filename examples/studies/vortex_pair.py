@@ -59,7 +59,7 @@ def draw(table: pd.DataFrame, runs: pd.DataFrame) -> plt.Figure:
     left.legend()
     middle.plot(runs.K, runs.lifetime, "o", fillstyle="none")
     middle.set(xlabel="$K$", ylabel="lifetime of the pairs that vanished", ylim=(0, None))
-    files = runs.file[runs.K == runs.K.max()].tolist()
+    files = runs.groupby("K").file.get_group(runs.K.max()).tolist()
     flow = analysis.around_defects(files, charge=-1, sigma=SIGMA, bins=12, remove_drift=True)
     sv.plot.surroundings(flow, right)
     return figure

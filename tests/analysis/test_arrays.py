@@ -217,7 +217,7 @@ def test_refusals(make, words):
 
 def test_a_report_of_a_memory_map(tmp_path):
     r, theta, _, _ = vortices()
-    np.save(tmp_path / "r.npy", [r + (0.1 * k, 0) for k in range(4)])
+    np.save(tmp_path / "r.npy", [np.add(r, (0.1 * k, 0)) for k in range(4)])
     stack = from_arrays(np.load(tmp_path / "r.npy", mmap_mode="r"), [theta] * 4)
     report.analyze(stack[1:], tmp_path, frames=slice(1, None))
     rows = rows_of(tmp_path / "defects.csv")

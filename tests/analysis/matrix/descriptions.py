@@ -241,7 +241,7 @@ def arrays(motion, folder):
     """They are wrapped into a box that is far from the origin."""
     shift = np.array([-212.0, 47.5])
     r = motion.box.wrap(motion.r) + shift
-    box = np.column_stack([shift - (LX / 2, LY / 2), shift + (LX / 2, LY / 2)])
+    box = shift[:, None] + np.outer((LX, LY), (-0.5, 0.5))
     given = dict(velocity=motion.v, angular_velocity=motion.omega, type=motion.typeid + 1)
     frames = analysis.from_arrays(
         r, motion.theta, box, motion.box.periodic, dt=PERIOD * DT, **given
