@@ -51,7 +51,7 @@ def motion(path: Path) -> dict[str, float]:
 
 
 def draw(table: pd.DataFrame, runs: pd.DataFrame) -> plt.Figure:
-    """Draw the drift, the lifetime, and the flow round the antivortex at the largest K."""
+    """Draw the drift, the lifetime, and the density round the antivortex at the largest K."""
     figure, (left, middle, right) = plt.subplots(1, 3, figsize=(12, 3.7), layout="constrained")
     left.errorbar(table.K, table.drift, table.drift_error, fmt="o", label="pair")
     left.plot(table.K, table.fluid_velocity, label="fluid")
@@ -60,8 +60,8 @@ def draw(table: pd.DataFrame, runs: pd.DataFrame) -> plt.Figure:
     middle.plot(runs.K, runs.lifetime, "o", fillstyle="none")
     middle.set(xlabel="$K$", ylabel="lifetime of the pairs that vanished", ylim=(0, None))
     files = runs.groupby("K").file.get_group(runs.K.max()).tolist()
-    flow = analysis.around_defects(files, charge=-1, sigma=SIGMA, bins=12, remove_drift=True)
-    sv.plot.surroundings(flow, right)
+    density = analysis.around_defects(files, "density", charge=-1, sigma=SIGMA, r_max=3, bins=12)
+    sv.plot.surroundings(density, right)
     return figure
 
 
@@ -94,7 +94,7 @@ def main() -> None:
     table = at_each_K.mean().join(at_each_K.sem().add_suffix("_error")).reset_index().round(4)
     table.to_csv(options.out / "vortex_pair.csv", index=False)
     draw(table, runs).savefig(options.out / "vortex_pair.png", dpi=90)
-    print(table.T)
+    print(table.to_string(index=False))
 
 
 if __name__ == "__main__":

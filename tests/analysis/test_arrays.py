@@ -58,6 +58,12 @@ def test_boxes_of_every_kind():
     np.testing.assert_array_equal(analysis.as_frame(walled, periodic="x").position, walled.position)
 
 
+def test_lists_keep_their_masks_and_types_their_digits():
+    r = np.ma.masked_greater(np.arange(8.0).reshape(4, 2), 6)
+    assert from_arrays(list(r), type=[10**7, 10**7 + 1] * 2).types == ("10000000", "10000001")
+    assert [frame.N for frame in from_arrays([list(r), [], r[:2]])] == [3, 0, 2]
+
+
 def test_a_frame_keeps_its_values_when_the_arrays_change():
     r, theta = vortices()[:2]
     frame = from_arrays(r, theta)
@@ -89,8 +95,8 @@ def test_a_stack_is_read_when_it_is_used():
 def visitors(seed, frames=30, N=40):
     """Walkers that come, are missed at times, and go. An absent one is NaN."""
     rng, t = np.random.default_rng(seed), np.arange(frames)[:, None]
-    r = rng.uniform(0, 8, (N, 2)) + rng.normal(0, 0.1, (frames, N, 2)).cumsum(axis=0)
-    theta = rng.normal(0, 0.1, (frames, N)).cumsum(axis=0)
+    r = rng.uniform(0, 8, (N, 2)) + rng.normal(0, 0.03, (frames, N, 2)).cumsum(axis=0)
+    theta = rng.normal(0, 0.03, (frames, N)).cumsum(axis=0)
     first = rng.integers(-10, frames - 3, N)
     is_there = (t >= first) & (t < first + rng.integers(1, 30, N)) & (rng.random((frames, N)) > 0.2)
     is_there[:, :2] = True
@@ -158,6 +164,28 @@ def test_displacements_are_correlated_among_those_that_stay():
     np.testing.assert_allclose(found.values[np.isfinite(found.values)], 1)
 
 
+def test_frames_in_two_bursts_are_all_time_origins():
+    frame, particle = (x.ravel()[1:] for x in np.meshgrid(np.r_[0:9, 80:89], [0, 1]))
+    table = dict(frame=frame, id=particle, x=frame * (1 - particle), y=particle)
+    assert analysis.mean_squared_displacement(from_table(table)).values[1] == pytest.approx(15 / 31)
+    with pytest.warns(UserWarning, match="only the first is a time origin"):
+        analysis.mean_squared_displacement(from_table(table | dict(frame=frame**3)))
+
+
+@pytest.mark.parametrize("absence", [1, 12, 17])
+def test_one_that_may_have_gone_round_meanwhile_begins_again(absence):
+    t = np.arange(22.0)
+    r = np.stack([np.c_[t % 20, 0 * t + y] for y in (3, 9, 12)], axis=1)
+    r[2 : 2 + absence, 0] = np.nan
+    frames = from_arrays(r, np.outer(0.4 * t, np.ones(3)), ((0, 20), (0, 20)))
+    np.testing.assert_allclose(analysis.mean_squared_displacement(frames).values, t**2, atol=1e-9)
+    np.testing.assert_allclose(
+        analysis.mean_squared_rotation(frames).values, 0.16 * t**2, atol=1e-9
+    )
+    caged = analysis.mean_squared_displacement(frames, cage_relative=True)
+    np.testing.assert_allclose(caged.values, 0, atol=1e-9)
+
+
 def test_a_dump_may_lose_atoms(tmp_path):
     texts = [dumps.text(100 * k, rows=slice(k, None)) for k in range(3)]
     (tmp_path / "dump").write_bytes(b"".join(texts))
@@ -179,6 +207,13 @@ def test_tables_of_every_kind():
         assert analysis.as_frame(frames[0], types=["ball"]).position.tolist() == [[1, 4]]
         assert frames[1].angle == -np.pi / 4 and frames[1].velocity.tolist() == [[1, -1]]
     assert from_table(dict(x=[0, 1], y=[0, 2])).N == 2
+    masked = table.to_dict("list") | dict(id=np.ma.masked_equal([9, -1, 7, 7], -1))
+    assert from_table(masked, **how)[0].ids.tolist() == [7, 9, 10]
+    assert from_table(table.rename(columns={"t": " Frame"}).set_index([" Frame", "id"])).steps == [
+        2,
+        4,
+    ]
+    assert from_table(table.set_axis(range(7), axis=1), x=1, y=2, frame=0).steps == [2, 4]
 
 
 ROWS = dict(frame=[0, 0, 1, 1], x=[0.0, 1, 0, 1], y=[0.0, 1, 1, 0])
@@ -202,7 +237,7 @@ POINTS = np.arange(8.0).reshape(4, 2)
         (lambda: analysis.radial_distribution(pd.DataFrame(ROWS)), "from_table"),
         (lambda: analysis.mean_squared_displacement(from_table(ROWS)), "which particle is which"),
         (lambda: analysis.mean_squared_displacement(from_arrays([POINTS, POINTS[1:]])), "is which"),
-        (lambda: from_table(ROWS, x="X"), r"no column 'X'. Its columns are \['frame'"),
+        (lambda: from_table(ROWS, x="X0"), r"no column 'X0'. Its columns are \['frame'"),
         (lambda: from_table(ROWS | dict(id=[4, 5, 5, 5])), "Rows 2 and 3 hold one particle"),
         (lambda: from_table(ROWS | dict(frame=[0, 0, 0.1, 0.1])), "whole numbers"),
         (lambda: from_table(ROWS | dict(y=[1, 2])), "one value for each row"),

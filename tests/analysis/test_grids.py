@@ -113,8 +113,9 @@ def test_a_hole_holds_its_charge(how, sigma):
     assert np.isnan(field.values[18, 32]).all() and not field.void[~hole.T].any()
 
 
-def test_a_core_that_lies_on_a_node_is_a_defect():
-    x, y = np.meshgrid(np.arange(9) - 5, np.arange(7) - 3)
+@pytest.mark.parametrize("column", [1, 5, 7])
+def test_a_core_that_lies_on_a_node_is_a_defect(column):
+    x, y = np.meshgrid(np.arange(9) - column, np.arange(7) - 3)
     for field in ((-y, x), x + 1j * y):
         found = find_defects(from_grid(field, x=x, y=y))
         assert found.charges.tolist() == [1] and found.positions.tolist() == [[0, 0]]

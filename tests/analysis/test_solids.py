@@ -105,12 +105,13 @@ def test_hexatic_order_and_its_correlation_are_freuds():
     np.testing.assert_allclose(found.values[1:14], theirs.correlation.real[1:], atol=0.015)
 
 
-@pytest.mark.parametrize("kind", ["periodic", "vacancies", "strained", "free"])
+@pytest.mark.parametrize("kind", ["periodic", "vacancies", "strained", "free", "alone"])
 def test_translational_order_is_the_debye_waller_factor(kind):
     z, box = dict(
         periodic=(SITES, BOX),
         vacancies=(np.random.default_rng(2).permutation(SITES)[100:], BOX),
         strained=(1.04 * SITES.real + 1j * SITES.imag, Box(1.04 * BOX.Lx, BOX.Ly)),
+        alone=(DISC * np.exp(0.37j) + 5000, Box(1e4, 1e4)),
         free=(DISC * np.exp(0.37j) + 200, None),
     )[kind]
     frames = [shaken(z, 0.08, seed, box) for seed in range(4)]

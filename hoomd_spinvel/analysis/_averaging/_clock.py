@@ -9,6 +9,8 @@ from scipy import fft
 
 from ..._base.errors import Error, tell
 
+_MOST_SLOTS = 100  # for each frame
+
 
 def replaced_frames(steps: Sequence[int]) -> NDArray:
     """Return the frames that a run has repeated, since it was continued from an earlier step."""
@@ -28,11 +30,16 @@ class Clock:
     """The steps of a run's frames, and which pairs of them are compared.
 
     Frames on an even grid, even with gaps, all serve as time origins. Of frames that are far from
-    even, as on a logarithmic schedule, only the first does. That can also be asked for.
+    even, as on a logarithmic schedule, only the first does. That can also be asked for. Where
+    particles come and go (`has_gaps`), the first frame cannot stand for all, so any grid will do.
     """
 
     def __init__(
-        self, steps: list[int], times: list[float | None], from_start: bool = False
+        self,
+        steps: list[int],
+        times: list[float | None],
+        from_start: bool = False,
+        has_gaps: bool = False,
     ) -> None:
         self.frames = np.delete(np.arange(len(steps)), replaced_frames(steps))
         if len(self.frames) < 2:
@@ -46,8 +53,14 @@ class Clock:
         if len(gaps) > 2 and np.ptp(gaps[:-1]) == 0 and gaps[-1] < gaps[0] and not from_start:
             tell("The last frame is left out, since it is off the others' schedule.")
             self.frames, since = self.frames[:-1], since[:-1]
-        self.is_even = _is_even(since) and not from_start
         period = np.gcd.reduce(since)
+        fits_a_grid = since[-1] // period < _MOST_SLOTS * len(since)
+        self.is_even = (_is_even(since) or (has_gaps and fits_a_grid)) and not from_start
+        if has_gaps and not (self.is_even or from_start):
+            tell(
+                "The frames are so uneven that only the first is a time origin. Particles that "
+                "come later are left out."
+            )
         self.slots = since // period if self.is_even else np.arange(len(since))
         self.lags = np.arange(self.slots[-1] + 1) * period if self.is_even else since
 

@@ -78,6 +78,10 @@ class OverOrigins(Accumulator[Result]):
         """Return (items, components) for the next frame."""
         raise NotImplementedError
 
+    def names(self, frame: Frame) -> NDArray:
+        """Return what tells the items of the last signal apart, if each is a particle's."""
+        return frame.ids
+
     def sums(self, clock: Clock) -> Lagged:
         """Return those of the run, by `of_each` or from `whole`."""
         raise NotImplementedError
@@ -88,14 +92,16 @@ class OverOrigins(Accumulator[Result]):
             self._signals.append(self.signal(frame, measured))
         else:
             check_same_particles(self._last or frame, frame)
-            self._of_particles.append(frame.ids, self.signal(frame, measured))
+            signal = self.signal(frame, measured)
+            self._of_particles.append(self.names(frame), signal)
         self._steps.append(frame.step)
         self._times.append(frame.time)
         self._last = frame
 
     def end_run(self) -> None:
         """Finish a run."""
-        self.runs.append(self.sums(Clock(self._steps, self._times, self._from_start)))
+        clock = Clock(self._steps, self._times, self._from_start, self._of_particles.has_gaps)
+        self.runs.append(self.sums(clock))
         self._begin_run()
 
     def of_each(self, clock: Clock, function: Callable[[NDArray, NDArray], NDArray]) -> Lagged:

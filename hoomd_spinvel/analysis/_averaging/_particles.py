@@ -21,10 +21,10 @@ class ParticleSignals:
 
     def __init__(self) -> None:
         self._first, self._late = Signals(), list[tuple[NDArray, NDArray]]()
-        self._has_gaps = False
+        self.has_gaps = False
 
     def append(self, ids: NDArray, values: NDArray) -> None:
-        """Add (particles, components) of the next frame, in the order of the ids."""
+        """Add (particles, components) of the next frame. The ids of the first must rise."""
         if not self._late:
             self._ids = ids
         if np.array_equal(ids, self._ids):
@@ -36,7 +36,7 @@ class ParticleSignals:
         spread[np.searchsorted(self._ids, ids[is_first])] = values[is_first]
         self._first.append(spread)
         self._late.append((ids[~is_first], values[~is_first]))
-        self._has_gaps = True
+        self.has_gaps = True
 
     def blocks(self, clock: Clock, parts: int) -> Iterator[Block]:
         """Yield the number of a part, the signals of some of its particles, and where they exist.
@@ -47,7 +47,7 @@ class ParticleSignals:
         bounds = np.linspace(0, len(self._ids), parts + 1).astype(int).tolist()
         for part in range(parts):
             for x in self._first.blocks(bounds[part], bounds[part + 1]):
-                if self._has_gaps:
+                if self.has_gaps:
                     yield (
                         part,
                         clock.spread(np.nan_to_num(x)),
@@ -55,7 +55,7 @@ class ParticleSignals:
                     )
                 else:
                     yield part, clock.spread(x), clock.present[None, None]
-        if self._has_gaps and clock.is_even:  # otherwise the first frame is the only origin
+        if self.has_gaps and clock.is_even:  # otherwise the first frame is the only origin
             yield from self._of_latecomers(clock, parts)
 
     def _of_latecomers(self, clock: Clock, parts: int) -> Iterator[Block]:

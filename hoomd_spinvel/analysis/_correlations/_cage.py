@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._averaging import PARTS, Accumulator, Clock, Lagged, TimeCurve
-from .._frames import Frame, Paths, displacement
+from .._frames import Frame, Paths
 from .._geometry import Mesh
 
 _MOST_ORIGINS = 16  # that are followed at any time
@@ -19,13 +19,14 @@ class _Origin:
 
     place: int
     ids: NDArray
+    names: NDArray
     paths: NDArray
     neighbors: Any
     totals: list[NDArray] = field(default_factory=list)
 
-    def compare(self, ids: NDArray, paths: NDArray) -> None:
+    def compare(self, ids: NDArray, names: NDArray, paths: NDArray) -> None:
         rows = np.searchsorted(ids, self.ids).clip(max=len(ids) - 1)
-        is_here = ids[rows] == self.ids
+        is_here = names[rows] == self.names
         moved = (paths[rows] - self.paths) * is_here[:, None]
         others = self.neighbors @ is_here.astype(float)
         relative = moved - self.neighbors @ moved / np.maximum(others, 1)[:, None]
@@ -58,17 +59,17 @@ class CageRelative(Accumulator[TimeCurve]):
             self._stride *= 2
         if place % self._stride == 0 and not (place and self._from_start):
             neighbors = Mesh(frame.box, frame.position, frame.spacing).neighbors()
-            self._followed.append(_Origin(place, frame.ids, paths, neighbors))
+            self._followed.append(_Origin(place, frame.ids, self._paths.names, paths, neighbors))
             self._totals[place] = self._followed[-1].totals
         self._followed = [origin for origin in self._followed if origin.place % self._stride == 0]
         for origin in self._followed:
-            origin.compare(frame.ids, paths)
+            origin.compare(frame.ids, self._paths.names, paths)
         self._steps.append(frame.step)
         self._times.append(frame.time)
 
     def end_run(self) -> None:
         """Sort the sums by their lags."""
-        clock = Clock(self._steps, self._times, self._from_start)
+        clock = Clock(self._steps, self._times, self._from_start, self._paths.has_gaps)
         totals = np.zeros((len(clock.lags), 2, PARTS))
         slot_of = dict(zip(clock.frames.tolist(), clock.slots.tolist(), strict=True))
         for origin, since in self._totals.items():
@@ -84,6 +85,6 @@ class CageRelative(Accumulator[TimeCurve]):
         return Lagged.of_runs(self._runs).curve("cage_relative_mean_squared_displacement")
 
     def _begin_run(self) -> None:
-        self._paths, self._stride = Paths(displacement), 1
+        self._paths, self._stride = Paths(), 1
         self._followed, self._totals = [], {}
         self._steps, self._times = [], []

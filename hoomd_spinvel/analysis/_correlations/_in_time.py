@@ -22,11 +22,11 @@ from .._frames import (
     Frame,
     Paths,
     ReadOptions,
+    Turns,
     angular_velocities,
     center_of_mass_velocity,
     directions,
     displacement,
-    rotation,
     velocities,
 )
 from ._cage import CageRelative
@@ -130,15 +130,18 @@ class _Squares(OverOrigins[TimeCurve]):
     name: str
     remove_drift = False
 
-    def change(self, last: Frame, frame: Frame) -> NDArray:
-        """Return (N, components)."""
+    def new_paths(self) -> Paths:
+        """Return those of a run."""
         raise NotImplementedError
 
     def signal(self, frame: Frame, measured: None) -> NDArray:
         if self.is_first:
-            self._paths = Paths(self.change)
+            self._paths = self.new_paths()
         paths = self._paths.advance(frame)
         return paths - self._paths.drift if self.remove_drift else paths
+
+    def names(self, frame: Frame) -> NDArray:
+        return self._paths.names
 
     def sums(self, clock: Clock) -> Lagged:
         return self.of_each(clock, clock.squared_differences)
@@ -155,7 +158,10 @@ class _Displacement(_Squares):
         self.remove_drift = remove_drift
         self._last_jump = (np.inf, 0)  # the longest of the previous interval, and its steps
 
-    def change(self, last: Frame, frame: Frame) -> NDArray:
+    def new_paths(self) -> Paths:
+        return Paths(self._change)
+
+    def _change(self, last: Frame, frame: Frame) -> NDArray:
         moved = self.once(displacement, last, frame)
         jump, steps = np.abs(moved).max(), frame.step - last.step
         usual, usual_steps = self._last_jump
@@ -175,8 +181,8 @@ class _Rotation(_Squares):
         super().__init__(from_start)
         self._symmetry = symmetry
 
-    def change(self, last: Frame, frame: Frame) -> NDArray:
-        return rotation(last, frame, self._symmetry)[:, None]
+    def new_paths(self) -> Paths:
+        return Turns(self._symmetry)
 
 
 class _Products(OverOrigins[TimeCurve]):

@@ -6,7 +6,7 @@ from scipy import fft
 
 from ..._base.checks import Number
 from .._frames import Frame
-from .._geometry import Box, Grid, plain
+from .._geometry import Box, Grid, in_one_piece, plain
 
 _MOST_BINS = 10_000
 
@@ -20,7 +20,7 @@ class PairSums:
 
     def __init__(self, frame: Frame, width: float | None) -> None:
         box, self._N = plain(frame.box), frame.N
-        fractions = _in_one_piece(box, frame.position)
+        fractions = in_one_piece(box, frame.position)
         # Along an edge with walls, or a mostly empty one, twice the particles' extent will do.
         extent = 2 * np.ptp(fractions, axis=0) + 4 * (width or frame.spacing) / box.widths
         across, up = np.where(box.periodic, np.minimum(extent, 1), extent)
@@ -65,15 +65,3 @@ def checked_bin_width(frame: Frame, bin_width: float | None) -> float | None:
     if bin_width is None:
         return None
     return Number("bin_width", above=0, high=plain(frame.box).reach)(bin_width)
-
-
-def _in_one_piece(box: Box, points: NDArray) -> NDArray:
-    """Return the fractions, with a small system joined across each periodic boundary."""
-    fractions = box.fractions(box.wrap(points))
-    for k in np.flatnonzero(box.periodic):
-        x = np.sort(fractions[:, k])
-        after_widest_gap = x[(np.diff(x, append=x[0] + 1).argmax() + 1) % len(x)]
-        joined = (fractions[:, k] - after_widest_gap) % 1
-        if joined.max() < 0.4:
-            fractions[:, k] = joined
-    return fractions

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from ..._base.checks import Choice, Count
 from ..._base.errors import Error
 from .._averaging import Curve, Mean, accumulate, accumulated, of_trajectory
-from .._frames import Frame, Paths, ReadOptions, directions, displacement, velocities
+from .._frames import Frame, Paths, ReadOptions, directions, velocities
 from .._phases import droplet_frame
 from ._of_one_frame import Correlation
 from ._pair_sums import PairSums, checked_bin_width
@@ -156,8 +156,8 @@ class _OfDisplacements(_Spatial):
 
     def __init__(self, quantity: _Quantity, bin_width: float | None, lag: int) -> None:
         super().__init__(quantity, bin_width)
-        self._recent: deque[tuple[Frame, Any]] = deque(maxlen=lag + 1)
-        self._paths = Paths(displacement)
+        self._recent: deque[tuple[Frame, NDArray, NDArray]] = deque(maxlen=lag + 1)
+        self._paths = Paths()
         self._span: int | None = None
 
     def measure(self, frame: Frame) -> None:
@@ -165,16 +165,16 @@ class _OfDisplacements(_Spatial):
 
     def add(self, frame: Frame, measured: None) -> None:
         path = self._paths.advance(frame)
-        self._recent.append((frame, path))
+        self._recent.append((frame, self._paths.names, path))
         if len(self._recent) == self._recent.maxlen:
-            start, path_to_start = self._recent[0]
+            start, names, path_to_start = self._recent[0]
             if self._span not in (None, frame.step - start.step):
                 raise Error(
                     f"The steps between frames change at frame {frame.index}. Select evenly spaced "
                     "frames."
                 )
             self._span = frame.step - start.step
-            stays, has_stayed = np.isin(start.ids, frame.ids), np.isin(frame.ids, start.ids)
+            stays, has_stayed = np.isin(names, self._paths.names), np.isin(self._paths.names, names)
             if stays.any():
                 moved = path[has_stayed] - path_to_start[stays]
                 self.blocks.add(*self._sums(start if stays.all() else start.select(stays), moved))
@@ -182,7 +182,7 @@ class _OfDisplacements(_Spatial):
     def end_run(self) -> None:
         super().end_run()
         self._recent.clear()
-        self._paths = Paths(displacement)
+        self._paths = Paths()
 
 
 def _without_rigid_motion(r: NDArray, moved: NDArray, mass: NDArray) -> NDArray:

@@ -1,7 +1,7 @@
 """The winding round each cell of a user's grid.
 
 A cell has the indices of its lower left node. The last ones lead back to the first row and column.
-They are a void unless the grid is periodic there, and so is each cell with a missing corner.
+A cell with a missing corner is part of a void, and beyond a wall lies a line of missing nodes.
 """
 
 import numpy as np
@@ -30,22 +30,19 @@ def between_nodes(frame: Frame, symmetry: int, sigma: float | None) -> Found:
         (u, v), is_missing = smoothed_nodes(frame, sigma, vectors, nodes.x.places, nodes.y.places)
         values, theta = u + 1j * v, np.arctan2(v, u)
 
-    void = _void_cells(is_missing, frame.box.periodic)
     row, column, charges = _windings(theta)
-    is_hidden = void[row, column]
-    cells, cores = (row[is_hidden], column[is_hidden]), (row[~is_hidden], column[~is_hidden])
-    holes, enclosed, sizes = _voids(void, is_missing, cells, charges[is_hidden])
-
-    # A core that lies on a node has no direction there. That one node is no void.
-    is_core = (sizes == 4) & (enclosed != 0) & is_missing.any()
-    holes[sizes == 4] = _missing_corner(is_missing, holes[sizes == 4])
-    places = np.vstack([_zeros(nodes, values, *cores), holes[is_core]])
+    void, holes, is_single = _voids(is_missing, frame.box.periodic, row, column)
+    is_seen = void < 0
+    enclosed = np.bincount(void[~is_seen], charges[~is_seen], len(holes))
+    is_core = is_single & (enclosed != 0)  # which lies on a node, and has no direction there
+    places = np.vstack([_zeros(nodes, values, row[is_seen], column[is_seen]), holes[is_core]])
+    missing_area = np.diff(nodes.y.bounds) @ np.einsum("ik,k", is_missing, np.diff(nodes.x.bounds))
     return Found(
         into(frame.box, _points(nodes, places)),
-        np.append(charges[~is_hidden], enclosed[is_core]),
-        into(frame.box, _points(nodes, holes[~is_core])),
+        np.append(charges[is_seen], enclosed[is_core]),
+        _points(nodes, holes[~is_core]),
         enclosed[~is_core],
-        nodes.areas()[is_missing].sum() / frame.box.area if is_missing.any() else 0.0,
+        missing_area / frame.box.area,
         0.0,
     )
 
@@ -64,37 +61,26 @@ def _windings(theta: NDArray) -> tuple[NDArray, ...]:
     return tuple(map(np.concatenate, zip(*found, strict=True)))
 
 
-def _void_cells(is_missing: NDArray, periodic: tuple[bool, bool]) -> NDArray:
-    void = is_missing | np.roll(is_missing, -1, axis=0)
-    void |= np.roll(void, -1, axis=1)
-    void[:, -1] |= not periodic[0]
-    void[-1] |= not periodic[1]
-    return void
-
-
 def _voids(
-    void: NDArray, is_missing: NDArray, cells: tuple[NDArray, NDArray], charges: NDArray
+    is_missing: NDArray, periodic: tuple[bool, bool], row: NDArray, column: NDArray
 ) -> tuple[NDArray, NDArray, NDArray]:
-    """Return the deepest cell (n, 2) of each void, its winding, and its number of cells."""
-    if not is_missing.any():  # there is the outside at most, whose deepest cell is in the corner
-        n = int(void[-1, -1])
-        corner = np.subtract(void.shape, 0.501)
-        return np.tile(corner, (n, 1)), np.full(n, charges.sum()), np.zeros(n)
-    labels, n = labelled(void)
-    (inside,) = np.nonzero(void.ravel())
-    own = labels.take(inside)
-    depth = ndimage.distance_transform_cdt(void, "taxicab").take(inside).astype(np.int64)
+    """Return the void of some cells or -1, each void's deepest node, and which are one node."""
+    walls = np.logical_not(periodic[::-1])
+    rim = np.subtract(is_missing.shape, 0.5)
+    if not is_missing.any():  # there is the outside at most
+        is_outside = ((np.column_stack([row, column]) + 1 == is_missing.shape) & walls).any(axis=1)
+        n = int(walls.any())
+        return is_outside - 1, np.tile(rim, (n, 1)), np.zeros(n, dtype=bool)
+
+    is_missing = np.pad(is_missing, [(0, int(wall)) for wall in walls], constant_values=True)
+    (ny, nx), (labels, n) = is_missing.shape, labelled(is_missing, by_corners=True)
+    void = np.max([labels[(row + a) % ny, (column + b) % nx] for a, b in _CORNERS], axis=0)
+    (inside,), own = np.nonzero(is_missing.ravel()), labels[is_missing]
+    depth = ndimage.distance_transform_cdt(is_missing, "taxicab").take(inside).astype(np.int64)
     best = np.zeros(n, dtype=np.int64)
-    np.maximum.at(best, own, (depth + 1) * void.size + inside)
-    deepest = np.column_stack(np.divmod(best % void.size, void.shape[1])) + 0.499
-    return deepest, np.bincount(labels[cells], charges, n), np.bincount(own, minlength=n)
-
-
-def _missing_corner(is_missing: NDArray, places: NDArray) -> NDArray:
-    """Return the missing corner of the cells that some places (n, 2) lie in."""
-    corners = (places.astype(int)[:, None] + _CORNERS) % is_missing.shape
-    chosen = is_missing[corners[..., 0], corners[..., 1]].argmax(axis=1)
-    return corners[np.arange(len(places)), chosen]
+    np.maximum.at(best, own, depth * is_missing.size + inside)
+    deepest = np.column_stack(np.divmod(best % is_missing.size, nx))
+    return void, np.minimum(deepest, rim), np.bincount(own) == 1
 
 
 def _zeros(nodes: Nodes, values: NDArray, row: NDArray, column: NDArray) -> NDArray:

@@ -1,13 +1,14 @@
 """The frame, and every way to get one."""
 
 from ._convert import as_frame
-from ._following import Paths, by_id, check_same_particles, displacement, in_both, rotation
+from ._following import by_id, check_same_particles, displacement, in_both
 from ._frame import Frame
 from ._from_arrays import from_arrays
 from ._from_grid import from_grid
 from ._from_neighbors import hexatic
 from ._from_table import from_table
 from ._options import ReadOptions
+from ._paths import Paths, Turns
 from ._quantities import (
     all_particles,
     angular_velocities,
@@ -31,6 +32,7 @@ __all__ = [
     "ReadOptions",
     "Run",
     "Trajectory",
+    "Turns",
     "all_particles",
     "angular_velocities",
     "as_frame",
@@ -51,7 +53,6 @@ __all__ = [
     "one_run",
     "phases",
     "read",
-    "rotation",
     "runs_of",
     "symmetry_of",
     "velocities",

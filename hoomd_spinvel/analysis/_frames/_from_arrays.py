@@ -127,7 +127,7 @@ class Maker:
             mass=rows.get("mass", np.ones(N)),
             inertia=np.ones(N),
             typeid=np.searchsorted(self.types, rows.get("type", np.repeat(self.types[0], N))),
-            types=tuple(f"{name:g}" if np.isreal(name) else name for name in self.types.tolist()),
+            types=tuple(str(name).removesuffix(".0") for name in self.types.tolist()),
             step=step,
             index=index,
             dt=self.dt,
@@ -190,12 +190,16 @@ def _present(arrays: Mapping[str, Any]) -> dict[str, NDArray]:
 
 
 def _as_types(values: Any) -> NDArray:
+    if np.ma.is_masked(values):
+        raise Error("Some types are masked. Give those particles a type, or mask their positions.")
     values = np.asarray(values)
     return values.astype(str) if values.dtype.kind in "OST" else values
 
 
 def _flat(name: str, values: NDArray) -> NDArray:
     """Drop a third component that is the same for all."""
+    if values.size == 0:
+        return np.zeros((0, 2))
     if values.shape[1:] != (3,):
         return values
     if (values[:, 2] != values[:1, 2]).any():
@@ -214,7 +218,7 @@ def _with_symmetry(frame: Frame, symmetry: int) -> Frame:
 
 def _as_box(box: Any, periodic: tuple[bool, bool] | None) -> Box:
     if isinstance(box, Box):
-        return replace(box, periodic=periodic or box.periodic)
+        return replace(box, periodic=periodic or box.periodic, _stays=True)
     if hasattr(box, "Lx"):  # freud's, or HOOMD's
         return Box(box.Lx, box.Ly, box.xy, periodic or tuple(box.periodic[:2]))
     bounds = numbers("box", box)
@@ -243,4 +247,4 @@ def _holding(positions: Iterable[Any]) -> Box:
 
 def _between(low: NDArray, high: NDArray, periodic: tuple[bool, bool]) -> Box:
     Lx, Ly = high - low
-    return Box(Lx, Ly, 0.0, periodic, tuple((low + high) / 2 / (high - low)))
+    return Box(Lx, Ly, 0.0, periodic, tuple((low + high) / 2 / (high - low)), _stays=True)

@@ -101,6 +101,8 @@ class _Given:
                 raise Error(
                     f"The parts of {name} have the shapes {shape} and {shape_of(values[1])}."
                 )
+        elif name in ("mask", "density"):
+            pass
         elif len(shape) > 3 and shape[-2:] in ((2, 2), (3, 3)):
             behind = 2
         elif len(shape) > 2 and shape[-1] in (2, 3):

@@ -65,14 +65,14 @@ def from_table(
         array([0., 1., 4., 9.])
     """
     columns = _Columns(table)
-    named = dict(position=(x, y), angle=angle or columns.first_of("angle"), velocity=velocity)
+    angle, frame = columns.chosen(angle, "angle"), columns.chosen(frame, "frame")
+    named = dict(position=(x, y), angle=angle, velocity=velocity)
     named |= dict(angular_velocity=angular_velocity, mass=mass)
     arrays = {key: columns.numbers(names) for key, names in named.items() if names is not None}
     if type is not None:
         arrays["type"] = columns[type]
-    if (id := id or columns.first_of("particle", "id")) is not None:
+    if (id := columns.chosen(id, "particle", "id")) is not None:
         arrays["ids"] = _ids(columns[id])
-    frame = frame or columns.first_of("frame")
     steps = np.zeros(columns.rows) if frame is None else columns.numbers(frame)
     maker = Maker(periodic, symmetry, degrees, unwrapped, dt, type_names(arrays.get("type")))
     rows = _Rows(maker, arrays, steps, box)
@@ -83,6 +83,8 @@ class _Columns:
     """The columns of any kind of table, by name."""
 
     def __init__(self, table: Any) -> None:
+        if hasattr(table, "reset_index") and not set(table.index.names) <= {None, *table.keys()}:
+            table = table.reset_index(allow_duplicates=True)
         if isinstance(table, np.ndarray) and table.dtype.names:
             self._names = list(table.dtype.names)
         elif hasattr(table, "columns") or hasattr(table, "keys"):
@@ -95,9 +97,9 @@ class _Columns:
         self._table, self.rows = table, 0
 
     def __getitem__(self, name: Any) -> NDArray:
-        if name not in self._names:
+        if len(alike := self._like(name)) != 1:
             raise Error(f"The table has no column {name!r}. Its columns are {self._names[:40]}.")
-        values = np.asanyarray(self._table[name])
+        values = np.asanyarray(self._table[alike[0]])
         self.rows = self.rows or values.size
         if values.shape != (self.rows,) or self.rows == 0:
             raise Error(
@@ -106,8 +108,16 @@ class _Columns:
             )
         return values
 
-    def first_of(self, *names: str) -> str | None:
-        return next((name for name in names if name in self._names), None)
+    def chosen(self, given: Any, *defaults: str) -> Any:
+        """Return the user's choice, or else a column with one of the usual names, or None."""
+        usual = (own for name in defaults for own in self._like(name))
+        return next(usual, None) if given is None else given
+
+    def _like(self, name: Any) -> list[Any]:
+        """Return the columns of a name, whatever their case or the spaces round them."""
+        if name in self._names:
+            return [name]
+        return [own for own in self._names if _plain(own) == _plain(name)]
 
     def numbers(self, names: Any) -> NDArray:
         if isinstance(names, list | tuple):
@@ -151,15 +161,21 @@ class _Rows:
         return self._maker.frame(own, self._boxes[index], index, self.steps[index], self._ids_are)
 
 
+def _plain(name: Any) -> str:
+    return str(name).strip().casefold()
+
+
 def _ids(names: NDArray) -> NDArray:
     """Return whole numbers. A row without a name is a particle of its own."""
-    if names.dtype.kind in "iu":
-        return names.astype(np.int64)
-    text = names.astype(str)
-    is_nameless = np.isin(text, ("nan", "None", "<NA>", ""))
-    if names.dtype.kind == "f" and not (names[~is_nameless] % 1).any():
+    is_nameless, names = np.ma.getmaskarray(names), np.ma.getdata(names)
+    if names.dtype.kind == "f":
+        is_nameless = is_nameless | np.isnan(names)
+    elif names.dtype.kind not in "iu":
+        names = names.astype(str)
+        is_nameless = is_nameless | np.isin(names, ("nan", "None", "<NA>", ""))
+    if names.dtype.kind in "iuf" and not (names[~is_nameless] % 1).any():
         ids = np.where(is_nameless, 0, names).astype(np.int64)
     else:
-        ids = np.unique(text, return_inverse=True)[1]
+        ids = np.unique(names, return_inverse=True)[1]
     ids[is_nameless] = ids.max() + 1 + np.arange(is_nameless.sum())
     return ids

@@ -11,6 +11,8 @@ from ..._base.errors import Error
 def numbers(name: str, values: Any) -> NDArray:
     """Return a copy in double precision, real or complex, with NaN where it is masked."""
     try:
+        if isinstance(values, list | tuple):  # whose items may be masked
+            values = np.ma.array(values)
         kind = complex if np.iscomplexobj(values) else float
         if np.asarray(values).dtype.kind in "mM":
             raise ValueError("they are dates or durations")

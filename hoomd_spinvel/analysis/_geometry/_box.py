@@ -30,6 +30,8 @@ class Box:
     _stored_center: tuple[float, float] | None = field(default=None, compare=False, repr=False)
     # If that is not stated: along which edges the positions were found to run from 0 to L.
     _from_zero: tuple[bool, bool] = field(default=(False, False), compare=False, repr=False)
+    # Whether it keeps its place when an edge becomes periodic, as that of a user's arrays does.
+    _stays: bool = field(default=False, compare=False, repr=False)
 
     def __post_init__(self) -> None:
         checked = dict(

@@ -111,10 +111,22 @@ def around(box: Box, points: NDArray) -> Box:
 
 def with_walls(box: Box, periodic: tuple[bool, bool]) -> Box:
     """Return the box with other edges periodic. Walls stand where the simulation had its sides."""
-    if box._stored_center is None and not any(box._from_zero):  # it lies where it was put
+    if box._stays:
         return replace(box, periodic=periodic)
     stored = as_stored(box)
     was_wall = np.logical_not(box.periodic)
     offset = np.where(periodic, np.where(was_wall, 0.0, box.offset), stored.offset)
     center = tuple(stored.points(stored.offset))
     return Box(box.Lx, box.Ly, box.xy, periodic, tuple(offset), center)
+
+
+def in_one_piece(box: Box, points: NDArray) -> NDArray:
+    """Return the fractions, with a small system joined across each periodic boundary."""
+    fractions = box.fractions(box.wrap(points))
+    for k in np.flatnonzero(box.periodic):
+        x = np.sort(fractions[:, k])
+        after_widest_gap = x[(np.diff(x, append=x[0] + 1).argmax() + 1) % len(x)]
+        joined = (fractions[:, k] - after_widest_gap) % 1
+        if joined.max() < 0.4:
+            fractions[:, k] = joined
+    return fractions

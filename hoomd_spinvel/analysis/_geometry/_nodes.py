@@ -10,7 +10,7 @@ from scipy.sparse import csr_array
 from ._box import Box
 from ._cells import into
 
-_REACH = 4.0  # of a Gaussian, in sigma
+_REACH = 4.5  # of a Gaussian, in sigma
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,19 +48,21 @@ class Line:
         n, widths = len(self), np.diff(self.bounds)
         if periodic:  # a wider Gaussian, summed over its images, is just as flat
             sigma = min(sigma, self.length)
-        reach = _REACH * sigma + widths.max()
-        turns = int(reach // self.length) + 1 if periodic else 0
+        gap = np.abs(self.places[self.nearest(targets)] - targets)
+        reach = _REACH * sigma + 1.001 * gap
+        turns = int(reach.max() // self.length) + 1 if periodic else 0
         x = (self.places + self.length * np.arange(-turns, turns + 1)[:, None]).ravel()
-        first, end = np.searchsorted(x, [targets - reach, targets + reach])
-        index = first[:, None] + np.arange((end - first).max())
-        squares = (x.take(index, mode="clip") - targets[:, None]) ** 2
-        squares[index >= end[:, None]] = np.inf
-        squares -= squares.min(axis=1, keepdims=True)  # so that a tiny sigma does not underflow
-        weights = np.exp(-squares / (2 * sigma**2)) * widths[index % n]
-        weights /= weights.sum(axis=1, keepdims=True)
-        rows = np.repeat(np.arange(len(targets)), index.shape[1])
-        matrix = csr_array((weights.ravel(), (rows, index.ravel() % n)), shape=(len(targets), n))
-        return matrix.toarray() if index.shape[1] > n / 20 else matrix
+        first, end = (
+            np.searchsorted(x, targets - reach),
+            np.searchsorted(x, targets + reach, "right"),
+        )
+        rows = np.repeat(np.arange(len(targets)), end - first)
+        index = np.arange(len(rows)) + (end - np.cumsum(end - first))[rows]
+        squares = (x[index] - targets[rows]) ** 2 - gap[rows] ** 2  # lest a tiny sigma underflow
+        weights = np.exp(-squares.clip(0) / (2 * sigma**2)) * widths[index % n]
+        weights /= np.bincount(rows, weights)[rows]
+        matrix = csr_array((weights, (rows, index % n)), shape=(len(targets), n))
+        return matrix.toarray() if len(rows) > n * len(targets) / 20 else matrix
 
 
 @dataclass(frozen=True, eq=False)

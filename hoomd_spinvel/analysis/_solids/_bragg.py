@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 from scipy import fft, optimize
 
 from .._frames import Frame
-from .._geometry import Box, Grid, Mesh, as_points, plain, wave_vectors
+from .._geometry import Box, Grid, Mesh, as_points, in_one_piece, plain, wave_vectors
 
 _CANDIDATES = 4  # of a coarse search, which are then compared exactly
 
@@ -22,15 +22,16 @@ def bragg_peaks(frame: Frame) -> NDArray:
     length = 4 * np.pi / np.sqrt(3) / np.median(np.abs(bonds))
     guesses = as_points(length * np.exp(1j * (turn + np.pi / 6 + np.pi / 3 * np.arange(3))))
     box = plain(frame.box)
-    return np.array([_peak_near(guess, box, box.wrap(frame.position)) for guess in guesses])
+    fractions = in_one_piece(box, frame.position)
+    return np.array([_peak_near(guess, box, fractions) for guess in guesses])
 
 
-def _peak_near(guess: NDArray, box: Box, points: NDArray) -> NDArray:
+def _peak_near(guess: NDArray, box: Box, fractions: NDArray) -> NDArray:
     """Along a periodic edge the waves are whole, and between walls they are free."""
-    is_free, reach = np.logical_not(box.periodic), 0.2 * np.hypot(*guess)
+    is_free = np.logical_not(box.periodic) | (np.ptp(fractions, axis=0) < 0.1)  # or nearly so
+    reach = 0.2 * np.hypot(*guess)
     start = np.rint(box.edges @ guess / (2 * np.pi))
-    fractions = box.fractions(points)
-    fractions -= fractions.mean(axis=0) * is_free
+    fractions = fractions - fractions.mean(axis=0) * is_free
     # Relative to the guess, the peak is a long wave, which a coarse grid can find.
     stretch = np.where(is_free, 3 * np.ptp(fractions, axis=0) + 1 / reach / box.widths, 1.0)
     wider = Box(stretch[0] * box.Lx, stretch[1] * box.Ly, box.xy)
@@ -52,4 +53,4 @@ def _peak_near(guess: NDArray, box: Box, points: NDArray) -> NDArray:
         steps = np.diag(1 / stretch)[is_free]
         found = optimize.minimize(lambda x: -order(best + x @ steps), np.zeros(len(steps)))
         best = best + found.x @ steps
-    return wave_vectors(box, best)
+    return wave_vectors(box, np.where(box.periodic, np.rint(best), best))

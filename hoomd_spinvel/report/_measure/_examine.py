@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ... import analysis
+from ..._base.errors import Error, tell
 from ...analysis import (
     Correlation,
     Defects,
@@ -123,8 +124,7 @@ class Examination(Following[None]):
         if self._drawn is None or frame.index in self._drawn:
             found.field = self._field(frame, coarse=True)
         if self._request.with_dislocations:
-            found.dislocations = analysis.find_dislocations(frame)
-            found.row.dislocations = len(found.dislocations)
+            _add_dislocations(found, frame)
         if self._request.brief:
             return found
 
@@ -174,6 +174,14 @@ def _add_order(row: Row, frame: Frame, defects: Defects) -> None:
     row.positive, row.negative = int(np.sum(charges > 0)), int(np.sum(charges < 0))
     row.total_charge = np.rint(symmetry * charges).sum() / symmetry
     row.voids, row.void_fraction = len(defects.void_charges), defects.void_fraction
+
+
+def _add_dislocations(found: Findings, frame: Frame) -> None:
+    try:
+        found.dislocations = analysis.find_dislocations(frame)
+        found.row.dislocations = len(found.dislocations)
+    except Error as error:
+        tell(f"The dislocations of some frames are left out. {error}")
 
 
 def _add_texture(found: Findings, frame: Frame, defects: Defects) -> None:

@@ -111,7 +111,7 @@ class Reel:
             order = [round(float(row.magnetization or 0), 5) for row in rows]
             series = {order_name(self._field.symmetry): order}
             series["defects"] = [row.defects or 0 for row in rows]
-        if rows[0].dislocations is not None:
+        if any(row.dislocations is not None for row in rows):
             series["dislocations"] = [row.dislocations or 0 for row in rows]
         page._add_text("", heading)._add_player(
             dict(
