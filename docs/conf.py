@@ -54,7 +54,7 @@ trajectory_path = "run/trajectory.gsd"
 _x, _y = 16 * np.indices((8, 6)).reshape(2, -1)
 np.savetxt("piv.txt", np.c_[_x, _y, 40 - _y, _x - 72, 0 * _x], header="x y u v flags")
 _rows = np.c_[_x + _y / 9, _x % 32, _y // 16, _x // 16]
-np.savetxt("tracks.csv", _rows, delimiter=",", header="X,Y,FRAME,TRACK_ID", comments="")
+np.savetxt("tracks.csv", _rows, delimiter=",", header="x_um,y_um,image,cell", comments="")
 """
 
 

@@ -115,6 +115,7 @@ from ._frames import (  # noqa: F401
     ReadOptions,
     center_of_mass_velocity,
     directions,
+    every_few_nodes,
     one_run,
     phases,
     symmetry_of,

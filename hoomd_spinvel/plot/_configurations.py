@@ -28,6 +28,8 @@ _NO_HEADS = dict(headwidth=1, headlength=0, headaxislength=0)
 def spins(frame: Any, ax: Axes | None = None, *, symmetry: int = 1, **style: Any) -> Axes:
     """Draw the spins as red arrows. Of more than 4000 particles, it draws a random 4000.
 
+    Of a grid, it draws at most 1000 nodes, which are evenly spread.
+
     With a symmetry, which may be the frame's own, they have no heads: 2 gives rods, and 6 stars.
     Further keywords go to `Axes.quiver`.
     """
@@ -149,7 +151,8 @@ def defects(result: Defects, ax: Axes | None = None, **style: Any) -> Axes:
 def dislocations(result: Dislocations, ax: Axes | None = None, **style: Any) -> Axes:
     """Draw each as a T, with its bar along the Burgers vector and its stem along the extra rows.
 
-    Disclinations are amber pentagons and teal stars. Keywords go to the `LineCollection`.
+    Positive disclinations are amber pentagons, and negative ones teal stars. Keywords go to the
+    `LineCollection`.
     """
     ax = _draw_box(expect(result, Dislocations, "find_dislocations").box, ax)
     r, size = result.positions, max(0.7, 0.015 * result.box.width / result.lattice_constant)
@@ -229,11 +232,14 @@ def _arrows(
     """Draw some vectors (k, N, 2) at each particle."""
     ax = _draw_box(frame.box, ax)
     shown = np.random.default_rng(0).permutation(frame.N)[:_MOST_ARROWS]
+    if frame._nodes is not None:
+        shown = analysis.every_few_nodes(frame, _MOST_ARROWS // 4)
     spacing = frame.spacing * np.sqrt(frame.N / len(shown))
     rms = np.sqrt(2 * np.mean(vectors**2)) or 1.0
     x, y = frame.position[shown].T
     in_the_box = dict(angles="xy", scale_units="xy", scale=1, units="xy", width=0.08 * spacing)
     for u, v in 0.8 * spacing / rms * vectors[:, shown].transpose(0, 2, 1):
         ax.quiver(x, y, u, v, **styled({**in_the_box, **ours}, theirs, Collection))
-    ax.scatter(x, y, min(6, 2000 / len(shown)), color=rcParams["text.color"], linewidths=0)
+    if frame._nodes is None:
+        ax.scatter(x, y, min(6, 2000 / len(shown)), color=rcParams["text.color"], linewidths=0)
     return ax

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.ticker import LogLocator
 from numpy.typing import NDArray
 
 from ..analysis import CurveLike, Spectrum
@@ -73,4 +74,5 @@ def label_curve(ax: Axes, variable: str, name: str) -> None:
     is_positive = any((np.asarray(line.get_ydata())[1:] > 0).any() for line in ax.lines)
     if name.endswith(("displacement", "rotation", "number_variance")) and is_positive:
         ax.set_xscale("log", nonpositive="mask")
+        ax.xaxis.set_minor_locator(LogLocator(subs=[3]))  # the labels of more would overlap
         ax.set_yscale("log", nonpositive="mask")

@@ -29,7 +29,7 @@ def surroundings(
     if is_vector and np.nansum(sizes) > 0:
         _arrows(result, sizes, ax)
     ax.plot(0, 0, "o", color="w", markeredgecolor=rcParams["text.color"])
-    title = f"round {result.count} defects of charge {result.charge:+.3g}"
+    title = f"round the charge {result.charge:+.3g}, seen {result.count} times"
     ax.set(xlabel=symbol("x"), ylabel=symbol("y"), aspect="equal", title=title)
     if colorbar:
         label = f"|{literal(result.of)}|" if is_vector else symbol(result.of)

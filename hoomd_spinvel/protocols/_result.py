@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from .. import _io
 from .._base.optional import data_frame
 from .._hoomd.extension import hoomd
-from ..analysis import Curve, DropletTrack, Estimate
+from ..analysis import Curve, DropletTrack, Estimate, Surroundings
 
 _NOT_SHOWN = ("parameters", "periodic")
 
@@ -65,4 +65,8 @@ def _brief(value: Any) -> str:
         return " ".join(np.array2string(value, precision=3, threshold=12).split())
     if isinstance(value, float):
         return f"{value:.6g}"
-    return str(value) if isinstance(value, int | Estimate | Curve | DropletTrack) else ""
+    return (
+        str(value)
+        if isinstance(value, int | Estimate | Curve | DropletTrack | Surroundings)
+        else ""
+    )

@@ -11,7 +11,7 @@ from typing import Any, Unpack
 from .. import analysis
 from .._base.errors import Error, tell
 from .._base.progress import progress_bar
-from ..analysis import Driver, Frame, Linking, ReadOptions, Search, Task, Trajectory
+from ..analysis import Driver, Frame, Frames, Linking, ReadOptions, Search, Task, Trajectory
 from ._measure import Digest, Dynamics, Examination, Request
 from ._render import (
     MOST_MOVIE_FRAMES,
@@ -62,6 +62,7 @@ def analyze(
         max_distance: As in `analysis.track_defects`.
         memory: As in `analysis.track_defects`.
         dislocations: Whether to find those of a solid, for the player and for dislocations.csv.
+            With `dynamics`, the other functions of a solid are added too.
         dynamics: Whether to add functions of time and of distance, to the page and as dynamics.csv.
         fields: Whether to write fields.npz, with the density and the magnetization of each frame.
         movie: Whether to write movie.gif, of at most 200 frames, and movie.mp4 if there is ffmpeg.
@@ -88,15 +89,15 @@ def analyze(
     with _noted_warnings() as notes, analysis.one_run(path, options) as (whole, to_apply):
         paths = whole.paths if isinstance(whole, Trajectory) else []
         _refuse_to_replace(paths, (out / name for name in names))
-        if not (indices := whole[frames]._indices):
+        if not (chosen := whole[frames]):
             raise Error(f"The chosen range has none of the {len(whole)} frames of {whole._name}.")
         angle = options.get("angle", "orientation")
         if symmetry == 1 and angle == "orientation" and isinstance(whole, Trajectory):
             _suggest_symmetry(whole)
-        report = _Report(request, indices, angle, dynamics, movie, is_of_file=bool(paths))
-        with closing(Driver(report.tasks, jobs).feed(whole[frames], to_apply)) as fed:
+        report = _Report(request, chosen, angle, dynamics, movie)
+        with closing(Driver(report.tasks, jobs).feed(chosen, to_apply)) as fed:
             first = next(fed)  # which refuses a bad file before the folder is made
-            bar: Any = dict(total=len(indices), unit="frame", disable=not progress)
+            bar: Any = dict(total=len(chosen), unit="frame", disable=not progress)
             with Outputs(out, names, report.in_movie) as outputs:
                 for frame in progress_bar(itertools.chain([first], fed), **bar):
                     report.add(frame, outputs)
@@ -114,19 +115,15 @@ class _Report:
     """Says what is to be measured, and hands the findings to the outputs and the page."""
 
     def __init__(
-        self,
-        request: Request,
-        indices: range,
-        angle: str | None,
-        dynamics: bool,
-        movie: bool,
-        is_of_file: bool,
+        self, request: Request, chosen: Frames, angle: str | None, dynamics: bool, movie: bool
     ) -> None:
+        is_of_file, indices = isinstance(chosen, Trajectory), chosen._indices
+        is_grid = not is_of_file and chosen[0]._nodes is not None
         self._request, self._indices = request, indices
         self._angle = "the data" if angle == "orientation" and not is_of_file else angle
         self.in_movie = in_movie = spread(indices, MOST_MOVIE_FRAMES) if movie else set()
         self._examination = Examination(request, lambda f: with_room(indices, f.N) | in_movie)
-        self._dynamics = Dynamics(request, len(indices)) if dynamics else None
+        self._dynamics = Dynamics(request, len(indices), is_grid) if dynamics else None
         self.tasks = [Task(self._examination)]
         if self._dynamics:
             self.tasks += self._dynamics.tasks.values()

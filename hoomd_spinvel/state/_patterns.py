@@ -176,6 +176,11 @@ def set_texture(
         array([[-3.,  1.],
                [ 4.,  2.]])
     """
+    if not isinstance(snapshot, hoomd.Snapshot):
+        raise TypeError(
+            f"Expected a hoomd.Snapshot, not {type(snapshot).__name__}. state.from_gsd makes one "
+            "of a file."
+        )
     K, eta, angle = check_K(K), check_eta(eta), Number("angle")(angle)
     if isinstance(name, str):
         texture = _TEXTURES[Choice("name", tuple(_TEXTURES))(name)]

@@ -57,6 +57,14 @@ def test_the_order_is_that_of_a_defect_along_x(charge, symmetry):
     assert np.abs(found.values @ (1, 1j) - expected)[np.abs(w) > 2].max() < 0.05
 
 
+def test_without_such_a_defect_there_is_no_mean():
+    with pytest.warns(UserWarning, match="No frame has a defect of the charge 1"):
+        found = around_defects(turned_at_random(-1, 1, 1))
+    assert (
+        found.count == 0 and np.isnan(found.values).all() and np.isnan(found.profile.values).all()
+    )
+
+
 def test_vortices_of_both_hands():
     fields = [sign * 1j * (Z - 0.1 - 0.1j) for sign in (1, -1)]
     frames = [analysis.from_grid((v.real, v.imag), x=AXIS, y=AXIS) for v in fields]
@@ -78,7 +86,6 @@ def test_the_density_of_a_gas_is_even_beside_a_wall():
     ("given", "words"),
     [
         (dict(charge=0.5), "need symmetry=2"),
-        (dict(charge=1), "No frame has a defect of the charge 1"),
         (dict(of="speed"), "velocity, density, order"),
         (dict(of=lambda frame: frame.angle[1:], charge=-1), "must return finite real numbers"),
     ],

@@ -164,6 +164,7 @@ def test_displacements_are_correlated_among_those_that_stay():
     np.testing.assert_allclose(found.values[np.isfinite(found.values)], 1)
 
 
+@pytest.mark.filterwarnings("ignore:.*cross over half")
 def test_frames_in_two_bursts_are_all_time_origins():
     frame, particle = (x.ravel()[1:] for x in np.meshgrid(np.r_[0:9, 80:89], [0, 1]))
     table = dict(frame=frame, id=particle, x=frame * (1 - particle), y=particle)
@@ -248,6 +249,16 @@ POINTS = np.arange(8.0).reshape(4, 2)
 def test_refusals(make, words):
     with pytest.raises((ValueError, TypeError), match=words):
         make()
+
+
+def test_what_may_be_a_mistake_is_named():
+    with pytest.warns(UserWarning, match="'z' is ignored"):
+        from_table(ROWS | dict(z=[0, 1, 2, 3]))
+    wrapped = (POINTS + np.arange(9)[:, None, None]) % 8
+    with pytest.warns(UserWarning, match="give the box if it is periodic"):
+        analysis.mean_squared_displacement(from_arrays(wrapped))
+    with pytest.raises(ValueError, match="which particle is which"):
+        analysis.mean_squared_displacement(from_table(ROWS | dict(id=[0, 1, 2, 3])))
 
 
 def test_a_report_of_a_memory_map(tmp_path):

@@ -67,6 +67,29 @@ def test_uneven_coordinates_that_fall(sigma):
         assert_planted(find_defects(frame, sigma), shift=-1000 + 50j)
 
 
+def test_the_labels_of_xarray_and_of_a_pivot_table_are_coordinates():
+    xarray = pytest.importorskip("xarray")
+    field = xarray.DataArray(planted(), dict(y=Y + 50, x=X - 9), name="theta")
+    pivot = field.to_dataframe().reset_index().pivot(index="y", columns="x", values="theta")
+    vectors = xarray.concat([np.cos(field), np.sin(field)], "part").transpose("x", "y", "part")
+    for own in (field, field.T, field[::-1], pivot, vectors):
+        assert_planted(find_defects(from_grid(own)), shift=50j - 9)
+    stack = from_grid(field.expand_dims(t=4, axis=2), mask=field.T > 99)
+    assert len(stack) == 4
+    assert_planted(find_defects(stack[3]), shift=50j - 9)
+    with pytest.raises(ValueError, match='index="y"'):
+        from_grid(pivot.T)
+
+
+def test_the_number_fluctuations_of_a_density():
+    """Counts in the cells are those of a gas."""
+    counts = np.random.default_rng(0).poisson(2, (8, 40, 50))
+    frames = from_grid(0.0 * counts, 0.5, periodic=True, density=4 * counts)
+    found = analysis.number_fluctuations(frames, [1.0, 1.5])
+    np.testing.assert_allclose(found.x, 8 * np.pi * found.radii**2, rtol=0.02)
+    assert (np.abs(found.values - found.x) < 4 * found.errors + 0.05 * found.x).all()
+
+
 def test_orientations():
     x, y = np.meshgrid(np.arange(21) - 10.3, (np.arange(31) - 14.6) / 2)
     for charge in (0.5, -1):
@@ -174,13 +197,18 @@ def test_what_may_be_a_mistake_is_named():
         from_grid(np.ones((2, 4, 5)))
     with pytest.warns(UserWarning, match="may be in degrees"):
         from_grid(170 * FIELD)
+    with pytest.warns(UserWarning, match="For rods, give symmetry=2"):
+        from_grid(planted() / 2 % np.pi)
 
 
+@pytest.mark.filterwarnings("ignore:.*left out")
 def test_a_report_of_a_memory_map(tmp_path):
     np.save(tmp_path / "Q.npy", [tensor(planted(X - 0.2 * k) / 2, 2) for k in range(3)])
     frames = from_grid(np.load(tmp_path / "Q.npy", mmap_mode="r"), (0.5, 0.25), dt=2)
-    page = report.analyze(frames, tmp_path, fields=True, ovito=True)[-1].read_text()
+    page = report.analyze(frames, tmp_path, fields=True, ovito=True, dynamics=True)[-1].read_text()
     assert "47 rows by 41 columns" in page and "on the cells of the grid" in page
+    curves = {row["name"] for row in table(tmp_path / "dynamics.csv")}
+    assert "defect_survival" in curves and "radial_distribution" not in curves
     last = table(tmp_path / "defects.csv")[-1]
     assert (float(last["x"]), last["charge"], last["track"]) == (
         pytest.approx(15.8, abs=0.1),

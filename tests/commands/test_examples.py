@@ -127,6 +127,7 @@ def test_travelling_droplet(run, tmp_path, no_pictures):
     assert float(row["velocity"]) == pytest.approx(-0.02 * float(row["polar_order"]), rel=0.15)
 
 
+@pytest.mark.filterwarnings("ignore:.*not all seeds stopped")
 def test_a_vortex_pair_is_carried_by_the_flock(run, tmp_path, no_pictures):
     run("studies/vortex_pair.py", "--N 1024 --K 0.3 --distance 5 --seeds 1 --steps 500 --jobs 1")
     (row,) = table(tmp_path / "vortex_pair/vortex_pair.csv")

@@ -29,6 +29,7 @@ from .._frames import (
     displacement,
     velocities,
 )
+from .._geometry import Box
 from ._cage import CageRelative
 
 _OF_ALL = ("magnetization", "center_of_mass_velocity")
@@ -170,6 +171,11 @@ class _Displacement(_Squares):
                 f"Some particles jump across the box at step {frame.step}, far further than "
                 "before. If their images were reset there, analyse each part alone."
             )
+        if frame.box._stays and steps == 1 and _is_across_walls(frame.box, moved):
+            tell(
+                "Some particles cross over half of the box from one frame to the next. Check their "
+                "ids, or give the box if it is periodic."
+            )
         self._last_jump = (jump, steps)
         return moved
 
@@ -218,6 +224,11 @@ class _Products(OverOrigins[TimeCurve]):
 
     def result(self) -> TimeCurve:
         return Lagged.of_runs(self.runs).curve("_".join([*self._names, "correlation"]))
+
+
+def _is_across_walls(box: Box, moved: NDArray) -> bool:
+    is_far = np.abs(box.fractions(moved)).max(axis=0) > 0.5
+    return bool((is_far & np.logical_not(box.periodic)).any())
 
 
 def _quantity(frame: Frame, name: str, symmetry: int) -> NDArray:

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._base.checks import Choice, Count, Number
-from ..._base.errors import Error
+from ..._base.errors import Error, tell
 from .._averaging import Curve, CurveLike, Mean, accumulate, accumulated, of_trajectory
 from .._frames import (
     Frame,
@@ -39,7 +39,7 @@ class Surroundings(CurveLike):
             azimuthal component.
         of: The name of the quantity.
         charge: That of the defects.
-        count: How many defects were counted, in all frames together.
+        count: How many times such a defect was seen, in all frames together.
         symmetry: The factor by which the angles of the order were multiplied.
     """
 
@@ -62,7 +62,7 @@ class Surroundings(CurveLike):
         return self.profile
 
     def __repr__(self) -> str:
-        return f"The mean {self.of} round {self.count} defects of the charge {self.charge:+.3g}"
+        return f"The mean {self.of} round the charge {self.charge:+.3g}, seen {self.count} times"
 
 
 @of_trajectory
@@ -207,7 +207,7 @@ class _Around(Mean[Surroundings]):
 
     def result(self) -> Surroundings:
         if self._count == 0:
-            raise Error(f"No frame has a defect of the charge {self._charge:g}.")
+            tell(f"No frame has a defect of the charge {self._charge:g}, so the mean is NaN.")
         n, name = self._bins, self._what.name
         found = np.array(self.blocks.estimate())
         found = found if self._is_vector else found[..., 0]

@@ -96,9 +96,10 @@ def converted(frame: Any, options: Options) -> Frame:
     if isinstance(frame, Frame):
         return _changed_with_whole(frame, options)
     if not (hasattr(frame, "particles") and hasattr(frame, "configuration")):
+        advice = "Take one, as frames[0]." if isinstance(frame, Sequence) else OTHER_SOURCES
         raise TypeError(
             "Expected one frame: read(path)[i], a gsd.hoomd.Frame or a hoomd.Snapshot, "
-            f"not a {type(frame).__name__}. {OTHER_SOURCES}"
+            f"not a {type(frame).__name__}. {advice}"
         )
     if hasattr(frame, "communicator") and frame.communicator.rank != 0:
         raise Error("A snapshot holds its particles on MPI rank 0. Analyse it there alone.")

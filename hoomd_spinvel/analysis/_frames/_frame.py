@@ -15,12 +15,13 @@ from .._geometry import Box, Nodes, around, crossings, spacing_of
 from ._arrays import PER_PARTICLE, checked_arrays
 
 
-def not_stored(frame: "Frame", what: str, columns: str) -> ValueError:
-    """Return the error for an array that a frame lacks, given its columns in a dump."""
+def not_stored(frame: "Frame", what: str, columns: str, keyword: str) -> ValueError:
+    """Return the error for an array that a frame lacks, given its names in dumps and arrays."""
+    if frame._nodes is not None or frame.box._stays:
+        return Error(f"Frame {frame.index} was made without {what}. Give {keyword} when making it.")
     return Error(
         f"Frame {frame.index} has no {what} of its own. A LAMMPS dump needs {columns}. HOOMD "
-        'stores them in every frame only if its writer has dynamic=["property", "momentum"]. '
-        "Arrays, tables and grids have only what they were given."
+        'stores them in every frame only if its writer has dynamic=["property", "momentum"].'
     )
 
 
@@ -132,7 +133,7 @@ class Frame:
     def unwrapped(self) -> NDArray:
         """(N, 2) array: The positions with their images added."""
         if self.image is None:
-            raise not_stored(self, "images", "ix iy, or xu yu")
+            raise not_stored(self, "images", "ix iy, or xu yu", "unwrapped=True")
         return self.position + self.box.points(self.image)
 
     @cached_property

@@ -12,7 +12,7 @@ from ..._base.errors import Error, tell
 from .._geometry import Box
 from ._convert import converted
 from ._frame import Frame
-from ._given import check_finite_or_missing, check_length, numbers, shape_of
+from ._given import check_finite_or_missing, check_for_rods, check_length, numbers, shape_of
 from ._options import Options
 from ._sequence import Frames
 
@@ -65,6 +65,8 @@ def from_arrays(
         >>> found.charges, found.positions.round()
         (array([1.]), array([[ 7., 12.]]))
     """
+    if isinstance(angle, str):
+        raise TypeError(f'angle must be an array. Give angle="{angle}" to the analysis instead.')
     given = dict(position=position, angle=angle, velocity=velocity, mass=mass, type=type)
     given["angular_velocity"] = angular_velocity
     arrays = {name: values for name, values in given.items() if values is not None}
@@ -138,6 +140,7 @@ class Maker:
         )
         if angle is None or N == 0:
             return frame
+        check_for_rods(angle, self.symmetry, self.degrees)
         frame = converted(frame, Options.of(angle=angle, degrees=self.degrees))
         return _with_symmetry(frame, self.symmetry)
 

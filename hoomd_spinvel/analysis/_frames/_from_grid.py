@@ -1,17 +1,19 @@
 """Frames from a field on a user's grid."""
 
-from collections.abc import Sequence
+import os
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._base.checks import Choice, Count, Number, Vector, check_periodic
+from ..._base.checks import Count, Number, check_periodic
 from ..._base.errors import Error, tell
 from .._geometry import Line, Nodes
 from ._angles import in_radians
+from ._coordinates import coordinates, in_order
 from ._frame import Frame
-from ._given import check_finite_or_missing, check_length, numbers, shape_of
+from ._given import check_finite_or_missing, check_for_rods, check_length, numbers, shape_of
 from ._sequence import Frames
 
 
@@ -48,7 +50,8 @@ def from_grid(
             tensor has 2. Complex numbers are an order parameter, whose phase is so many times the
             angle, such as Qxx + i Qxy.
         x: The coordinates of the columns, in the place of `spacing`. They may be uneven, and may
-            fall. They may be given for every node, as by `np.meshgrid`.
+            fall. They may be given for every node, as by `np.meshgrid`. By default they are those
+            of a pivot table, or of an array of xarray that has the dimensions x and y.
         y: The same for the rows.
         periodic: True, False, or one of those for each of x and y. The last node is then followed
             by the first, at one more spacing.
@@ -69,7 +72,7 @@ def from_grid(
     given = {name: _Given(name, values) for name, values in others.items() if values is not None}
     for other in given.values():
         other.check_against(field)
-    columns, rows = _coordinates(field.shape, spacing, origin, x, y)
+    columns, rows = coordinates(field.parts[0], field.shape, spacing, origin, x, y)
     symmetry = Count("symmetry", 1, 1000)(symmetry)
     if field.is_tensor and symmetry > 2:
         raise Error(f"A Q tensor has the symmetry 2, not {symmetry}.")
@@ -85,6 +88,7 @@ class _Given:
     """An array or a pair of them, which may have frames in front and components behind.
 
     Attributes:
+        parts: The one array, or the two.
         shape: The rows and the columns.
         frames: Their number, or None if there is no such axis.
         is_plain: Whether it has one number at each node.
@@ -92,12 +96,13 @@ class _Given:
     """
 
     def __init__(self, name: str, values: Any) -> None:
-        shape = shape_of(values)
-        self.name, self._values = name, values
-        self._is_pair = isinstance(values, tuple) and len(shape) > 2 and shape[0] == 2
-        behind = 0
+        if isinstance(values, str | os.PathLike | Mapping):
+            raise TypeError(f"{name} must be an array. Load a file with NumPy or pandas first.")
+        self._is_pair = isinstance(values, tuple) and len(values) == 2 and len(shape_of(values)) > 2
+        self.name, self.parts = name, list(map(in_order, values if self._is_pair else [values]))
+        shape, behind = shape_of(self.parts[0]), 0
         if self._is_pair:
-            if (shape := shape[1:]) != shape_of(values[1]):
+            if shape != shape_of(self.parts[1]):
                 raise Error(
                     f"The parts of {name} have the shapes {shape} and {shape_of(values[1])}."
                 )
@@ -113,7 +118,8 @@ class _Given:
         if len(grid) not in (2, 3) or min(grid[-2:]) < 2 or grid[0] == 0:
             raise Error(
                 f"{name} has the shape {shape}, where it needs two or more rows and columns. "
-                "Frames go in front of those. Components go behind them, or into a tuple (u, v)."
+                "Frames go in front of those. Components go behind them, or into a tuple (u, v). "
+                "Pivot a table that has a row for each node."
             )
         self.shape, self.frames = grid[-2:], grid[0] if len(grid) == 3 else None
         self.is_plain, self.is_tensor = not (behind or self._is_pair), behind == 2
@@ -126,14 +132,11 @@ class _Given:
             wanted = "a pair (u, v)" if self.name == "velocity" else "one number for each node"
             raise Error(f"{self.name} must be {wanted}.")
         if self.frames is not None:
-            check_length(
-                self.name, self._values[0] if self._is_pair else self._values, field.frames or 1
-            )
+            check_length(self.name, self.parts[0], field.frames or 1)
 
     def read(self, index: int) -> NDArray:
         """Return a copy of one frame. A vector is x + i y, and a tensor Qxx - Qyy + 2 i Qxy."""
-        parts = self._values if self._is_pair else [self._values]
-        parts = [numbers(self.name, x if self.frames is None else x[index]) for x in parts]
+        parts = [numbers(self.name, x if self.frames is None else x[index]) for x in self.parts]
         for part in parts:
             check_finite_or_missing(self.name, part)
             if part.shape[:2] != self.shape:
@@ -221,6 +224,7 @@ class _Maker:
 
     def _directions(self, field: NDArray, is_vector: bool) -> dict[str, Any]:
         if not np.iscomplexobj(field):
+            check_for_rods(field, self._symmetry, self._degrees)
             return dict(angle=in_radians(field, "angle", self._degrees))
         if self._degrees:
             raise Error("degrees is for angles, but this field holds none.")
@@ -228,42 +232,3 @@ class _Maker:
             return dict(angle=np.angle(field))
         angle = np.angle(field) / self._symmetry
         return dict(angle=angle, magnitude=np.abs(field), is_phase=self._symmetry == 1)
-
-
-def _coordinates(
-    shape: tuple[int, ...], spacing: Any, origin: str, x: Any, y: Any
-) -> tuple[NDArray, NDArray]:
-    """Return those of the columns and of the rows, in the order of the array."""
-    is_upper = Choice("origin", ("lower", "upper"))(origin) == "upper"
-    if x is None and y is None:
-        pair = np.repeat(1 if spacing is None else spacing, 1 if np.ndim(spacing) else 2)
-        dx, dy = Vector("spacing")(pair.tolist())
-        if min(dx, dy) <= 0:
-            raise Error(
-                'spacing must be positive. If y falls from row to row, give origin="upper".'
-            )
-        rows = dy * np.arange(shape[0])
-        return dx * np.arange(shape[1]), rows[::-1] if is_upper else rows
-    if x is None or y is None or spacing is not None or is_upper:
-        raise Error("Give both x and y, or else spacing and origin.")
-    return _line("x", x, shape, axis=1), _line("y", y, shape, axis=0)
-
-
-def _line(name: str, given: Any, shape: tuple[int, ...], axis: int) -> NDArray:
-    values, lines = numbers(name, given), ("row", "column")[axis]
-    if values.shape == shape:
-        if not np.ptp(values, axis=1 - axis).max() <= 0.01 * np.ptp(values) / shape[axis]:
-            raise Error(
-                f"{name} changes along a {lines}. Transpose arrays that are indexed [x, y]. The "
-                "nodes of a curved grid are for from_arrays."
-            )
-        values = values.take(0, axis=1 - axis)
-    if values.shape != (shape[axis],):
-        raise Error(
-            f"The field has {shape[axis]} {lines}s, but {name} has the shape {values.shape}. "
-            "Transpose arrays that are indexed [x, y]."
-        )
-    steps = np.diff(values)
-    if not (np.isfinite(values).all() and ((steps > 0).all() or (steps < 0).all())):
-        raise Error(f"{name} must rise or fall from each {lines} to the next.")
-    return values

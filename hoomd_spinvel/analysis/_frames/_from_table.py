@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._base.errors import Error
+from ..._base.errors import Error, tell
 from ._frame import Frame
 from ._from_arrays import Maker, type_names
 from ._given import numbers
@@ -46,8 +46,8 @@ def from_table(
             is one.
         frame: The column of whole numbers that tells the frames apart. They become the steps. By
             default it is "frame", if there is one.
-        id: The column that names each particle. By default it is "particle" or "id". Without one,
-            particles cannot be followed in time.
+        id: The column that names each particle. By default it is "particle", "track_id" or "id".
+            Without one, particles cannot be followed in time.
         box: The box.
         periodic: Along which of its edges the system repeats.
         velocity: The two columns of the velocity.
@@ -71,8 +71,11 @@ def from_table(
     arrays = {key: columns.numbers(names) for key, names in named.items() if names is not None}
     if type is not None:
         arrays["type"] = columns[type]
-    if (id := columns.chosen(id, "particle", "id")) is not None:
+    if (id := columns.chosen(id, "particle", "track_id", "id")) is not None:
         arrays["ids"] = _ids(columns[id])
+    z = columns.chosen(None, "z", "position_z")
+    if z not in (None, x, y) and len(np.unique(columns[z])) > 1:
+        tell(f"The column {z!r} is ignored, so the particles are projected onto the plane.")
     steps = np.zeros(columns.rows) if frame is None else columns.numbers(frame)
     maker = Maker(periodic, symmetry, degrees, unwrapped, dt, type_names(arrays.get("type")))
     rows = _Rows(maker, arrays, steps, box)
@@ -151,7 +154,8 @@ class _Rows:
         self.steps, self._starts = distinct.tolist(), [*starts, len(steps)]
         if not self.steps:
             raise Error("No row of the table has a position.")
-        self._ids_are = "names" if "ids" in arrays else "unknown"
+        is_of_rows = len(np.unique(ids)) == len(ids)  # so that none names a particle twice
+        self._ids_are = "unknown" if is_of_rows else "names"
         positions = np.split(self._arrays["position"], starts[1:])
         self._boxes = maker.boxes(box, len(self.steps), positions)
 

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._base.errors import Error
+from ..._base.errors import Error, tell
 
 
 def numbers(name: str, values: Any) -> NDArray:
@@ -38,6 +38,15 @@ def check_length(name: str, values: Any, count: int) -> None:
     """Refuse an array of a stack that has another number of frames."""
     if (shape := shape_of(values))[:1] != (count,):
         raise Error(f"There are {count} frames, but {name} has the shape {shape}.")
+
+
+def check_for_rods(angles: NDArray, symmetry: int, degrees: bool | None) -> None:
+    """Warn of plain angles that fill just half a turn, in which no defect would be found."""
+    if symmetry == 1 and angles.ndim == 1 and angles.dtype == float and len(angles) > 100:
+        some = angles[:: 1 + len(angles) // 10_000]
+        span = (np.fmax.reduce(some) - np.fmin.reduce(some)) / (180 if degrees else np.pi)
+        if 0.97 < span < 1.0001:
+            tell("The angles span half a turn, as those of rods do. For rods, give symmetry=2.")
 
 
 def check_finite_or_missing(name: str, values: NDArray) -> None:

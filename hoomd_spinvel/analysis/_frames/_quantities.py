@@ -30,7 +30,7 @@ def directions(frame: Frame, symmetry: int = 1) -> NDArray:
 def velocities(frame: Frame) -> NDArray:
     """Return (N, 2) velocities."""
     if frame.velocity is None:
-        raise not_stored(frame, "velocities", "vx vy")
+        raise not_stored(frame, "velocities", "vx vy", "velocity=")
     return frame.velocity
 
 
@@ -42,7 +42,7 @@ def center_of_mass_velocity(frame: Frame) -> NDArray:
 def angular_velocities(frame: Frame) -> NDArray:
     """Return (N,) angular velocities."""
     if frame.angular_momentum is None or not (frame.inertia > 0).all():
-        raise not_stored(frame, "angular velocities", "omegaz")
+        raise not_stored(frame, "angular velocities", "omegaz", "angular_velocity=")
     return frame.angular_momentum / frame.inertia
 
 
@@ -59,6 +59,19 @@ def on_nodes(frame: Frame, values: NDArray, missing: Any = 0) -> NDArray:
     spread = np.full(frame._nodes.size, missing, values.dtype)
     spread[frame.ids] = values
     return spread.reshape(frame._nodes.shape)
+
+
+def every_few_nodes(frame: Frame, most: int) -> NDArray:
+    """Return the indices of at most so many of a grid's particles, which are evenly spread."""
+    nodes = frame._nodes
+    assert nodes is not None
+    apart = 1.05 * np.sqrt(frame.box.area / most)
+    x, y = (
+        np.unique(line.nearest(np.arange(line.bounds[0] + apart / 2, line.bounds[-1], apart)))
+        for line in (nodes.x, nodes.y)
+    )
+    chosen = np.flatnonzero(np.isin(frame.ids, y[:, None] * len(nodes.x) + x))
+    return chosen[:most] if len(chosen) else np.arange(min(frame.N, most))
 
 
 def node_densities(frame: Frame) -> NDArray:

@@ -10,7 +10,7 @@ from ..._base.checks import Number
 from ..._base.errors import Error
 from .._averaging import Curve, Estimate, Mean, accumulate, accumulated, of_trajectory
 from .._frames import Frame, ReadOptions
-from .._geometry import Container, check_container, counts_within, plain
+from .._geometry import Container, check_container, counts_within, pairs_within, plain
 
 _FEWEST_CIRCLES, _MOST_CIRCLES = 200, 20_000
 _STEPS = 1 / 1.324717957244746 ** np.array([1, 2])  # which spread points evenly, on no lattice
@@ -41,7 +41,8 @@ def number_fluctuations(
     """Return the variance of the number of particles in circles, against its mean.
 
     The variance is that among the circles of one frame, averaged over the frames. So an ideal gas
-    gives the mean times 1 - f, where f is the share of the area that a circle covers.
+    gives the mean times 1 - f, where f is the share of the area that a circle covers. Of a grid
+    that has a density, the number is the integral of that.
 
     Args:
         frames: A frame, a run, or several runs.
@@ -65,7 +66,7 @@ class _Fluctuations(Mean[NumberFluctuations]):
         if self._radii is None:
             self._radii = np.geomspace(min(first.spacing, width / 24), width / 8, 10)
         check = Number("Each radius", above=0, high=0.45 * width)
-        self._radii = np.unique([check(radius) for radius in np.ravel(self._radii)])
+        self._radii = np.unique([check(radius) for radius in np.ravel(self._radii).tolist()])
 
     def measure(self, frame: Frame) -> tuple[NDArray, int]:
         container = Container(frame.box, frame.position, self._container)
@@ -86,7 +87,13 @@ def _counts(frame: Frame, container: Container, radius: float) -> NDArray:
     centers = centers[container.holds_circles(centers, radius)]
     if len(centers) < 2:
         raise Error(f"No circles of radius {radius:.3g} fit into frame {frame.index}. Give radii.")
-    return counts_within(frame.box, centers, frame.position, radius)
+    if not frame._has_density:
+        return counts_within(frame.box, centers, frame.position, radius)
+    sums = []
+    for some in np.array_split(centers, 1 + int(len(centers) * radius**2 / frame.box.area)):
+        i, k = pairs_within(frame.box, some, frame.position, radius)
+        sums.append(np.bincount(i, frame.mass[k], len(some)))
+    return np.concatenate(sums)
 
 
 def _exponent(moments: NDArray) -> float:

@@ -12,6 +12,12 @@ from ... import analysis
 from ...analysis import Curve, Task
 from ._examine import Request
 
+# The nodes of a grid neither move nor gather.
+_OF_PARTICLES = (
+    *("mean squared displacement", "scattering of the density", "radial distribution"),
+    *("structure factor", "distribution of the density"),
+)
+
 
 class Dynamics:
     """The tasks of those functions, which may each fail.
@@ -21,12 +27,14 @@ class Dynamics:
         stride: The functions of distance, which cost the most, take one frame in so many.
     """
 
-    def __init__(self, request: Request, frames: int) -> None:
+    def __init__(self, request: Request, frames: int, is_grid: bool) -> None:
         averaged = int(np.clip(frames // 4, 8, 200))  # successive frames add little to them
         self.stride = -(-frames // averaged)
         self.tasks: dict[str, Task] = {}
         for functions, stride in ((_of_time(request), 1), (_of_distance(request), self.stride)):
             for name, function in functions.items():
+                if is_grid and name in _OF_PARTICLES:
+                    continue
                 task = analysis.task_of(function)
                 assert task is not None
                 self.tasks[name] = Task(task.accumulator, stride=stride, optional=True)
@@ -52,7 +60,7 @@ def _of_time(request: Request) -> dict[str, Callable[..., Any]]:
     symmetry: Any = dict(symmetry=request.search.symmetry)
     tracking: Any = asdict(request.search) | asdict(request.linking)
     correlation = partial(analysis.time_correlation, **symmetry)
-    return {
+    functions: dict[str, Callable[..., Any]] = {
         "mean squared displacement": analysis.mean_squared_displacement,
         "mean squared rotation": partial(analysis.mean_squared_rotation, **symmetry),
         "spin correlation": partial(correlation, a="spin"),
@@ -64,16 +72,25 @@ def _of_time(request: Request) -> dict[str, Callable[..., Any]]:
         "displacement of defects": partial(analysis.defect_displacement, **tracking),
         "survival of defects": partial(analysis.defect_survival, **tracking),
     }
+    if request.with_dislocations:
+        caged = partial(analysis.mean_squared_displacement, cage_relative=True)
+        functions["cage-relative displacement"] = caged
+    return functions
 
 
 def _of_distance(request: Request) -> dict[str, Callable[..., Any]]:
     search = asdict(request.search)
-    return {
+    functions: dict[str, Callable[..., Any]] = {
         "pair correlation of defects": partial(analysis.defect_correlation, **search),
         "radial distribution": analysis.radial_distribution,
         "structure factor": analysis.structure_factor,
         "distribution of the density": analysis.density_distribution,
     }
+    if request.with_dislocations:
+        functions["hexatic correlation"] = analysis.hexatic_correlation
+        functions["translational correlation"] = analysis.translational_correlation
+        functions["variance of the number"] = analysis.number_fluctuations
+    return functions
 
 
 def _listed(names: list[str]) -> str:

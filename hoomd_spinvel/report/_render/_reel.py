@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ... import spin
-from ...analysis import Dislocations, Field, Frame, Links, phases
+from ...analysis import Dislocations, Field, Frame, Links, every_few_nodes, phases
 from .._measure import MOST_CELLS, Findings, Row
 from ._html import Page
 
@@ -68,13 +68,14 @@ class Reel:
         if not self._frames or frame.angle is not None:
             self._field, self._sigma = field, found.row.sigma
 
-        arrows = min(frame.N, _MOST_ARROWS)
+        shown = _shown(frame)
+        arrows = len(shown)
         self._rows.append(found.row)
         self._frames.append(
             dict(
                 field=_packed(_levels(field).T, "u1"),
                 density=_packed(np.clip(255 * field.density / self._densest, 0, 255).T, "u1"),
-                particles=_packed(_particles(frame, field.symmetry), "<i2"),
+                particles=_packed(_particles(frame, shown, field.symmetry), "<i2"),
                 defects=_packed(_defects(found.links), "<f4"),
                 dislocations=_packed(_dislocations(found.dislocations), "<f4"),
                 index=frame.index,
@@ -88,7 +89,7 @@ class Reel:
                 points=frame.angle is not None,
             )
         )
-        if arrows < frame.N:
+        if arrows < frame.N and not self._is_grid:
             self._notes[f"Arrows are drawn for {_MOST_ARROWS} of the particles."] = None
         if (found.row.defects or 0) > _MOST_DEFECTS:
             self._notes[f"Of a frame's defects, the {_MOST_DEFECTS} oldest are drawn."] = None
@@ -153,9 +154,15 @@ def _levels(field: Field) -> NDArray:
     return np.rint(np.nan_to_num((angle + np.pi) / (2 * np.pi) * 254, nan=_NO_DIRECTION))
 
 
-def _particles(frame: Frame, symmetry: int) -> NDArray:
-    """Return the place, the spin and the velocity of the same particles in every frame."""
-    shown = np.argsort(frame.ids * 0.6180339887498949 % 1)[:_MOST_ARROWS]
+def _shown(frame: Frame) -> NDArray:
+    """Return the indices of the particles that get arrows, which are the same in every frame."""
+    if frame._nodes is not None:
+        return every_few_nodes(frame, _MOST_ARROWS)
+    return np.argsort(frame.ids * 0.6180339887498949 % 1)[:_MOST_ARROWS]
+
+
+def _particles(frame: Frame, shown: NDArray, symmetry: int) -> NDArray:
+    """Return the place, the spin and the velocity of those."""
     nothing = np.zeros((frame.N, 2))
     spins = nothing if frame.angle is None else spin.vector(phases(frame, symmetry) / symmetry)
     velocity = nothing if frame.velocity is None else frame.velocity
