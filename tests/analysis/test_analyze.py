@@ -63,7 +63,7 @@ def test_every_column_of_frames_csv(tmp_path):
 
     rows = table(tmp_path / "frames.csv")
     columns = {name: [row[name] for row in rows] for name in rows[0]}
-    assert columns.pop("sigma") == [""] * 4
+    assert columns.pop("sigma") == columns.pop("dislocations") == [""] * 4
     assert columns.pop("state") == ["polar", "polar", "polar", "twist"]  # the pair is bound
     m = np.exp(1j * np.array(textures)).mean(axis=1)
     drift = np.outer([1, 2, 3, 4], mass @ velocity / mass.sum())

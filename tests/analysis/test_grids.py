@@ -201,11 +201,12 @@ def test_what_may_be_a_mistake_is_named():
         from_grid(planted() / 2 % np.pi)
 
 
-@pytest.mark.filterwarnings("ignore:.*left out")
 def test_a_report_of_a_memory_map(tmp_path):
     np.save(tmp_path / "Q.npy", [tensor(planted(X - 0.2 * k) / 2, 2) for k in range(3)])
     frames = from_grid(np.load(tmp_path / "Q.npy", mmap_mode="r"), (0.5, 0.25), dt=2)
-    page = report.analyze(frames, tmp_path, fields=True, ovito=True, dynamics=True)[-1].read_text()
+    with pytest.warns(UserWarning, match="left out"):
+        written = report.analyze(frames, tmp_path, fields=True, ovito=True, dynamics=True)
+    page = written[-1].read_text()
     assert "47 rows by 41 columns" in page and "on the cells of the grid" in page
     curves = {row["name"] for row in table(tmp_path / "dynamics.csv")}
     assert "defect_survival" in curves and "radial_distribution" not in curves

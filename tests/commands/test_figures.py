@@ -103,10 +103,12 @@ def test_every_picture_passes_its_keywords_on(frame):
     field = sv.analysis.density_field(frame, 1.0)
     given = dict(spins=frame, velocities=frame, state=frame, defects=found, tracks=tracks)
     given |= dict(curve=g, correlation=g, dispersion=waves, droplet=droplet, field=field)
+    solid = sv.analysis.Dislocations(*np.ones((3, 1, 2)), np.ones(1), 1.0, frame.box, 0)
+    given |= dict(dislocations=solid, surroundings=sv.analysis.around_defects(frame))
     assert set(given) == set(sv.plot.__all__)
     for name, result in given.items():
         figure = Figure()
-        colors = dict(cmap="gray") if name == "field" else dict(color="g", lw=2)
+        colors = dict(cmap="gray") if name in ("field", "surroundings") else dict(color="g", lw=2)
         where = figure.subplots(1, 1 + (name == "state"))
         getattr(sv.plot, name)(result, where, gid="mine", **colors)
         assert figure.findobj(lambda artist: artist.get_gid() == "mine"), name

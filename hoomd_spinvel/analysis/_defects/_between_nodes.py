@@ -6,11 +6,10 @@ A cell with a missing corner is part of a void, and beyond a wall lies a line of
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import ndimage
 
 from .._fields import smoothed_nodes
 from .._frames import Frame, directions, on_nodes, phases
-from .._geometry import Nodes, into, labelled
+from .._geometry import Nodes, group_maxima, into, labelled
 from ._in_field import zero_in_square
 from ._windings import Found, turns
 
@@ -64,7 +63,7 @@ def _windings(theta: NDArray) -> tuple[NDArray, ...]:
 def _voids(
     is_missing: NDArray, periodic: tuple[bool, bool], row: NDArray, column: NDArray
 ) -> tuple[NDArray, NDArray, NDArray]:
-    """Return the void of some cells or -1, each void's deepest node, and which are one node."""
+    """Return the void of some cells or -1, a place in each void, and which are one node."""
     walls = np.logical_not(periodic[::-1])
     rim = np.subtract(is_missing.shape, 0.5)
     if not is_missing.any():  # there is the outside at most
@@ -75,12 +74,12 @@ def _voids(
     is_missing = np.pad(is_missing, [(0, int(wall)) for wall in walls], constant_values=True)
     (ny, nx), (labels, n) = is_missing.shape, labelled(is_missing, by_corners=True)
     void = np.max([labels[(row + a) % ny, (column + b) % nx] for a, b in _CORNERS], axis=0)
-    (inside,), own = np.nonzero(is_missing.ravel()), labels[is_missing]
-    depth = ndimage.distance_transform_cdt(is_missing, "taxicab").take(inside).astype(np.int64)
-    best = np.zeros(n, dtype=np.int64)
-    np.maximum.at(best, own, depth * is_missing.size + inside)
-    deepest = np.column_stack(np.divmod(best % is_missing.size, nx))
-    return void, np.minimum(deepest, rim), np.bincount(own) == 1
+    # Each stretch of missing nodes along a row begins and ends at a change.
+    changes = np.flatnonzero(np.diff(is_missing, axis=1, prepend=False, append=False))
+    (rows, starts), lengths = np.divmod(changes[::2], nx + 1), changes[1::2] - changes[::2]
+    own = labels[rows, starts]
+    middles = np.column_stack([rows, starts + (lengths - 1) / 2])[group_maxima(own, lengths)]
+    return void, np.minimum(middles, rim), np.bincount(own, lengths) == 1
 
 
 def _zeros(nodes: Nodes, values: NDArray, row: NDArray, column: NDArray) -> NDArray:

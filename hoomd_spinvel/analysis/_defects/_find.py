@@ -29,6 +29,7 @@ class Defects:
         positions: (n, 2) positions.
         charges: (n,) windings, anticlockwise: exact multiples of 1/`symmetry`.
         void_positions: (v, 2) the emptiest point of each void, such as the outside of a droplet.
+            On a grid it is the middle of the void's longest stretch along a row.
         void_charges: (v,) the winding round each void. It is not counted as a defect.
         box: The box.
         sigma: The smoothing length, or None at particle scale. Counts depend on it.

@@ -1,7 +1,7 @@
 """Links the defects of one frame to the tracks so far."""
 
 from dataclasses import dataclass, field, fields, replace
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,9 +12,6 @@ from .._geometry import Box, carried, match, plain
 from ._find import Defects
 
 _NO_PAIRS = np.zeros((0, 2), dtype=int)
-# With a memory, a link costs its length to this power. The square would rather make two mediocre
-# links than keep a good one, which lets passing noise into a track.
-_POWER = 1.4
 
 
 @dataclass(frozen=True)
@@ -100,8 +97,8 @@ def link(last: Links | None, now: Defects, how: Linking) -> Links:
     reach, ends = how.reach(now), last.ends
     before, with_box = carried(ends.positions, last.defects.box, now.box)
     ends = replace(ends, positions=before, unwrapped=ends.unwrapped + with_box)
-    costs = (_claims(ends), _POWER) if how.memory else ()
-    i, k = match(now.box, before, ends.charges, now.positions, now.charges, reach, *costs)
+    costs = _costs(ends) if how.memory else {}
+    i, k = match(now.box, before, ends.charges, now.positions, now.charges, reach, **costs)
     new = np.delete(np.arange(len(now)), k)
     found.tracks[k], found.tracks[new] = ends.tracks[i], last.count + np.arange(len(new))
     found.unwrapped[k] = ends.unwrapped[i] + plain(now.box).wrap(now.positions[k] - before[i])
@@ -120,12 +117,15 @@ def opposites(box: Box, ends: Ends, reach: float) -> NDArray:
     return np.column_stack([plus.tracks[i], minus.tracks[k]])
 
 
-def _claims(ends: Ends) -> NDArray:
-    """Return what it costs to leave each track without a defect, in units of the longest link.
+def _costs(ends: Ends) -> dict[str, Any]:
+    """Return those of `match` for defects that flicker. `./run bench flicker` tests them.
 
-    An old track is less likely to end than a young one, and so is one that has just been seen.
+    The square of the distance would rather make two mediocre links than keep a good one, which lets
+    noise into a track. A defect that was missed has had longer to move. An old track is less likely
+    to end than a young one, and so is one that has just been seen.
     """
-    return 1 + 0.3 * (ends.seen - 1) / (ends.seen + 2) + 0.15 / (1 + ends.missed)
+    age, frames = (ends.seen - 1) / (ends.seen + 2), 1 + ends.missed
+    return dict(power=1.6, weights=1 / np.sqrt(frames), claims=1 + 0.2 * age + 0.1 / frames)
 
 
 class Schedule:

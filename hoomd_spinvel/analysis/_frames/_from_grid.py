@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from ..._base.checks import Count, Number, check_periodic
 from ..._base.errors import Error, tell
-from .._geometry import Line, Nodes
+from .._geometry import Line, Nodes, as_points
 from ._angles import in_radians
 from ._coordinates import coordinates, in_order
 from ._frame import Frame
@@ -172,9 +172,8 @@ class _Maker:
         across, up = (slice(None, None, 1 if line[1] > line[0] else -1) for line in (x, y))
         self._rising, self._nodes = (up, across), Nodes(Line(x[across]), Line(y[up]))
         self._box = self._nodes.box(check_periodic(periodic) or (True, True))
-        self._shared = dict(position=self._nodes.positions(), ids=np.arange(self._nodes.size))
-        for array in self._shared.values():
-            array.flags.writeable = False
+        self._position, self._ids = self._nodes.places(), np.arange(self._nodes.size)
+        self._position.flags.writeable = self._ids.flags.writeable = False  # all frames share them
 
     def frame(self, index: int) -> Frame:
         field = self._read(self._field, index)
@@ -184,12 +183,12 @@ class _Maker:
             is_missing |= field == 0
         for name, values in others.items():
             is_missing |= values != 0 if name == "mask" else np.isnan(values)
-        arrays = dict(self._shared, field=field, **others)
+        arrays = dict(others, position=self._position, ids=self._ids, field=field)
         if "density" in others:
             arrays["mass"] = others["density"] * self._nodes.areas().ravel()
         if is_missing.any():
-            (kept,) = np.nonzero(~is_missing)
-            arrays = {name: values.take(kept, axis=0) for name, values in arrays.items()}
+            is_present = ~is_missing
+            arrays = {name: values[is_present] for name, values in arrays.items()}
         return self._of_nodes(arrays, index)
 
     def _read(self, given: _Given, index: int) -> NDArray:
@@ -203,8 +202,8 @@ class _Maker:
         ones = np.broadcast_to(1.0, len(field))  # which takes no memory
         return Frame(
             box=self._box,
-            position=arrays["position"],
-            velocity=None if flow is None else flow.view(float).reshape(-1, 2),
+            position=as_points(arrays["position"]),
+            velocity=None if flow is None else as_points(flow),
             angular_momentum=None,
             mass=arrays.get("mass", ones),
             inertia=ones,

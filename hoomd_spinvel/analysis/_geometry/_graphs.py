@@ -18,7 +18,7 @@ def labelled(cells: NDArray, by_corners: bool = False) -> tuple[NDArray, int]:
     labels, count = ndimage.label(np.pad(cells, ((0, 1), (0, 1)), "wrap"), touching)
     a, b = np.append(labels[0], labels[:, 0]), np.append(labels[-1], labels[:, -1])
     pieces = connected_groups(count, a[a > 0] - 1, b[a > 0] - 1)
-    return np.insert(pieces, 0, -1).take(labels)[:-1, :-1], int(pieces.max(initial=-1)) + 1
+    return np.insert(pieces, 0, -1)[labels[:-1, :-1]], int(pieces.max(initial=-1)) + 1
 
 
 def group_sums(labels: NDArray, values: NDArray, n: int = 0) -> NDArray:

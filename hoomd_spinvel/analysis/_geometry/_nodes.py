@@ -91,11 +91,9 @@ class Nodes:
         """Return the area that each node stands for."""
         return np.outer(np.diff(self.y.bounds), np.diff(self.x.bounds))
 
-    def positions(self) -> NDArray:
-        """Return (size, 2)."""
-        places = np.empty(self.shape, complex)
-        np.add(self.x.places, 1j * self.y.places[:, None], out=places)
-        return places.view(float).reshape(-1, 2)
+    def places(self) -> NDArray:
+        """Return x + i y of each node."""
+        return (self.x.places + 1j * self.y.places[:, None]).ravel()
 
     def box(self, periodic: tuple[bool, bool]) -> Box:
         """Return the box, which reaches half a spacing beyond the outermost nodes."""
