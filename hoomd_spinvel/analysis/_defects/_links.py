@@ -121,11 +121,9 @@ def _costs(ends: Ends) -> dict[str, Any]:
     """Return those of `match` for defects that flicker. `./run bench flicker` tests them.
 
     The square of the distance would rather make two mediocre links than keep a good one, which lets
-    noise into a track. A defect that was missed has had longer to move. An old track is less likely
-    to end than a young one, and so is one that has just been seen.
+    noise into a track. And an old track is less likely to end than a young one.
     """
-    age, frames = (ends.seen - 1) / (ends.seen + 2), 1 + ends.missed
-    return dict(power=1.6, weights=1 / np.sqrt(frames), claims=1 + 0.2 * age + 0.1 / frames)
+    return dict(power=1.6, claims=1 + 0.2 * (ends.seen - 1) / (ends.seen + 2))
 
 
 class Schedule:

@@ -23,12 +23,10 @@ def match(
     reach: float,
     claims: Any = 1.0,
     power: float = 2,
-    weights: Any = 1.0,
 ) -> tuple[NDArray, NDArray]:
     """Pair points of equal kind, at the least cost.
 
-    A link costs the weight of its point in a, times a power of its length over the reach. Leaving
-    a point of a alone costs its claim.
+    A link costs a power of its length over the reach. Leaving a point of a alone costs its claim.
 
     Many points are solved in tiles, each with the points that compete for its partners. Only in a
     crowd can the result then differ from the best one.
@@ -40,7 +38,7 @@ def match(
     if len(i) == 0:
         return i, k
     squares = np.sum(box.wrap(a[i] - b[k]) ** 2, axis=1) / reach**2
-    cost = 1 + np.floor(_LEVELS * squares ** (power / 2) * np.broadcast_to(weights, len(a))[i])
+    cost = 1 + np.floor(_LEVELS * squares ** (power / 2))
     links = csr_array((cost, (i, k)), shape=(len(a), len(b)))
     alone = 2 + np.floor(_LEVELS * np.broadcast_to(claims, len(a)))
     suitors = links.T.tocsr()

@@ -12,6 +12,8 @@ from .._fields import Smoothed, checked_sigma, gap_for
 from .._frames import Frame, as_frame, phases, symmetry_of
 from .._geometry import Box, Grid, Occupied, labelled, nearest, plain
 
+_MOST_CELLS = 1.3e7  # which leaves room below the limit of a grid
+
 
 def winding_numbers(
     frame: Any, sigma: float | None = None, *, symmetry: int = 1
@@ -94,7 +96,7 @@ def smoothing_length(frame: Any) -> float:
     sigma = min(2 * spacing, spacing * frame.N**0.5 / 12, max(width / 8, spacing))
     # Where a thin gas fills a large box, this keeps the grid in proportion to the particles.
     area = Occupied(frame.box, frame.position, gap_for(frame, sigma)).box.area
-    return float(max(sigma, 3 * np.sqrt(area / min(20 * frame.N + 1e6, 1.3e7))))
+    return float(max(sigma, 3 * np.sqrt(area / min(20 * frame.N + 1e6, _MOST_CELLS))))
 
 
 class _Texture:
@@ -103,7 +105,7 @@ class _Texture:
     def __init__(self, frame: Frame, symmetry: int) -> None:
         self._frame, theta = frame, phases(frame, symmetry)
         occupied = Occupied(frame.box, frame.position, gap_for(frame, 0))
-        cell = max(frame.spacing, np.sqrt(occupied.box.area / (4 * frame.N + 1e5)))
+        cell = max(frame.spacing, np.sqrt(occupied.box.area / min(4 * frame.N + 1e5, _MOST_CELLS)))
         grid = Grid.with_spacing(occupied.box, cell)
         field = np.zeros(grid.shape, complex)
         np.add.at(field, grid.cells(occupied.points), np.exp(1j * theta))
