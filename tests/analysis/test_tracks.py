@@ -51,6 +51,16 @@ def test_an_old_track_outlives_the_pair_that_passes_it():
     assert np.bincount(analysis.track_defects(frames, memory=1).track).tolist() == [11, 1, 1]
 
 
+@pytest.mark.parametrize(("before", "lengths"), [(30, [39, 6, 6]), (1, [7, 9, 6])])
+def test_an_old_vortex_goes_on_as_the_half_that_takes_its_place(before, lengths):
+    """Unless the antivortex is nearly as old as the vortex that it annihilates."""
+    with_pair = [[(0, 0, 1), (3, 0, 1), (2.4 - 0.4 * k, 0, -1)] for k in range(6)]
+    frames = seen(*[[(0, 0, 1)]] * before, *with_pair, *[[(3, 0, 1)]] * 3)
+    found = analysis.track_defects(frames, memory=1)
+    assert np.bincount(found.track).tolist() == lengths
+    assert found.annihilations.tolist() == [[before + 6, int(before == 30), 2]]
+
+
 def test_one_warm_vortex_has_one_track():
     rng, r = np.random.default_rng(0), disc(400, 1)
     theta = np.arctan2(r[:, 1], r[:, 0]) + rng.normal(0, 0.62, (40, 400))

@@ -12,6 +12,7 @@ from .._geometry import Box, carried, match, plain
 from ._find import Defects
 
 _NO_PAIRS = np.zeros((0, 2), dtype=int)
+_OLD, _RARELY = 10, 0.05  # a track that was seen in more frames, and missed in a smaller share
 
 
 @dataclass(frozen=True)
@@ -41,6 +42,7 @@ class Ends:
     unwrapped: NDArray
     seen: NDArray  # in so many frames
     missed: NDArray  # frames since the last of those
+    gaps: NDArray  # the frames that missed it before that
 
     def __len__(self) -> int:
         return len(self.tracks)
@@ -56,7 +58,7 @@ class Ends:
     def of(cls, found: Defects, tracks: NDArray, unwrapped: NDArray) -> Self:
         """Return those of defects that are seen for the first time."""
         once = np.ones(len(found), dtype=int)
-        return cls(tracks, found.charges, found.positions, unwrapped, once, 0 * once)
+        return cls(tracks, found.charges, found.positions, unwrapped, once, 0 * once, 0 * once)
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,10 +101,13 @@ def link(last: Links | None, now: Defects, how: Linking) -> Links:
     ends = replace(ends, positions=before, unwrapped=ends.unwrapped + with_box)
     costs = _costs(ends) if how.memory else {}
     i, k = match(now.box, before, ends.charges, now.positions, now.charges, reach, **costs)
+    if how.memory:
+        i = _with_elders(now.box, ends, i, now.positions[k], reach)
     new = np.delete(np.arange(len(now)), k)
     found.tracks[k], found.tracks[new] = ends.tracks[i], last.count + np.arange(len(new))
     found.unwrapped[k] = ends.unwrapped[i] + plain(now.box).wrap(now.positions[k] - before[i])
     found.seen[k] += ends.seen[i]
+    found.gaps[k] = ends.gaps[i] + ends.missed[i]
 
     lost = replace(ends, missed=ends.missed + 1)[np.delete(np.arange(len(ends)), i)]
     is_given_up = lost.missed > how.memory
@@ -115,6 +120,25 @@ def opposites(box: Box, ends: Ends, reach: float) -> NDArray:
     plus, minus = ends[ends.charges > 0], ends[ends.charges < 0]
     i, k = match(box, plus.positions, plus.charges, minus.positions, -minus.charges, 2 * reach)
     return np.column_stack([plus.tracks[i], minus.tracks[k]])
+
+
+def _with_elders(box: Box, ends: Ends, linked: NDArray, places: NDArray, reach: float) -> NDArray:
+    """Return the ends that go on to some places, once old tracks have taken back their own.
+
+    The negative half of a young pair may annihilate an old defect, whose role the positive half
+    then takes, or the other way round. The old track goes on as that half, which is known by its
+    age. One that is often missed is more likely to have been missed again.
+    """
+    is_lost = np.isin(np.arange(len(ends)), linked, invert=True) & (ends.missed == 0)
+    pairs = opposites(box, replace(ends, tracks=np.arange(len(ends)))[is_lost], reach / 2)
+    young, old = np.take_along_axis(pairs, ends.seen[pairs].argsort(axis=1), axis=1).T
+    i, k = match(box, ends.positions[old], ends.charges[old], places, ends.charges[linked], reach)
+    age, elder = ends.seen[young[i]], ends[old[i]]
+    is_half = 2 * np.abs(ends.seen[linked[k]] - age) < elder.seen - age
+    is_taken = is_half & (elder.seen > _OLD) & (elder.gaps < _RARELY * elder.seen)
+    linked = linked.copy()
+    linked[k[is_taken]] = old[i[is_taken]]
+    return linked
 
 
 def _costs(ends: Ends) -> dict[str, Any]:
