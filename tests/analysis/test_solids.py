@@ -94,6 +94,11 @@ def test_a_liquid_is_no_solid():
         find_dislocations(shaken(SITES, 1.0, box=BOX))
 
 
+def test_a_perfect_crystal_has_all_its_order_up_to_any_edge():
+    for z in (SITES, DISC * np.exp(0.2j)):
+        assert analysis.hexatic_order(shaken(z, 0)).value == pytest.approx(1, abs=1e-6)
+
+
 def test_hexatic_order_and_its_correlation_are_freuds():
     wavy = SITES + 1j * np.sin(2 * np.pi * SITES.real / 30)
     frame = shaken(wavy, 0.06, box=BOX)

@@ -104,10 +104,10 @@ def around_defects(
         **options: As in `as_frame`.
 
     Example:
-        >>> frame = sv.state.vortices(N=2000, K=0.3)  # at rest in p, so that v = -K s
-        >>> flow = sv.analysis.around_defects(frame, "velocity", charge=-1, r_max=2, bins=4)
-        >>> flow.values[3, 1:3].mean(axis=0).round(1) + 0.0
-        array([-0.3,  0. ])
+        >>> frame = sv.state.vortices(N=2000, K=0.3)
+        >>> order = sv.analysis.around_defects(frame, "order", charge=-1, r_max=2, bins=5)
+        >>> order.values[4, 2].round() + 0.0, order.values[2, 4].round() + 0.0  # out, and in
+        (array([1., 0.]), array([ 0., -1.]))
     """
     what = _Quantity(of if callable(of) else Choice("of", ("velocity", "density", "order"))(of))
     what = replace(what, remove_drift=remove_drift, container=check_container(container))

@@ -37,9 +37,8 @@ def on_own_cells(
         line.bounds[0] + (np.arange(n) + 0.5) * line.length / n
         for line, n in ((frame._nodes.x, nx), (frame._nodes.y, ny))
     )
-    (density, *means), void = smoothed_nodes(
-        frame, sigma, [node_densities(frame), *vectors.T], x, y
-    )
+    given = [node_densities(frame), *vectors.T]
+    (density, *means), void = smoothed_nodes(frame, sigma, given, x, y)
     if not means:
         return density.T, density.T, void.T
     values = np.where(void[..., None], np.nan, np.stack(means, axis=-1))

@@ -18,8 +18,10 @@ def hexatic(box: Box, points: NDArray, spacing: float) -> NDArray:
     bonds = nearest(box, points, points, 7, spacing)[1][:, 1:] @ (1, 1j)
     lengths = np.abs(bonds)
     mesh = Mesh(box, points, spacing)
-    is_second = lengths > FIRST_SHELL * np.median(lengths[:, :3])
-    is_second &= mesh.touches(mesh.void)[:, None] & ~is_second[:, :1]
+    longest = FIRST_SHELL * np.median(lengths[:, :3])
+    is_outside = mesh.faces(longest)[1] if mesh.void.any() else mesh.void
+    is_second = lengths > longest
+    is_second &= mesh.touches(is_outside)[:, None] & ~is_second[:, :1]
     return np.average(np.exp(6j * np.angle(bonds)), axis=1, weights=~is_second)
 
 

@@ -65,6 +65,15 @@ class Mesh:
             raise Error("These particles are too few to be a solid, or lie on one line.")
         return self.triangles.sides[:, ~self.void].ravel()
 
+    def faces(self, longest: float) -> tuple[NDArray, NDArray]:
+        """Label the triangles by the polygons that sides below a length bound.
+
+        Also tell which lie in one with a void, such as those in the notches of a crystal's edge.
+        """
+        is_long = np.abs(self.triangles.sides) >= longest
+        face = connected_groups(len(self.void), *self.triangles.adjacent(is_long))
+        return face, (np.bincount(face, self.void) > 0)[face]
+
     def neighbors(self) -> csr_array:
         """Return a matrix that is 1 for two points that share a side outside the voids."""
         tails, N = self.kept[self.triangles.corners[:, ~self.void]], len(self.vertex)

@@ -52,10 +52,8 @@ class Line:
         reach = _REACH * sigma + 1.001 * gap
         turns = int(reach.max() // self.length) + 1 if periodic else 0
         x = (self.places + self.length * np.arange(-turns, turns + 1)[:, None]).ravel()
-        first, end = (
-            np.searchsorted(x, targets - reach),
-            np.searchsorted(x, targets + reach, "right"),
-        )
+        first = np.searchsorted(x, targets - reach)
+        end = np.searchsorted(x, targets + reach, "right")
         rows = np.repeat(np.arange(len(targets)), end - first)
         index = np.arange(len(rows)) + (end - np.cumsum(end - first))[rows]
         squares = (x[index] - targets[rows]) ** 2 - gap[rows] ** 2  # lest a tiny sigma underflow

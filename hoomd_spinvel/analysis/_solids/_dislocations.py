@@ -73,8 +73,7 @@ def find_dislocations(frame: Any) -> Dislocations:
     misfit, winding = _misfits(sides, psi), turns(np.angle(psi), np.angle(psi[NEXT])).sum(axis=0)
 
     # Sides that are too long for bonds divide nothing, so that a vacancy is one hexagon.
-    face = connected_groups(len(misfit), *mesh.triangles.adjacent(~is_bond))
-    is_outside = (np.bincount(face, mesh.void) > 0)[face]
+    face, is_outside = mesh.faces(FIRST_SHELL * a)
     is_open = (np.abs(group_sums(face, misfit)) > 0.5) | (np.bincount(face, winding) != 0)
     is_core = is_open[face] & ~is_outside
     if mesh.touches(is_core).mean() > _MOST_IN_CORES:
