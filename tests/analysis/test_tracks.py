@@ -68,6 +68,7 @@ def test_one_warm_vortex_has_one_track():
     assert analysis.track_defects(frames).track.max() > 30
     found = analysis.track_defects(frames, memory=2, min_length=20, max_distance=3)
     assert found.track.tolist() == [0] * 40 and np.hypot(*found.positions.T).max() < 3
+    pytest.importorskip("pandas")
     assert analysis.track_defects(frames, min_length=99).to_pandas().shape == (0, 10)
 
 
@@ -81,5 +82,6 @@ def test_statistics_bridge_the_gaps_too():
     assert analysis.defect_survival(frames, memory=2, max_distance=3.5).values.tolist() == [1] * 9
     assert analysis.defect_survival(frames).values[2] == 0
     assert np.isnan(analysis.defect_survival(frames, min_length=3).values).all()
+    pytest.importorskip("pandas")
     table = analysis.track_defects(frames, memory=2, max_distance=3.5).to_pandas()
     np.testing.assert_allclose(table[["velocity_x", "velocity_y"]] - (1, 0), 0, atol=1e-9)
