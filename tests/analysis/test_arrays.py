@@ -111,8 +111,8 @@ def as_table(r, theta):
     return pd.DataFrame(columns).dropna().sample(frac=1, random_state=0)
 
 
-def over_pairs(function, x, origins=slice(None)):
-    return [np.nanmean(function(x[lag:], x[: len(x) - lag])[origins]) for lag in range(len(x))]
+def over_pairs(function, x):
+    return [np.nanmean(function(x[lag:], x[: len(x) - lag])) for lag in range(len(x))]
 
 
 def squares(later, earlier):
@@ -133,15 +133,17 @@ def test_functions_of_time_take_each_pair_of_sightings(kind):
     frames = [frame for frame in frames if frame.N]
     msd = analysis.mean_squared_displacement(frames)
     np.testing.assert_allclose(msd.times, 0.5 * np.arange(30))
-    np.testing.assert_allclose(msd.values, over_pairs(squares, r), atol=1e-12)
+    np.testing.assert_allclose(msd.values, over_pairs(squares, r), rtol=0, atol=1e-12)
     turned = analysis.mean_squared_rotation(frames).values
-    np.testing.assert_allclose(turned, over_pairs(squares, theta[..., None]), atol=1e-12)
+    np.testing.assert_allclose(turned, over_pairs(squares, theta[..., None]), rtol=0, atol=1e-12)
     alike = analysis.time_correlation(frames).values
-    np.testing.assert_allclose(alike, over_pairs(lambda a, b: np.cos(a - b), theta), atol=1e-12)
+    np.testing.assert_allclose(
+        alike, over_pairs(lambda a, b: np.cos(a - b), theta), rtol=0, atol=1e-12
+    )
     if kind == "wrapped":
         own = analysis.intermediate_scattering(frames, "self", modes=[(1, 0)]).values[:, 0]
         waves = over_pairs(lambda a, b: np.exp(-2j * np.pi / 8 * (a - b)), r[..., 0])
-        np.testing.assert_allclose(own, waves, atol=1e-12)
+        np.testing.assert_allclose(own, waves, rtol=0, atol=1e-12)
 
 
 def test_from_the_start_and_without_the_drift():

@@ -20,7 +20,7 @@ def test_the_field_is_periodic_and_harmonic_and_winds_round_each_defect(edges, p
     z = rng.uniform(-0.5, 0.5, (20, 2)) @ edges
     images = [z + edge for edge, repeats in zip(edges, periodic, strict=True) if repeats]
     spins = np.exp(1j * texture.angles(np.concatenate([z, *images]), np.array(edges)))
-    np.testing.assert_allclose(spins.reshape(-1, 20) / spins[:20], 1, atol=1e-10)
+    np.testing.assert_allclose(spins.reshape(-1, 20) / spins[:20], 1, rtol=0, atol=1e-10)
 
     circle = 0.5 * np.exp(2j * np.pi * np.arange(65) / 64)
     for x, y, charge in [*defects, (5, 0, 0)]:
