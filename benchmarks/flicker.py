@@ -4,11 +4,10 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-import pandas as pd
-import trackpy
 from numpy.typing import NDArray
 
 from hoomd_spinvel import analysis
+from hoomd_spinvel._base.optional import require
 
 REACH, MEMORY = 2.0, 3
 
@@ -37,8 +36,8 @@ SCENES = [
 ]
 
 
-def planted(scene: Scene, seed: int, count: int = 100, frames: int = 100) -> pd.DataFrame:
-    """Return what is seen in each frame. `truth` names the planted path, and is -1 for noise."""
+def planted(scene: Scene, seed: int, count: int = 100, frames: int = 100) -> Any:
+    """Return a table of what is seen. `truth` names the planted path, and is -1 for noise."""
     rng, side = np.random.default_rng(seed), scene.distance * np.sqrt(count)
     r, truth = rng.uniform(0, side, (count, 2)), np.arange(count)
     charges, rows = np.resize([1, -1], count), []
@@ -54,11 +53,12 @@ def planted(scene: Scene, seed: int, count: int = 100, frames: int = 100) -> pd.
         for sign in (1, -1):
             rest = np.tile((sign, -1, frame), (len(middles), 1))
             rows.append(np.column_stack([rng.normal(middles, 0.3), rest]))
+    pd = require("pandas")
     table = pd.DataFrame(np.vstack(rows), columns=["x", "y", "charge", "truth", "frame"])
     return table.astype(dict(frame=int))
 
 
-def our_tracks(table: pd.DataFrame) -> NDArray:
+def our_tracks(table: Any) -> NDArray:
     """Return the track of each row."""
     box, no_voids = analysis.Box(1e3, 1e3, periodic=(False, False)), (np.zeros((0, 2)), np.zeros(0))
     found = [
@@ -68,8 +68,9 @@ def our_tracks(table: pd.DataFrame) -> NDArray:
     return analysis.track_defects(found, max_distance=REACH, memory=MEMORY).track
 
 
-def trackpy_tracks(table: pd.DataFrame) -> NDArray:
+def trackpy_tracks(table: Any) -> NDArray:
     """Do the same with trackpy, which links each sign by itself."""
+    pd, trackpy = require("pandas"), require("trackpy")
     trackpy.quiet()
     tracks = pd.Series(0, index=table.index)
     for sign, own in table.groupby("charge"):
@@ -78,7 +79,7 @@ def trackpy_tracks(table: pd.DataFrame) -> NDArray:
     return tracks.to_numpy()
 
 
-def shares(table: pd.DataFrame, tracks: NDArray) -> tuple[float, float]:
+def shares(table: Any, tracks: NDArray) -> tuple[float, float]:
     """Return the share of the planted links that were made, and of those made that are planted."""
 
     def links(labels: NDArray) -> set[tuple[int, int]]:

@@ -1,7 +1,6 @@
 """Defects on grids against a plain sum of windings, and the growth of time and memory."""
 
 import tempfile
-import time
 import tracemalloc
 from collections.abc import Callable
 from functools import partial
@@ -60,16 +59,12 @@ def measure() -> list[dict[str, Any]]:
 
 def _cost(work: Callable[[], object]) -> dict[str, float]:
     """Return the least of three times, and the peak of what is allocated."""
-    times = []
-    for _ in range(3):
-        start = time.perf_counter()
-        work()
-        times.append(time.perf_counter() - start)
+    seconds = best_seconds(dict(work=work), 3)["work"]
     tracemalloc.start()
     work()
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    return dict(seconds=round(min(times), 3), peak_MB=round(peak / 1e6, 1))
+    return dict(seconds=round(seconds, 3), peak_MB=round(peak / 1e6, 1))
 
 
 def _visitors(frames: int, N: int = 1000, stay: int = 20) -> dict[str, NDArray]:

@@ -2,6 +2,7 @@
 
 import argparse
 from dataclasses import dataclass
+from itertools import takewhile
 from pathlib import Path
 
 import hoomd
@@ -42,7 +43,8 @@ def motion(path: Path) -> dict[str, float]:
     pair = table[table.track < 2]
     x, y = (pair.pivot(index="time", columns="charge", values=f"unwrapped_{k}") for k in "xy")
     with analysis.read(path) as trajectory:
-        fluid = [frame.velocity[:, 0].mean() for frame in trajectory if frame.time <= EARLY]
+        early = takewhile(lambda frame: frame.time <= EARLY, trajectory)
+        fluid = [frame.velocity[:, 0].mean() for frame in early]
     return dict(
         drift=pair[pair.time <= EARLY].velocity_x.mean(),
         fluid_velocity=np.mean(fluid),

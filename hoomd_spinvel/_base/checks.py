@@ -101,6 +101,7 @@ check_precision = Choice("precision", ("double", "mixed"))
 check_K = Number("K")
 check_eta = Number("eta", 0, 1)
 check_kT = Number("kT", 0)
+check_symmetry = Count("symmetry", 1, 1000)
 check_density = Number("density", above=0)
 check_momentum = Vector("momentum_per_particle")
 

@@ -116,6 +116,7 @@ from ._frames import (  # noqa: F401
     center_of_mass_velocity,
     directions,
     every_few_nodes,
+    is_stored,
     one_run,
     phases,
     symmetry_of,

@@ -17,12 +17,11 @@ from .. import analysis, spin
 from .._base.errors import Error
 from ..analysis import Box, Defects, Dislocations, DropletTrack, Field, Frame, Tracks
 from ._labels import symbol
-from ._style import expect, new_axes, new_figure, styled
+from ._style import NO_HEADS, expect, new_axes, new_figure, styled
 
 _MOST_ARROWS = 4000
 _POSITIVE, _NEGATIVE = "#ffb000", "#00b8a9"
 _RED, _BLUE, _MAGENTA = "#c62828", "#1565c0", "#e0009c"
-_NO_HEADS = dict(headwidth=1, headlength=0, headaxislength=0)
 
 
 def spins(frame: Any, ax: Axes | None = None, *, symmetry: int = 1, **style: Any) -> Axes:
@@ -40,7 +39,7 @@ def spins(frame: Any, ax: Axes | None = None, *, symmetry: int = 1, **style: Any
     # An even number of spokes is half as many lines through the centre.
     lines, pivot, length = (n, "tail", 0.5) if n % 2 else (n // 2, "middle", 1.0)
     angles = (analysis.phases(frame, n) + 2 * np.pi * np.arange(lines)[:, None]) / n
-    ours = dict(color=_RED, pivot=pivot, scale=1 / length, **_NO_HEADS)
+    ours = dict(color=_RED, pivot=pivot, scale=1 / length, **NO_HEADS)
     return _arrows(frame, np.array([spin.vector(line) for line in angles]), ax, ours, style)
 
 
@@ -231,8 +230,9 @@ def _arrows(
 ) -> Axes:
     """Draw some vectors (k, N, 2) at each particle."""
     ax = _draw_box(frame.box, ax)
-    shown = np.random.default_rng(0).permutation(frame.N)[:_MOST_ARROWS]
-    if frame._nodes is not None:
+    if frame._nodes is None:
+        shown = np.random.default_rng(0).permutation(frame.N)[:_MOST_ARROWS]
+    else:
         shown = analysis.every_few_nodes(frame, _MOST_ARROWS // 4)
     spacing = frame.spacing * np.sqrt(frame.N / len(shown))
     rms = np.sqrt(2 * np.mean(vectors**2)) or 1.0

@@ -7,6 +7,8 @@ from matplotlib import cbook, rcParams
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
+NO_HEADS = dict(headwidth=1, headlength=0, headaxislength=0)  # of arrows
+
 
 def new_figure(**options: Any) -> Any:
     """Return a figure of pyplot, laid out so that its labels fit."""

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 
 from ..analysis import Surroundings
 from ._labels import literal, symbol
-from ._style import expect, new_axes
+from ._style import NO_HEADS, expect, new_axes
 
 
 def surroundings(
@@ -45,6 +45,6 @@ def _arrows(result: Surroundings, sizes: Any, ax: Axes) -> None:
     z = (sizes * np.exp(1j * angle))[every, every]
     x, y = np.moveaxis(result.positions[every, every], -1, 0)
     scale = np.nanmax(sizes) / (every.step * np.diff(result.centers)[0])
-    heads: Any = {} if n == 1 else dict(headwidth=1, headlength=0, headaxislength=0)
+    heads: Any = {} if n == 1 else NO_HEADS
     how: Any = dict(angles="xy", scale_units="xy", scale=scale, pivot="middle")
     ax.quiver(x, y, z.real, z.imag, color="w", edgecolor="k", linewidth=0.3, **how, **heads)

@@ -65,8 +65,5 @@ def _brief(value: Any) -> str:
         return " ".join(np.array2string(value, precision=3, threshold=12).split())
     if isinstance(value, float):
         return f"{value:.6g}"
-    return (
-        str(value)
-        if isinstance(value, int | Estimate | Curve | DropletTrack | Surroundings)
-        else ""
-    )
+    is_short = isinstance(value, int | Estimate | Curve | DropletTrack | Surroundings)
+    return str(value) if is_short else ""

@@ -118,14 +118,15 @@ class _Report:
         self, request: Request, chosen: Frames, angle: str | None, dynamics: bool, movie: bool
     ) -> None:
         is_of_file, indices = isinstance(chosen, Trajectory), chosen._indices
-        is_grid = not is_of_file and chosen[0]._nodes is not None
         self._request, self._indices = request, indices
         self._angle = "the data" if angle == "orientation" and not is_of_file else angle
         self.in_movie = in_movie = spread(indices, MOST_MOVIE_FRAMES) if movie else set()
         self._examination = Examination(request, lambda f: with_room(indices, f.N) | in_movie)
-        self._dynamics = Dynamics(request, len(indices), is_grid) if dynamics else None
+        self._dynamics = None
         self.tasks = [Task(self._examination)]
-        if self._dynamics:
+        if dynamics:
+            is_grid = not is_of_file and chosen[0]._nodes is not None
+            self._dynamics = Dynamics(request, len(indices), is_grid)
             self.tasks += self._dynamics.tasks.values()
         self._reel, self._digest = Reel(len(indices)), Digest()
         self._expects_directions = angle is not None and is_of_file

@@ -7,7 +7,6 @@ from typing import Any, Unpack
 
 from .. import analysis
 from .._base.errors import Error
-from .._io import opened_by_gsd
 from ..analysis import Driver, Linking, ReadOptions, Search, Task
 from ._measure import Examination, Request
 from ._render import MOST_BYTES, Page, Reel, with_room
@@ -47,15 +46,11 @@ def play(
     search, room = Search(sigma, symmetry), MOST_BYTES // max(len(sources), 1)
     request = Request(search, Linking(None, memory), brief=True, with_dislocations=dislocations)
     for heading, source in sources.items():
-        if isinstance(source, str | os.PathLike):
-            with analysis.read(source, **options) as trajectory:
-                reel = _reel_of(trajectory, range(len(trajectory)), {}, request, room)
-        elif opened := opened_by_gsd(source):  # which would pass frame 0 off as later ones
-            with analysis.read(opened[0], **options) as trajectory:
-                reel = _reel_of(trajectory, opened[1], {}, request, room)
+        if analysis.is_stored(source):
+            with analysis.one_run(source, options) as (run, to_apply):
+                reel = _reel_of(run, to_apply, request, room)
         else:
-            listed = _listed(source)
-            reel = _reel_of(listed, range(len(listed)), options, request, room)
+            reel = _reel_of(_listed(source), options, request, room)
         reel.add_to(page, str(heading))
     return page
 
@@ -70,18 +65,15 @@ def _listed(source: Any) -> Sequence[Any]:
     return frames
 
 
-def _reel_of(
-    frames: Sequence[Any], indices: range, options: Any, request: Request, room: int
-) -> Reel:
-    if not indices:
+def _reel_of(frames: Sequence[Any], options: Any, request: Request, room: int) -> Reel:
+    if not (indices := range(len(frames))):
         raise Error("There are no frames to play.")
-    # The first frame of a dump may be empty.
-    start = frames[indices[0]]
-    first = analysis.as_frame(start if getattr(start, "N", 1) else frames[indices[-1]], **options)
+    start = frames[0]  # which may be empty in a dump
+    first = analysis.as_frame(start if getattr(start, "N", 1) else frames[-1], **options)
     if request.search.sigma is None:
         search = replace(request.search, sigma=analysis.smoothing_length(first))
         request = replace(request, search=search)
-    wanted = sorted(with_room(indices, first.N, room), key=indices.index)
+    wanted = sorted(with_room(indices, first.N, room))
     examination, reel = Examination(request), Reel(len(indices), room)
     examination.warns_of_gaps = len(wanted) == len(indices)  # otherwise the page tells of them
     for frame in Driver([Task(examination)]).feed((frames[k] for k in wanted), options):

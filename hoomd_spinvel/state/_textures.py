@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._base.checks import Count
+from .._base.checks import check_symmetry
 from .._base.errors import Error
 
 
@@ -13,7 +13,7 @@ class Texture:
     """The harmonic field of some defects (x, y, charge). Its vectors are complex numbers."""
 
     def __init__(self, defects: Any, periodic: tuple[bool, bool], symmetry: int) -> None:
-        self._periodic, self._symmetry = periodic, Count("symmetry", 1, 1000)(symmetry)
+        self._periodic, self._symmetry = periodic, check_symmetry(symmetry)
         x, y, charges = _rows(defects).T
         self._cores, self._turns = x + 1j * y, np.rint(symmetry * charges)
         if (np.abs(symmetry * charges - self._turns) > 0.02).any():

@@ -90,9 +90,8 @@ class Clock:
         product = first * (first if b is a else forward(b, size)).conj()
         return backward(product.sum(axis=0), size)[..., :n]
 
-    def origins(self, present: NDArray | None = None) -> NDArray:
-        """Return the number of origins for each lag."""
-        present = self.present if present is None else present
+    def origins(self, present: NDArray) -> NDArray:
+        """Return for each lag how many of some origins have a frame so much later."""
         return np.rint(self.correlate(self.present[None], present[None]))
 
     def squared_differences(self, x: NDArray, present: NDArray) -> NDArray:

@@ -48,11 +48,8 @@ class ParticleSignals:
         for part in range(parts):
             for x in self._first.blocks(bounds[part], bounds[part + 1]):
                 if self.has_gaps:
-                    yield (
-                        part,
-                        clock.spread(np.nan_to_num(x)),
-                        clock.spread(1.0 - np.isnan(x[:, :1])),
-                    )
+                    present = clock.spread(1.0 - np.isnan(x[:, :1]))
+                    yield part, clock.spread(np.nan_to_num(x)), present
                 else:
                     yield part, clock.spread(x), clock.present[None, None]
         if self.has_gaps and clock.is_even:  # otherwise the first frame is the only origin

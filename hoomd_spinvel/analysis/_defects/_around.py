@@ -109,8 +109,8 @@ def around_defects(
         >>> order.values[4, 2].round() + 0.0, order.values[2, 4].round() + 0.0  # out, and in
         (array([1., 0.]), array([ 0., -1.]))
     """
-    what = _Quantity(of if callable(of) else Choice("of", ("velocity", "density", "order"))(of))
-    what = replace(what, remove_drift=remove_drift, container=check_container(container))
+    of = of if callable(of) else Choice("of", ("velocity", "density", "order"))(of)
+    what = _Quantity(of, remove_drift, check_container(container))
     search = Search(sigma, symmetry, void_density)
     return accumulate(frames, _Around(what, search, charge, r_max, bins, mirror), options)
 
@@ -118,8 +118,8 @@ def around_defects(
 @dataclass(frozen=True)
 class _Quantity:
     of: Any
-    remove_drift: bool = False
-    container: Any = "particles"
+    remove_drift: bool
+    container: Any
 
     @property
     def name(self) -> str:

@@ -72,7 +72,7 @@ def _voids(
         return is_outside - 1, np.tile(rim, (n, 1)), np.zeros(n, dtype=bool)
 
     is_missing = np.pad(is_missing, [(0, int(wall)) for wall in walls], constant_values=True)
-    (ny, nx), (labels, n) = is_missing.shape, labelled(is_missing, by_corners=True)
+    (ny, nx), labels = is_missing.shape, labelled(is_missing, by_corners=True)
     void = np.max([labels[(row + a) % ny, (column + b) % nx] for a, b in _CORNERS], axis=0)
     # Each stretch of missing nodes along a row begins and ends at a change.
     changes = np.flatnonzero(np.diff(is_missing, axis=1, prepend=False, append=False))

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._base.checks import Count, Number
+from ..._base.checks import Number, check_symmetry
 from .._fields import Smoothed, checked_sigma
 from .._frames import Frame, as_frame, directions, on_nodes, phases, symmetry_of
 from .._geometry import Box, nearest
@@ -152,7 +152,7 @@ class Search:
     void_density: float | None = None
 
     def __post_init__(self) -> None:
-        checked: dict[str, Any] = dict(symmetry=Count("symmetry", 1, 1000)(self.symmetry))
+        checked: dict[str, Any] = dict(symmetry=check_symmetry(self.symmetry))
         if self.sigma is not None:
             checked["sigma"] = Number("sigma", above=0)(self.sigma)
         if self.void_density is not None:

@@ -63,11 +63,10 @@ class Tracks:
         before = order[rows - (np.diff(track, prepend=-1) == 0)]
         after = order[rows + (np.diff(track, append=-1) == 0)]
         clock = self.step if self.time is None else self.time
-        interval, result = clock[after] - clock[before], np.empty((len(order), 2))
+        interval = (clock[after] - clock[before])[:, None]
         paths = self.positions if self.unwrapped is None else self.unwrapped
-        result[order] = (paths[after] - paths[before]) / np.where(interval, interval, np.nan)[
-            :, None
-        ]
+        result = np.empty((len(order), 2))
+        result[order] = (paths[after] - paths[before]) / np.where(interval, interval, np.nan)
         return result
 
     def to_pandas(self) -> Any:

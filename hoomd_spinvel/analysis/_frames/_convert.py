@@ -199,8 +199,6 @@ def _changed(frame: Frame, options: Options) -> Frame:
 
 def _with_other_walls(frame: Frame, periodic: Any) -> Frame:
     """Put each particle where the file had it, since a wall cannot be crossed."""
-    if frame._nodes is not None:
-        return replace(frame, box=frame._nodes.box(periodic))
     box = with_walls(frame.box, periodic)
     crossed = crossings(as_stored(frame.box), frame.position)
     image = None if frame.image is None else (frame.image + crossed) * periodic

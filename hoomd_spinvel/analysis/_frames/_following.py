@@ -24,14 +24,20 @@ def by_id(frame: Frame) -> Frame:
     return ordered
 
 
-def check_same_particles(last: Frame, frame: Frame) -> None:
-    """Refuse frames whose particles cannot be matched. Those that have names may come and go."""
-    if "unknown" in (last._ids_are, frame._ids_are):
+def check_ids(frame: Frame) -> None:
+    """Refuse a frame whose ids tell nothing of other frames."""
+    if frame._ids_are == "unknown":
         raise Error(
             "Nothing tells which particle is which from one frame to the next. Give from_table a "
             "column that does (id=), or give from_arrays one row for each particle, with NaN where "
             "it is absent."
         )
+
+
+def check_same_particles(last: Frame, frame: Frame) -> None:
+    """Refuse frames whose particles cannot be matched. Those that have names may come and go."""
+    check_ids(last)
+    check_ids(frame)
     if "rows" in (last._ids_are, frame._ids_are) and not np.array_equal(last.ids, frame.ids):
         raise Error(
             f"Frame {frame.index} has other particles than frame {last.index}: {frame.N} against "
@@ -41,7 +47,7 @@ def check_same_particles(last: Frame, frame: Frame) -> None:
 
 def in_both(last: Frame, frame: Frame) -> tuple[Frame, Frame]:
     """Return two frames with only the particles that they share."""
-    check_same_particles(frame, frame)
+    check_ids(frame)
     if np.array_equal(last.ids, frame.ids):
         return last, frame
     _, earlier, later = np.intersect1d(last.ids, frame.ids, True, return_indices=True)

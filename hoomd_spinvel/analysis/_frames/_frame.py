@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ... import spin
-from ..._base.checks import Count, Number
+from ..._base.checks import Number, check_symmetry
 from ..._base.errors import Error
 from .._geometry import Box, Nodes, around, crossings, spacing_of
 from ._arrays import PER_PARTICLE, checked_arrays
@@ -17,7 +17,7 @@ from ._arrays import PER_PARTICLE, checked_arrays
 
 def not_stored(frame: "Frame", what: str, columns: str, keyword: str) -> ValueError:
     """Return the error for an array that a frame lacks, given its names in dumps and arrays."""
-    if frame._nodes is not None or frame.box._stays:
+    if frame.box._stays:
         return Error(f"Frame {frame.index} was made without {what}. Give {keyword} when making it.")
     return Error(
         f"Frame {frame.index} has no {what} of its own. A LAMMPS dump needs {columns}. HOOMD "
@@ -97,7 +97,7 @@ class Frame:
         checked.update(
             checked_arrays(checked), types=tuple(() if self.types is None else self.types)
         )
-        checked["symmetry"] = Count("symmetry", 1, 1000)(self.symmetry)
+        checked["symmetry"] = check_symmetry(self.symmetry)
         if self.dt is not None:
             checked["dt"] = dt = Number("dt", 0)(self.dt)
             checked["time"] = self.step * dt if self.time is None else self.time

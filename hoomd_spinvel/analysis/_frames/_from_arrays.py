@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._base.checks import Count, Number, Switch, check_periodic
+from ..._base.checks import Number, Switch, check_periodic, check_symmetry
 from ..._base.errors import Error, tell
 from .._geometry import Box
 from ._convert import converted
@@ -95,7 +95,7 @@ class Maker:
     types: NDArray  # their names or numbers, sorted
 
     def __post_init__(self) -> None:
-        Count("symmetry", 1, 1000)(self.symmetry)
+        check_symmetry(self.symmetry)
         Switch("unwrapped")(self.unwrapped)
         if self.dt is not None:
             Number("dt", above=0)(self.dt)

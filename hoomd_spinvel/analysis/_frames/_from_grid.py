@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._base.checks import Count, Number, check_periodic
+from ..._base.checks import Number, check_periodic, check_symmetry
 from ..._base.errors import Error, tell
 from .._geometry import Line, Nodes, as_points
 from ._angles import in_radians
@@ -73,7 +73,7 @@ def from_grid(
     for other in given.values():
         other.check_against(field)
     columns, rows = coordinates(field.parts[0], field.shape, spacing, origin, x, y)
-    symmetry = Count("symmetry", 1, 1000)(symmetry)
+    symmetry = check_symmetry(symmetry)
     if field.is_tensor and symmetry > 2:
         raise Error(f"A Q tensor has the symmetry 2, not {symmetry}.")
     maker = _Maker(field, given, columns, rows, periodic, symmetry, degrees, dt)

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._geometry import plain
-from ._following import check_same_particles, displacement, rotation
+from ._following import check_ids, check_same_particles, displacement, rotation
 from ._frame import Frame
 from ._quantities import symmetry_of
 
@@ -41,7 +41,7 @@ class Paths:
     def advance(self, frame: Frame) -> NDArray:
         """Take the next frame, in the order of its ids. Return the path of each particle."""
         if self._last is None:
-            check_same_particles(frame, frame)
+            check_ids(frame)
             paths = self._change(frame, frame)
             self.names, self.drift = frame.ids, np.zeros(paths.shape[1])
         else:

@@ -6,14 +6,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._base.checks import Count
+from ..._base.checks import check_symmetry
 from ..._base.errors import Error
 from ._frame import Frame, not_stored
 
 
 def symmetry_of(frame: Frame, symmetry: int) -> int:
     """Check a symmetry, and take the frame's own in the place of 1."""
-    symmetry = Count("symmetry", 1, 1000)(symmetry)
+    symmetry = check_symmetry(symmetry)
     return frame.symmetry if symmetry == 1 else symmetry
 
 

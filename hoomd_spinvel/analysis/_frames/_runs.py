@@ -34,11 +34,9 @@ def runs_of(source: Any, options: Mapping[str, Any]) -> Iterator[Run]:
         for files in runs_in(source):
             with read(files, **options) as trajectory:
                 yield Run(trajectory, trajectory.steps)
-    elif opened := opened_by_gsd(source):  # which would pass frame 0's arrays off as later ones
-        path, indices = opened
-        with read(path, **options) as trajectory:
-            steps = trajectory.steps
-            yield Run((trajectory[k] for k in indices), [steps[k] for k in indices])
+    elif opened_by_gsd(source):
+        with one_run(source, options) as (frames, _):
+            yield Run(frames, frames.steps)
     else:
         yield from _runs_in_memory([source] if _is_frame(source) else source, options)
 
@@ -69,7 +67,7 @@ def one_run(source: Any, options: Mapping[str, Any]) -> Iterator[tuple[Frames, M
         source = source if opened_by_gsd(source) else list(source)
     if isinstance(source, Frames):
         yield source, options
-    elif opened := opened_by_gsd(source):
+    elif opened := opened_by_gsd(source):  # which would pass frame 0's arrays off as later ones
         with read(opened[0], **options) as trajectory:
             trajectory._indices = opened[1]
             yield trajectory, {}

@@ -62,7 +62,8 @@ class Container:
         is_clear = np.abs(box.fractions(centers) - box.offset) < 0.5 - radius / box.widths
         is_clear = (is_clear | box.periodic).all(axis=1)
         if self._inside is not None:
-            for z in {0, *(radius * _DIRECTIONS[::4]), *(-radius * _DIRECTIONS[::4])}:
+            rim = (*(radius * _DIRECTIONS[::4]), *(-radius * _DIRECTIONS[::4])) if radius else ()
+            for z in (0, *rim):
                 is_clear &= self._inside(centers + np.array([z.real, z.imag]))
         return is_clear
 

@@ -12,13 +12,13 @@ def connected_groups(n: int, a: NDArray, b: NDArray) -> NDArray:
     return csgraph.connected_components(graph, directed=False)[1]
 
 
-def labelled(cells: NDArray, by_corners: bool = False) -> tuple[NDArray, int]:
-    """Label the pieces of a mask on a periodic grid from 0, and all else with -1. Count them."""
+def labelled(cells: NDArray, by_corners: bool = False) -> NDArray:
+    """Label the pieces of a mask on a periodic grid from 0, and all else with -1."""
     touching = np.ones((3, 3)) if by_corners else None
     labels, count = ndimage.label(np.pad(cells, ((0, 1), (0, 1)), "wrap"), touching)
     a, b = np.append(labels[0], labels[:, 0]), np.append(labels[-1], labels[:, -1])
     pieces = connected_groups(count, a[a > 0] - 1, b[a > 0] - 1)
-    return np.insert(pieces, 0, -1)[labels[:-1, :-1]], int(pieces.max(initial=-1)) + 1
+    return np.insert(pieces, 0, -1)[labels[:-1, :-1]]
 
 
 def group_sums(labels: NDArray, values: NDArray, n: int = 0) -> NDArray:

@@ -96,7 +96,7 @@ class Nodes:
     def box(self, periodic: tuple[bool, bool]) -> Box:
         """Return the box, which reaches half a spacing beyond the outermost nodes."""
         x, y = (line.bounds[0] / line.length + 0.5 for line in (self.x, self.y))
-        return Box(self.x.length, self.y.length, 0.0, periodic, (x, y))
+        return Box(self.x.length, self.y.length, 0.0, periodic, (x, y), _stays=True)
 
     def nearest(self, box: Box, points: NDArray) -> tuple[NDArray, NDArray]:
         """Return the number of the node that is nearest to each point, and the vector to it."""

@@ -159,6 +159,6 @@ def _count_droplets(fine: Smoothed) -> float:
     """Return N over the size of a typical particle's piece of the region that is no void."""
     if not fine.void.any():
         return 1.0
-    own = labelled(~fine.void)[0][fine.cells]
+    own = labelled(~fine.void)[fine.cells]
     sizes = np.bincount(own[own >= 0], minlength=1).astype(float)
     return float(sizes.sum() ** 2 / np.sum(sizes**2)) if sizes.any() else 1.0

@@ -73,9 +73,8 @@ def _facts(digest: Digest, angle: str, order: str) -> dict[str, str]:
     }
     if last._nodes is not None:
         del facts["Particles"]
-        facts["Grid"] = "{} rows by {} columns, with {} nodes present".format(
-            *last._nodes.shape, last.N
-        )
+        rows_of_nodes, columns = last._nodes.shape
+        facts["Grid"] = f"{rows_of_nodes} rows by {columns} columns, with {last.N} nodes present"
     if walls:
         facts["Box"] += f", not periodic along {' and '.join(walls)}"
     if found.defects is None:
