@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from ._hoomd.exactness import check_forces
 from ._hoomd.extension import cpp, create, hoomd
 from ._hoomd.log_record import once_per_record
-from .methods import SpinVelocity, _checked_method, _running
+from .methods import _AnyMethod, _checked_method, _running
 
 __all__ = ["HelicityModulus", "SpinThermodynamics"]
 
@@ -36,7 +36,7 @@ class SpinThermodynamics(hoomd.operation.Compute):
         >>> logger.add(thermo)
     """
 
-    def __init__(self, method: SpinVelocity) -> None:
+    def __init__(self, method: _AnyMethod) -> None:
         super().__init__()
         self._method = _checked_method(method)
 
@@ -51,12 +51,12 @@ class SpinThermodynamics(hoomd.operation.Compute):
             lambda in_record: self._cpp_obj.measure(method, _PRESSURE if in_record else detail),
         )
 
-    def _measure_with_energy(self) -> dict[str, Any]:
-        return self._measure(_ENERGY)
+    def _measure_with_energy(self, with_pressure: bool = False) -> dict[str, Any]:
+        return self._measure(_PRESSURE if with_pressure else _ENERGY)
 
     @property
-    def method(self) -> SpinVelocity:
-        """SpinVelocity: The method given at construction."""
+    def method(self) -> _AnyMethod:
+        """The method given at construction."""
         return self._method
 
     @log
@@ -122,8 +122,9 @@ class SpinThermodynamics(hoomd.operation.Compute):
     def pressure_tensor(self) -> NDArray:
         r"""(3,) array: The components xx, xy and yy of the pressure, without the drift V.
 
-        It is :math:`\sum m (\vec v - \vec V) \otimes (\vec v - \vec V)` plus the virial of all
-        forces, over the area. HOOMD's own pressure counts a flock's drift as well.
+        It is :math:`\sum m (\vec v - \vec V) \otimes (\vec v - \vec V)` plus the virial of the
+        forces between particles, over the area of the box. HOOMD's own pressure counts a flock's
+        drift as well, and a virial of the walls, which cancels the pressure that they hold.
         """
         return np.array(self._measure(_PRESSURE)["pressure_tensor"])
 
@@ -144,7 +145,8 @@ class HelicityModulus(hoomd.operation.Compute):
             - \frac{1}{kT} \left\langle \left( \sum j x \sin\theta \right)^2 \right\rangle \right].
 
     At K = 0 it jumps from :math:`2 kT / \pi` to zero at the BKT transition. At other K it is the
-    stiffness of the exchange alone. Under MPI all ranks must ask together.
+    stiffness of the exchange alone. Across a channel it is zero, so take the component along it.
+    Pairs of pinned particles are left out. Under MPI all ranks must ask together.
 
     Example:
         >>> simulation.operations += (helicity := sv.compute.HelicityModulus())

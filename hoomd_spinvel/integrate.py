@@ -16,8 +16,8 @@ _HOOMDS_SORT_PERIOD, _SORT_PERIOD_ON_RANKS = 200, 2000
 class Integrator(hoomd.md.Integrator):
     """A `hoomd.md.Integrator` that is faster for spins, and can use several cores.
 
-    It fuses the step when its one method is `SpinVelocity` or `SpinVelocityLangevin`, on the CPU,
-    in one process or on MPI ranks. It then keeps the state in arrays of its own, and writes it back
+    It fuses the step when its one method is from `hoomd_spinvel.methods`, on the CPU, in one
+    process or on MPI ranks. It then keeps the state in arrays of its own, and writes it back
     whenever anything can read it. It evaluates this plugin's forces, `hoomd.md.pair.LJ` and HOOMD's
     walls itself, and has HOOMD compute any other force. Particles outside the method's filter stay
     where they are. A simulation that cannot be fused runs through HOOMD's loop, with the same

@@ -8,11 +8,32 @@ from typing import Any
 from ._base.checks import Number, check_eta, check_kT
 from ._hoomd.extension import create, hoomd
 from ._hoomd.parameters import Varying, add_parameters, vector
+from ._hoomd.time_step import TimeStepJudge
 
-__all__ = ["SpinVelocity", "SpinVelocityLangevin"]
+__all__ = ["SpinVelocity", "SpinVelocityBrownian", "SpinVelocityLangevin"]
 
 
-class SpinVelocity(hoomd.md.methods.Method):
+class _SpinMethod(hoomd.md.methods.Method):
+    _cpp_class_name: str
+
+    def __init__(
+        self, filter: hoomd.filter.ParticleFilter, K: float | hoomd.variant.Variant
+    ) -> None:
+        add_parameters(self, filter=(hoomd.filter.ParticleFilter, filter), K=(Varying("K"), K))
+
+    def _attach_hook(self) -> None:
+        simulation = self._simulation
+        self._cpp_obj = create(
+            self._cpp_class_name,
+            simulation,
+            simulation.state._get_group(self.filter),
+            partial(_check_integrator, weakref.ref(simulation)),
+            TimeStepJudge(self, isinstance(self, SpinVelocityBrownian)),
+        )
+        super()._attach_hook()
+
+
+class SpinVelocity(_SpinMethod):
     r"""Microcanonical dynamics of particles whose spin is coupled to their velocity.
 
     .. math::
@@ -27,7 +48,7 @@ class SpinVelocity(hoomd.md.methods.Method):
     HOOMD's velocity array holds v, never p. So changing `K` or `eta` between runs keeps v and the
     energy, and shifts P. A K that changes as a variant keeps every p instead, and does `work`.
     HOOMD's own integrator needs ``integrate_rotational_dof=True``, and every particle
-    needs a moment of inertia about z.
+    needs a moment of inertia about z. There is a warning if dt is too long for K or for the forces.
 
     Args:
         filter: The particles to move.
@@ -50,22 +71,8 @@ class SpinVelocity(hoomd.md.methods.Method):
         K: float | hoomd.variant.Variant,
         eta: float = 0.0,
     ) -> None:
-        add_parameters(
-            self,
-            filter=(hoomd.filter.ParticleFilter, filter),
-            K=(Varying("K"), K),
-            eta=(check_eta, eta),
-        )
-
-    def _attach_hook(self) -> None:
-        simulation = self._simulation
-        self._cpp_obj = create(
-            self._cpp_class_name,
-            simulation,
-            simulation.state._get_group(self.filter),
-            partial(_check_integrator, weakref.ref(simulation)),
-        )
-        super()._attach_hook()
+        super().__init__(filter, K)
+        add_parameters(self, eta=(check_eta, eta))
 
     @hoomd.logging.log(requires_run=True)
     def work(self) -> float:
@@ -151,6 +158,72 @@ class SpinVelocityLangevin(SpinVelocity):
             self._post_attach_hook()
 
 
+class SpinVelocityBrownian(_SpinMethod):
+    r"""Overdamped dynamics: `SpinVelocityLangevin` in a reservoir, without the inertia.
+
+    .. math::
+
+        \gamma_t (\vec v - \vec \alpha) + K \omega \hat e_\perp = \vec F + \vec \xi, \qquad
+        \gamma_r \omega - K \vec v \cdot \hat e_\perp = \tau + \xi_r
+
+    The frictions are :math:`\gamma_t` = m `damping` and :math:`\gamma_r` = I `spin_damping`, and
+    eta is 0. The step is Euler's, with the drift that a mobility which depends on the spin
+    requires. Its error is of first order in dt, and there is a warning if dt is too long.
+
+    An overdamped particle has no velocity. As with HOOMD's own Brownian method, **the velocities
+    and angular momenta of the state are thermal ones that each step draws afresh**, at kT and about
+    the reservoir's velocity. So energies, pressures and restarts are those of the inertial bath. To
+    measure motion, use displacements.
+
+    Args:
+        filter: The particles to move.
+        K: The coupling :math:`[\mathrm{mass} \cdot \mathrm{velocity}]`: a number or a
+            `hoomd.variant.Variant`.
+        kT: The temperature :math:`[\mathrm{energy}]`: a number or a variant.
+        damping: The friction of translation over the mass :math:`[\mathrm{time}^{-1}]`.
+        spin_damping: That of rotation over the moment of inertia.
+        bath_velocity: :math:`\vec \alpha`, as two numbers or variants :math:`[\mathrm{velocity}]`.
+
+    Example:
+        >>> bath = sv.methods.SpinVelocityBrownian(hoomd.filter.All(), K=0.5, kT=0.1)
+        >>> simulation.operations.integrator = sv.Integrator(0.001, methods=[bath], forces=[pair])
+        >>> simulation.run(100)
+    """
+
+    _cpp_class_name = "SpinVelocityBrownian"
+
+    def __init__(
+        self,
+        filter: hoomd.filter.ParticleFilter,
+        K: float | hoomd.variant.Variant,
+        kT: float | hoomd.variant.Variant,
+        damping: float = 1.0,
+        spin_damping: float = 1.0,
+        bath_velocity: Sequence[float | hoomd.variant.Variant] = (0.0, 0.0),
+    ) -> None:
+        super().__init__(filter, K)
+        add_parameters(
+            self,
+            kT=(_temperature, kT),
+            damping=(Number("damping", above=0), damping),
+            spin_damping=(Number("spin_damping", above=0), spin_damping),
+            bath_velocity=(vector("bath_velocity", component=Varying), bath_velocity),
+        )
+
+    @property
+    def eta(self) -> float:
+        """float: Zero."""
+        return 0.0
+
+    def _attach_hook(self) -> None:
+        self._simulation._warn_if_seed_unset()
+        super()._attach_hook()
+
+
+_AnyMethod = SpinVelocity | SpinVelocityBrownian
+_AnyBath = SpinVelocityLangevin | SpinVelocityBrownian
+
+
 def _temperature(kT: Any) -> hoomd.variant.Variant:
     """Check a constant now. Other variants are checked at every step."""
     if isinstance(kT, hoomd.variant.Constant):
@@ -177,13 +250,13 @@ def _check_integrator(simulation: weakref.ref) -> None:
             )
 
 
-def _checked_method(method: Any) -> SpinVelocity:
-    if not isinstance(method, SpinVelocity):
-        raise TypeError(f"method must be a SpinVelocity or SpinVelocityLangevin, not {method!r}.")
+def _checked_method(method: Any) -> _AnyMethod:
+    if not isinstance(method, _AnyMethod):
+        raise TypeError(f"method must be a SpinVelocity, or one of its baths, not {method!r}.")
     return method
 
 
-def _running(method: SpinVelocity, simulation: hoomd.Simulation) -> Any:
+def _running(method: _AnyMethod, simulation: hoomd.Simulation) -> Any:
     """Return the C++ object of a method that another operation refers to."""
     if not method._attached or method._simulation is not simulation:
         raise RuntimeError(

@@ -1,15 +1,15 @@
-"""Updaters that set the energy and the momentum, and Monte Carlo moves of the spins."""
+"""Updaters that set the energy and the momentum, and Monte Carlo moves of spins and box."""
 
 import weakref
 from collections.abc import Sequence
 
-from ._base.checks import Count, Number
-from ._hoomd.exactness import exact_bath
+from ._base.checks import Count, Number, check_sides
+from ._hoomd.exactness import exact_bath, exact_bath_for_box
 from ._hoomd.extension import cpp, create, hoomd
-from ._hoomd.parameters import add_parameters, optional, vector
-from .methods import SpinVelocity, SpinVelocityLangevin, _checked_method, _running
+from ._hoomd.parameters import Varying, add_parameters, optional, vector
+from .methods import _AnyBath, _AnyMethod, _checked_method, _running
 
-__all__ = ["Anneal", "SetMomentum", "Wind", "Wolff"]
+__all__ = ["Anneal", "Barostat", "SetMomentum", "Wind", "Wolff"]
 
 
 class Anneal(hoomd.operation.Updater):
@@ -79,7 +79,7 @@ class SetMomentum(hoomd.operation.Updater):
     def __init__(
         self,
         trigger: hoomd.trigger.Trigger | int,
-        method: SpinVelocity,
+        method: _AnyMethod,
         momentum_per_particle: Sequence[float] = (0, 0),
     ) -> None:
         super().__init__(trigger)
@@ -95,26 +95,37 @@ class SetMomentum(hoomd.operation.Updater):
         )
 
     @property
-    def method(self) -> SpinVelocity:
-        """SpinVelocity: The method given at construction."""
+    def method(self) -> _AnyMethod:
+        """The method given at construction."""
         return self._method
 
 
-class _SpinMove(hoomd.operation.Updater):
+class _Move(hoomd.operation.Updater):
     _cpp_class_name: str
 
-    def __init__(
-        self, trigger: hoomd.trigger.Trigger | int, method: SpinVelocityLangevin, tries: int
-    ) -> None:
-        if not isinstance(method, SpinVelocityLangevin):
+    def __init__(self, trigger: hoomd.trigger.Trigger | int, method: _AnyBath, tries: int) -> None:
+        if not isinstance(method, _AnyBath):
             raise TypeError(
-                f"{self._cpp_class_name} takes its temperature from a SpinVelocityLangevin, and "
-                f"cannot work beside a {type(method).__name__}."
+                f"{self._cpp_class_name} takes its temperature from a SpinVelocityLangevin or a "
+                f"SpinVelocityBrownian, and cannot work beside a {type(method).__name__}."
             )
         super().__init__(trigger)
         self._method = method
         add_parameters(self, tries=(Count("tries", 1, 2**31), tries))
 
+    @property
+    def method(self) -> _AnyBath:
+        """The bath given at construction."""
+        return self._method
+
+    @hoomd.logging.log(requires_run=True)
+    def acceptance(self) -> float:
+        """float: The fraction of tries that were accepted since it was attached, or 0."""
+        tried, accepted, *_ = self._cpp_obj.tally
+        return accepted / max(tried, 1)
+
+
+class _SpinMove(_Move):
     def _attach_hook(self) -> None:
         name, method, simulation = self._cpp_class_name, self._method, weakref.ref(self._simulation)
         self._cpp_obj = getattr(cpp, name)(
@@ -123,25 +134,15 @@ class _SpinMove(hoomd.operation.Updater):
             lambda: exact_bath(name, method, simulation()),
         )
 
-    @property
-    def method(self) -> SpinVelocityLangevin:
-        """SpinVelocityLangevin: The method given at construction."""
-        return self._method
-
-    @hoomd.logging.log(requires_run=True)
-    def acceptance(self) -> float:
-        """float: The fraction of tries that were accepted since it was attached, or 0."""
-        tried, accepted, _ = self._cpp_obj.tally
-        return accepted / max(tried, 1)
-
 
 class Wolff(_SpinMove):
     r"""Reflect clusters of spins, which decorrelates the magnetization near the transition.
 
     A cluster grows on the exchange j(r), for a reflection about a random axis. It is accepted on
-    the other terms of the equilibrium weight: fields, and at fixed P the energy of the drift,
-    :math:`|P - K (1 - \eta) \sum \vec s|^2 / 2M`. All velocities then shift so that P is kept. The
-    move samples exactly what the bath does, but the run no longer follows the physical dynamics.
+    the other terms of the equilibrium weight: fields, anchoring, the exchange with pinned spins,
+    and at fixed P the energy of the drift, :math:`|P - K (1 - \eta) \sum \vec s|^2 / 2M`. All
+    velocities then shift so that P is kept. The move samples exactly what the bath does, but the
+    run no longer follows the physical dynamics.
 
     Its energy is booked in the method's `reservoir_energy`. Under MPI or on a GPU it works on a
     copy of the whole system on the host. It refuses whatever would make it inexact, such as a force
@@ -149,7 +150,7 @@ class Wolff(_SpinMove):
 
     Args:
         trigger: When to move. It must not depend on the state.
-        method: The bath, which must move all particles.
+        method: The bath. Spins outside its filter stay as they are.
         tries: The number of clusters each time.
 
     Example:
@@ -164,7 +165,7 @@ class Wolff(_SpinMove):
     _cpp_class_name = "Wolff"
 
     def __init__(
-        self, trigger: hoomd.trigger.Trigger | int, method: SpinVelocityLangevin, tries: int = 12
+        self, trigger: hoomd.trigger.Trigger | int, method: _AnyBath, tries: int = 12
     ) -> None:
         super().__init__(trigger, method, tries)
 
@@ -183,13 +184,65 @@ class Wind(_SpinMove):
 
     Args:
         trigger: When to move. It must not depend on the state.
-        method: The bath, which must move all particles.
+        method: The bath. Spins outside its filter stay as they are.
         tries: The number of windings each time, each along a random edge and with a random sign.
     """
 
     _cpp_class_name = "Wind"
 
     def __init__(
-        self, trigger: hoomd.trigger.Trigger | int, method: SpinVelocityLangevin, tries: int = 4
+        self, trigger: hoomd.trigger.Trigger | int, method: _AnyBath, tries: int = 4
     ) -> None:
         super().__init__(trigger, method, tries)
+
+
+class Barostat(_Move):
+    r"""Hold the pressure by Monte Carlo moves of the box.
+
+    A move scales the box and all positions. It keeps every velocity and every spin, and so P, and
+    is accepted on :math:`\exp[-(\Delta E_\mathrm{pot} + p \Delta A)/kT + (N + 1) \Delta \ln A]`.
+    The sizes of its tries are spread over three decades, so there is nothing to tune. Its energy is
+    booked in the method's `reservoir_energy`.
+
+    It refuses what would make it inexact: pinned particles, walls that a move would not carry
+    along, a force that is no potential, and a pair potential whose energy jumps at its cutoff.
+
+    Args:
+        trigger: When to move. It must not depend on the state.
+        method: The bath, which gives kT. It must move all particles.
+        pressure: p :math:`[\mathrm{energy} / \mathrm{length}^2]`: a number or a
+            `hoomd.variant.Variant`.
+        sides: "together" keeps the shape of the box, as a fluid needs. "apart" changes Lx and Ly
+            each by itself, as a solid needs. "x" or "y" changes only that one, as in a channel.
+        tries: The number of tries each time.
+
+    Example:
+        >>> bath = sv.methods.SpinVelocityLangevin(hoomd.filter.All(), K=0.1, kT=0.2)
+        >>> simulation.operations.integrator = sv.Integrator(0.01, methods=[bath], forces=[pair])
+        >>> simulation.operations += (barostat := sv.update.Barostat(20, bath, pressure=1.0))
+        >>> simulation.run(1000)
+        >>> 0 < barostat.acceptance < 1
+        True
+    """
+
+    _cpp_class_name = "Barostat"
+
+    def __init__(
+        self,
+        trigger: hoomd.trigger.Trigger | int,
+        method: _AnyBath,
+        pressure: float | hoomd.variant.Variant,
+        sides: str = "together",
+        tries: int = 2,
+    ) -> None:
+        super().__init__(trigger, method, tries)
+        add_parameters(self, pressure=(Varying("pressure"), pressure), sides=(check_sides, sides))
+
+    def _attach_hook(self) -> None:
+        method, simulation = self._method, weakref.ref(self._simulation)
+        self._cpp_obj = create(
+            "Barostat",
+            simulation(),
+            self.trigger,
+            lambda sides: exact_bath_for_box(method, simulation(), sides),
+        )

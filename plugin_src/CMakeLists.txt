@@ -2,7 +2,8 @@ add_subdirectory(engine)
 
 hoomd_add_module(_spinvel
   bridge/Diagnosis.cc bridge/Domains.cc bridge/Gathered.cc bridge/Lists.cc bridge/Schedule.cc
-  bridge/StateWatch.cc mpi/HeldSignals.cc operations/Cell2D.cc operations/SpinMove.cc
+  bridge/StateWatch.cc bridge/Stiffness.cc mpi/HeldSignals.cc
+  operations/Cell2D.cc operations/SpinMove.cc
   fused/FusedRun.cc fused/HostStepper.cc fused/Integrator.cc fused/Migration.cc fused/Plan.cc
   fused/Readout.cc fused/Restarts.cc fused/StockForces.cc python/module.cc)
 # Most of a file's compile time goes to HOOMD's headers, so the small files are compiled as one.

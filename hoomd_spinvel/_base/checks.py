@@ -98,6 +98,8 @@ class Switch:
 
 
 check_precision = Choice("precision", ("double", "mixed"))
+check_sides = Choice("sides", ("together", "apart", "x", "y"))
+check_pressure = Number("pressure")
 check_K = Number("K")
 check_eta = Number("eta", 0, 1)
 check_kT = Number("kT", 0)

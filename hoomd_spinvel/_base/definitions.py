@@ -10,12 +10,12 @@ from typing import Any
 import numpy as np
 
 from .errors import Error
-from .records import is_result
+from .records import is_result, names_of
 
 TEXTURES = ("polar", "twist", "vortices")  # any system can start with its spins so
-PATTERNS = ("random", *TEXTURES, "droplet", "slab")  # functions of `state`
+PATTERNS = ("random", *TEXTURES, "droplet", "slab", "crystal")  # functions of `state`
 NARROWEST_BOX = 2.1  # twice the cutoff, and room for a buffer
-TARGETS = ("energy_per_particle", "kT", "bath_velocity")  # of a point, beside its system's fields
+_TARGETS = ("energy_per_particle", "kT", "bath_velocity", "pressure")
 
 # A job's folder is named after its parameters. So those of format version 1 are always listed, and
 # a field that is added later only where it differs from its default. Never change this set, or the
@@ -28,6 +28,11 @@ _VERSION_1 = {
     "Quenching": "dt damping prepare_steps steps period",
     "Tempering": "dt damping period relax_steps sample_steps moves",
 }
+
+
+def targets_of(system: Any) -> list[str]:
+    """Return what a point may set beside a system's fields. One of those may be its `pressure`."""
+    return [name for name in _TARGETS if name not in names_of(system)]
 
 
 def is_of_version_1(kind: type) -> bool:

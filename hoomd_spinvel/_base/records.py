@@ -1,11 +1,17 @@
 """What we measure in a run. The fields are the columns of series and tables."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, fields
 from typing import Any, NamedTuple
 
 STATES = ("polar", "bent", "twist", "vortex", "disordered")
 STOP_NAMES = ("stopped", "fraction_stopped", "stop_time", "stop_time_median", "stop_time_at_least")
+TENSOR_NAMES = ("pressure_xx", "pressure_xy", "pressure_yy")
+
+# Users may have these names for their own, which then take the place of ours.
+_YIELDED: tuple[str, ...] = ("defects", "pressure", "pressure_tensor", "density", *TENSOR_NAMES)
+_YIELDED += ("box_lengths", "measured_pressure", "measured_density")
 
 
 class Value(NamedTuple):
@@ -17,7 +23,7 @@ class Value(NamedTuple):
 
 @dataclass(frozen=True)
 class Sample:
-    """A row of a run's series. The twist is measured only for a helicity modulus."""
+    """A row of a run's series. Only a helicity modulus has the twist, and a barostat the box."""
 
     energy_per_particle: float
     magnetization: Any
@@ -27,6 +33,10 @@ class Sample:
     polar_order: float
     twist_current: Any = None
     twist_curvature: Any = None
+    pressure: float | None = None
+    pressure_tensor: Any = None
+    density: float | None = None
+    box_lengths: Any = None
 
 
 @dataclass(frozen=True)
@@ -45,6 +55,11 @@ class Quantities:
     specific_heat: Value | None = None
     helicity_modulus: Value | None = None
     density_contrast: Value | None = None
+    measured_pressure: Value | None = None
+    pressure_xx: Value | None = None
+    pressure_xy: Value | None = None
+    pressure_yy: Value | None = None
+    measured_density: Value | None = None
 
 
 @dataclass(frozen=True)
@@ -70,10 +85,15 @@ def present(record: Any) -> dict[str, Any]:
     return {name: value for name, value in vars(record).items() if value is not None}
 
 
+def ours_in(series: Mapping[str, Any], parameters: Mapping[str, Any]) -> dict[str, Any]:
+    """Return the columns of a run's series that are not the user's observables."""
+    return {name: x for name, x in series.items() if name not in parameters.get("observe", ())}
+
+
 def is_result(name: str) -> bool:
     """Tell whether a name is that of a result of ours, which no field or observable may take."""
     of_a_run = ("step", "time", "replica", "particles", "total_mass", "fluctuating_energy")
     of_a_sweep = ("job", "status", "message", "code", "extra", "replicas", "flags")
     fractions = [f"fraction_{state}" for state in ("converged", *STATES)]
     taken = {*names_of(Sample, Quantities, Ending), *of_a_run, *of_a_sweep, *fractions}
-    return name in taken - {"defects"} or name.endswith("_error")
+    return name in taken.difference(_YIELDED) or name.endswith("_error")

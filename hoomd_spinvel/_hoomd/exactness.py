@@ -1,13 +1,17 @@
-"""What must hold before the spins are moved by Monte Carlo, or their couplings are summed."""
+"""What must hold before a Monte Carlo move, or before the couplings of spins are summed."""
 
+from collections.abc import Iterable
 from typing import Any
 
-from ..force import ExternalField, MeanField
-from ..methods import SpinVelocity, _running
+from ..force import Anchoring, ExternalField, LocalField, MeanField
+from ..methods import _AnyBath, _running
 from ..pair import SpinExchange, SpinTable
 from .extension import hoomd
+from .walls import runs_along
 
 _md = hoomd.md
+_OURS = (SpinExchange, SpinTable, ExternalField, MeanField, LocalField, Anchoring)
+_WALLS = (_md.external.wall.WallPotential, Anchoring)
 _BLIND_TO_SPINS = (
     *(_md.pair.Pair, _md.bond.Bond, _md.angle.Angle, _md.dihedral.Dihedral, _md.improper.Improper),
     *(_md.special_pair.SpecialPair, _md.many_body.Triplet, _md.external.wall.WallPotential),
@@ -30,7 +34,7 @@ def check_forces(name: str, simulation: hoomd.Simulation) -> None:
                     f"{name} cannot honour the exclusions of the neighbour list of {kind}. "
                     "Give that list exclusions=()."
                 )
-        elif not isinstance(force, ExternalField | MeanField) and _may_feel_spins(force):
+        elif not isinstance(force, _OURS) and _may_feel_spins(force):
             raise RuntimeError(
                 f"{name} would not be exact beside the force {kind}, which may depend on the spins "
                 "or drive the system. If it is a potential of the positions alone, give its class "
@@ -38,20 +42,64 @@ def check_forces(name: str, simulation: hoomd.Simulation) -> None:
             )
 
 
-def exact_bath(name: str, method: SpinVelocity, simulation: hoomd.Simulation) -> Any:
-    """Return the C++ object of a bath whose equilibrium a Monte Carlo move would keep."""
-    running, operations = _running(method, simulation), simulation.operations
+def exact_bath(name: str, method: _AnyBath, simulation: hoomd.Simulation) -> Any:
+    """Return the C++ object of a bath whose equilibrium a move of the spins would keep."""
+    running = _running(method, simulation)
+    _refuse_twins(name, simulation)
+    check_forces(name, simulation)
+    return running
+
+
+def exact_bath_for_box(method: _AnyBath, simulation: hoomd.Simulation, sides: str) -> Any:
+    """The same, for a move of the box."""
+    running, forces = _running(method, simulation), simulation.operations.integrator.forces
+    _refuse_twins("Barostat", simulation)
     moved = simulation.state._get_group(method.filter).getNumMembersGlobal()
     if moved != simulation.state.N_particles:
         raise RuntimeError(
-            f"{name} needs a method that moves all particles. Give it hoomd.filter.All()."
+            "Barostat would move the pinned particles with the box. It needs a method that moves "
+            "all particles. Keep the box fixed, and measure the pressure instead."
         )
-    if sum(getattr(updater, "_cpp_class_name", "") == name for updater in operations.updaters) > 1:
+    if wall := wall_in_the_way(forces, sides):
+        raise RuntimeError(
+            f"Barostat cannot move the wall {wall} with the box. In a channel along x, use "
+            'sides="x". Otherwise keep the box fixed.'
+        )
+    for force in forces:
+        _check_potential(force)
+    return running
+
+
+def wall_in_the_way(forces: Iterable[Any], sides: str = "together") -> Any:
+    """Return a wall that a change of those sides of the box would leave behind, or None."""
+    walls = (wall for force in forces if isinstance(force, _WALLS) for wall in force.walls)
+    return next((w for w in walls if not (sides in ("x", "y") and runs_along(w, sides))), None)
+
+
+def _check_potential(force: Any) -> None:
+    """Refuse a force whose energy may not be the one that the dynamics samples."""
+    kind = type(force).__name__
+    is_known = isinstance(force, _OURS) or not _may_feel_spins(force)
+    if not is_known or isinstance(force, _md.external.field.Electric):
+        raise RuntimeError(
+            f"Barostat would not be exact beside the force {kind}, which may have no periodic "
+            "potential. If it is one of the positions alone and sets its energies, give its "
+            "class the attribute depends_on_spins = False."
+        )
+    can_be_shifted = isinstance(force, _md.pair.Pair) and "shift" in force._accepted_modes
+    if can_be_shifted and force.mode == "none":
+        raise RuntimeError(
+            f"The energy of {kind} may jump at its cutoff, which Barostat would feel and the "
+            'dynamics does not. Give it mode="shift", which changes no force.'
+        )
+
+
+def _refuse_twins(name: str, simulation: hoomd.Simulation) -> None:
+    updaters = simulation.operations.updaters
+    if sum(getattr(updater, "_cpp_class_name", "") == name for updater in updaters) > 1:
         raise RuntimeError(
             f"Two {name} updaters would share their random numbers. Keep one, and raise its tries."
         )
-    check_forces(name, simulation)
-    return running
 
 
 def _may_feel_spins(force: Any) -> bool:

@@ -67,6 +67,13 @@ def _with_everything() -> tuple[Any, list[Any]]:
     return methods.SpinVelocityLangevin(_ALL, K, KT), [pair, stock, force.MeanField(0.5)]
 
 
+def _overdamped(N: int) -> tuple[Any, list[Any]]:
+    h = np.random.default_rng(0).normal(size=(N, 2))
+    anchoring = force.Anchoring([hoomd.wall.Sphere(5.0)])
+    method = methods.SpinVelocityBrownian(_ALL, K, KT, damping=20.0, spin_damping=10.0)
+    return method, [exchange(), force.LocalField(h), anchoring]
+
+
 def _paths(device: hoomd.device.Device, snapshot: hoomd.Snapshot) -> Iterator[Deviation]:
     """Compare each way to take a step here with HOOMD's loop on the CPU."""
     is_cpu, is_alone = isinstance(device, hoomd.device.CPU), device.communicator.num_ranks == 1
@@ -81,9 +88,11 @@ def _paths(device: hoomd.device.Device, snapshot: hoomd.Snapshot) -> Iterator[De
 
     cpu = device if is_cpu else choose_device("cpu", 0, device.communicator)
     reference = "HOOMD's loop" if is_cpu else "the CPU"
+    N = fewest_particles(device.communicator.num_ranks)
     for system, make in (
         ("plain", _plain),
         ("with a bath, a field and a stock force", _with_everything),
+        ("overdamped, with local fields and anchoring", partial(_overdamped, N)),
     ):
         expected = _end_of(simulate(cpu, snapshot, _HOOMDS_LOOP, *make()))
         for way, kind in ways.items():

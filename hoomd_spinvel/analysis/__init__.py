@@ -105,6 +105,7 @@ from ._averaging import (  # noqa: F401
     observed_in,
     of_means,
     specific_heat_from,
+    stiffness_samples,
     susceptibility_from,
     takes_trajectory,
     task_of,

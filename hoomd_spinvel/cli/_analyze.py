@@ -39,7 +39,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="START:STOP:STRIDE",
         help="tags, or LAMMPS ids, of the particles to use (default: all)",
     )
-    add("--constituents", action="store_true", help="use the constituents of rigid bodies too")
+    add(
+        "--constituents",
+        action="store_true",
+        help="also use pinned particles, and all of rigid bodies",
+    )
     add(
         "--angle",
         default="orientation",

@@ -13,6 +13,8 @@ _SYMBOLS = dict(
     to_kT=r"k_\mathrm{B} T_\mathrm{final}",
     to_K=r"K_\mathrm{final}",
     density=r"\rho",
+    to_density=r"\rho_\mathrm{final}",
+    pressure="p",
     eta=r"\eta",
     epsilon=r"\epsilon",
     zeta=r"\zeta",
@@ -37,6 +39,8 @@ _SYMBOLS = dict(
     binder_cumulant="U_4",
     specific_heat="C / N",
     helicity_modulus=r"\Upsilon",
+    measured_pressure="p",
+    measured_density=r"\rho",
     free_energy="F",
     # Curves, and their variables
     r="r",

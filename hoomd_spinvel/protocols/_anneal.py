@@ -5,6 +5,7 @@ import os
 import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -15,15 +16,15 @@ from .._hoomd.extension import hoomd
 from .._run import Length, Progress, Timetable
 from ..update import Anneal
 from ._begin import Definition, Start
+from ._model import Model
 from ._observe import Observables, row_of
-from ._result import Result
+from ._result import ResultWithState
 from ._settings import Cooling
-from ._simulation import method_for
 from ._system_base import System, either
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Annealed(Result):
+class Annealed(ResultWithState):
     """The end of an annealing run.
 
     Attributes:
@@ -37,9 +38,10 @@ class Annealed(Result):
         momentum: (2,) the total momentum P.
         spin_temperature: kT of rotation.
         translational_temperature: kT of translation.
-        series: `step`, `time`, those quantities and the observables, at each frame.
+        series: `step`, `time`, those quantities, the pressure and the observables, at each frame.
         curves: The results of the observables that take a whole trajectory.
         periodic: The system's, to pass to `analysis.as_frame` with the snapshot.
+        pinned: The names of the system's pinned types.
     """
 
     snapshot: hoomd.Snapshot
@@ -55,6 +57,7 @@ class Annealed(Result):
     series: dict[str, NDArray] = field(default_factory=dict)
     curves: dict[str, Any] = field(default_factory=dict)
     periodic: Any = True
+    pinned: tuple[str, ...] = ()
 
     @property
     def converged(self) -> bool:
@@ -97,10 +100,10 @@ def anneal(
         cooling: The schedule. By default it is ``Cooling()``.
         start: The default, "random", takes the system's own snapshot. "polar", "twist" and
             "vortices" give its spins that texture, and put a `Fluid` on a lattice. A `Fluid` may
-            also be a "droplet" or a "slab". A snapshot's box and velocities are taken as they are:
-            leave a fluid's density and momentum unset. A GSD file gives its last frame, and the
-            folder of a run its last state, with the `momentum_per_particle` of the system if that
-            has one.
+            also be a "droplet", a "slab" or a "crystal". A snapshot's box and velocities are taken
+            as they are: leave a fluid's density and momentum unset. A GSD file gives its last
+            frame, and the folder of a run its last state, with the `momentum_per_particle` of the
+            system if that has one.
         folder: Where to keep checkpoint.gsd, series.npy and trajectory.gsd, or None to write
             nothing. A run that is there carries on, also to more `steps` or a lower `final_kT`.
         wall_time: A time limit in seconds. The run saves itself and stops before it is reached.
@@ -148,10 +151,7 @@ def anneal(
 
     length = Length(("steps", "final_kT"), is_passed)
     with definition.run_in(_Progress, folder, wall_time, progress, device) as run:
-        simulated = definition.simulate(
-            run, length, threads, lambda _: (system, method_for(system))
-        )
-        simulated.simulation.operations += Anneal(cooling.period, cooling.zeta)
+        simulated = definition.simulate(run, length, threads, partial(_model_at, system, cooling))
         record = run.record
         run.expect_end(last_step, is_regular=frames.after(last_step - 1) == last_step)
         while not (run.finished or has_ended(record)):
@@ -195,7 +195,33 @@ def anneal(
             run.series(),
             definition.curves(run),
             system.periodic,
+            simulated.pinned,
         )
+
+
+def _model_at(system: System, cooling: Cooling, step: int) -> Model:
+    if not cooling.overdamped:
+        return Model(system, updaters=(Anneal(cooling.period, cooling.zeta),))
+    lowering = _LowerKT(0.5 if system.cool_from is None else system.cool_from, cooling)
+    updater = hoomd.update.CustomUpdater(cooling.period, lowering)
+    return Model(system, lowering.kT_at(step), updaters=(updater,))
+
+
+class _LowerKT(hoomd.custom.Action):
+    """Cools an overdamped bath, in which there are no angular velocities to scale."""
+
+    def __init__(self, first_kT: float, cooling: Cooling) -> None:
+        self._first_kT, self._cooling = first_kT, cooling
+
+    def kT_at(self, step: int) -> float:
+        return self._first_kT * self._cooling.zeta ** (step // self._cooling.period)
+
+    def attach(self, simulation: hoomd.Simulation) -> None:
+        super().attach(simulation)
+        self._bath = simulation.operations.integrator.methods[0]
+
+    def act(self, timestep: int) -> None:
+        self._bath.kT = self.kT_at(timestep)
 
 
 def _spins_are_at_rest(measured: dict[str, Any]) -> bool:

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .._base.records import ours_in
 from .._hoomd.extension import hoomd
 from ..analysis import (
     Estimate,
@@ -18,14 +19,15 @@ from ..analysis import (
     mean,
     of_means,
     specific_heat_from,
+    stiffness_samples,
     susceptibility,
     time_average,
 )
-from ._result import Result
+from ._result import ResultWithState
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Averages(Result):
+class Averages(ResultWithState):
     """Time averages, each an `Estimate` whose error accounts for autocorrelation.
 
     Attributes:
@@ -45,13 +47,20 @@ class Averages(Result):
         steps: The total number of steps, including the preparation.
         specific_heat: The heat capacity per particle, with that of the velocities. It comes from
             the fluctuations of the energy in a bath, and from those of the kinetic energy without.
-        helicity_modulus: As in `compute.HelicityModulus`, or None if it was not asked for.
+            With a barostat it is that at constant pressure.
+        helicity_modulus: As in `compute.HelicityModulus`, along the periodic edges. It is None if
+            there are none, or if it was not asked for.
         observed: The averages of the observables that are numbers or arrays.
         acceptance: The acceptance of each Monte Carlo move, since the run last started.
-        parameters: Everything that defines the run, by name, with the number of `particles` and
-            their `total_mass`.
+        parameters: Everything that defines the run, by name, with the number of `particles` that
+            move and their `total_mass`.
         curves: The results of the observables that take a whole trajectory.
         periodic: The system's, to pass to `analysis.as_frame` with the snapshot.
+        pinned: The names of the system's pinned types.
+        pressure: As in `SpinThermodynamics`. It is None, like the next two, if the run was begun
+            without recording it or an observable has its name.
+        pressure_tensor: (3,) its components xx, xy and yy.
+        density: The particles that move, over the area of the box.
     """
 
     magnetization: Estimate
@@ -73,6 +82,10 @@ class Averages(Result):
     parameters: dict[str, Any] = field(default_factory=dict)
     curves: dict[str, Any] = field(default_factory=dict)
     periodic: Any = True
+    pinned: tuple[str, ...] = ()
+    pressure: Estimate | None = None
+    pressure_tensor: Estimate | None = None
+    density: Estimate | None = None
 
     @property
     def polar_order(self) -> Estimate:
@@ -91,8 +104,11 @@ def averages_of(series: dict[str, NDArray], parameters: dict[str, Any], **rest: 
     helicity = None
     if "twist_current" in series:
         temperature = parameters["kT"] if has_bath(parameters) else kT.value
-        stiffness = series["twist_curvature"] - series["twist_current"] ** 2 / temperature
-        helicity = mean(stiffness.mean(axis=1))
+        stiffness = stiffness_samples(series, temperature, rest["periodic"])
+        helicity = None if stiffness is None else mean(stiffness)
+    ours = ours_in(series, parameters)
+    for name in ours.keys() & {"pressure", "pressure_tensor", "density"}:
+        rest[name] = time_average(ours[name])
     observed = [name for name in parameters.get("observe", ()) if name in series]
     numeric = (name for name in observed if series[name].dtype.kind != "U")
     return Averages(

@@ -16,6 +16,7 @@ from .._base.memory import check_memory
 from .._hoomd.extension import hoomd
 from .._run import Length, Progress, Run, on_root
 from ..analysis import measure, takes_trajectory
+from ._model import Model, check_model
 from ._observe import Observables
 from ._settings import Cooling, Quenching, Sampling, Tempering
 from ._simulation import Simulated
@@ -56,6 +57,7 @@ class Definition:
             raise TypeError(f"{target['protocol']} takes a {kind.__name__}, not {schedule!r:.40}.")
         self.system, self.schedule, self.until = system, schedule, until
         self.parameters = {**target, **definition_of(system, schedule)}
+        check_model(system, schedule, target)
         self.start: Any = start
         if is_gsd_start(start, system.start_names):
             self.start = start_file(Path(self.start))
@@ -106,9 +108,8 @@ class Definition:
         run: Run,
         length: Length,
         threads: int | None,
-        model_at: Callable[[int], tuple[System, Any]],
+        model_at: Callable[[int], Model],
         kT: float = 0.0,
-        moves: bool = False,
     ) -> Simulated:
         """The same, for one simulation.
 
@@ -116,9 +117,8 @@ class Definition:
             run: The run.
             length: What says where it ends.
             threads: As in `anneal`.
-            model_at: Returns the system and the method that have led up to a step.
+            model_at: Returns the model that has led up to a step.
             kT: That of a named start.
-            moves: Whether there are Monte Carlo moves.
         """
 
         def set_up(stored: list[hoomd.Snapshot]) -> Simulated:
@@ -126,11 +126,11 @@ class Definition:
             (snapshot,) = stored or [first_state(self.system, self.start, kT, communicator)]
             _check_memory(run, lambda: snapshot.particles.N)
             simulated = Simulated(run.device, self.schedule, threads)
-            return simulated.set_up(*model_at(step), snapshot, step, moves)
+            return simulated.set_up(model_at(step), snapshot, step)
 
         simulated = self.begin(run, length, set_up)
         # At a step of change, such as that of a quench, the saved energy may be of either side.
-        is_steady = model_at(run.step)[0] == model_at(run.step + 1)[0]
+        is_steady = model_at(run.step).system == model_at(run.step + 1).system
         if is_steady and not run.has_other_code and simulated.contradicts(run.saved_log):
             tell(change_in_words([OTHER_ENERGY], f"the run in {self._folder} began"))
         return simulated

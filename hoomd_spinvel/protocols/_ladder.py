@@ -38,8 +38,13 @@ def checked_ladder(system: Any, kT: Any, K: Any, ladder: Any) -> dict[str, Any]:
     return {"ends" if ladder is None else "ladder": rungs}
 
 
-def propose(replicas: Replicas, ends: Any, tempering: Tempering, eta: float) -> list[list[float]]:
-    """Space the rungs evenly in thermodynamic length, which short runs along the way measure."""
+def propose(
+    replicas: Replicas, ends: Any, tempering: Tempering, known: dict[str, Any]
+) -> list[list[float]]:
+    """Space the rungs evenly in thermodynamic length, which short runs along the way measure.
+
+    `known` has the run's parameters.
+    """
     (first_kT, first_K), (last_kT, last_K) = ends
 
     def rung_at(x: Any) -> NDArray:
@@ -56,8 +61,9 @@ def propose(replicas: Replicas, ends: Any, tempering: Tempering, eta: float) -> 
     rates = []
     for k, x in enumerate(places):
         series = {name: np.array([row[k][name] for row in rows]) for name in rows[0][k]}
-        states = Configurations.of(series, replicas.sizes | dict(K=rung_at(x)[1], eta=eta))
-        before, after = (states.energy(K) / kT for kT, K in rung_at(x + np.array([-1e-3, 1e-3])))
+        states = Configurations.of(series, known | replicas.sizes | dict(K=rung_at(x)[1]))
+        near, alpha = rung_at(x + np.array([-1e-3, 1e-3])), known.get("bath_velocity")
+        before, after = (states.energy(K, alpha) / kT for kT, K in near)
         rates.append(np.std(after - before) / 2e-3 + 1e-9)
     length = integrate.cumulative_trapezoid(rates, places, initial=0)
 

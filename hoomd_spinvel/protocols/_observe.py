@@ -3,7 +3,6 @@
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from .._base.records import Sample, names_of
 from .._run import Run, Timetable, on_root
 from ..analysis import observed_in, takes_trajectory
 from ._simulation import Simulated
@@ -13,8 +12,7 @@ Observables = Mapping[str, Callable[[Any], Any]]
 
 def row_of(simulated: Simulated, observe: Observables, helicity: bool = False) -> dict[str, Any]:
     """Measure the present state."""
-    values = simulated.measure(helicity)
-    row = {name: values[name] for name in names_of(Sample) if name in values}
+    row = simulated.sample(helicity)
     if observe := {name: f for name, f in observe.items() if not takes_trajectory(f)}:
         make_frame = simulated.frame_maker()
         row |= on_root(simulated.simulation.device, lambda: observed_in(make_frame(), observe))

@@ -5,26 +5,31 @@ from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
 
-from .._base.definitions import TARGETS
+from .._base.definitions import targets_of
 from .._base.records import names_of
 from .._run import choose_device, last_state, single_rank
 from ._anneal import anneal
 from ._begin import SCHEDULES, Definition
-from ._quench import quench, quench_of
+from ._change import quench_of
+from ._model import Model
+from ._quench import quench
 from ._sample import sample, target_of
 from ._settings import Quenching, Sampling
-from ._simulation import Simulated, method_for
+from ._simulation import Simulated
 
 
 def describe(
     system: Any, schedule: Any, start: Any, observe: Any, target: Mapping[str, Any]
 ) -> dict[str, Any]:
     """Check a run, and return all that defines it. The schedule's class chooses the protocol."""
-    energy, kT, alpha = map(target.get, TARGETS)
+    energy, kT = target.get("energy_per_particle"), target.get("kT")
+    alpha, pressure = target.get("bath_velocity"), target.get("pressure")
     if isinstance(schedule, Quenching):
-        stored = quench_of(system, schedule, kT, target["to"], alpha, target["until"]).parameters
+        change = quench_of(system, schedule, kT, target["to"], alpha, pressure, target["until"])
+        stored = change.parameters
     elif isinstance(schedule, Sampling):
-        stored = {k: v for k, v in target_of(schedule, energy, kT, alpha).items() if v is not None}
+        stored = target_of(schedule, energy, kT, alpha, pressure)
+        stored = {name: value for name, value in stored.items() if value is not None}
     else:
         stored = dict(protocol="anneal")
     parameters = Definition(stored, system, schedule, start, observe).parameters
@@ -34,7 +39,7 @@ def describe(
 def run_described(point: Mapping[str, Any], kind: type, until: Any, **options: Any) -> Any:
     """Run a point from `describe`, with a system of this class."""
     system, schedule, to = _parts(point, kind)
-    target = {name: point[name] for name in TARGETS if name in point}
+    target = {name: point[name] for name in targets_of(kind) if name in point}
     if point["protocol"] == "quench":
         return quench(system, schedule, to=to, until=until, **target, **options)
     if point["protocol"] == "sample":
@@ -55,7 +60,7 @@ def has_other_forces(point: Mapping[str, Any], kind: type, folder: Path) -> bool
     device = choose_device("cpu", 0, single_rank())
     snapshot, step, log = last_state(folder, device.communicator)
     simulated = Simulated(device, schedule, threads=1)
-    simulated.set_up(system, method_for(system), snapshot, step, with_operations=False)
+    simulated.set_up(Model(system), snapshot, step, with_operations=False)
     return simulated.contradicts(log)
 
 

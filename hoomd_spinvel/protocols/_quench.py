@@ -1,4 +1,4 @@
-"""A time series after a sudden change."""
+"""A time series after a change of the state point."""
 
 import os
 from collections.abc import Callable, Mapping, Sequence
@@ -8,26 +8,23 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._base.checks import Number, Vector
-from .._base.definitions import plain
 from .._base.errors import Error
 from .._base.records import STOP_NAMES, names_of
 from .._hoomd.extension import hoomd
 from .._io import fingerprints
 from .._run import Length, Progress, Run, Timetable, on_root
-from ..analysis import takes_trajectory
 from ._begin import Definition, Start, first_state
+from ._change import quench_of
+from ._compression import set_density
+from ._model import Model
 from ._observe import Observables, record_until, row_of
-from ._result import Result
+from ._result import ResultWithState
 from ._settings import Quenching
-from ._simulation import method_for
-from ._system_base import System, coupling_of, definition_of
-
-_BATH: dict[str, Any] = dict(kT=Number("kT", 0), bath_velocity=Vector("bath_velocity"))
+from ._system_base import System
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Quenched(Result):
+class Quenched(ResultWithState):
     """What followed a quench.
 
     Attributes:
@@ -39,6 +36,7 @@ class Quenched(Result):
         curves: The results of the observables that take a whole trajectory.
         periodic: The system's, to pass to `analysis.as_frame` with the snapshot.
         stop_time: The time of the first record at which `until` held, or None if it never did.
+        pinned: The names of the system's pinned types.
     """
 
     series: dict[str, NDArray]
@@ -48,21 +46,12 @@ class Quenched(Result):
     curves: dict[str, Any] = field(default_factory=dict)
     periodic: Any = True
     stop_time: float | None = None
+    pinned: tuple[str, ...] = ()
 
 
 @dataclass
 class _Progress(Progress):
     stop_step: int | None = None  # at which the condition held
-
-
-@dataclass(frozen=True)
-class _Change:
-    """The stored parameters of a quench, and the system and the bath that follow it."""
-
-    parameters: dict[str, Any]
-    system: Any
-    kT: float | None = None
-    bath_velocity: Any = None
 
 
 def quench(
@@ -80,15 +69,17 @@ def quench(
     device: hoomd.device.Device | str | None = None,
     threads: int | None = 1,
     until: Callable[[Any], bool] | None = None,
+    pressure: float | None = None,
 ) -> Quenched:
-    """Prepare a system in a bath, change its state point at once, and record what follows.
+    """Prepare a system in a bath, change its state point, and record what follows.
 
     Args:
         system: What to simulate: a `Fluid`, or a `System` of your own.
         quenching: The schedule. By default it is ``Quenching()``.
         kT: The temperature at which it is prepared.
-        to: What changes: `kT`, `bath_velocity`, `K`, or any field of the system that its forces
-            depend on. A change of K keeps every p, and so P.
+        to: What changes: `kT`, `bath_velocity`, `pressure`, `K`, `density`, or any field of the
+            system that its forces depend on. A change of K keeps every p, and so P. One of the
+            density scales the box and the positions, so with hard cores it needs `ramp_steps`.
         bath_velocity: The velocity of a reservoir. By default the bath is the co-moving one.
         start: As in `anneal`.
         observe: As in `anneal`. They are taken at the quench, and with each record after it.
@@ -99,6 +90,7 @@ def quench(
         threads: As in `anneal`.
         until: A function of an `analysis.Frame`. The run stops at the first record at which it is
             true, and else after `Quenching.steps`.
+        pressure: As in `sample`.
 
     Example:
         >>> result = sv.protocols.quench(
@@ -112,9 +104,9 @@ def quench(
         True
     """
     quenching = quenching or Quenching()
-    after = quench_of(system, quenching, kT, to, bath_velocity, until)
-    definition = Definition(after.parameters, system, quenching, start, observe, until)
-    origin, rate = quenching.prepare_steps, quenching.damping
+    change = quench_of(system, quenching, kT, to, bath_velocity, pressure, until)
+    definition = Definition(change.parameters, system, quenching, start, observe, until)
+    origin = quenching.prepare_steps
     records, end = (
         Timetable(quenching.period, quenching.per_decade, origin),
         origin + quenching.steps,
@@ -124,13 +116,8 @@ def quench(
         _refuse_taken_names([*names_of(system), *definition.observe])
         functions["until"] = lambda frame: _truth(until(frame))
 
-    def model_at(step: int) -> tuple[System, Any]:
-        if step <= origin:
-            return system, method_for(system, kT, rate, bath_velocity)
-        method = method_for(after.system, after.kT, rate, after.bath_velocity)
-        if (before := coupling_of(system)[0]) != method.K:  # in one step, so that it keeps p
-            method.K = hoomd.variant.Ramp(before, method.K, origin, 1)
-        return after.system, method
+    def model_at(step: int) -> Model:
+        return change.before if step <= origin else change.under_way(origin, quenching.ramp_steps)
 
     def measure() -> dict[str, Any]:
         row = row_of(simulated, functions)
@@ -140,12 +127,14 @@ def quench(
 
     length = Length(("steps",), lambda record, _: record.step > end)
     with definition.run_in(_Progress, folder, wall_time, progress, device) as run:
-        _refuse_change_of_start(run, system, after.system)
+        _refuse_change_of_start(run, system, change.after.system)
         simulated = definition.simulate(run, length, threads, model_at, kT)
         if run.step <= origin:
             run.show("preparing", 0)
             run.advance_to(origin)
-            simulated.change(*model_at(origin + 1))
+            if change.density is not None and quenching.ramp_steps == 0:
+                set_density(simulated.simulation.state, change.density)
+            simulated.change(model_at(origin + 1))
         record_until(
             run,
             end,
@@ -166,33 +155,8 @@ def quench(
             definition.curves(run),
             system.periodic,
             None if stop is None else quenching.dt * (stop - origin),
+            simulated.pinned,
         )
-
-
-def quench_of(
-    system: Any, quenching: Quenching, kT: Any, to: Any, bath_velocity: Any, until: Any
-) -> _Change:
-    """Check a quench, and return what it changes."""
-    definition_of(system, quenching)
-    fixed = ("eta", "seed", *system.fixed_fields)
-    known = [*_BATH, *(name for name in names_of(system) if name not in fixed)]
-    if not isinstance(to, Mapping) or set(to) - set(known):
-        raise Error(f"`to` must be a dict with some of {', '.join(known)}. It is {to!r}.")
-    if quenching.constant_energy and set(to) & set(_BATH):
-        raise Error("With constant_energy no bath follows the quench. Change K or a force.")
-
-    given = dict(kT=kT) | ({} if bath_velocity is None else dict(bath_velocity=bath_velocity))
-    first = {name: _BATH[name](value) for name, value in given.items()}
-    changed = {name: _BATH[name](value) for name, value in to.items() if name in _BATH}
-    after = replace(system, **{name: value for name, value in to.items() if name not in _BATH})
-    later = {f"to_{name}": changed[name] if name in _BATH else getattr(after, name) for name in to}
-    target = {name: plain(name, value) for name, value in (first | later).items()}
-    if until is not None:
-        if not callable(until) or takes_trajectory(until):
-            raise TypeError("until must be a function of one frame that returns true or false.")
-        target["until"] = getattr(getattr(until, "func", until), "__name__", type(until).__name__)
-    bath = {} if quenching.constant_energy else first | changed
-    return _Change(dict(protocol="quench") | target, after, **bath)
 
 
 def _truth(answer: Any) -> bool:
@@ -208,11 +172,12 @@ def _refuse_taken_names(names: Sequence[str]) -> None:
 
 
 def _refuse_change_of_start(run: Run, before: Any, after: Any) -> None:
-    """Refuse to change a field such as the density, which would have no effect."""
-    if (other := replace(after, K=before.K)) != before:
+    """Refuse to change a field such as the number of particles, which would have no effect."""
+    handled = {name: getattr(before, name) for name in ("K", "density") if name in names_of(before)}
+    if (other := replace(after, **handled)) != before:
         states = [first_state(s, "random", 0.0, run.device.communicator) for s in (before, other)]
         if on_root(run.device, lambda: len(set(map(fingerprints, states)))) > 1:
             raise Error(
                 "`to` changes a field that the system's snapshot depends on. A quench can change "
-                "only the bath, K, and the forces."
+                "only the bath, K, the density and the forces."
             )

@@ -16,9 +16,10 @@ from .._base.pool import DIED, InProcess, pool
 from .._hoomd.extension import hoomd
 from .._run import choose_device, single_rank
 from ._begin import Definition, first_state
+from ._model import Model
 from ._observe import row_of
 from ._result import Packed
-from ._simulation import Simulated, fixed_log, method_for
+from ._simulation import Simulated, fixed_log
 
 Rung = Sequence[float]  # kT and K
 
@@ -27,13 +28,13 @@ _crew: Any = None  # of this process, if it is a worker
 
 
 @contextmanager
-def replicas_of(definition: Definition, jobs: int) -> Iterator["Replicas"]:
+def replicas_of(definition: Definition, model: Model, jobs: int) -> Iterator["Replicas"]:
     """Yield replicas in this process, or in so many others.
 
     With several, this one only waits: its own steps would hold up the threads that feed the rest.
     """
     start = definition.start if isinstance(definition.start, str) else Packed(definition.start)
-    recipe = (definition.system, definition.schedule, start, definition.observe)
+    recipe = (model, definition.schedule, start, definition.observe)
     crews = [_Crew(*recipe, slice(k, None, jobs)) for k in range(jobs)]
     if jobs == 1:
         yield Replicas(definition, [partial(InProcess().submit, crews[0].do)])
@@ -72,7 +73,7 @@ class Replicas:
         """Make a replica for each rung, from a stored state or from the start."""
         check_memory(self._definition.N * len(rungs), processes=self._jobs)
         self._size, self.timestep, self._rows = len(rungs), step, None
-        self.sizes = self._call("set_up", rungs, [Packed(s) for s in stored], step)[0]
+        self.sizes, self._types = self._call("set_up", rungs, list(map(Packed, stored)), step)[0]
 
     @property
     def N(self) -> int:
@@ -101,8 +102,8 @@ class Replicas:
         return [s.unpacked() if isinstance(s, Packed) else s for s in self._call("snapshots")]
 
     def log(self) -> dict[str, Any]:
-        """Return the time step and the walls, which the replicas have in common."""
-        return fixed_log(self._definition.system, self._definition.schedule.dt)
+        """Return the time step, the walls and the pins, which the replicas have in common."""
+        return fixed_log(self._definition.system, self._definition.schedule.dt, self._types)
 
     def _call(self, method: str, *arguments: Any) -> list[Any]:
         futures = [crew(self._rungs, method, arguments) for crew in self._crews]
@@ -115,8 +116,8 @@ class Replicas:
 class _Crew:
     """The replicas of one process. Each method returns a result for each of them."""
 
-    def __init__(self, system: Any, schedule: Any, start: Any, observe: Any, own: slice) -> None:
-        self._system, self._schedule, self._start = system, schedule, start
+    def __init__(self, model: Model, schedule: Any, start: Any, observe: Any, own: slice) -> None:
+        self._model, self._schedule, self._start = model, schedule, start
         self._observe, self._own = observe, own
 
     def do(self, rungs: Sequence[Rung] | None, method: str, arguments: Any) -> list[Any]:
@@ -126,22 +127,20 @@ class _Crew:
 
     def set_up(self, rungs: Sequence[Rung], stored: Sequence[Any], step: int) -> list[Any]:
         device, schedule = choose_device("cpu", 0, single_rank()), self._schedule
-        generator = np.random.default_rng(getattr(self._system, "seed", 0))
+        given: Any = self._model.system
+        generator = np.random.default_rng(getattr(given, "seed", 0))
         seeds = generator.choice(2**16, len(rungs), replace=False).tolist()
         self._all, sizes = [], []
         for k in range(len(rungs))[self._own]:
             (kT, K), start = rungs[k], stored[k] if stored else self._start
             start = start.unpacked() if isinstance(start, Packed) else start
             # A start is made for the system's own K, so that all replicas have the same P.
-            system = replace(self._system, K=K) if stored else self._system
+            system = replace(given, K=K) if stored else given
             snapshot = first_state(system, start, kT, device.communicator)
             simulated = Simulated(device, schedule, threads=1)
-            method = method_for(system, kT, schedule.damping)
-            simulated.set_up(system, method, snapshot, step, schedule.moves, seeds[k])
+            simulated.set_up(replace(self._model, system=system, kT=kT), snapshot, step, seeds[k])
             self._all.append(simulated)
-            sizes.append(
-                dict(particles=simulated.N, total_mass=float(snapshot.particles.mass.sum()))
-            )
+            sizes.append((simulated.sizes, simulated.simulation.state.particle_types))
         self._move_to(rungs)
         return sizes
 
@@ -171,6 +170,7 @@ def _move(simulated: Simulated, kT: float, K: float) -> None:
             particles = local.particles
             # In the order of the tags, the sums do not depend on how HOOMD has sorted them.
             order = np.array(particles.rtag)
+            order = order[simulated.moving(particles.typeid)[order]]
             v, mass = np.array(particles.velocity)[order], np.array(particles.mass)[order]
             spins = spin.vector(spin.angle(np.array(particles.orientation)[order]))
             drift = (mass[:, None] * v).sum(axis=0) / mass.sum()

@@ -9,9 +9,9 @@ from numpy.typing import NDArray
 from .. import _io
 from .._base.optional import data_frame
 from .._hoomd.extension import hoomd
-from ..analysis import Curve, DropletTrack, Estimate, Surroundings
+from ..analysis import Curve, DropletTrack, Estimate, Frame, Surroundings, as_frame
 
-_NOT_SHOWN = ("parameters", "periodic")
+_NOT_SHOWN = ("parameters", "periodic", "pinned")
 
 
 class Result:
@@ -32,6 +32,25 @@ class Result:
 
     def __getstate__(self) -> dict[str, Any]:
         return {k: Packed(v) if isinstance(v, hoomd.Snapshot) else v for k, v in vars(self).items()}
+
+
+class ResultWithState(Result):
+    """The base of those that have a `snapshot` too."""
+
+    snapshot: hoomd.Snapshot
+    periodic: Any
+    pinned: tuple[str, ...]
+
+    @property
+    def frame(self) -> Frame:
+        """Frame: The final state as observables see it: with its walls, and with nothing pinned."""
+        return moving_frame(self.snapshot, self.periodic, self.pinned)
+
+
+def moving_frame(snapshot: hoomd.Snapshot, periodic: Any, pinned: tuple[str, ...]) -> Frame:
+    """Return a frame of the particles that are not pinned."""
+    types = [name for name in snapshot.particles.types if name not in pinned] if pinned else None
+    return as_frame(snapshot, periodic=periodic, types=types)
 
 
 class Packed:

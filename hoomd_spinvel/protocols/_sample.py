@@ -3,23 +3,27 @@
 import math
 import os
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
+from numpy.typing import NDArray
+
 from .. import analysis
-from .._base.checks import Number, Vector
+from .._base.checks import Number
 from .._base.errors import Error
-from .._base.records import Sample, present
+from .._base.records import Sample, ours_in, present
 from .._hoomd.extension import hoomd
-from .._run import Length, Progress, Run, Timetable, on_root
+from .._run import Length, Progress, Run, Timetable
 from ..analysis import FEWEST_SAMPLES
 from ..update import Anneal
 from ._averages import Averages, averages_of
 from ._begin import Definition, Start
+from ._model import Model, surroundings
 from ._observe import Observables, record_until, row_of
 from ._settings import Sampling
-from ._simulation import Simulated, method_for
+from ._simulation import Simulated
 from ._system_base import System, either
 
 _MOST_DRIFT = 0.03  # of E/N, in units of kT: it shifts kT by 1 or 2%
@@ -52,6 +56,7 @@ def sample(
     observe: Observables | None = None,
     bath_velocity: Sequence[float] | None = None,
     system: System | None = None,
+    pressure: float | None = None,
 ) -> Averages:
     """Cool a system, let it relax until its two temperatures agree, and take averages.
 
@@ -73,6 +78,8 @@ def sample(
         observe: As in `anneal`. They are taken with each sample, and averaged.
         bath_velocity: The velocity of a reservoir, as in `methods.SpinVelocityLangevin`.
         system: As in `anneal`.
+        pressure: A pressure for `update.Barostat` to hold, beside a kT. The system's density is
+            then only that of the start. For a solid, set ``sides="apart"`` in the schedule.
 
     Example:
         >>> fluid = sv.protocols.Fluid(N=128, K=0.1)
@@ -81,11 +88,11 @@ def sample(
         True
     """
     sampling, system = sampling or Sampling(), either(fluid, system)
-    target = target_of(sampling, energy_per_particle, kT, bath_velocity)
+    target = target_of(sampling, energy_per_particle, kT, bath_velocity, pressure)
     energy, kT, ramp_steps = target["energy_per_particle"], target["kT"], 0
     definition = Definition(target, system, sampling, start, observe)
     if kT is None:
-        method = method_for(system)
+        model = Model(system)
         start_kT = max(0.0, energy + (0.0 if start == "random" else 0.5))
     else:
         bath = start_kT = kT
@@ -93,13 +100,11 @@ def sample(
             ramp_steps = 4 * sampling.period * round(1 / (1 - sampling.zeta))
             hottest = max(kT, Number("cool_from", 0)(system.cool_from))
             bath = hoomd.variant.Ramp(hottest, kT, 0, ramp_steps)
-        method = method_for(system, bath, sampling.damping, bath_velocity)
+        model = Model(system, bath, target.get("bath_velocity"), pressure, sampling.moves)
 
     length = Length(("sample_steps",), lambda record, _: _is_passed(record, sampling))
     with definition.run_in(_Progress, folder, wall_time, progress, device) as run:
-        simulated = definition.simulate(
-            run, length, threads, lambda _: (system, method), start_kT, sampling.moves
-        )
+        simulated = definition.simulate(run, length, threads, lambda _: model, start_kT)
         record, moves = run.record, simulated.moves
         _upgrade(run, sampling)
         if record.stage == "cool":
@@ -113,26 +118,28 @@ def sample(
             _relax(run, simulated, sampling)
         acceptance = _acceptance(moves)
         if sampling.constant_energy:
-            simulated.change(system, method_for(system))
+            simulated.change(Model(system))
         _collect(run, simulated, definition, sampling)
 
         (snapshot,) = simulated.snapshots()
-        mass = on_root(run.device, lambda: float(snapshot.particles.mass.sum()))
         averages = averages_of(
             run.series(),
-            run.parameters | dict(particles=simulated.N, total_mass=mass),
+            run.parameters | simulated.sizes,
             equilibrated=record.equilibrated,
             snapshot=snapshot,
             steps=run.step,
             acceptance=_acceptance(simulated.moves) or acceptance,
             curves=definition.curves(run),
             periodic=system.periodic,
+            pinned=simulated.pinned,
         )
     _warn(averages, energy, sampling)
     return averages
 
 
-def target_of(sampling: Sampling, energy: Any, kT: Any, bath_velocity: Any) -> dict[str, Any]:
+def target_of(
+    sampling: Sampling, energy: Any, kT: Any, bath_velocity: Any, pressure: Any
+) -> dict[str, Any]:
     """Check the state point, and return it as it is stored."""
     if (energy is None) == (kT is None):
         raise Error("Give either energy_per_particle or kT.")
@@ -143,12 +150,15 @@ def target_of(sampling: Sampling, energy: Any, kT: Any, bath_velocity: Any) -> d
                 "moves, constant_energy and bath_velocity need a bath. Give a kT, and no "
                 "energy_per_particle."
             )
+        if sampling.overdamped or pressure is not None:
+            raise Error(
+                "A pressure and overdamped dynamics need a bath. Give a kT, and no "
+                "energy_per_particle."
+            )
         target["energy_per_particle"] = Number("energy_per_particle")(energy)
     else:
         target["kT"] = Number("kT", above=0)(kT)
-    if bath_velocity is not None:
-        target["bath_velocity"] = list(Vector("bath_velocity")(bath_velocity))
-    return target
+    return target | surroundings(sampling, bath_velocity, pressure)
 
 
 def _anneal_to(
@@ -163,7 +173,9 @@ def _anneal_to(
             f"{target:g}, and annealing cannot heat. Start from a hotter state, made with "
             "state.thermalize."
         )
-    simulated.simulation.operations += (updater := Anneal(sampling.period, sampling.zeta, target))
+    share = simulated.sizes["particles"] / simulated.N  # the updater counts pinned particles too
+    updater = Anneal(sampling.period, sampling.zeta, share * target)
+    simulated.simulation.operations += updater
     updater._cpp_obj.landed = run.record.landed
     run.before_save = lambda: setattr(run.record, "landed", updater.landed)
     first_excess = run.record.excess = run.record.excess or max(excess(), 1e-300)
@@ -267,5 +279,18 @@ def _warn(averages: Averages, target: float | None, sampling: Sampling) -> None:
             f"The polar order has only {samples:.0f} independent samples, so its error is too "
             f"small. Raise sample_steps, or {remedy}."
         )
+    if "box_lengths" in ours_in(averages.series, averages.parameters):
+        messages += _doubts_of_box(averages.series["box_lengths"], sampling.sides)
     for message in messages:
         warnings.warn(message, stacklevel=3)
+
+
+def _doubts_of_box(lengths: NDArray, sides: str) -> Iterator[str]:
+    Lx, Ly = lengths.T
+    if (samples := analysis.mean(Lx * Ly).independent_samples) < FEWEST_SAMPLES:
+        yield (
+            f"The density has only {samples:.0f} independent samples, and may still drift. Raise "
+            "relax_steps and sample_steps, or start nearer to it."
+        )
+    if sides == "apart" and np.ptp(np.log(Lx / Ly)) > np.log(1.5):
+        yield 'The shape of the box wanders, as that of a fluid does. Use sides="together".'

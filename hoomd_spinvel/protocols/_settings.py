@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from .._base.checks import Count, Number, Switch, check_precision
+from .._base.checks import Count, Number, Switch, check_precision, check_sides
 from .._base.errors import Error
 
 _check_dt = Number("dt", above=0)
@@ -44,6 +44,9 @@ class Cooling:
         per_decade: Keep only so many of those frames in each decade of time. By default, keep all.
         precision: "double", or "mixed" for faster pair terms in single precision, as in
             `Integrator`.
+        overdamped: Whether to cool by `methods.SpinVelocityBrownian` instead, with both dampings 1
+            and a reservoir at rest. Its kT begins at the system's `cool_from`, or else at 0.5, and
+            each `period` multiplies it by `zeta`. The paper's fluid then needs a dt below 0.002.
     """
 
     zeta: float = 0.98
@@ -54,9 +57,10 @@ class Cooling:
     frame_period: int | None = None
     per_decade: int | None = None
     precision: str = "double"
+    overdamped: bool = False
 
     def __post_init__(self) -> None:
-        convert(self, check_precision)
+        convert(self, check_precision, Switch("overdamped"))
         convert(self, _check_zeta, Count("period"), _check_dt, Number("final_kT", 0))
         convert(self, Count("steps", 0), optional=("steps",))
         _convert_frames(self)
@@ -71,7 +75,7 @@ class Sampling:
             bath instead cools from the system's `cool_from` in 4 `period` / (1 - `zeta`) steps.
         period: The steps between scalings, and between samples.
         dt: The time step.
-        damping: Both rates of the co-moving bath, when a kT is given.
+        damping: Both rates of the bath, when a kT is given.
         relax_steps: The length of each block of steps in which the two temperatures are compared.
         tolerance: The relative difference at which they agree.
         max_relaxations: After so many blocks, sample anyway and warn.
@@ -86,6 +90,9 @@ class Sampling:
         per_decade: Keep only so many of those frames in each decade of time.
         precision: "double", or "mixed" for faster pair terms in single precision, as in
             `Integrator`.
+        overdamped: Whether the bath is `methods.SpinVelocityBrownian`, in a reservoir that is at
+            rest by default. The paper's fluid then needs a dt below 0.002 times the damping.
+        sides: How the box changes at a constant pressure, as in `update.Barostat`.
     """
 
     zeta: float = 0.99
@@ -102,9 +109,11 @@ class Sampling:
     frame_period: int | None = None
     per_decade: int | None = None
     precision: str = "double"
+    overdamped: bool = False
+    sides: str = "together"
 
     def __post_init__(self) -> None:
-        convert(self, check_precision)
+        convert(self, check_precision, Switch("overdamped"), check_sides)
         convert(self, _check_zeta, Count("period"), _check_dt, _check_damping)
         convert(self, Number("tolerance", above=0), Count("max_relaxations"))
         convert(self, Count("relax_steps", self.period), Count("sample_steps", 2 * self.period))
@@ -129,6 +138,11 @@ class Quenching:
         trajectory: Whether to write a frame with each record.
         precision: "double", or "mixed" for faster pair terms in single precision, as in
             `Integrator`.
+        overdamped: As in `Sampling`.
+        sides: As in `Sampling`.
+        ramp_steps: The steps over which kT, K, the reservoir's velocity, the pressure and the
+            density go linearly to their new values. By default they jump. Any other field always
+            does.
     """
 
     dt: float = 0.01
@@ -140,9 +154,12 @@ class Quenching:
     constant_energy: bool = False
     trajectory: bool = False
     precision: str = "double"
+    overdamped: bool = False
+    sides: str = "together"
+    ramp_steps: int = 0
 
     def __post_init__(self) -> None:
-        convert(self, check_precision)
+        convert(self, check_precision, Switch("overdamped"), check_sides, Count("ramp_steps", 0))
         convert(self, _check_dt, _check_damping, Count("prepare_steps", 0), Count("period"))
         convert(self, Count("steps", self.period), Count("per_decade"), optional=("per_decade",))
         convert(self, Switch("constant_energy"), Switch("trajectory"))
@@ -154,7 +171,7 @@ class Tempering:
 
     Attributes:
         dt: The time step.
-        damping: Both rates of the co-moving bath.
+        damping: Both rates of the bath.
         period: The steps between exchanges, and between samples.
         relax_steps: The steps before the first sample.
         sample_steps: The length of the sampling.
@@ -163,6 +180,8 @@ class Tempering:
         acceptance: The acceptance of exchanges for which a ladder is proposed.
         precision: "double", or "mixed" for faster pair terms in single precision, as in
             `Integrator`.
+        overdamped: As in `Sampling`.
+        sides: As in `Sampling`.
     """
 
     dt: float = 0.02
@@ -174,9 +193,11 @@ class Tempering:
     helicity: bool = False
     acceptance: float = 0.35
     precision: str = "double"
+    overdamped: bool = False
+    sides: str = "together"
 
     def __post_init__(self) -> None:
-        convert(self, check_precision)
+        convert(self, check_precision, Switch("overdamped"), check_sides)
         convert(self, _check_dt, _check_damping, Count("period"), Count("relax_steps", 0))
         convert(self, Count("sample_steps", 2 * self.period), Switch("moves"), Switch("helicity"))
         convert(self, Number("acceptance", above=0, below=1))

@@ -1,42 +1,40 @@
 """A `System` in HOOMD, as the subject of a run."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .._base.checks import Count, check_periodic
+from .._base.errors import Error
 from .._base.launch import usable_cores
+from .._base.records import Sample, names_of
 from .._hoomd.extension import cpp, hoomd
-from .._io import DT_LOG, PERIODIC_LOG, THERMO_LOG
-from ..analysis import Frame, as_frame
+from .._io import DT_LOG, PERIODIC_LOG, PINNED_LOG, THERMO_LOG
+from .._run import on_root
+from ..analysis import Frame
 from ..compute import HelicityModulus, SpinThermodynamics
 from ..integrate import Integrator
-from ..methods import SpinVelocity, SpinVelocityLangevin
-from ..update import Wind, Wolff
-from ._system_base import System, coupling_of
+from ..update import Barostat, Wind, Wolff
+from ._model import Model
+from ._result import moving_frame
+from ._system_base import System, is_pinned, pinned_types
 
 _PARTICLES_PER_THREAD = 2000  # with fewer, a thread's share of a step is too short to pay
 _MOVE_PERIOD = 20
 _ROUND_OFF = dict(double=1e-8, mixed=1e-5)  # of an energy, with a margin for other machines
 
 
-def method_for(
-    system: System, kT: Any = None, damping: float = 0.0, bath_velocity: Any = None
-) -> SpinVelocity:
-    """Return plain dynamics, or a bath if there is a kT."""
-    (K, eta), everyone = coupling_of(system), hoomd.filter.All()
-    if kT is None:
-        return SpinVelocity(everyone, K, eta)
-    return SpinVelocityLangevin(everyone, K, kT, damping, damping, bath_velocity, eta)
-
-
-def fixed_log(system: System, dt: float) -> dict[str, Any]:
-    """Return the time step and the walls, by their names in a GSD file."""
+def fixed_log(system: System, dt: float, types: Sequence[str]) -> dict[str, Any]:
+    """Return the time step, the walls and the pinned types, by their names in a GSD file."""
     periodic = check_periodic(system.periodic) or (True, True)
-    return {DT_LOG: dt, PERIODIC_LOG: list(map(float, periodic))}
+    log = {DT_LOG: dt, PERIODIC_LOG: list(map(float, periodic))}
+    if pinned := pinned_types(system):
+        log[PINNED_LOG] = [float(name in pinned) for name in types]
+    return log
 
 
 class Simulated:
@@ -44,38 +42,49 @@ class Simulated:
 
     Args:
         device: Where it runs.
-        schedule: Gives the time step and the precision.
+        schedule: Gives the time step, the precision and the kind of bath.
         threads: As in `anneal`.
+
+    Attributes:
+        sizes: The number of the `particles` that move, and their `total_mass`.
+        moves: The Monte Carlo moves, of the spins and of the box.
     """
 
     def __init__(self, device: hoomd.device.Device, schedule: Any, threads: int | None) -> None:
         self._device, self._dt, self._precision = device, schedule.dt, schedule.precision
+        self._schedule = schedule
         self._threads = None if threads is None else Count("threads")(threads)
 
     def set_up(
         self,
-        system: System,
-        method: Any,
+        model: Model,
         snapshot: hoomd.Snapshot,
         step: int,
-        moves: bool = False,
         seed: int | None = None,
         with_operations: bool = True,
     ) -> "Simulated":
         """Make the simulation."""
-        self.system, self.method = system, method
+        self.system = system = model.system
+        self.method = method = model.method(self._schedule)
+        self.pinned, self._has_barostat = pinned_types(system), model.pressure is not None
+        self.sizes = on_root(self._device, lambda: _sizes(snapshot.particles, self.pinned))
         seed = getattr(system, "seed", 0) if seed is None else seed
         self.simulation = simulation = hoomd.Simulation(self._device, seed)
         simulation.timestep = step
         simulation.create_state_from_snapshot(snapshot)
+        self._stop_pinned_particles()
 
         integrator = Integrator(
             self._dt, methods=[method], forces=list(system.forces()), precision=self._precision
         )
         simulation.operations.integrator = integrator
         self._thermo, self._helicity = SpinThermodynamics(method), HelicityModulus()
-        self.moves = [kind(_MOVE_PERIOD, method) for kind in (Wolff, Wind) if moves]
-        ours = (self._thermo, self._helicity, *self.moves)
+        self.moves: list[Any] = []
+        if model.moves:
+            self.moves += [Wolff(_MOVE_PERIOD, method), Wind(_MOVE_PERIOD, method)]
+        if self._has_barostat:
+            self.moves.append(Barostat(_MOVE_PERIOD, method, model.pressure, self._schedule.sides))
+        ours = (self._thermo, self._helicity, *self.moves, *model.updaters)
         theirs = system.operations(simulation) if with_operations else ()
         for operation in (*ours, *theirs):
             simulation.operations += operation
@@ -86,9 +95,21 @@ class Simulated:
             integrator.threads = max(1, min(usable_cores(), self.N // _PARTICLES_PER_THREAD))
         return self
 
-    def change(self, system: System, method: Any) -> None:
-        """Go on from the present state with another system or method."""
-        self.set_up(system, method, self.snapshots()[0], self.timestep)
+    def change(self, model: Model) -> None:
+        """Go on from the present state with another system or bath."""
+        self.set_up(model, self.snapshots()[0], self.timestep)
+
+    def moving(self, typeid: Any) -> NDArray:
+        """Tell which of some particles are not pinned."""
+        return ~np.isin(self.simulation.state.particle_types, self.pinned)[np.array(typeid)]
+
+    def _stop_pinned_particles(self) -> None:
+        """A start may have given them velocities, which would count as energy."""
+        if self.pinned:
+            with self.simulation.state.cpu_local_snapshot as local:
+                still = ~self.moving(local.particles.typeid)
+                local.particles.velocity[still] = 0
+                local.particles.angmom[still] = 0
 
     @property
     def timestep(self) -> int:
@@ -97,7 +118,7 @@ class Simulated:
 
     @property
     def N(self) -> int:
-        """The number of particles."""
+        """The number of particles, with the pinned ones."""
         return self.simulation.state.N_particles
 
     def run(self, steps: int) -> None:
@@ -108,23 +129,34 @@ class Simulated:
         """Return the state."""
         return [self.simulation.state.get_snapshot()]
 
-    def measure(self, helicity: bool = False) -> dict[str, Any]:
-        """Return the quantities of `SpinThermodynamics` but the pressure, and those of a twist."""
-        values = self._thermo._measure_with_energy()
-        values |= dict(
+    def measure(self, with_pressure: bool = False) -> dict[str, Any]:
+        """Return the quantities of `SpinThermodynamics`."""
+        values = self._thermo._measure_with_energy(with_pressure)
+        return values | dict(
             K=self._thermo.K,
             eta=self._thermo.eta,
-            energy_per_particle=values["energy"] / self.N,
+            energy_per_particle=values["energy"] / self.sizes["particles"],
             polar_order=math.hypot(*values["magnetization"]),
         )
+
+    def sample(self, helicity: bool) -> dict[str, Any]:
+        """Return our part of a row of the series."""
+        values, box = self.measure(with_pressure=True), self.simulation.state.box
+        xx, _, yy = values["pressure_tensor"]
+        values |= dict(pressure=(xx + yy) / 2, density=self.sizes["particles"] / box.volume)
+        if self._has_barostat:
+            values["box_lengths"] = (box.Lx, box.Ly)
         if helicity:
-            (current, curvature), area = self._helicity._measure(), self.simulation.state.box.volume
-            values |= dict(twist_current=current / np.sqrt(area), twist_curvature=curvature / area)
-        return values
+            if box.xy != 0 and check_periodic(self.system.periodic) == (False, True):
+                raise Error("The helicity modulus in a channel along y needs a box without tilt.")
+            current, curvature = self._helicity._measure()
+            values["twist_current"] = current / np.sqrt(box.volume)
+            values["twist_curvature"] = curvature / box.volume
+        return {name: values[name] for name in names_of(Sample) if name in values}
 
     def log(self) -> dict[str, Any]:
-        """Return those quantities, the time step and the walls, by their names in a GSD file."""
-        fixed = fixed_log(self.system, self._dt)
+        """Return those quantities, the time step, the walls and the pins, by their GSD names."""
+        fixed = fixed_log(self.system, self._dt, self.simulation.state.particle_types)
         return {THERMO_LOG + name: x for name, x in self.measure().items()} | fixed
 
     def contradicts(self, saved: Mapping[str, Any]) -> bool:
@@ -138,4 +170,11 @@ class Simulated:
         """Gather the state, on all ranks. The result makes a frame of it, on rank 0."""
         (snapshot,), log = self.snapshots(), {k: np.atleast_1d(v) for k, v in self.log().items()}
         known: dict[str, Any] = dict(step=self.timestep, dt=self._dt, log=log)
-        return lambda: replace(as_frame(snapshot, periodic=self.system.periodic), **known)
+        return lambda: replace(moving_frame(snapshot, self.system.periodic, self.pinned), **known)
+
+
+def _sizes(particles: Any, pinned: tuple[str, ...]) -> dict[str, Any]:
+    masses = particles.mass[~is_pinned(particles, pinned)]
+    if pinned and len(masses) == 0:
+        raise Error(f"All particles are of the pinned types {pinned}, so nothing can move.")
+    return dict(particles=len(masses), total_mass=float(masses.sum()))

@@ -53,7 +53,7 @@ class Fluid(System):
     cool_from = 0.5
     start_names = PATTERNS
     vector_fields = ("momentum_per_particle", "h")
-    fixed_fields = ("N", "density", "aspect", "momentum_per_particle")
+    fixed_fields = ("N", "aspect", "momentum_per_particle")
 
     def __init_subclass__(cls) -> None:
         """A subclass with a snapshot of its own starts as any other system does."""

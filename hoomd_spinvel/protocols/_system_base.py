@@ -1,14 +1,17 @@
 """What is simulated: the base of all systems, and the checks that any must pass."""
 
 import warnings
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import fields, is_dataclass
 from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
 
 from .. import state
 from .._base.checks import Count, check_eta, check_K
 from .._base.definitions import TEXTURES, is_of_version_1, parameters_of
-from .._base.errors import Error
+from .._base.errors import Error, tell
 from .._base.records import is_result, names_of
 from .._hoomd.extension import hoomd
 
@@ -17,6 +20,8 @@ _TAKEN = (
     *("name", "variable", "x", "index", "value", "error", "defects"),
     *("protocol", "system", "start", "observe", "kT", "bath_velocity", "to", "ladder", "ends"),
 )
+# A system may have these names of a schedule while they keep their defaults, which are not stored.
+_YIELDED = {"precision", "overdamped", "sides", "ramp_steps"}
 
 
 class System:
@@ -24,12 +29,15 @@ class System:
 
     The fields are the system's parameters, and the keys of a sweep. They must include `K`, and may
     include `eta` and `seed`, which the protocols then use. Each is a number, a string or a tuple.
+    Draw any quenched disorder from a field `disorder_seed`, whose samples a sweep keeps apart.
     A system needs `snapshot` and `forces`. All else has a default. Set the attributes below in the
     class, without an annotation.
 
     Attributes:
         periodic: As in `analysis.read`, if the system has walls. Frames, pictures and summaries
             then know them.
+        pinned: The names of the types that neither move nor turn. Their forces act, but they count
+            in no average, and the frames that observables get leave them out.
         cool_from: A temperature from which `sample` cools a "random" start gradually towards its
             kT. By default the system is put straight into the bath.
         start_names: The starts that `start_named` can make.
@@ -53,6 +61,7 @@ class System:
     """
 
     periodic: Any = True
+    pinned: Any = ()
     cool_from: float | None = None
     start_names: tuple[str, ...] = ("random", *TEXTURES)
     vector_fields: tuple[str, ...] = ()
@@ -80,6 +89,7 @@ class System:
         """Return one of the `start_names`, for a run that begins at about this kT.
 
         By default it is `snapshot`, whose spins get that texture unless the name is "random".
+        Pinned spins keep their directions.
         """
         snapshot = self.snapshot(communicator)
         if not isinstance(snapshot, hoomd.Snapshot):
@@ -89,7 +99,13 @@ class System:
             )
         if name != "random":
             K, eta = coupling_of(self)
+            is_root = snapshot.communicator.rank == 0
+            if is_root:
+                pinned = is_pinned(snapshot.particles, pinned_types(self))
+                directions = snapshot.particles.orientation[pinned]
             state.set_texture(snapshot, name, K, eta=eta)
+            if is_root:
+                snapshot.particles.orientation[pinned] = directions
         return snapshot
 
     def examine_start(self, start: hoomd.Snapshot | str) -> dict[str, Any]:
@@ -127,6 +143,25 @@ def coupling_of(system: Any) -> tuple[float, float]:
     return check_K(system.K), check_eta(getattr(system, "eta", 0.0))
 
 
+def pinned_types(system: Any) -> tuple[str, ...]:
+    """Return the names. A field `pinned` that holds no names is a parameter like any other."""
+    pinned = system.pinned
+    if isinstance(pinned, str):
+        return () if "pinned" in names_of(system) else (pinned,)
+    if isinstance(pinned, Collection) and all(isinstance(name, str) for name in pinned):
+        return tuple(pinned)
+    if "pinned" not in names_of(system):
+        tell(f'pinned = {pinned!r:.40} pins nothing. To pin types, name them, as ("B",).')
+    return ()
+
+
+def is_pinned(particles: Any, pinned: Collection[str]) -> NDArray:
+    """Tell that of each particle of a snapshot, and refuse a name that is no type."""
+    if unknown := [name for name in pinned if name not in particles.types]:
+        raise Error(f"The system pins the type {unknown[0]!r}, but has only {particles.types}.")
+    return np.isin(particles.typeid, [particles.types.index(name) for name in pinned])
+
+
 def definition_of(system: Any, schedule: Any) -> dict[str, Any]:
     """Check a system, and return the parameters that a run stores of it and of its schedule."""
     name = type(system).__name__
@@ -141,8 +176,7 @@ def definition_of(system: Any, schedule: Any) -> dict[str, Any]:
     inherited = [field for kind in ours for field in fields(kind)]
     own = tuple(field.name for field in fields(system) if field not in inherited)
     taken = {*_TAKEN, *names_of(schedule)}
-    if schedule.precision == "double":  # which is not stored, so a system may have the name
-        taken.remove("precision")
+    taken -= _YIELDED.difference(parameters_of(schedule))
     if clash := [key for key in own if key in taken or key.startswith("to_") or is_result(key)]:
         raise Error(f"The protocols use the name {clash[0]}. Rename that field of {name}.")
     parameters = parameters_of(system, always=own) | parameters_of(schedule)

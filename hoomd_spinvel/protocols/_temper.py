@@ -19,11 +19,12 @@ from ..analysis import Configurations, Estimate
 from ._averages import Averages, averages_of
 from ._begin import Definition, Start
 from ._ladder import checked_ladder, propose
+from ._model import Model, surroundings
 from ._observe import Observables
 from ._replicas import Replicas, replicas_of
 from ._result import Result
 from ._settings import Tempering
-from ._system_base import System, coupling_of
+from ._system_base import System, pinned_types
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -93,6 +94,7 @@ def temper(
     wall_time: float | None = None,
     progress: bool = False,
     jobs: int | None = None,
+    pressure: float | None = None,
 ) -> Tempered:
     """Sample several state points at once, in the co-moving bath, and exchange their states.
 
@@ -114,6 +116,7 @@ def temper(
         progress: As in `anneal`.
         jobs: The number of processes. By default it is that of the usable cores. The result does
             not depend on it.
+        pressure: As in `sample`. All rungs have the same.
 
     Example:
         >>> tempering = sv.protocols.Tempering(relax_steps=2000, sample_steps=20_000)
@@ -122,29 +125,30 @@ def temper(
         True
     """
     tempering = tempering or Tempering()
-    asked = checked_ladder(system, kT, K, ladder)
+    asked = checked_ladder(system, kT, K, ladder) | surroundings(tempering, None, pressure)
     definition = Definition(dict(protocol="temper") | asked, system, tempering, start, observe)
     if definition.needs_trajectory:
         raise Error("Exchanges interrupt the dynamics, so temper cannot observe functions of time.")
     most = len(asked.get("ladder", range(64)))
     jobs = min(usable_cores() if jobs is None else Count("jobs")(jobs), most)
-    eta = coupling_of(system)[1]
+    model = Model(system, None, asked.get("bath_velocity"), pressure, tempering.moves)
 
     length = Length(("sample_steps",), lambda record, _: record.step > _span(tempering)[1])
     with definition.run_in(_Progress, folder, wall_time, progress, "cpu") as run:
         if run.device.communicator.num_ranks > 1:
             raise RuntimeError("temper starts processes of its own. Run it without mpirun.")
-        replicas = run.cleanup.enter_context(replicas_of(definition, jobs))
+        replicas = run.cleanup.enter_context(replicas_of(definition, model, jobs))
 
         def set_up(stored: list[hoomd.Snapshot]) -> Replicas:
             if not stored:
-                rungs = asked.get("ladder") or propose(replicas, asked["ends"], tempering, eta)
+                known = definition.parameters
+                rungs = asked.get("ladder") or propose(replicas, asked["ends"], tempering, known)
                 run.record.begin(rungs)
             replicas.set_up(run.record.rung_of_each(), stored, run.record.step)
             return replicas
 
         definition.begin(run, length, set_up)
-        _exchange_until_done(run, replicas, tempering, eta, getattr(system, "seed", 0))
+        _exchange_until_done(run, replicas, tempering, getattr(system, "seed", 0))
         result = _result(run, replicas, system)
     if result.round_trips == 0:
         worst = int(result.acceptance.argmin())
@@ -164,7 +168,7 @@ def _span(tempering: Tempering) -> tuple[int, int]:
 
 
 def _exchange_until_done(
-    run: Run[_Progress], replicas: Replicas, tempering: Tempering, eta: float, seed: int
+    run: Run[_Progress], replicas: Replicas, tempering: Tempering, seed: int
 ) -> None:
     record, period = run.record, tempering.period
     origin, end = _span(tempering)
@@ -183,17 +187,17 @@ def _exchange_until_done(
             run.add_row(measure)
         else:
             measure()
-        ladder = record.ladder
+        ladder, alpha = record.ladder, run.parameters.get("bath_velocity")
         states = [
-            Configurations.of(row, replicas.sizes | dict(K=K, eta=eta))
+            Configurations.of(row, run.parameters | replicas.sizes | dict(K=K))
             for row, (_, K) in zip(rows, ladder, strict=True)
         ]
         dice = np.random.default_rng([seed, run.step]).exponential(size=len(ladder))
         for k in range(run.step // period % 2, len(ladder) - 1, 2):
             (kT, K), (next_kT, next_K) = ladder[k : k + 2]
             own, other = states[k : k + 2]
-            cost = (other.energy(K) - own.energy(K)) / kT
-            cost += (own.energy(next_K) - other.energy(next_K)) / next_kT
+            cost = (other.energy(K, alpha) - own.energy(K, alpha)) / kT
+            cost += (own.energy(next_K, alpha) - other.energy(next_K, alpha)) / next_kT
             record.tried[k] += counted
             if cost < dice[k]:
                 record.on_rung[k : k + 2] = record.on_rung[k : k + 2][::-1]
@@ -220,6 +224,7 @@ def _result(run: Run[_Progress], replicas: Replicas, system: System) -> Tempered
             snapshot=snapshots[record.on_rung[k]],
             steps=run.step,
             periodic=system.periodic,
+            pinned=pinned_types(system),
         )
         for k, (kT, K) in enumerate(record.ladder)
     )

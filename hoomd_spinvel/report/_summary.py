@@ -13,7 +13,7 @@ from .._io import locked, replacing, write_json, writing_to
 
 FORMAT_VERSION = 1
 
-_LEFT_OUT = ("snapshot", "series", "curves", "periodic")
+_LEFT_OUT = ("snapshot", "series", "curves", "periodic", "pinned")
 
 
 def summarize(result: Any, out: str | os.PathLike) -> dict[str, Any]:

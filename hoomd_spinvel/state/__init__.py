@@ -1,7 +1,7 @@
 """Starting states, for `hoomd.Simulation.create_state_from_snapshot`.
 
-`random`, `polar`, `twist`, `vortices`, `droplet` and `slab` return a `hoomd.Snapshot` of one type,
-"A", with unit mass and inertia. They take the same arguments:
+`random`, `polar`, `twist`, `vortices`, `droplet`, `slab` and `crystal` return a `hoomd.Snapshot` of
+one type, "A", with unit mass and inertia. They take the same arguments:
 
 =========================  =====================================================================
 ``N``                      The number of particles.
@@ -21,10 +21,11 @@ Example:
 """
 
 from ._from_gsd import from_gsd
-from ._patterns import droplet, polar, random, set_texture, slab, twist, vortices
+from ._patterns import crystal, droplet, polar, random, set_texture, slab, twist, vortices
 from ._snapshots import thermalize
 
 __all__ = [
+    "crystal",
     "droplet",
     "from_gsd",
     "polar",

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from .. import spin
 from .._base.checks import Choice, Count, Number, check_density, check_eta, check_K, check_periodic
 from .._hoomd.extension import hoomd
-from ._placement import band, disc, lattice, pushed_apart
+from ._placement import band, disc, lattice, pushed_apart, triangular
 from ._snapshots import fill, generator, set_momentum, thermalize
 from ._textures import Texture
 
@@ -59,7 +59,10 @@ def polar(
     communicator: hoomd.communicator.Communicator | None = None,
     aspect: float = 1.0,
 ) -> hoomd.Snapshot:
-    """Return a nearly hexagonal lattice with all spins along x."""
+    """Return a nearly hexagonal lattice with all spins along x.
+
+    It is strained unless a perfect one fits the box. `crystal` makes the box fit.
+    """
     N, sides = _box(N, density, aspect)
     sites = lattice(N, aspect)
     theta = _TEXTURES["polar"](*sites.T)
@@ -140,6 +143,32 @@ def slab(
     N, sides = _box(N, density, aspect)
     sites, theta = band(N, sides, _check_liquid(liquid_density)), np.zeros(N)
     return _state(sides, sites, theta, K, momentum_per_particle, kT, eta, seed, communicator)
+
+
+def crystal(
+    N: int,
+    K: float,
+    *,
+    density: float = 3.55,
+    momentum_per_particle: Sequence[float] = (0, 0),
+    kT: float = 0.0,
+    eta: float = 0.0,
+    seed: int = 0,
+    communicator: hoomd.communicator.Communicator | None = None,
+    aspect: float = 1.0,
+) -> hoomd.Snapshot:
+    """Return a triangular lattice without strain, with its rows and all spins along x.
+
+    The box fits the lattice, so its aspect is only near the one that is asked for. N must be an
+    even number of equal rows, as the square of any even number is.
+
+    Example:
+        >>> sv.state.crystal(N=16 * 16, K=0.1, density=1.0).configuration.box[:2].round(3)
+        array([17.193, 14.89 ])
+    """
+    sites, aspect = triangular(Count("N")(N), Number("aspect", above=0)(aspect))
+    N, sides = _box(N, density, aspect)
+    return _state(sides, sites, np.zeros(N), K, momentum_per_particle, kT, eta, seed, communicator)
 
 
 def set_texture(

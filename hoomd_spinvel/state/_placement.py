@@ -1,5 +1,7 @@
 """Where the particles of a starting state lie, as fractions of the box from -1/2 to 1/2."""
 
+import math
+
 import numpy as np
 from numpy.typing import NDArray
 from scipy.spatial import KDTree
@@ -7,15 +9,22 @@ from scipy.spatial import KDTree
 from .._base.errors import Error
 
 _DENSEST_RANDOM = 0.8  # as an area fraction: discs jam at 0.84
+_ROW_HEIGHT = np.sqrt(3) / 2  # of a triangular lattice, in spacings
+_MOST_MISFIT = 1.5  # the factor by which a crystal's aspect may miss the one that is asked for
 
 
 def lattice(N: int, aspect: float) -> NDArray:
     """Return the periodic lattice (i, g i mod N) / N whose nearest neighbours are farthest apart.
 
-    Unlike rows and columns, such a lattice exists for every N and every shape of the box.
+    Unlike rows and columns, such a lattice exists for every N and every shape of the box. Where
+    the rows of a triangular lattice fit, along either edge, it is that one instead.
     """
     if aspect < 1:
         return lattice(N, 1 / aspect)[:, ::-1]
+    for ratio, order in ((aspect, [0, 1]), (1 / aspect, [1, 0])):
+        rows, misfit = _best_rows(N, ratio)
+        if misfit < 1.001:
+            return _in_rows(N, rows)[:, order]
     g = np.arange(1, min(N // 2, 20_000) + 2)
     short, long = aspect + 1j * g, np.full(len(g), 1j * N)
     while True:  # Gauss's reduction of each basis
@@ -26,6 +35,35 @@ def lattice(N: int, aspect: float) -> NDArray:
         short, long = np.where(swap, long, short), np.where(swap, short, long)
     i = np.arange(N)
     return (np.column_stack([i, i * g[np.abs(short).argmax()] % N]) + 0.5) / N - 0.5
+
+
+def triangular(N: int, aspect: float) -> tuple[NDArray, float]:
+    """Return a lattice with rows along x, and the aspect near this one at which it is perfect."""
+    rows, misfit = _best_rows(N, aspect)
+    if misfit > _MOST_MISFIT:
+        rows = 2 * max(1, round(np.sqrt(N / aspect / _ROW_HEIGHT) / 2))
+        columns = max(1, round(rows * aspect * _ROW_HEIGHT))
+        raise Error(
+            f"N = {N} makes no even number of equal rows in a box with an aspect near {aspect:g}. "
+            f"Take N = {rows * columns}, which is {rows} rows of {columns}."
+        )
+    return _in_rows(N, rows), N / rows**2 / _ROW_HEIGHT
+
+
+def _best_rows(N: int, aspect: float) -> tuple[int, float]:
+    """Return the even number of rows that suits the aspect best, and by what factor it misses."""
+    small = np.arange(1, math.isqrt(N) + 1)
+    small = small[N % small == 0]
+    rows = np.union1d(small, N // small)
+    if not (rows := rows[rows % 2 == 0]).size:
+        return 0, math.inf
+    misfits = np.abs(np.log(N / rows**2.0 / _ROW_HEIGHT / aspect))
+    return int(rows[misfits.argmin()]), math.exp(misfits.min())
+
+
+def _in_rows(N: int, rows: int) -> NDArray:
+    row, column = np.divmod(np.arange(N), N // rows)
+    return np.column_stack([(column + 0.25 + row % 2 / 2) * rows / N, (row + 0.5) / rows]) - 0.5
 
 
 def disc(N: int, sides: NDArray, liquid_density: float) -> NDArray:

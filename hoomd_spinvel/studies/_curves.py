@@ -16,7 +16,16 @@ if TYPE_CHECKING:
     from ._results import Results
 
 # In the order in which they are preferred as the abscissa. The size comes last of all.
-_AXES = ("kT", "energy_per_particle", "K", "h_x", "momentum_per_particle_x", "density", "eta")
+_AXES: tuple[str, ...] = (
+    "kT",
+    "energy_per_particle",
+    "K",
+    "h_x",
+    "momentum_per_particle_x",
+    "density",
+    "eta",
+)
+_AXES += ("pressure",)
 _MOST_LABELS, _MOST_NAMES = 16, 2  # in a legend, and in one label if fewer will do
 
 
@@ -44,6 +53,8 @@ def draw(
         if not is_average:
             raise Error(f"{y} is a curve, which is drawn against its own variable. Leave x out.")
 
+    if y not in results.axes and f"measured_{y}" in rows[0] and f"{y}_error" not in rows[0]:
+        y = f"measured_{y}"  # and not the setting, such as the density of the start
     y = column(rows, y, [row["name"] for row in results.series])
     first = next((name for name in numeric_axes(rows, differing) if name not in by), None)
     x = column(rows, x or first or next(iter(differing), "K"))

@@ -13,7 +13,7 @@ import numpy as np
 
 from .. import state
 from .._base.checks import Count, Number
-from .._base.definitions import TARGETS, is_gsd_start, start_file
+from .._base.definitions import is_gsd_start, start_file, targets_of
 from .._base.errors import Error
 from .._base.records import names_of
 from .._io import fingerprints
@@ -44,9 +44,10 @@ def grid(
         observe: As in `protocols.anneal`.
         until: As in `protocols.quench`.
         **axes: A value or a list of values for any field of the system or of the schedule, for
-            `start`, and for `energy_per_particle`, `kT` and `bath_velocity`. `to` is a dict of such
-            axes. A start may be a GSD file, whose last frame is taken. A value of a vector such as
-            `h` is a number, along x, or a pair within the list: ``h=[0, 0.1, (0.1, 0.1)]``.
+            `start`, and for `energy_per_particle`, `kT`, `bath_velocity` and `pressure`. `to` is a
+            dict of such axes. A start may be a GSD file, whose last frame is taken. A value of a
+            vector such as `h` is a number, along x, or a pair within the list:
+            ``h=[0, 0.1, (0.1, 0.1)]``.
 
     Example:
         >>> study = sv.studies.grid(N=128, K=[0.1, 0.5], kT=0.05, seed=range(3))
@@ -70,8 +71,8 @@ def grid_in(
         raise TypeError(f"This grid needs a {kind.__name__} as its schedule.")
     if kind is Quenching and not ("kT" in axes and isinstance(axes["to"], Mapping)):
         raise Error("A quench needs a kT, and `to` with what changes, such as to.kT = 0.1.")
-    if kind is Cooling and "bath_velocity" in axes:
-        raise Error("bath_velocity needs a bath. Give a kT.")
+    if kind is Cooling and (given := [name for name in targets_of(system) if name in axes]):
+        raise Error(f"{given[0]} needs a bath. Give a kT.")
     if until is not None and kind is not Quenching:
         raise Error("until ends a quench. Give the grid a kT and `to`.")
 
@@ -90,7 +91,7 @@ def grid_in(
         own = dict(zip(values, combination, strict=True))
         start = own.pop("start", "random")
         file = files.get(start) if isinstance(start, str | os.PathLike) else None
-        target = {name: own.pop(name) for name in TARGETS if name in own}
+        target = {name: own.pop(name) for name in targets_of(system) if name in own}
         target["to"] = {name: own.pop(f"to_{name}") for name in axes.get("to", ())}
         target["until"] = until
         plan = replace(schedule, **{name: own.pop(name) for name in scheduled})
@@ -115,7 +116,7 @@ def keys_of(system: Any) -> list[str]:
         raise Error(
             f"The system must be a dataclass that is derived from protocols.System, not {system!r}."
         )
-    return [*(field.name for field in fields(system)), *TARGETS, "start", "to"]
+    return [*(field.name for field in fields(system)), *targets_of(system), "start", "to"]
 
 
 def schedule_type(axes: Mapping[str, Any]) -> Any:

@@ -9,21 +9,27 @@ from typing import TYPE_CHECKING
 
 from .._io import replacing, write_csv
 from ..report import Page
+from ._disorder import DISORDER_SEED
 from ._outcome import Row
 from ._overview import figures
 
 if TYPE_CHECKING:
     from ._results import Results
 
-_FILES = ("results.csv", "averages.csv", "series.csv", "report.html")
+_FILES = ("results.csv", "averages.csv", "series.csv", "disorder.csv", "report.html")
 _MOST_PLACES = 8  # that are listed with one warning
 
 
 def write_outputs(results: "Results", out: Path, notes: Sequence[str]) -> None:
     """Write all of them, and set aside what an earlier study left that none of these replaces."""
-    tables = {"results.csv": list(results), "averages.csv": results.averages}
+    tables: dict[str, Sequence[Row]] = {
+        "results.csv": list(results),
+        "averages.csv": results.averages,
+    }
     if results.series:
         tables["series.csv"] = results.series
+    if results.disorder:
+        tables["disorder.csv"] = results.disorder
     page = Page(out.name)._add_text(f"{tally(results)}. The numbers are in averages.csv.")
     if warnings := _warnings(results, notes):
         page._add_text("", "Warnings")._add_list(warnings)
@@ -65,7 +71,7 @@ def _warnings(results: "Results", notes: Sequence[str]) -> list[str]:
     """Return each warning once, with its places. Those of the whole sweep and failures lead."""
 
     def place(row: Row) -> str:
-        names = [name for name in (*results.axes, "seed") if name in row] or ["K"]
+        names = [name for name in (*results.axes, DISORDER_SEED, "seed") if name in row] or ["K"]
         settings = row | dict(steps=row.get("schedule_steps", row.get("steps")))
         return ", ".join(f"{name} = {settings[name]}" for name in names)
 

@@ -13,7 +13,7 @@ from .. import analysis, protocols
 from .._base.errors import Error
 from .._base.fingerprint import Fingerprints
 from .._base.launch import local_rank
-from .._base.records import Ending, Quantities, Value, names_of
+from .._base.records import TENSOR_NAMES, Ending, Quantities, Value, names_of, ours_in
 from .._run import available_cards, choose_device, single_rank
 from ._afterwards import Measured
 from ._distribute import Seat, attempt
@@ -125,14 +125,15 @@ def _outcome(result: Any, point: Point, folder: Path) -> Outcome:
         findings.write(folder / "curves.npz")
     findings.add_series(result.series, observed, point["protocol"])
 
-    frame = analysis.as_frame(result.snapshot, periodic=result.periodic)
+    frame = result.frame
     ending = _ending(result, frame, counts_defects="defects" not in observed)
     quantities, moments, stop = _last_values(result), None, None
     if isinstance(result, protocols.Averages):
         samples = round(result.magnetization.independent_samples, 1)
         ending = replace(ending, independent_samples=samples)
         quantities, moments = _means(result), _moments(result)
-    if all(frame.box.periodic):  # a container need not fill its box
+    quantities = replace(quantities, **_pressure_and_density(result))
+    if all(frame.box.periodic) and not result.pinned:  # the fluid then has the whole box
         ending = replace(ending, phase=analysis.phase(frame))
         quantities = replace(quantities, density_contrast=Value(analysis.density_contrast(frame)))
     if isinstance(result, protocols.Quenched) and "until" in result.parameters:
@@ -166,9 +167,25 @@ def _last_values(result: Any) -> Quantities:
 def _means(result: protocols.Averages) -> Quantities:
     means = {}
     for name in names_of(Quantities):
-        if estimate := getattr(result, name.removeprefix("measured_"), None):
+        source = "energy_per_particle" if name == "measured_energy_per_particle" else name
+        if estimate := getattr(result, source, None):
             means[name] = Value(estimate.value, estimate.error)
     return Quantities(**means)
+
+
+def _pressure_and_density(result: Any) -> dict[str, Any]:
+    """Return the means, or else the last values. A density that is a setting is left out."""
+    ours, columns = ours_in(result.series, result.parameters), {}
+    if "pressure_tensor" in ours:
+        xx, xy, yy = ours["pressure_tensor"].T
+        columns["measured_pressure"] = (xx + yy) / 2
+        columns |= dict(zip(TENSOR_NAMES, (xx, xy, yy), strict=True))
+    if "box_lengths" in ours and "density" in ours:
+        columns["measured_density"] = ours["density"]
+    if not isinstance(result, protocols.Averages):
+        return {name: Value(float(values[-1])) for name, values in columns.items()}
+    means = {name: analysis.mean(values) for name, values in columns.items()}
+    return {name: Value(mean.value, mean.error) for name, mean in means.items()}
 
 
 def _moments(result: protocols.Averages) -> Moments:

@@ -9,11 +9,13 @@ from typing import Any
 
 from matplotlib.axes import Axes
 
+from .._base.checks import Choice
 from .._base.definitions import checked_observables
 from .._base.errors import Error, tell
 from .._base.optional import require
 from . import _scaling
 from ._curves import column, draw, matches
+from ._disorder import DISORDER_SEED
 from ._job import Job
 from ._measure import measure_in
 from ._outcome import Row
@@ -22,7 +24,7 @@ from ._pooling import add_flag
 from ._project import Contents, Project
 from ._replica import Replica, replicas_of
 from ._study import Study
-from ._tables import average_rows, names_in, series_rows, varying
+from ._tables import average_rows, disorder_rows, names_in, series_rows, varying
 from ._target import Target
 
 
@@ -31,21 +33,33 @@ class Results(list[Row]):
 
     Attributes:
         averages: The rows of averages.csv, one for all seeds of each point.
-        axes: The parameters in which the points differ, apart from the seed.
+        disorder: The rows of disorder.csv, if the system has a `disorder_seed`: one for all thermal
+            seeds of each sample. `averages` is then over the samples.
+        axes: The parameters in which the points differ, apart from the seeds.
     """
 
     _contents: Contents | None = None
+    disorder: Sequence[Row] = ()
 
-    def __init__(self, study: Study, out: Path, outcomes: Sequence[Replica]) -> None:
+    def __init__(
+        self, study: Study, out: Path, outcomes: Sequence[Replica], target: Target | None = None
+    ) -> None:
         super().__init__(replica.row() for replica in outcomes)
-        self._study, self._out, self._names = study, out.resolve(), names_in(outcomes)
+        self._study, self._out, names = study, out.resolve(), names_in(outcomes)
+        self._names = [name for name in names if name != DISORDER_SEED]
         self._done = [replica for replica in outcomes if replica.outcome.status == "done"]
-        self._differing = [n for n in varying([r.settings for r in outcomes]) if n != "seed"]
+        self._differing = [n for n in varying([r.settings for r in outcomes]) if n in self._names]
         self.axes = [name for name in self._differing if name != "start_digest"]
         if "steps" in self.axes:  # that column has the steps that a run took
             for row, replica in zip(self, outcomes, strict=True):
                 row["schedule_steps"] = replica.settings.get("steps")
-        self.averages = average_rows(self._done, self._names)
+        self.averages = average_rows(self._done, names)
+        for row in self.averages:
+            if target and target.shortfall(row) > 1:
+                add_flag(row, "target not met")
+        if DISORDER_SEED in names:
+            self.disorder = self.averages
+            self.averages = disorder_rows(self.disorder, self._done, self._names)
 
     def __repr__(self) -> str:
         page = self._out / "report.html"
@@ -198,9 +212,8 @@ class Results(list[Row]):
         return found
 
     def to_pandas(self, table: str = "results") -> Any:
-        """Return "results", "averages" or "series" as a `pandas.DataFrame`."""
-        if table not in ("results", "averages", "series"):
-            raise Error(f"table must be one of results, averages, series, not {table!r}.")
+        """Return "results", "averages", "series" or "disorder" as a `pandas.DataFrame`."""
+        Choice("table", ("results", "averages", "series", "disorder"))(table)
         return require("pandas").DataFrame(
             list(self) if table == "results" else getattr(self, table)
         )
@@ -276,9 +289,7 @@ def publish(
 
 def _read(study: Study, project: Project, contents: Contents) -> tuple[Results, list[str]]:
     replicas, amiss = replicas_of(contents, project.workspace.resolve())
-    results = Results(study, project.out, replicas)
+    target = Target(**contents.target) if contents.target else None
+    results = Results(study, project.out, replicas, target)
     results._contents = contents
-    for row in results.averages if contents.target else ():
-        if Target(**contents.target).shortfall(row) > 1:  # type: ignore[arg-type]
-            add_flag(row, "target not met")
     return results, amiss

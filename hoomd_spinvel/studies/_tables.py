@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
+from ._disorder import DISORDER_SEED, over_disorder
 from ._findings import Array
 from ._outcome import Row
 from ._pooling import flag_starts, over_seeds
@@ -57,6 +58,19 @@ def average_rows(replicas: Sequence[Replica], names: Sequence[str]) -> list[Row]
     return averages
 
 
+def disorder_rows(
+    rows: Sequence[Row], replicas: Sequence[Replica], names: Sequence[str]
+) -> list[Row]:
+    """Return a row for all samples of each point, from the `average_rows` of these replicas."""
+    with_seeds = zip(rows, seeds_of(replicas, [*names, DISORDER_SEED]).values(), strict=True)
+    averages = []
+    for samples in grouped(list(with_seeds), names, lambda pair: pair[1][0].settings).values():
+        own = [row for row, _ in samples]
+        stops = [seed.outcome.stop for _, seeds in samples for seed in seeds if seed.outcome.stop]
+        averages.append(own[0] if own[0][DISORDER_SEED] is None else over_disorder(own, stops))
+    return averages
+
+
 def series_rows(replicas: Sequence[Replica], names: Sequence[str]) -> Iterator[Row]:
     """Yield what does not fit into a cell, averaged over seeds, with a row for each number.
 
@@ -64,9 +78,8 @@ def series_rows(replicas: Sequence[Replica], names: Sequence[str]) -> Iterator[R
     annealed one.
     """
     for key, seeds in seeds_of(replicas, names).items():
-        setting, found = dict(zip(names, key, strict=True)), [seed.arrays() for seed in seeds]
-        for name in dict.fromkeys(name for arrays in found for name in arrays):
-            pooled, counts = _over_seeds([arrays[name] for arrays in found if name in arrays])
+        setting = dict(zip(names, key, strict=True))
+        for name, (pooled, counts) in _over_samples(seeds).items():
             for index in np.ndindex(pooled.values.shape):
                 own = index[1:] if pooled.variable else index
                 yield setting | dict(
@@ -79,6 +92,22 @@ def series_rows(replicas: Sequence[Replica], names: Sequence[str]) -> Iterator[R
                     curve_label=pooled.labels[own[-1]] if pooled.labels and own else "",
                     replicas=int(counts[index]),
                 )
+
+
+def _over_samples(replicas: Sequence[Replica]) -> dict[str, tuple[Array, NDArray]]:
+    """Average each array over the seeds of each sample of any disorder, and then over those."""
+    by_name = defaultdict(list)
+    for seeds in seeds_of(replicas, [DISORDER_SEED]).values():
+        found = [seed.arrays() for seed in seeds]
+        for name in dict.fromkeys(name for arrays in found for name in arrays):
+            by_name[name].append(_over_seeds([arrays[name] for arrays in found if name in arrays]))
+
+    averages = {}
+    for name, samples in by_name.items():
+        pooled, _ = _over_seeds([array for array, _ in samples])
+        counts = sum(np.nan_to_num(_at(pooled, array, n)) for array, n in samples)
+        averages[name] = pooled, np.rint(counts)
+    return averages
 
 
 def _over_seeds(arrays: Sequence[Array]) -> tuple[Array, NDArray]:

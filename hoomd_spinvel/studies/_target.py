@@ -66,8 +66,9 @@ def checked_target(points: Sequence[Point], error: Any, samples: Any, limit: Any
     )
     checked, shortest = {}, min((point["sample_steps"] for point in points), default=1)
     for name, wanted in errors.items():
-        column = f"measured_{name}" if name == "energy_per_particle" else name
         is_theirs = all(is_of(name, point.get("observe", ())) for point in points)
+        is_measured = f"measured_{name}" in names_of(Quantities)
+        column = f"measured_{name}" if is_measured and not is_theirs else name
         if column not in names_of(Quantities) and not is_theirs:
             known = ", ".join(names_of(Quantities))
             raise Error(f"There is no error of {name}. Name an observable, or one of {known}.")

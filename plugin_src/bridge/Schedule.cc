@@ -65,6 +65,8 @@ bool Schedule::anyone_looks_at(uint64_t step) const {
 }
 
 bool Schedule::anyone_but_sorter_looks_at(uint64_t step) const {
+    if (begins_probe(step) || begins_probe(step - 1))
+        return true;
     const auto owner = system();
     return step == owner->getEndStep() || any_operation(*owner, [&](const auto& operation) {
                return (*operation->getTrigger())(step) && !is_sorter(*operation);

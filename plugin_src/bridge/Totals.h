@@ -73,7 +73,7 @@ template <class Runner> class Totals {
             const ArrayHandle<Scalar4> array(force->getForceArray(), where, access_mode::read);
             local.potential_energy
                 += m_run(SumEnergies{array.data}, all)[0] + force->getExternalEnergy();
-            if (with_virial) {
+            if (with_virial && !is_external(*force)) {
                 const ArrayHandle<double> virial(force->getVirialArray(), where, access_mode::read);
                 const auto sums
                     = m_run(SumVirials{virial.data, force->getVirialArray().getPitch()}, all);
@@ -81,6 +81,11 @@ template <class Runner> class Totals {
                     local.virial[s] += sums[s] + force->getExternalVirial(SumVirials::row(s));
             }
         }
+    }
+
+    /// HOOMD gives a wall the virial r F, which cancels the pressure that it holds.
+    static bool is_external(const hoomd::ForceCompute& force) {
+        return std::strstr(typeid(force).name(), "PotentialExternal");
     }
 
     /// Has forces compute their virials meanwhile. HOOMD's own pressure goes by the same flag.

@@ -97,11 +97,13 @@ template <bool plain, bool mixed> struct AdvanceBand {
     /// If this is such a pass, tells the compiler so and takes it.
     template <class Real> SPINVEL_INLINE bool sweep_as_bath(Flow first, Flow last) const {
         const Step& step = pass.step;
-        if (step.first != first || step.last != last || !step.has_bath || step.eta != 0)
+        const bool is_simple = step.has_bath && step.eta == 0 && !step.is_overdamped;
+        if (step.first != first || step.last != last || !is_simple)
             return false;
         AdvanceBand known = *this;
         known.pass.step.first = first, known.pass.step.last = last;
         known.pass.step.has_bath = true, known.pass.step.eta = 0;
+        known.pass.step.is_overdamped = false;
         known.sweep_particles<Real>();
         return true;
     }

@@ -44,7 +44,9 @@ double best_buffer(const Setup& setup, const Buffer<Site>& sites, Range vx, Rang
     constexpr double build_per_particle = 12, build_per_pair = 1;
     const auto cost = [&](double buffer) {
         const double pairs = M_PI / 2 * density * (cutoff + buffer) * (cutoff + buffer);
-        const double lifetime = 0.5 + buffer / (2 * speed * abs(dt));
+        const double flight = buffer / (2 * speed); // the time to cross half the buffer
+        const double time = setup.overdamping ? *setup.overdamping * flight * flight / 2 : flight;
+        const double lifetime = 0.5 + time / abs(dt);
         return pairs + (build_per_particle + build_per_pair * pairs) / lifetime;
     };
     // A state at rest has yet to show its heat, so there is a least buffer.

@@ -71,11 +71,11 @@ void Engine::set_buffer(double best) {
 std::optional<EnergyFlow> Engine::advance(Step step, const Vector& next_field) {
     step.kick_time += m_kick_time;
     m_carry.heat = m_carry.work = 0;
-    m_drift = m_drift + step.dt * m_mean_velocity;
+    m_drift = m_drift + step.dt * (step.is_overdamped ? step.bath.velocity : m_mean_velocity);
     const uint64_t age = ++m_list_age;
     if (!step.for_each_pass([&](const Step& pass) { return take_pass(pass); }))
         return std::nullopt;
-    m_kick_time = step.dt / 2;
+    m_kick_time = step.last_kick_time();
     m_field = next_field;
 
     if (m_list_age == 0) {

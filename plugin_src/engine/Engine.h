@@ -187,6 +187,7 @@ class Engine {
                           const std::function<void(const Band&)>& sum);
     void compute_forces(const std::function<bool(Band&)>& ready);
     void sum_forces(const Band& band);
+    template <class Row> void add_own_forces(Row* forces, const Band& band);
     void sum_pairs(const std::vector<PairList>& lists);
     void each_band_apart(const std::function<void(const Band&)>& sum);
     void add_foreign_forces();

@@ -43,18 +43,30 @@ void Engine::compute_forces(const std::function<bool(Band&)>& ready) {
 }
 
 void Engine::sum_forces(const Band& band) {
-    const Setup& setup = *m_setup;
-    const EngineArrays a = arrays();
     sum_pairs(band.lists);
-    for (const auto& [i, walls] : band.near_walls) {
-        const Vector f = walls->force(setup.box.wrapped(a.site[i].position()), m_type[i]);
-        if (setup.mixed)
-            add_to_rows(a.single_force, Consecutive{i}, Force{f.x, f.y, 0, 0});
-        else
-            add_to_rows(a.force, Consecutive{i}, Force{f.x, f.y, 0, 0});
-    }
+    if (m_setup->mixed)
+        add_own_forces(m_single_force.data(), band);
+    else
+        add_own_forces(m_force.data(), band);
     if (network)
         network->make_progress();
+}
+
+/// Those that depend on one particle alone.
+template <class Row> void Engine::add_own_forces(Row* forces, const Band& band) {
+    const Setup& setup = *m_setup;
+    const Site* const site = m_particles.site.data();
+    for (const auto& [i, walls] : band.near_walls) {
+        const Site inside = Site::of(setup.box.wrapped(site[i].position()), site[i].spin());
+        const auto [force, torque] = walls->push(inside, m_type[i]);
+        add_to_rows(forces, Consecutive{i}, Force{force.x, force.y, torque, 0});
+    }
+
+    const unsigned* const tag = m_particles.tag.data();
+    for (const SiteLaw& law : setup.site_laws)
+        if (const auto* const local = std::get_if<LocalFieldLaw>(&law))
+            for (unsigned i = band.moving.begin; i < band.moving.end; ++i)
+                forces[i].torque += local->on(site[i], tag[i]).torque;
 }
 
 void Engine::sum_pairs(const std::vector<PairList>& lists) {

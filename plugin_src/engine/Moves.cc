@@ -1,7 +1,5 @@
 #include "Moves.h"
 
-#include <numeric>
-
 #include "physics/Noise.h"
 
 namespace spinvel {
@@ -31,28 +29,57 @@ struct Dice {
     bool accept(double cost, double kT) const { return uniform.w < std::exp(-cost / kT); }
 };
 
-Vector sum_of(const std::vector<Vector>& vectors) {
-    return std::accumulate(vectors.begin(), vectors.end(), Vector{0, 0});
+/// What it costs to reflect one spin, in the site laws and in its pairs with pinned spins.
+double cost_of_disorder(const Frozen& state, unsigned i, const Vector& axis) {
+    const Vector s = state.spins[i], change = -2 * dot(s, axis) * axis;
+    double cost = state.own_energy(i, s + change) - state.own_energy(i, s);
+    state.couplings.each_neighbor(i, [&](const Couplings::Neighbor& other) {
+        if (state.setup.is_pinned(other.k))
+            cost -= other.j * dot(change, state.spins[other.k]);
+    });
+    return cost;
 }
 
 } // namespace
 
-Vector Frozen::total_spin() const { return sum_of(spins); }
+Vector Frozen::moving_sum(const std::vector<Vector>& all) const {
+    Vector sum{0, 0};
+    for (const unsigned i : moving)
+        sum = sum + all[i];
+    return sum;
+}
+
+double Frozen::own_energy(unsigned i, const Vector& spin) const {
+    const Site site = Site::of(setup.box.wrapped(sites[i].position()), spin);
+    double sum = 0;
+    for (const SiteLaw& any : setup.site_laws)
+        sum += std::visit([&](const auto& law) { return law.on(site, i).energy; }, any);
+    return sum;
+}
+
+double Frozen::energy(const std::vector<Vector>& all) const {
+    double sum = couplings.energy(all);
+    if (!setup.site_laws.empty())
+        for (const unsigned i : moving)
+            sum += own_energy(i, all[i]);
+    return sum;
+}
 
 void reflect_clusters(Frozen& state, const Trials& trials, Tally& tally) {
     std::vector<Vector>& spins = state.spins;
     const unsigned n = unsigned(spins.size());
     state.couplings.list_neighbors();
-    Vector S = state.total_spin();
-    std::vector<double> along(n); // the axis, or zero for a spin that is in the cluster
+    const bool has_disorder = !state.setup.pinned.empty() || !state.setup.site_laws.empty();
+    Vector S = state.moving_sum(spins);
+    std::vector<double> along(n); // the axis, or zero for a spin that is pinned or in the cluster
     std::vector<unsigned> cluster;
 
     for (unsigned trial = 0; trial < trials.count; ++trial) {
         const Dice dice(trials, trial);
         const Vector axis = unit_vector<double>(2 * M_PI * dice.uniform.x);
-        for (unsigned i = 0; i < n; ++i)
+        for (const unsigned i : state.moving)
             along[i] = dot(spins[i], axis);
-        cluster.assign(1, unsigned(dice.uniform.y * n));
+        cluster.assign(1, state.moving[size_t(dice.uniform.y * double(state.moving.size()))]);
         along[cluster[0]] = 0;
 
         double projection = 0;
@@ -70,8 +97,13 @@ void reflect_clusters(Frozen& state, const Trials& trials, Tally& tally) {
         }
 
         const Vector reflected = S - 2 * projection * axis;
+        double cost = trials.weight.cost(reflected) - trials.weight.cost(S);
+        if (has_disorder)
+            for (const unsigned i : cluster)
+                cost += cost_of_disorder(state, i, axis);
+
         ++tally.tried, tally.clustered += cluster.size();
-        if (dice.accept(trials.weight.cost(reflected) - trials.weight.cost(S), trials.kT)) {
+        if (dice.accept(cost, trials.kT)) {
             for (const unsigned i : cluster)
                 spins[i] = spins[i] - 2 * dot(spins[i], axis) * axis;
             S = reflected, ++tally.accepted;
@@ -82,9 +114,9 @@ void reflect_clusters(Frozen& state, const Trials& trials, Tally& tally) {
 void wind(Frozen& state, const Trials& trials, Tally& tally) {
     const Torus& box = state.setup.box;
     const auto cost = [&](const std::vector<Vector>& spins) {
-        return state.couplings.energy(spins) + trials.weight.cost(sum_of(spins));
+        return state.energy(spins) + trials.weight.cost(state.moving_sum(spins));
     };
-    std::vector<Vector> turns[2], wound(state.spins.size());
+    std::vector<Vector> turns[2], wound = state.spins;
     double present = cost(state.spins);
 
     for (unsigned trial = 0; trial < trials.count; ++trial) {
@@ -96,7 +128,7 @@ void wind(Frozen& state, const Trials& trials, Tally& tally) {
             const double fraction = up ? r.y / box.Ly : (r.x - r.y * box.shear / box.Ly) / box.Lx;
             turns[up].push_back(unit_vector<double>(2 * M_PI * fraction));
         }
-        for (size_t i = 0; i < wound.size(); ++i)
+        for (const unsigned i : state.moving)
             wound[i] = rotated<double>(state.spins[i], {turns[up][i].x, sign * turns[up][i].y});
 
         ++tally.tried;
@@ -110,6 +142,8 @@ void wind(Frozen& state, const Trials& trials, Tally& tally) {
 TwistResponse twist_response(const Frozen& state) {
     TwistResponse sum{};
     for (const Couplings::Link& link : state.couplings.links()) {
+        if (state.setup.is_pinned(link.i) && state.setup.is_pinned(link.k))
+            continue;
         const auto [d, cosine, sine]
             = Separation<double>::between(state.sites[link.i], state.sites[link.k])
                   .nearest_in(state.setup.box);

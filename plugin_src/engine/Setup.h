@@ -39,10 +39,12 @@ struct Setup {
     double cutoff = 0;
     std::optional<double> buffer; ///< by default it is chosen from the state
     std::vector<std::shared_ptr<const Walls>> walls;
+    std::vector<SiteLaw> site_laws;
     double mean_field = 0;      ///< the field for each unit of the total spin
     std::vector<bool> pinned;   ///< by id, or empty: who neither moves nor turns
     std::vector<unsigned> body; ///< by id, or empty if no pairs are left out for it
     bool mixed = false;
+    std::optional<double> overdamping; ///< the damping, if the steps are overdamped
 
     LawIndex add(const AnyLaw& law, double its_cutoff, Exclusions exclusions = {}) {
         cutoff = max(cutoff, its_cutoff);
@@ -53,6 +55,13 @@ struct Setup {
             pairs.push_back({std::move(exclusions), {}});
         pairs[group].laws.push_back(law);
         return {group, pairs[group].laws.size() - 1};
+    }
+
+    /// The engine applies an anchoring as it does any wall: only to those that are near.
+    void add(const SiteLaw& law) {
+        site_laws.push_back(law);
+        if (const auto* const anchoring = std::get_if<AnchoringLaw>(&law))
+            walls.push_back(std::make_shared<AnchoringWalls>(*anchoring));
     }
 
     bool is_pinned(unsigned id) const { return !pinned.empty() && pinned[id]; }

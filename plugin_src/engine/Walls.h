@@ -1,7 +1,9 @@
-// Forces that depend on a particle's own position, and vanish in most of the box.
+// Forces that depend on a particle's own position and spin, and vanish in most of the box.
 #pragma once
 
-#include "physics/Vec2.h"
+#include <algorithm>
+
+#include "physics/SiteLaws.h"
 
 namespace spinvel {
 
@@ -11,7 +13,7 @@ class Walls {
     virtual ~Walls() = default;
 
     /// On a particle inside the box.
-    virtual Vector force(const Vector& r, unsigned type) const = 0;
+    virtual Push<double> push(const Site& site, unsigned type) const = 0;
 
     /// Whether a particle of any type could feel a force anywhere within a margin of a point.
     virtual bool reach(const Vector& r, double margin) const = 0;
@@ -35,6 +37,25 @@ class Walls {
         }
         return false;
     }
+};
+
+class AnchoringWalls : public Walls {
+  public:
+    explicit AnchoringWalls(const AnchoringLaw& law) : m_law(law) {}
+
+    Push<double> push(const Site& site, unsigned) const override {
+        const Force felt = m_law.on(site, 0);
+        return {{felt.x, felt.y}, felt.torque};
+    }
+
+    bool reach(const Vector& r, double margin) const override {
+        return std::any_of(m_law.walls, m_law.walls + m_law.n_walls, [&](const Wall& wall) {
+            return abs(wall.seen_from(r).distance) <= m_law.r_cut + margin;
+        });
+    }
+
+  private:
+    AnchoringLaw m_law;
 };
 
 } // namespace spinvel

@@ -35,7 +35,7 @@ template <class Runner> class GridStepper : public Stepper {
 
         set_field(plan.field_at(step), vector_at(sums, LoadParticles::spin));
         build_list();
-        sum_pairs();
+        sum_forces();
         return true;
     }
 
@@ -47,7 +47,7 @@ template <class Runner> class GridStepper : public Stepper {
         const StepStatus status = m_run.fetch(m_status);
         if (status.fault.is_raised)
             return std::nullopt;
-        m_kick_time = step.dt / 2;
+        m_kick_time = step.last_kick_time();
         ++m_step;
         set_field(next_field, status.total_spin);
 
@@ -55,8 +55,8 @@ template <class Runner> class GridStepper : public Stepper {
             publish_positions();
             renew_list();
         }
-        sum_pairs();
-        return step.is_plain() ? EnergyFlow{} : EnergyFlow{status.carry.heat, status.carry.work};
+        sum_forces();
+        return step.has_sums() ? EnergyFlow{status.carry.heat, status.carry.work} : EnergyFlow{};
     }
 
     void publish() override { store_particles(0); }
@@ -197,6 +197,16 @@ template <class Runner> class GridStepper : public Stepper {
         m_buffer = list() ? list()->getRBuff() : 0;
         m_list_is_lost = false;
         *ArrayHandle<StepStatus>(m_status, host, access_mode::overwrite).data = {};
+    }
+
+    void sum_forces() {
+        sum_pairs();
+        const auto push = [&](const auto& law) {
+            using Law = std::decay_t<decltype(law)>;
+            m_run.apply(PushSites<Law>{law, own(), m_plan->setup.box}, everyone());
+        };
+        for (const SiteLaw& law : m_plan->setup.site_laws)
+            std::visit(push, law);
     }
 
     void sum_pairs() {

@@ -99,7 +99,7 @@ void FusedRun::migrate_within_step() {
         m_watch->state_is_unknown();
         throw;
     }
-    m_stepper->owe_kick(m_plan->dt / 2);
+    m_stepper->owe_kick(m_plan->method->last_kick_time());
 }
 
 /// For a state that HOOMD's arrays hold whole.

@@ -49,7 +49,7 @@ std::string obstacle_to_fusing(hoomd::md::IntegratorTwoStep& integrator,
     const auto& methods = integrator.getIntegrationMethods();
     const auto method = methods.size() == 1 ? dynamic_cast<SpinMethod*>(methods[0].get()) : nullptr;
     if (!method)
-        return "The methods are not a single SpinVelocity or SpinVelocityLangevin.";
+        return "The methods are not a single SpinVelocity, or a single one of its baths.";
     if (const char* reason = method->why_not_fused())
         return reason;
     if (method->getGroup()->getNumMembersGlobal() == 0)
@@ -77,6 +77,7 @@ Plan::Plan(hoomd::md::IntegratorTwoStep& integrator, hoomd::ParticleData& data, 
     setup.decomposition = decomposition_of(data);
     setup.n_types = data.getNTypes();
     setup.mixed = mixed;
+    setup.overdamping = method->overdamping();
     for (const auto& force : forces)
         add(force);
 }
@@ -90,6 +91,9 @@ std::optional<ListedLaw> Plan::as_pair_law(hoomd::ForceCompute& force) {
 void Plan::add(const std::shared_ptr<hoomd::ForceCompute>& force) {
     const bool on_grid = method->is_on_grid();
     const auto ours = std::dynamic_pointer_cast<SpinForce>(force);
+    if (const auto law = ours ? ours->site_law(method->location()) : std::nullopt)
+        return setup.add(*law);
+
     const auto listed = as_pair_law(*force);
     // A pair force that is switched off still builds its list, which on ranks takes fresh ghosts.
     const bool is_switched_off = listed ? listed->cutoff == 0 : ours && !ours->is_field();
@@ -136,6 +140,7 @@ bool Plan::continues(const Plan& other) const {
            && m_isa == other.m_isa && m_stock_parameters == other.m_stock_parameters
            && setup.pinned == other.setup.pinned && setup.buffer == other.setup.buffer
            && setup.mixed == other.setup.mixed && setup.body == other.setup.body
+           && setup.overdamping == other.setup.overdamping
            && setup.decomposition == other.setup.decomposition
            && std::equal(pairs.begin(),
                          pairs.end(),

@@ -1,7 +1,7 @@
 // Which part of a simulation's step the engine takes, and which is left to HOOMD.
 //
-// On a grid, it takes the fields and those of our pair forces that share one list. HOOMD has
-// kernels for its own forces.
+// On a grid, it takes the fields, the anchoring, and those of our pair forces that share one list.
+// HOOMD has kernels for its own forces.
 #pragma once
 
 #include <hoomd/md/IntegratorTwoStep.h>

@@ -94,12 +94,12 @@ template <class Potential> class StockWalls : public Walls {
         append_geometry(seen, m_geometry);
     }
 
-    Vector force(const Vector& r, unsigned type) const override {
+    Push<double> push(const Site& site, unsigned type) const override {
         Scalar3 force, torque;
         double energy, virial[6];
-        Evaluator({r.x, r.y, 0}, {}, m_box, m_params[type], m_geometry)
+        Evaluator({site.x, site.y, 0}, {}, m_box, m_params[type], m_geometry)
             .evalForceTorqueEnergyAndVirial(force, torque, energy, virial);
-        return {force.x, force.y};
+        return {{force.x, force.y}, 0};
     }
 
     bool reach(const Vector& r, double margin) const override {

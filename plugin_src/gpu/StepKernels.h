@@ -4,6 +4,7 @@
 #include "GridArrays.h"
 #include "kernels/Pairs.h"
 #include "physics/Noise.h"
+#include "physics/SiteLaws.h"
 #include "physics/Step.h"
 
 namespace spinvel {
@@ -123,6 +124,22 @@ template <class Law> struct PushOwnPairs : OwnPairs<Law> {
     SPINVEL_INLINE void store(unsigned i, const double* sums) const {
         const Force before = is_first ? Force{} : force[i];
         force[i] = {before.x + sums[0], before.y + sums[1], before.torque + sums[2], 0};
+    }
+};
+
+/// Adds the force and torque of a law of each particle alone.
+template <class Law> struct PushSites {
+    static constexpr unsigned n_sums = 0;
+
+    Law law;
+    GridArrays arrays;
+    Torus box;
+
+    SPINVEL_INLINE void operator()(Consecutive index, double*) const {
+        const Site site = arrays.site[index.first];
+        const Force felt
+            = law.on(Site::of(box.wrapped(site.position()), site.spin()), arrays.tag[index.first]);
+        add_to_rows(arrays.force, index, Force{felt.x, felt.y, felt.torque, 0});
     }
 };
 

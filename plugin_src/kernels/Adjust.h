@@ -1,7 +1,7 @@
 // What the updaters do to each particle.
 #pragma once
 
-#include "Kernel.h"
+#include "Advance.h"
 
 namespace spinvel {
 
@@ -25,6 +25,20 @@ struct Boost {
     template <class Real, class Index> SPINVEL_INLINE void operator()(Index index, Real*) const {
         const Record<Real> v = Lanes<Real>::gather(velocity, index);
         Lanes<Real>::scatter(velocity, index, {v.x + change.x, v.y + change.y, v.z, v.w});
+    }
+};
+
+struct ScalePositions {
+    static constexpr unsigned n_sums = 0;
+    ParticleArrays arrays;
+    Vector factors;
+    Wrapper wrap; ///< into the new box, which round-off may have left
+
+    template <class Real, class Index> SPINVEL_INLINE void operator()(Index index, Real*) const {
+        const Record<Real> old = Lanes<Real>::gather(arrays.position, index);
+        const Vec2<Real> r{factors.x * old.x, factors.y * old.y};
+        Lanes<Real>::scatter(arrays.position, index, {r.x, r.y, old.z, old.w});
+        wrap(arrays, index, r);
     }
 };
 

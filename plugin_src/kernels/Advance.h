@@ -117,7 +117,7 @@ struct FinalKick {
     ParticleArrays arrays;
     NetForces net;
     Scalar3* acceleration;
-    double dt;
+    double time;
     const Ledger* ledger;
 
     template <class Real, class Index> SPINVEL_INLINE void operator()(Index index, Real*) const {
@@ -125,7 +125,7 @@ struct FinalKick {
             return;
         Loaded<Real> state(arrays, index);
         const Push<Real> push = net.on<Real>(index);
-        kick(state.particle, dt / 2, push);
+        kick(state.particle, time, push);
         state.store_momenta(arrays, index);
         store_acceleration(acceleration, index, state.particle.inverse_mass * push.force);
     }

@@ -8,6 +8,7 @@
 #include "Fingerprint.h"
 #include "Measure.h"
 #include "Pairs.h"
+#include "SiteForces.h"
 
 #define SPINVEL_FOR_EACH_KERNEL(DO) \
     DO(Advance<false>) \
@@ -22,7 +23,10 @@
     DO(SumSpins) \
     DO(ScaleAngmom) \
     DO(Boost) \
+    DO(ScalePositions) \
     DO(FieldTorque) \
+    DO(ApplySiteLaw<LocalFieldLaw>) \
+    DO(ApplySiteLaw<AnchoringLaw>) \
     DO(PackSites)
 
 /// The kernels whose totals may stay on a GPU, each with its conclusion.

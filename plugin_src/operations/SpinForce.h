@@ -5,6 +5,7 @@
 
 #include "bridge/Lists.h"
 #include "bridge/StateWatch.h"
+#include "physics/SiteLaws.h"
 
 namespace spinvel {
 
@@ -12,10 +13,13 @@ class SpinForce : public hoomd::ForceCompute, public StateWatch::Client {
   public:
     explicit SpinForce(Definition sysdef) : ForceCompute(sysdef), Client(sysdef) {}
 
-    // The next four describe the force to the engine and to the Monte Carlo moves.
+    // The next five describe the force to the engine and to the Monte Carlo moves.
 
     /// It points into this force's arrays in that place, and holds until a parameter is changed.
     virtual std::optional<ListedLaw> pair_law(access_location::Enum) { return std::nullopt; }
+
+    /// Likewise.
+    virtual std::optional<SiteLaw> site_law(access_location::Enum) const { return std::nullopt; }
 
     /// The field for each unit of the total spin.
     virtual double mean_field() const { return 0; }
@@ -74,6 +78,21 @@ class SpinForce : public hoomd::ForceCompute, public StateWatch::Client {
     void parameter_was_changed() {
         invalidate();
         m_watch->parameter_was_changed();
+    }
+
+    template <class Row> hoomd::GPUArray<Row> upload(const std::vector<Row>& values) const {
+        hoomd::GPUArray<Row> array(values.size(), m_exec_conf);
+        {
+            const ArrayHandle<Row> out(array, host, access_mode::overwrite);
+            std::copy(values.begin(), values.end(), out.data);
+        }
+        return array;
+    }
+
+    /// The numbers, on the host or the device. They stay there until the array is written to.
+    template <class T>
+    static const T* address(const hoomd::GPUArray<T>& array, access_location::Enum place) {
+        return ArrayHandle<T>(array, place, access_mode::read).data;
     }
 
   private:

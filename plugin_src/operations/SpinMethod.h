@@ -5,14 +5,17 @@
 
 #include "bridge/Diagnosis.h"
 #include "bridge/StateWatch.h"
+#include "bridge/Stiffness.h"
 #include "bridge/Varying.h"
 
 namespace spinvel {
 
 class SpinMethod : public hoomd::md::IntegrationMethodTwoStep, public StateWatch::Client {
   public:
-    SpinMethod(Definition sysdef, Group group)
-        : IntegrationMethodTwoStep(sysdef, group), Client(sysdef), m_ledger(1, m_exec_conf) {}
+    /// `judge_time_step` takes the members of a Stiffness, and warns if dt is too long for them.
+    SpinMethod(Definition sysdef, Group group, py::function judge_time_step)
+        : IntegrationMethodTwoStep(sysdef, group), Client(sysdef), m_ledger(1, m_exec_conf),
+          m_judge_time_step(judge_time_step) {}
 
     Varying K = 0.0;
     double eta = 0;
@@ -35,6 +38,22 @@ class SpinMethod : public hoomd::md::IntegrationMethodTwoStep, public StateWatch
                 speed_limit(*m_pdata, m_deltaT),
                 value_at(K, timestep + 1, "K")};
     }
+
+    /// The same, for a Monte Carlo move.
+    Step step_for_moves(uint64_t timestep) const {
+        const Step step = step_from(timestep);
+        if (step.bath.kT == 0)
+            throw std::runtime_error(
+                "A Monte Carlo move needs a bath with kT > 0, but kT is 0 at step "
+                + std::to_string(timestep) + ". End its trigger sooner.");
+        return step;
+    }
+
+    /// The damping, if it has no inertia.
+    virtual std::optional<double> overdamping() const { return std::nullopt; }
+
+    /// As in Step.
+    double last_kick_time() const { return overdamping() ? 0 : m_deltaT / 2; }
 
     /// What keeps it from being fused, or null.
     virtual const char* why_not_fused() const = 0;
@@ -73,6 +92,7 @@ class SpinMethod : public hoomd::md::IntegrationMethodTwoStep, public StateWatch
     /// HOOMD asks for these before each step, after the updaters and before any method.
     hoomd::PDataFlags getRequestedPDataFlags() override {
         m_watch->before_step(this);
+        probe_stiffness(m_watch->schedule.now());
         return hoomd::PDataFlags().set(hoomd::pdata_flag::rotational_kinetic_energy);
     }
 
@@ -90,7 +110,35 @@ class SpinMethod : public hoomd::md::IntegrationMethodTwoStep, public StateWatch
         }
     }
 
+    /// At the start of a run, it is not known whether the last stiffness still holds.
+    void judge_parameters() {
+        if (!m_stiffness)
+            m_stiffness = m_probe.measure(*m_sysdef, *m_group);
+        m_judge_time_step(
+            0, 0, m_stiffness->inverse_inertia, m_stiffness->inverse_mass_and_inertia);
+    }
+
     hoomd::GPUArray<Ledger> m_ledger;
+
+  private:
+    /// HOOMD may ask more than once before a step, and first before it has computed any force.
+    void probe_stiffness(uint64_t now) {
+        if (!m_stiffness)
+            return;
+        if (Schedule::begins_probe(now)) {
+            m_probe.note(*m_sysdef, *m_group);
+            m_probe_end = now + 1;
+        } else if (std::exchange(m_probe_end, UINT64_MAX) == now) {
+            const auto [translation, rotation, inverse_inertia, inverse_mass_and_inertia]
+                = *(m_stiffness = m_probe.measure(*m_sysdef, *m_group));
+            m_judge_time_step(translation, rotation, inverse_inertia, inverse_mass_and_inertia);
+        }
+    }
+
+    py::function m_judge_time_step;
+    StiffnessProbe m_probe;
+    std::optional<Stiffness> m_stiffness; ///< as it was last measured
+    uint64_t m_probe_end = UINT64_MAX;
 };
 
 inline void export_SpinMethod(py::module& m) {

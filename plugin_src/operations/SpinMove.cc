@@ -1,5 +1,7 @@
 #include "SpinMove.h"
 
+#include <numeric>
+
 #include <hoomd/Updater.h>
 #include <hoomd/md/IntegratorTwoStep.h>
 
@@ -13,7 +15,7 @@ namespace spinvel {
 namespace {
 
 /// Python has made sure that no other force depends on the spins, and that no pair is excluded.
-void gather(Gathered& copy, const Definition& sysdef) {
+void gather(Gathered& copy, const Definition& sysdef, const std::vector<Group>& moving) {
     hoomd::ParticleData& data = *sysdef->getParticleData();
     Setup& setup = copy.frozen.setup = {};
     setup.box = torus_of(data.getGlobalBox());
@@ -24,11 +26,13 @@ void gather(Gathered& copy, const Definition& sysdef) {
         if (const auto ours = std::dynamic_pointer_cast<SpinForce>(force)) {
             if (const std::optional<ListedLaw> pair = ours->pair_law(host))
                 setup.add(pair->law, pair->cutoff);
+            if (const std::optional<SiteLaw> own = ours->site_law(host))
+                setup.add(*own);
             setup.mean_field += ours->mean_field();
             copy.frozen.field = copy.frozen.field + ours->field_at(schedule.now());
         }
     }
-    copy.read(*sysdef);
+    copy.read(*sysdef, moving);
 }
 
 template <Stream stream> class SpinMove : public hoomd::Updater {
@@ -42,16 +46,16 @@ template <Stream stream> class SpinMove : public hoomd::Updater {
 
     void update(uint64_t timestep) override {
         const auto method = m_find_method().template cast<std::shared_ptr<SpinMethod>>();
-        const Step step = method->step_from(timestep);
-        if (step.bath.kT == 0)
-            throw std::runtime_error(
-                "A Monte Carlo move needs a bath with kT > 0, but kT is 0 at step "
-                + std::to_string(timestep) + ". End its trigger sooner.");
-        gather(m_copy, m_sysdef);
+        const Step step = method->step_for_moves(timestep);
+        gather(m_copy, m_sysdef, {method->getGroup()});
         Frozen& state = m_copy.frozen;
-        const Vector before = state.total_spin();
+        if (state.moving.empty())
+            return;
+        const Vector before = state.moving_sum(state.spins);
+        const Vector pinned_spin
+            = std::accumulate(state.spins.begin(), state.spins.end(), Vector{0, 0}) - before;
         const double coupling = step.K * (1 - step.eta);
-        const CollectiveWeight weight{state.field,
+        const CollectiveWeight weight{state.field + state.setup.mean_field * pinned_spin,
                                       state.setup.mean_field,
                                       coupling,
                                       method->isMomentumConserving(),
@@ -59,7 +63,7 @@ template <Stream stream> class SpinMove : public hoomd::Updater {
                                       m_copy.mass,
                                       step.bath.velocity};
         const auto energy = [&] {
-            return state.couplings.energy(state.spins) + weight.energy(state.total_spin());
+            return state.energy(state.spins) + weight.energy(state.moving_sum(state.spins));
         };
 
         const double first_energy = energy();
@@ -67,7 +71,7 @@ template <Stream stream> class SpinMove : public hoomd::Updater {
         const Trials trials{weight, step.bath.kT, random_key(stream, timestep, *m_sysdef), tries};
         (stream == Stream::wolff ? reflect_clusters : wind)(state, trials, tally);
         if (tally.accepted > accepted) {
-            m_copy.write(*m_pdata, weight.velocity_shift(state.total_spin() - before));
+            m_copy.write(*m_pdata, weight.velocity_shift(state.moving_sum(state.spins) - before));
             method->book(energy() - first_energy, 0);
         }
     }
@@ -93,7 +97,13 @@ class HelicityModulus : public hoomd::Compute {
 
     /// The current and the curvature.
     std::pair<Components, Components> measure() {
-        gather(m_copy, m_sysdef);
+        const auto integrator = StateWatch::of(m_sysdef)->schedule.integrator();
+        std::vector<Group> moving;
+        for (const auto& method : integrator->getIntegrationMethods())
+            moving.push_back(method->getGroup());
+        gather(m_copy, m_sysdef, moving);
+        if (moving.empty()) // a state that is only measured has nothing pinned
+            m_copy.frozen.setup.pinned.clear();
         const TwistResponse response = twist_response(m_copy.frozen);
         return {to_components(response.current), to_components(response.curvature)};
     }

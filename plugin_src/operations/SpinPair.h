@@ -110,21 +110,6 @@ template <class Runner> class SpinPair : public SpinForce {
         return {all.data, all.data + m_params.size()};
     }
 
-    template <class Row> hoomd::GPUArray<Row> upload(const std::vector<Row>& values) const {
-        hoomd::GPUArray<Row> array(values.size(), m_exec_conf);
-        {
-            const ArrayHandle<Row> out(array, host, access_mode::overwrite);
-            std::copy(values.begin(), values.end(), out.data);
-        }
-        return array;
-    }
-
-    /// The numbers, on the host or the device. They stay there until the array is written to.
-    template <class T>
-    static const T* address(const hoomd::GPUArray<T>& array, access_location::Enum place) {
-        return ArrayHandle<T>(array, place, access_mode::read).data;
-    }
-
     const unsigned m_n_types;
     std::vector<py::object> m_params;
     std::shared_ptr<hoomd::GPUArray<double>> m_r_cut;

@@ -33,7 +33,7 @@ template <class Runner> class SpinThermodynamics : public hoomd::Compute {
         if (detail >= Detail::energy)
             values["energy"] = observed.energy();
         if (detail >= Detail::pressure)
-            values["pressure_tensor"] = pressure_tensor(observed);
+            values["pressure_tensor"] = pressure_tensor(observed, moves_all_that_move());
         values["momentum"] = to_components(method.momentum(sums));
         values["magnetization"] = to_components(mean_spin);
         values["center_of_mass_velocity"] = to_components(drift);
@@ -44,10 +44,15 @@ template <class Runner> class SpinThermodynamics : public hoomd::Compute {
     }
 
   private:
+    /// Any other particle is then pinned, and has no part in the drift or in the kinetic pressure.
+    bool moves_all_that_move() const {
+        return StateWatch::of(m_sysdef)->schedule.integrator()->getIntegrationMethods().size() == 1;
+    }
+
     /// xx, xy and yy, in the frame of the centre of mass.
-    std::array<double, 3> pressure_tensor(const Observed& observed) const {
+    std::array<double, 3> pressure_tensor(const Observed& observed, bool of_group) const {
         using M = SumMoments;
-        const Moments& sums = observed.whole;
+        const Moments& sums = of_group ? observed.moments : observed.whole;
         const Vector flow = vector_at(sums, M::mass_flow), V = (1 / sums[M::mass]) * flow;
         const double flux_yy = 2 * sums[M::translational_energy] - sums[M::flux_xx];
         const double area = m_pdata->getGlobalBox().getVolume(true);

@@ -8,9 +8,12 @@ namespace spinvel {
 template <class Runner> class SpinVelocity : public SpinMethod {
   public:
     /// `check_integrator` throws if this method cannot work in the simulation's integrator.
-    SpinVelocity(Definition sysdef, Group group, py::function check_integrator)
-        : SpinMethod(sysdef, group), m_check_integrator(check_integrator), m_check(m_exec_conf),
-          m_first_pass(m_exec_conf, "spinvel_first_pass", m_autotuners),
+    SpinVelocity(Definition sysdef,
+                 Group group,
+                 py::function check_integrator,
+                 py::function judge_time_step)
+        : SpinMethod(sysdef, group, judge_time_step), m_check_integrator(check_integrator),
+          m_check(m_exec_conf), m_first_pass(m_exec_conf, "spinvel_first_pass", m_autotuners),
           m_later_pass(m_exec_conf, "spinvel_later_pass", m_autotuners, Tuning{}.if_run()),
           m_final_kick(m_exec_conf, "spinvel_final_kick", m_autotuners) {}
 
@@ -48,6 +51,7 @@ template <class Runner> class SpinVelocity : public SpinMethod {
         m_watch->before_step(this);
         if (across_ranks(*m_sysdef, count_faults(true))[0] > 0)
             report_fault(timestep);
+        judge_parameters();
     }
 
     bool has_sound_particles() override { return count_faults(false)[0] == 0; }
@@ -97,7 +101,7 @@ template <class Runner> class SpinVelocity : public SpinMethod {
         const ArrayHandle<Scalar3> a(m_pdata->getAccelerations(), where, access_mode::readwrite);
         const ArrayHandle<Ledger> ledger(m_ledger, where, access_mode::read);
         m_final_kick.apply(
-            FinalKick{particles.arrays(), net.arrays(), a.data, m_deltaT, ledger.data},
+            FinalKick{particles.arrays(), net.arrays(), a.data, last_kick_time(), ledger.data},
             group.members());
     }
 
@@ -106,7 +110,8 @@ template <class Runner> class SpinVelocity : public SpinMethod {
         const ParticleAccess particles(*m_pdata, where, access_mode::read);
         const NetForceAccess net(*m_pdata, where);
         const ArrayHandle<unsigned> body(m_pdata->getBodies(), where, access_mode::read);
-        const double limit = speed_limit(*m_pdata, m_deltaT);
+        // Without inertia, the stored velocities move no particle.
+        const double limit = overdamping() ? 1e75 : speed_limit(*m_pdata, m_deltaT);
         const NetForces forces = after_kick ? net.arrays() : NetForces{};
         return m_check(
             CountFaults{particles.arrays(), forces, body.data, hoomd::MIN_FLOPPY, m_deltaT, limit},
@@ -121,7 +126,7 @@ template <class Runner> class SpinVelocity : public SpinMethod {
 template <class Runner> void export_SpinVelocity(py::module& m, const std::string& suffix) {
     using T = SpinVelocity<Runner>;
     py::class_<T, SpinMethod, std::shared_ptr<T>>(m, ("SpinVelocity" + suffix).c_str())
-        .def(py::init<Definition, Group, py::function>());
+        .def(py::init<Definition, Group, py::function, py::function>());
 }
 
 } // namespace spinvel

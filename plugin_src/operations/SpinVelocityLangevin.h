@@ -20,8 +20,8 @@ template <class Runner> class SpinVelocityLangevin : public SpinVelocity<Runner>
         Step step = SpinMethod::step_from(timestep);
         const double now = (*kT)(timestep);
         if (!(now >= 0 && std::isfinite(now)))
-            throw std::invalid_argument("SpinVelocityLangevin: kT is " + std::to_string(now)
-                                        + " at step " + std::to_string(timestep)
+            throw std::invalid_argument("The bath's kT is " + std::to_string(now) + " at step "
+                                        + std::to_string(timestep)
                                         + ". It must be finite and not negative.");
         step.has_bath = true;
         step.bath
@@ -47,7 +47,7 @@ template <class Runner> void export_SpinVelocityLangevin(py::module& m, const st
     using T = SpinVelocityLangevin<Runner>;
     py::class_<T, SpinVelocity<Runner>, std::shared_ptr<T>>(
         m, ("SpinVelocityLangevin" + suffix).c_str())
-        .def(py::init<Definition, Group, py::function>())
+        .def(py::init<Definition, Group, py::function, py::function>())
         .def_readwrite("kT", &T::kT)
         .def_readwrite("damping", &T::damping)
         .def_readwrite("spin_damping", &T::spin_damping)

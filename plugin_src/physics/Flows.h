@@ -95,4 +95,43 @@ SPINVEL_INLINE void relax(Particle<Real, Spin>& p, const Bath& bath, const Noise
     p.L = bath.rotation.decay * p.L + bath.rotation.spread * xi.rotation;
 }
 
+/// The bath of a particle without inertia, over some time t.
+struct Friction {
+    double damping, spin_damping;
+    double hop;  ///< the spread of a free displacement, for unit mass
+    double jolt; ///< the spread of the angular impulse, for unit inertia
+
+    static Friction over(double t, double damping, double spin_damping, double kT) {
+        return {damping,
+                spin_damping,
+                std::sqrt(2 * kT * t / damping),
+                std::sqrt(2 * kT * t * spin_damping)};
+    }
+};
+
+/// An Euler step without inertia, during which the coupling goes from K to `next_K`.
+///
+/// The mobility depends on the spin, which gives r a drift of kT K s / (gamma_t gamma_r + K^2). The
+/// step holds it because it moves r + K s / gamma_t, whose noise is additive, and then takes off
+/// the whole change of K s. That change has a part along -s, which is the drift.
+template <class Real, template <class> class Spin>
+SPINVEL_INLINE void diffuse(Particle<Real, Spin>& p,
+                            double t,
+                            double K,
+                            double next_K,
+                            const Push<Real>& push,
+                            const Friction& friction,
+                            const Vector& bath_velocity,
+                            const Noise<Real>& xi) {
+    const Real mobility = (1 / friction.damping) * p.inverse_mass;
+    const Vec2<Real> s = p.orientation.spin();
+    const Vec2<Real> free = broadcast<Real>(t * bath_velocity) + t * mobility * push.force
+                            + Real(friction.hop) * xi.translation;
+    const Real impulse = t * push.torque + friction.jolt * xi.rotation + K * cross(s, free);
+    const Real resistance = friction.spin_damping * p.inertia + K * K * mobility;
+
+    p.orientation = p.orientation.turned(impulse / resistance);
+    p.r = p.r + free - mobility * (Real(next_K) * p.orientation.spin() - Real(K) * s);
+}
+
 } // namespace spinvel

@@ -2,6 +2,7 @@
 //
 // Some flows need a sum over all particles of what the flow before them did. The step is then cut
 // into several passes over the particles. At eta = 0 and without the co-moving bath, one will do.
+// An overdamped step is one pass too, in which diffusion takes the place of all flows but the bath.
 #pragma once
 
 #include <initializer_list>
@@ -42,6 +43,19 @@ struct Step {
     Bath bath{};
     double kick_time = dt / 2; ///< dt if the kick also ends the step before
     Flow first = Flow::kick, last = Flow::second_glide; ///< of this pass
+    bool is_overdamped = false;
+    Friction friction{};
+
+    /// Takes the inertia out of a step in a reservoir. The bath then draws v and L afresh, and no
+    /// later step reads them.
+    void overdamp(double damping, double spin_damping) {
+        is_overdamped = true;
+        friction = Friction::over(dt, damping, spin_damping, bath.kT);
+        bath.translation = bath.rotation = {0, std::sqrt(bath.kT)};
+    }
+
+    /// The length of the kick that ends the step, once the new forces are known.
+    double last_kick_time() const { return is_overdamped ? 0 : dt / 2; }
 
     /// Whether it is one pass without sums, for which kernels have a leaner form.
     bool is_plain() const {
@@ -68,6 +82,9 @@ struct Step {
                                 Draw noise,
                                 Check sound,
                                 Real* sums) const {
+        if (!plain && is_overdamped)
+            return advance_overdamped(p, push, noise(), sound);
+
         const double turn_time = !plain && splits_turn() ? dt / 2 : dt;
         const Vector frame = plain || eta == 0 ? Vector{0, 0} : carry.frame;
         const double later_K = plain ? K : next_K;
@@ -123,7 +140,8 @@ struct Step {
 
     /// Whether anything depends on the sums of this pass.
     bool has_sums() const {
-        return runs(Flow::bath) || runs(Flow::recouple) || last != Flow::second_glide;
+        return !is_overdamped
+               && (runs(Flow::bath) || runs(Flow::recouple) || last != Flow::second_glide);
     }
 
     /// Prepares the next pass from the sums of this one.
@@ -152,6 +170,21 @@ struct Step {
 
   private:
     SPINVEL_INLINE bool splits_turn() const { return has_bath || next_K != K; }
+
+    /// What is checked is the velocity that the force gives.
+    template <class Real, template <class> class Spin, class Check>
+    SPINVEL_INLINE bool advance_overdamped(Particle<Real, Spin>& p,
+                                           const Push<Real>& push,
+                                           const Noise<Real>& noise,
+                                           Check sound) const {
+        p.v = (1 / friction.damping) * p.inverse_mass * push.force;
+        p.L = (1 / friction.spin_damping) * push.torque;
+        if (!sound())
+            return false;
+        diffuse(p, dt, K, next_K, push, friction, bath.velocity, noise);
+        relax(p, bath, noise);
+        return true;
+    }
 
     /// Returns the change of K s.
     template <class Real, template <class> class Spin>

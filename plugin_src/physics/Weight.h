@@ -1,10 +1,11 @@
-// The terms of the equilibrium weight that depend on the spins through their sum S alone.
+// Terms of the equilibrium weight, for the Monte Carlo moves.
 #pragma once
 
 #include "Vec2.h"
 
 namespace spinvel {
 
+/// Those that depend on the spins through their sum S alone.
 struct CollectiveWeight {
     Vector field;
     double mean_field; ///< the field for each unit of S
@@ -29,6 +30,17 @@ struct CollectiveWeight {
     /// The weight is exp(-cost / kT).
     double cost(const Vector& S) const {
         return energy(S) - (keeps_momentum ? 0 : coupling * dot(bath_velocity, S));
+    }
+};
+
+/// Of positions as fractions of the box, and of the logarithm of its area.
+struct IsobaricWeight {
+    double pressure, kT;
+    double n; ///< the number of particles
+
+    /// The weight is exp(-cost / kT).
+    double cost(double potential_energy, double area) const {
+        return potential_energy + pressure * area - (n + 1) * kT * std::log(area);
     }
 };
 

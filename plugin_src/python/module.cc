@@ -3,15 +3,17 @@
 #include "fused/GridStepper.h"
 #include "fused/Integrator.h"
 #include "operations/Anneal.h"
+#include "operations/Barostat.h"
 #include "operations/Cell2D.h"
 #include "operations/ExternalField.h"
 #include "operations/MeanField.h"
 #include "operations/SetMomentum.h"
+#include "operations/SiteForce.h"
 #include "operations/SpinExchange.h"
 #include "operations/SpinMove.h"
 #include "operations/SpinTable.h"
 #include "operations/SpinThermodynamics.h"
-#include "operations/SpinVelocityLangevin.h"
+#include "operations/SpinVelocityBrownian.h"
 
 #ifdef ENABLE_MPI
 #include "operations/SplitCell2D.h"
@@ -33,13 +35,16 @@ template <class Runner> void export_operations(py::module& m, const std::string&
           });
     export_SpinVelocity<Runner>(m, suffix);
     export_SpinVelocityLangevin<Runner>(m, suffix);
+    export_SpinVelocityBrownian<Runner>(m, suffix);
     export_SpinExchange<Runner>(m, suffix);
     export_SpinTable<Runner>(m, suffix);
     export_ExternalField<Runner>(m, suffix);
     export_MeanField<Runner>(m, suffix);
+    export_SiteForces<Runner>(m, suffix);
     export_SpinThermodynamics<Runner>(m, suffix);
     export_Anneal<Runner>(m, suffix);
     export_SetMomentum<Runner>(m, suffix);
+    export_Barostat<Runner>(m, suffix);
 }
 
 template <class Runner> void export_for_grid(py::module& m, const std::string& suffix) {

@@ -38,9 +38,10 @@ class Paramagnet(sv.protocols.System):
     h: float = 0.5
     density: float = 1.0
     seed: int = 0
+    count: int = 200
 
     def snapshot(self, communicator):
-        return sv.state.random(200, self.K, density=self.density, communicator=communicator)
+        return sv.state.random(self.count, self.K, density=self.density, communicator=communicator)
 
     def forces(self):
         return [sv.force.ExternalField((self.h, 0))]
@@ -56,10 +57,10 @@ def test_a_system_of_ones_own_in_each_ensemble(ensemble):
     sampling = Sampling(damping=1, dt=0.03, relax_steps=2000, tolerance=0.2, period=50)
     sampling = replace(sampling, constant_energy=ensemble == "constant energy")
     alpha, K = ((0.4, 0), 0.5) if ensemble == "reservoir" else (None, 0)
-    observe = dict(spins=lambda frame: frame.magnetization, count=lambda frame: frame.N)
+    observe = dict(spins=lambda frame: frame.magnetization, size=lambda frame: frame.N)
     result = sample(Paramagnet(K), sampling, kT=0.5, bath_velocity=alpha, observe=observe)
     np.testing.assert_allclose(result.series["spins"], result.series["magnetization"], atol=1e-14)
-    assert result.observed["count"].value == 200
+    assert result.observed["size"].value == 200
     if sampling.constant_energy:
         assert np.ptp(result.series["energy_per_particle"]) < 1e-4
         return
@@ -105,8 +106,8 @@ def test_a_quench_changes_forces_and_nothing_else():
     brief = Quenching(prepare_steps=0, steps=290, period=10, per_decade=1)
     assert quench(Paramagnet(), brief, kT=0.1, to={}).series["step"].tolist() == [0, 10, 100, 290]
     with pytest.raises(ValueError, match="snapshot depends on"):
-        quench(Paramagnet(), quenching, kT=0.1, to=dict(density=2))
-    with pytest.raises(ValueError, match="some of kT, bath_velocity, K, h, density"):
+        quench(Paramagnet(), quenching, kT=0.1, to=dict(count=300))
+    with pytest.raises(ValueError, match="some of kT, bath_velocity, pressure, K, h, density"):
         quench(Paramagnet(), quenching, kT=0.1, to=dict(T=2))
 
 

@@ -73,6 +73,11 @@ class Script:
         steps = rng.choice(np.arange(1, STEPS), rng.integers(5), replace=False)
         self.edits = {int(step): EDITS[rng.integers(len(EDITS))] for step in steps}
 
+        own = [terms.LocalField(rng, self.N), terms.Anchoring(rng, self.start.box)]
+        self.terms += [term for term in own if rng.random() < 0.3]
+        self.list_of = np.resize(self.list_of, len(self.terms))
+        self.is_overdamped = rng.random() < 0.15
+
     @staticmethod
     def _draw_list(rng):
         exclusions = [(), ("bond",), ("bond",), ("bond", "body")][rng.integers(4)]
@@ -85,6 +90,8 @@ class Script:
 
     def method(self):
         moving = ALL if len(self.moving) == self.N else hoomd.filter.Tags(self.moving.tolist())
+        if self.is_overdamped:
+            return sv.methods.SpinVelocityBrownian(moving, self.K, 0.4, 20, 5, **(self.bath or {}))
         if self.bath is None:
             return sv.methods.SpinVelocity(moving, self.K, self.eta)
         return sv.methods.SpinVelocityLangevin(moving, self.K, 0.4, eta=self.eta, **self.bath)

@@ -177,7 +177,7 @@ def simulate(
     simulation.operations.integrator = kind(
         dt, methods=methods, forces=list(forces), integrate_rotational_dof=True, **options
     )
-    if isinstance(methods[0], sv.methods.SpinVelocity):
+    if isinstance(methods[0], sv.methods.SpinVelocity | sv.methods.SpinVelocityBrownian):
         simulation.thermo = sv.compute.SpinThermodynamics(methods[0])
         simulation.operations += simulation.thermo
     if run:

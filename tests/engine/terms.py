@@ -216,6 +216,54 @@ class Field(OneBody):
         return -0.3 * self.strength * np.cos(theta) + 0.2 * np.sin(theta)
 
 
+class LocalField(OneBody):
+    def __init__(self, rng, N):
+        self.h = rng.normal(size=(N, 2))
+
+    def make(self, nlist):
+        return self.assign(sv.force.LocalField(self.h))
+
+    def assign(self, force):
+        force.h = self.strength * self.h
+        return force
+
+    def energies(self, x, y, theta, typeid):
+        return -self.strength * (self.h[:, 0] * np.cos(theta) + self.h[:, 1] * np.sin(theta))
+
+
+class Anchoring(OneBody):
+    """A plane and a circle, anywhere."""
+
+    def __init__(self, rng, box):
+        self.origins = rng.uniform(-0.5, 0.5, (2, 2)) * box[:2]
+        self.facing, self.angle = rng.uniform(0, 7, 2)
+        self.radius, self.r_cut = rng.uniform(1.6, 3), rng.uniform(0.5, 1.5)
+        self.inside, self.symmetry = bool(rng.integers(2)), int(rng.integers(1, 3))
+
+    def make(self, nlist):
+        first, second = [(*origin, 0) for origin in self.origins]
+        plane = hoomd.wall.Plane(first, (np.cos(self.facing), np.sin(self.facing), 0))
+        walls = [plane, hoomd.wall.Sphere(self.radius, second, self.inside)]
+        return self.assign(sv.force.Anchoring(walls, 1.0, self.r_cut, self.angle, self.symmetry))
+
+    def assign(self, force):
+        force.strength = self.strength
+        return force
+
+    def energies(self, x, y, theta, typeid):
+        (x0, y0), (x1, y1) = self.origins
+        to_plane = (x - x0) * np.cos(self.facing) + (y - y0) * np.sin(self.facing)
+        length, sign = np.sqrt((x - x1) ** 2 + (y - y1) ** 2), -1 if self.inside else 1
+        turned = theta - self.angle
+        radial = sign * ((x - x1) * np.cos(turned) + (y - y1) * np.sin(turned)) / length
+        flat = self._at(to_plane, np.cos(turned - self.facing))
+        return -self.strength * (flat + self._at(length - self.radius, radial))
+
+    def _at(self, distance, cosine):
+        near = (1 - (distance / self.r_cut) ** 2) ** 2 * (abs(distance.real) < self.r_cut)
+        return near * (cosine if self.symmetry == 1 else 2 * cosine**2 - 1)
+
+
 class _WashboardForce(hoomd.md.force.Custom):
     strength = 1.0
 

@@ -198,14 +198,9 @@ def test_what_would_be_inexact_is_refused(device, message):
         simulation.run(10)
 
 
-def test_a_move_needs_a_bath_on_all_particles(device):
+def test_a_move_needs_a_bath():
     with pytest.raises(TypeError, match="temperature from a SpinVelocityLangevin"):
         Wind(1, SpinVelocity(ALL, 0.3))
-    bath = SpinVelocityLangevin(hoomd.filter.Type(["A"]), 0.3, 0.2)
-    simulation = simulate(mixture(types=2), bath)
-    simulation.operations += Wind(1, bath)
-    with pytest.raises(RuntimeError, match="moves all particles"):
-        simulation.run(1)
 
 
 def test_forces_that_are_blind_to_the_spins_are_allowed(device):

@@ -124,3 +124,38 @@ def test_a_new_texture_keeps_momentum_and_spin_energy(device):
     np.testing.assert_allclose(after.magnetization, (1, 0), atol=1e-15)
     np.testing.assert_allclose(after.momentum, before.momentum, atol=1e-12)
     assert after.spin_temperature == pytest.approx(before.spin_temperature)
+
+
+def bonds_of(snapshot):
+    """Return the distances from each particle to its six nearest neighbours."""
+    sides, r = snapshot.configuration.box[:2], snapshot.particles.position[:, :2]
+    d = r[:, None] - r
+    return np.sort(np.linalg.norm(d - sides * np.round(d / sides), axis=2), axis=1)[:, 1:7]
+
+
+@pytest.mark.serial
+@pytest.mark.parametrize(("N", "aspect"), [(256, 1), (100, 1), (168, 1), (240, 5), (96, 0.2)])
+def test_a_crystal_has_no_strain(N, aspect):
+    snapshot = sv.state.crystal(N, 0.1, density=0.9, aspect=aspect)
+    Lx, Ly = snapshot.configuration.box[:2]
+    np.testing.assert_allclose(bonds_of(snapshot), (2 / 3**0.5 / 0.9) ** 0.5, rtol=1e-13)
+    assert Lx * Ly == pytest.approx(N / 0.9) and 1 / 1.5 < Lx / Ly / aspect < 1.5
+
+
+@pytest.mark.serial
+@pytest.mark.parametrize("make", [sv.state.polar, sv.state.twist, sv.state.vortices])
+@pytest.mark.parametrize(("columns", "rows"), [(16, 16), (7, 8), (30, 4), (5, 12)])
+def test_a_lattice_is_perfect_where_the_box_allows_it(make, columns, rows):
+    fitting = columns / (rows * 3**0.5 / 2)
+    for aspect in (fitting, 1 / fitting):
+        bonds = bonds_of(make(columns * rows, 0.0, density=1.0, aspect=aspect))
+        np.testing.assert_allclose(bonds, (2 / 3**0.5) ** 0.5, rtol=1e-13)
+
+
+@pytest.mark.parametrize("N", [1, 225, 1009, 2 * 499])
+def test_a_number_that_makes_no_crystal_is_refused_with_one_that_does(N):
+    with pytest.raises(sv.Error, match=r"Take N = (\d+)") as refusal:
+        sv.state.crystal(N, 0.1)
+    advised = int(str(refusal.value).split("Take N = ")[1].split(",")[0])
+    assert abs(advised - N) <= 2 * N**0.5
+    sv.state.crystal(advised, 0.1)

@@ -24,7 +24,8 @@ struct Arrays {
     Array<double> virial;
     Array<Ledger> ledger{Ledger{}};
     Array<FieldHistory> history{FieldHistory{}};
-    Array<Vector> field{Vector{0.3, -0.2}};
+    Array<Vector> field{Vector{0.3, -0.2}}, fields;
+    Array<Wall> walls{Wall{{0, 1}, {0.6, 0.8}, 0}, Wall{{0.5, 0}, {0, 0}, -1.2}};
 
     explicit Arrays(const Fluid& fluid)
         : n(unsigned(fluid.particles.size())), box(fluid.box.Lx, fluid.box.Ly, 0), acceleration(n),
@@ -43,6 +44,7 @@ struct Arrays {
             inertia.push_back({0, 0, traits.inertia});
             image.push_back({int(p.tag % 3) - 1, int(p.tag % 2), 0});
             tag.push_back(p.tag);
+            fields.push_back(p.v);
             if (p.tag % 2 == 0)
                 every_other.push_back(p.tag);
         }
@@ -71,8 +73,21 @@ struct Arrays {
     NetForces net() { return {force.data(), torque.data()}; }
     PackSites pack() { return {position.data(), orientation.data(), sites.data()}; }
     SumMoments moments() { return {particles(), torus_of(box)}; }
-    FinalKick final_kick() {
-        return {particles(), net(), acceleration.data(), 0.01, ledger.data()};
+    FinalKick final_kick(double time = 0.005) {
+        return {particles(), net(), acceleration.data(), time, ledger.data()};
+    }
+
+    LocalFieldLaw local_field() const { return {fields.data()}; }
+    AnchoringLaw anchoring() const { return {walls.data(), 2, 0.7, 1.0, {0.8, 0.6}, false}; }
+
+    template <class Law> ApplySiteLaw<Law> site_law(const Law& law) {
+        return {law,
+                position.data(),
+                orientation.data(),
+                tag.data(),
+                torus_of(box),
+                force.data(),
+                torque.data()};
     }
 
     template <bool plain> Advance<plain> advance(const Step& pass) {

@@ -45,6 +45,13 @@ struct Fluid {
         return next;
     }
 
+    Step overdamped_step(uint64_t timestep) const {
+        Step next = step(timestep, true, 0);
+        next.bath.co_moving = false, next.bath.velocity = {0.2, -0.1};
+        next.overdamp(8, 5);
+        return next;
+    }
+
   private:
     static double side(unsigned n) { return max(4.0, std::sqrt(n / 3.55)); }
 };

@@ -10,8 +10,11 @@ struct FusedCase {
     const char* name;
     bool has_bath, co_moving;
     double eta;
+    bool is_overdamped = false;
 
     Step step(const Fluid& fluid, unsigned timestep) const {
+        if (is_overdamped)
+            return fluid.overdamped_step(timestep);
         Step next = fluid.step(timestep, has_bath, eta);
         next.bath.co_moving = co_moving;
         return next;
@@ -21,9 +24,11 @@ struct FusedCase {
 constexpr FusedCase fused_cases[] = {{"fused step", false, false, 0},
                                      {"fused step, reservoir", true, false, 0},
                                      {"fused step, co-moving bath", true, true, 0},
-                                     {"fused step, co-moving bath and eta", true, true, 0.4}};
+                                     {"fused step, co-moving bath and eta", true, true, 0.4},
+                                     {"fused step, overdamped", true, false, 0, true}};
 
-/// Beside the pairs there is a mean field, and a force that stands for one of HOOMD's.
+/// Beside the pairs there are a mean field, a local field, anchoring, and a force that stands for
+/// one of HOOMD's.
 inline Vector mean_field(const Vector& total_spin, unsigned n) {
     return (0.5 / (n + 1)) * total_spin;
 }
@@ -40,13 +45,16 @@ inline void run_in_hoomds_loop(Arrays& a, Members moving, const std::vector<Step
             const Push<double> more = stock_force(a.tag[i]);
             a.force[i].x += more.force.x, a.force[i].y += more.force.y;
             a.torque[i].z += more.torque + field_torque(a.sites[i].spin(), field);
+            const Site site = a.sites[i];
+            for (const Force& own : {a.local_field().on(site, a.tag[i]), a.anchoring().on(site, 0)})
+                a.force[i].x += own.x, a.force[i].y += own.y, a.torque[i].z += own.torque;
         }
     };
     sum_forces();
     for (const Step& step : steps) {
         advance(cpu, a, moving, step);
         sum_forces();
-        cpu.apply(a.final_kick(), moving);
+        cpu.apply(a.final_kick(step.last_kick_time()), moving);
     }
 }
 
@@ -58,7 +66,7 @@ double run_fused(Arrays& a, Members moving, const std::vector<Step>& steps) {
         a.force[i] = {more.force.x, more.force.y, 0, 0}, a.torque[i] = {0, 0, more.torque, 0};
     }
     Array<Force> kept(a.n);
-    FusedGrid<Launcher> fused(a, moving);
+    FusedGrid<Launcher> fused(a, moving, true);
     fused.grid.apply(AddForces{a.net(), kept.data(), a.tag.data()}, fused.all());
     fused.grid.apply(AddKeptForces{kept.data(), fused.own()}, fused.all());
     fused.field = mean_field(fused.total_spin(), a.n);

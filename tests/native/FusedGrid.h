@@ -14,18 +14,19 @@ template <class Launcher> class FusedGrid {
     double heat = 0;
 
     /// The arrays take the place of HOOMD's.
-    FusedGrid(Arrays& arrays, Members moving) : a(arrays), m_own(a.n), m_saved(a.n) {
+    FusedGrid(Arrays& arrays, Members moving, bool has_site_laws = false)
+        : a(arrays), m_has_site_laws(has_site_laws), m_own(a.n), m_saved(a.n) {
         grid.apply(LoadParticles{own(), a.particles(), a.tag.data(), true}, all());
         grid.apply(LoadParticles{own(), a.particles(), a.tag.data(), false}, moving);
         build_list();
-        sum_pairs();
+        sum_forces();
     }
 
     GridArrays own() { return m_own.arrays(); }
     Members all() const { return {nullptr, a.n}; }
 
     void move(Step step) {
-        step.kick_time += std::exchange(m_kick_time, step.dt / 2);
+        step.kick_time += std::exchange(m_kick_time, step.last_kick_time());
         const ListCheck list{m_listed.data(), torus_of(a.box), Arrays::buffer};
         launch_passes({own(), step, field, list, m_status.data()}, all(), grid);
     }
@@ -41,6 +42,14 @@ template <class Launcher> class FusedGrid {
         grid.apply(PushOwnPairs<PaperLaw<ForAllTypes>>{pairs, own().force, true}, all());
     }
 
+    void sum_forces() {
+        sum_pairs();
+        if (!m_has_site_laws)
+            return;
+        grid.apply(PushSites<LocalFieldLaw>{a.local_field(), own(), torus_of(a.box)}, all());
+        grid.apply(PushSites<AnchoringLaw>{a.anchoring(), own(), torus_of(a.box)}, all());
+    }
+
     void advance(const Step& step) {
         move(step);
         const StepStatus status = fetch_status();
@@ -49,7 +58,7 @@ template <class Launcher> class FusedGrid {
         heat += status.carry.heat;
         if (status.outrun_list.is_raised)
             build_list();
-        sum_pairs();
+        sum_forces();
     }
 
     Vector total_spin() {
@@ -111,6 +120,7 @@ template <class Launcher> class FusedGrid {
     }
 
     Arrays& a;
+    bool m_has_site_laws;
     Storage m_own;
     Array<Scalar4> m_listed;
     Array<SavedPosition> m_saved;

@@ -52,6 +52,10 @@ template <class F> void for_each_case(F visit) {
               advance(run, a, members, ramp);
           });
 
+    visit("overdamped step", 348, [](auto& run, Arrays& a, Members members, const Fluid& fluid) {
+        advance(run, a, members, fluid.overdamped_step(7));
+    });
+
     const auto one = [&](const char* name, double bytes, auto make) {
         visit(name, bytes, [=](auto& run, Arrays& a, Members members, const Fluid&) {
             run.apply(make(a), members);
@@ -72,6 +76,11 @@ template <class F> void for_each_case(F visit) {
     one("sum of spins", 32, [](A& a) { return SumSpins{a.orientation.data()}; });
     one("scaling of angular momenta", 64, [](A& a) { return ScaleAngmom{a.angmom.data(), 0.99}; });
     one("boost", 64, [](A& a) { return Boost{a.velocity.data(), {0.01, -0.02}}; });
+    one("scaling of positions", 64, [](A& a) {
+        return ScalePositions{a.particles(), {1.01, 0.99}, Wrapper(a.box)};
+    });
+    one("local field", 148, [](A& a) { return a.site_law(a.local_field()); });
+    one("anchoring", 128, [](A& a) { return a.site_law(a.anchoring()); });
     visit("changing field", 32, [](auto& run, A& a, Members members, const Fluid&) {
         run.conclude(SumSpins{a.orientation.data()},
                      members,

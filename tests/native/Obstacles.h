@@ -7,8 +7,8 @@ namespace spinvel {
 
 /// Pushes particles out of a stripe along the x axis.
 struct Stripe : Walls {
-    Vector force(const Vector& r, unsigned) const override {
-        return {0, r.y * max(0.0, 1 - r.y * r.y)};
+    Push<double> push(const Site& r, unsigned) const override {
+        return {{0, r.y * max(0.0, 1 - r.y * r.y)}, 0};
     }
     bool reach(const Vector& r, double margin) const override { return abs(r.y) < 1 + margin; }
 };
@@ -22,8 +22,8 @@ inline Setup setup_of(const Fluid& fluid, bool mixed) {
     return setup;
 }
 
-/// Adds cores, exclusions, walls and pinned particles. `indices` holds, for each id, the place of
-/// that particle in the fluid.
+/// Adds cores, exclusions, walls, anchoring and pinned particles. `indices` holds, for each id, the
+/// place of that particle in the fluid.
 template <class F>
 void add_obstacles(Setup& setup, const std::vector<unsigned>& indices, F tag_of_index) {
     static const LennardJonesCoefficients<double> cores[4]
@@ -38,6 +38,8 @@ void add_obstacles(Setup& setup, const std::vector<unsigned>& indices, F tag_of_
     setup.add(LennardJones<ByTypes>{{cores}, {nullptr}, false}, 0.34, in_threes);
     setup.add(paper_law, 1, in_twos);
     setup.walls.push_back(std::make_shared<Stripe>());
+    static const Wall pillar{{1, -2}, {0, 0}, -3};
+    setup.add(AnchoringLaw{&pillar, 1, 0.5, 1.2, {0, 1}, false});
 }
 
 } // namespace spinvel

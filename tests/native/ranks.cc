@@ -24,6 +24,11 @@ struct Case {
     bool bare = true, bath = false, mixed = false;
     double eta = 0;
     std::optional<double> buffer{};
+    bool is_overdamped = false;
+
+    Step step(unsigned t) const {
+        return is_overdamped ? fluid.overdamped_step(t) : fluid.step(t, bath, eta);
+    }
 };
 
 /// A force that is NaN on one particle.
@@ -80,7 +85,7 @@ class Run {
             if (t == poisoned)
                 engine.add_forces(Poison{});
             const unsigned before = network.blocking;
-            const auto flow = engine.advance(m_case.fluid.step(t, m_case.bath, m_case.eta), field);
+            const auto flow = engine.advance(m_case.step(t), field);
             stepping_sums += network.blocking - before;
             if (!flow)
                 return t;
@@ -88,7 +93,7 @@ class Run {
             if (engine.needs_migration()) {
                 gather(false);
                 load();
-                engine.owe_kick(0.005);
+                engine.owe_kick(m_case.step(t).last_kick_time());
                 ++migrations;
             }
         }
@@ -223,6 +228,7 @@ static std::vector<Case> cases() {
             {"flock, co-moving bath", flock, true, true},
             {"flock, bath and eta", flock, true, true, false, 0.4},
             {"obstacles", moving(mixture, {1, -1}), false},
+            {"obstacles, overdamped", mixture, false, false, false, 0, {}, true},
             {"no buffer", mixture, true, false, false, 0, 0.0},
             {"droplet", droplet}};
 }

@@ -12,6 +12,7 @@ from ._ensemble import (
     fluctuating_energy,
     has_bath,
     jackknife_error,
+    stiffness_samples,
 )
 from ._functions import accumulate, accumulated, measure, of_trajectory, takes_trajectory, task_of
 from ._lags import PARTS, Lagged, OverOrigins, collective
@@ -57,6 +58,7 @@ __all__ = [
     "ratio_with_errors",
     "reweight",
     "specific_heat_from",
+    "stiffness_samples",
     "susceptibility",
     "susceptibility_from",
     "takes_trajectory",

@@ -7,6 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ..._base.checks import check_periodic
+from ..._base.records import ours_in
+
 FEWEST_SAMPLES = 20  # independent ones, below which an error bar is too small
 
 
@@ -14,7 +17,7 @@ FEWEST_SAMPLES = 20  # independent ones, below which an error bar is too small
 class Configurations:
     """Samples of positions and spins, whose weight is known at any kT and K."""
 
-    potential: NDArray
+    potential: NDArray  # with p A, at a constant pressure
     spin: NDArray  # (1 - eta) times the sum of the spins
     momentum: NDArray
     mass: float
@@ -28,7 +31,8 @@ class Configurations:
         V = np.asarray(series["center_of_mass_velocity"])
         spin = N * (1 - eta) * np.asarray(series["magnetization"])
         kinetic = thermal_energy(series, N) + mass / 2 * np.sum(V**2, axis=-1)
-        return cls(N * series["energy_per_particle"] - kinetic, spin, mass * V + K * spin, mass)
+        potential = N * series["energy_per_particle"] - kinetic + pressure_work(series, parameters)
+        return cls(potential, spin, mass * V + K * spin, mass)
 
     def velocity(self, K: float) -> NDArray:
         """Return the velocity of the centre of mass that this K gives at the same P."""
@@ -46,6 +50,23 @@ def thermal_energy(series: Mapping[str, Any], N: int) -> NDArray:
     return (N - 1) * series["translational_temperature"] + N / 2 * series["spin_temperature"]
 
 
+def pressure_work(series: Mapping[str, Any], parameters: Mapping[str, Any]) -> Any:
+    """Return p A if a barostat holds the pressure, and else 0."""
+    if "pressure" not in parameters or "box_lengths" not in ours_in(series, parameters):
+        return 0.0
+    return parameters["pressure"] * np.prod(series["box_lengths"], axis=-1)
+
+
+def stiffness_samples(series: Mapping[str, Any], kT: float, periodic: Any) -> NDArray | None:
+    """Return what the helicity modulus is the mean of, or None if the system has no periodic edge.
+
+    A twist between two walls can be undone at no cost, so only the periodic directions count.
+    """
+    along = np.flatnonzero(check_periodic(periodic) or (True, True))
+    stiffness = series["twist_curvature"] - series["twist_current"] ** 2 / kT
+    return stiffness[:, along].mean(axis=1) if len(along) else None
+
+
 def has_bath(parameters: Mapping[str, Any]) -> bool:
     """Tell whether a run was sampled in a bath."""
     return parameters.get("kT") is not None and not parameters.get("constant_energy")
@@ -61,10 +82,10 @@ def fluctuating_energy(series: Mapping[str, Any], parameters: Mapping[str, Any])
     N, alpha = parameters["particles"], parameters.get("bath_velocity")
     if not has_bath(parameters):
         return thermal_energy(series, N) / N
+    enthalpy = series["energy_per_particle"] + pressure_work(series, parameters) / N
     if alpha is None:
-        return series["energy_per_particle"]
-    momentum = Configurations.of(series, parameters).momentum
-    return series["energy_per_particle"] - momentum @ alpha / N
+        return enthalpy
+    return enthalpy - Configurations.of(series, parameters).momentum @ alpha / N
 
 
 def jackknife_error(values: NDArray) -> NDArray:

@@ -15,7 +15,14 @@ from ..._base.optional import data_frame
 from ..._base.progress import progress_bar
 from .._geometry import connected_groups
 from ._curves import Curve, CurveLike
-from ._ensemble import FEWEST_SAMPLES, Configurations, has_bath, jackknife_error
+from ._ensemble import (
+    FEWEST_SAMPLES,
+    Configurations,
+    has_bath,
+    jackknife_error,
+    pressure_work,
+    stiffness_samples,
+)
 from ._mbar import log_mixture, overlaps, solve
 from ._moments import binder_cumulant_from, specific_heat_from, susceptibility_from
 from ._statistics import Estimate, mean
@@ -88,10 +95,13 @@ def reweight(runs: Iterable[Any], *, progress: bool = True) -> "Reweighting":
 class Reweighting:
     """The samples of several runs with their weights. Only `reweight` makes one."""
 
+    _periodic: Any = True  # for the pickles of releases
+
     def __init__(self, runs: list[Any], progress: bool = False) -> None:
         _check_alike(runs)
         runs = sorted(runs, key=lambda run: (run.parameters["kT"], run.parameters["K"]))
         self._parameters = first = runs[0].parameters
+        self._periodic = runs[0].periodic
         self._points = np.array([(run.parameters["kT"], run.parameters["K"]) for run in runs])
         stride = -(-sum(len(run.series["step"]) for run in runs) // _MOST_SAMPLES)
         parts = [{name: x[::stride] for name, x in run.series.items()} for run in runs]
@@ -120,7 +130,7 @@ class Reweighting:
 
         Args:
             name: "polar_order", "energy_per_particle", "speed", "susceptibility",
-                "binder_cumulant", "specific_heat", "helicity_modulus", the vector
+                "binder_cumulant", "specific_heat", "helicity_modulus", "density", the vector
                 "magnetization", or the name of an observable, which must depend on positions and
                 spins alone.
             kT: The temperatures. They may be left out if all runs have the same.
@@ -240,7 +250,9 @@ class Reweighting:
 
     def _known(self, name: str) -> NDArray:
         kinetic = ("spin_temperature", "translational_temperature", "center_of_mass_velocity")
-        known = [key for key in self._series if key not in (*kinetic, "step", "time", "replica")]
+        hidden = {*kinetic, "step", "time", "replica"}
+        hidden |= {"pressure", "pressure_tensor"}.difference(self._parameters.get("observe", ()))
+        known = [key for key in self._series if key not in hidden]
         if name not in known or name == "energy_per_particle":
             raise Error(f"{name} cannot be reweighted. Choose one of {', '.join(known)}.")
         if name in self._parameters.get("observe", ()) and self._follows_heat(self._series[name]):
@@ -267,6 +279,7 @@ class Reweighting:
         if name == "energy_per_particle":
             if alpha is not None:
                 energy = states.potential + states.mass * np.dot(alpha, alpha) / 2
+            energy = energy - pressure_work(self._series, self._parameters)
             return lambda mean: (mean(energy) + kinetic * kT) / N
         if name == "specific_heat":
             e = energy / N
@@ -280,8 +293,9 @@ class Reweighting:
         elif name == "helicity_modulus":
             if "twist_current" not in self._series:
                 raise Error("The helicity modulus needs runs with helicity=True.")
-            curvature, current = self._known("twist_curvature"), self._known("twist_current")
-            x = np.mean(curvature - current**2 / kT, axis=1)
+            if (stiffness := stiffness_samples(self._series, kT, self._periodic)) is None:
+                raise Error("A system without a periodic edge has no helicity modulus.")
+            x = stiffness
         elif (x := self._known(name)).dtype.kind == "U":
             raise Error(f"{name} is a series of words. Use free_energy.")
         return lambda mean: mean(x)

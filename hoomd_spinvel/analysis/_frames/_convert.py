@@ -55,7 +55,8 @@ def as_frame(
             the real and imaginary part of an order parameter. None takes no directions, and a
             frame without orientations has none. Particles whose entry is masked are left out, and
             so, with a warning, are those whose entry is NaN or a vector of zeros.
-        types: The names of the types to keep, or None for all.
+        types: The names of the types to keep. By default they are all, except those that the
+            trajectory of a protocol marks as pinned.
         periodic: False for a system inside walls, or a pair such as (True, False) for a channel
             that is periodic along x. True leaves it to the file, if that is a dump or the
             trajectory of a protocol.
@@ -67,7 +68,8 @@ def as_frame(
         select: The particles to keep: their ids, a mask, or a function that returns a mask. It is
             given an object with the arrays `position`, `typeid` and `ids`, as they are stored.
             Particles that are not selected are not checked.
-        constituents: Whether to keep the constituents of rigid bodies beside their centres.
+        constituents: Whether to keep the constituents of rigid bodies beside their centres, and
+            pinned particles.
         degrees: Whether plain angles are in degrees. By default they are radians, with a warning
             if they look like degrees.
         w_last: Whether quaternions are in the order i, j, k, w, as those of SciPy and OVITO are.

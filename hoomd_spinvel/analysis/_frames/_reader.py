@@ -62,7 +62,7 @@ def read(
         plane: The plane to project onto.
         dt: The integration time step.
         select: The particles to keep.
-        constituents: Whether to keep the constituents of rigid bodies.
+        constituents: Whether to keep the constituents of rigid bodies, and pinned particles.
         degrees: Whether plain angles are in degrees.
         w_last: Whether quaternions are in the order i, j, k, w.
 

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._base.errors import Error, tell
-from ..._io import RawFrame
+from ..._io import PINNED_LOG, RawFrame
 from ._arrays import masked_rows
 from ._options import Options
 from ._quantities import typeids_by_name
@@ -95,6 +95,8 @@ class Source:
                 keep &= ~masked
         if options.types is not None:
             keep &= self._of_types(options.types)
+        elif PINNED_LOG in self.raw.log and not options.constituents:
+            keep &= ~np.isin(self.array("typeid", 0), np.flatnonzero(self.raw.log[PINNED_LOG]))
         if options.select is not None:
             keep &= self._chosen(options.select)
         if options.source == "bonds" and (bonds := self.bonds()) is not None:
