@@ -50,8 +50,10 @@ def exact_bath(name: str, method: _AnyBath, simulation: hoomd.Simulation) -> Any
     return running
 
 
-def exact_bath_for_box(method: _AnyBath, simulation: hoomd.Simulation, sides: str) -> Any:
-    """The same, for a move of the box."""
+def exact_bath_for_box(
+    method: _AnyBath, simulation: hoomd.Simulation, sides: str
+) -> tuple[Any, float]:
+    """The same, for a move of the box. Return the range of the neighbour lists too."""
     running, forces = _running(method, simulation), simulation.operations.integrator.forces
     _refuse_twins("Barostat", simulation)
     moved = simulation.state._get_group(method.filter).getNumMembersGlobal()
@@ -67,7 +69,9 @@ def exact_bath_for_box(method: _AnyBath, simulation: hoomd.Simulation, sides: st
         )
     for force in forces:
         _check_potential(force)
-    return running
+    lists = [force.nlist for force in forces if hasattr(force, "nlist")]
+    ranges = (nlist._cpp_obj.getMaxRCut() + (nlist.buffer or 0) for nlist in lists)
+    return running, max(ranges, default=0.0)
 
 
 def wall_in_the_way(forces: Iterable[Any], sides: str = "together") -> Any:

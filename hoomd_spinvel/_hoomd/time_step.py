@@ -54,7 +54,8 @@ def _inertial_faults(method: Any, dt: float, stiffness: Stiffness) -> Iterator[t
             )
 
     # An oscillation at omega makes a kinetic temperature too low by (omega dt / 2)^2. K lets a spin
-    # and the velocity across it oscillate at K / sqrt(m I).
+    # and the velocity across it oscillate at K / sqrt(m I). As the bath acts on both, it moves a
+    # part of that error from the spin to the velocity.
     K = method._cpp_obj.present_K
     of_K = K**2 * stiffness.inverse_mass_and_inertia
     of_spins = of_K + stiffness.rotation
@@ -63,7 +64,7 @@ def _inertial_faults(method: Any, dt: float, stiffness: Stiffness) -> Iterator[t
         is_of_K = of_K > max(stiffness.rotation, stiffness.translation)
         cause = f"K = {K:.3g}" if is_of_K else "forces as stiff as these"
         what = "spin" if of_spins > stiffness.translation else "translational"
-        fault = f"the {what} temperature is too low by {_percent(error)}"
+        fault = f"the {what} temperature is too low by {_percent(error, is_of_K)}"
         yield "K" if is_of_K else "forces", _advice(dt, cause, fault, math.sqrt(error / _TOLERATED))
 
 
@@ -87,6 +88,8 @@ def _advice(dt: float, cause: str, fault: str, excess: float) -> str:
     return f"dt = {dt:g} is too long for {cause}: {fault}. Use a dt below {0.8 * dt / excess:.2g}."
 
 
-def _percent(error: float) -> str:
+def _percent(error: float, is_bound: bool = False) -> str:
     """The formulas are the first terms of series."""
-    return f"about {error:.0%}" if error < 0.3 else "30% or more"
+    if error > 0.3:
+        return "tens of percent"
+    return f"up to {error:.0%}" if is_bound else f"about {error:.0%}"

@@ -4,6 +4,7 @@
 #include <hoomd/Updater.h>
 
 #include "SpinMethod.h"
+#include "bridge/Domains.h"
 #include "bridge/Streams.h"
 #include "bridge/Totals.h"
 #include "engine/Moves.h"
@@ -27,7 +28,8 @@ template <class Runner> class Barostat : public hoomd::Updater {
     Tally tally;
 
     void update(uint64_t timestep) override {
-        const auto method = m_find_method(sides).template cast<std::shared_ptr<SpinMethod>>();
+        using Found = std::pair<std::shared_ptr<SpinMethod>, double>;
+        const auto [method, range] = m_find_method(sides).template cast<Found>();
         const IsobaricWeight weight{value_at(pressure, timestep, "pressure"),
                                     method->step_for_moves(timestep).bath.kT,
                                     double(m_pdata->getNGlobal())};
@@ -37,16 +39,24 @@ template <class Runner> class Barostat : public hoomd::Updater {
 
         for (unsigned trial = 0; trial < tries; ++trial) {
             const Record<double> uniform = uniform_numbers<double>(key, &trial, Consecutive{0});
-            change_box(stretched(kept.box, uniform));
+            const hoomd::BoxDim box = stretched(kept.box, uniform);
+            ++tally.tried;
+            if (width_of(box) <= 2 * range)
+                continue;
+            change_box(box);
             const Candidate tried = present();
             const double cost = weight.cost(tried.energy, tried.box.getVolume(true))
                                 - weight.cost(kept.energy, kept.box.getVolume(true));
-            ++tally.tried;
             if (uniform.w < std::exp(-cost / weight.kT))
                 kept = tried, ++tally.accepted;
         }
         change_box(kept.box);
         method->book(kept.energy - first.energy, 0);
+        // Boxes that are too narrow were left out, which is harmless only if they are never likely.
+        if (width_of(kept.box) < 2.02 * range)
+            throw std::runtime_error(
+                "Barostat: the box, or a rank's domain, has shrunk to twice the range of the "
+                "forces. Use more particles, or a lower pressure.");
         refuse_endless_growth(weight.pressure, kept.box.getVolume(true));
     }
 
@@ -80,6 +90,11 @@ template <class Runner> class Barostat : public hoomd::Updater {
         box.setL({along_x * L.x, along_y * L.y, L.z});
         box.setTiltFactors(box.getTiltFactorXY() * along_x / along_y, 0, 0);
         return box;
+    }
+
+    double width_of(const hoomd::BoxDim& box) const {
+        const Torus torus = torus_of(box);
+        return min(torus.width(), narrowest_domain(torus, decomposition_of(*m_pdata)));
     }
 
     void change_box(const hoomd::BoxDim& box) {

@@ -108,7 +108,8 @@ def test_every_protocol_records_the_pressure_of_its_frames():
     ):
         series = result.series
         np.testing.assert_allclose(series["pressure_tensor"], series["kinetic"], atol=1e-14)
-        np.testing.assert_allclose(series["pressure"], series["kinetic"][..., ::2].mean(axis=-1))
+        diagonal = series["kinetic"][..., ::2]
+        np.testing.assert_allclose(series["pressure"], diagonal.mean(axis=-1), atol=1e-14)
         assert series["pressure"].max() > 0
 
 
@@ -202,9 +203,8 @@ def test_a_study_file_at_constant_pressure(tmp_path, no_pictures):
         missing = p - 0.3 * density / 64 - float(row["measured_pressure"])
         assert abs(missing) < 4 * float(row["measured_pressure_error"]) < 0.1 * p
     line = sv.studies.open(tmp_path / "study").plot("density").lines[0]
-    assert line.get_xydata().tolist() == [
-        [float(row["pressure"]), float(row["measured_density"])] for row in rows
-    ]
+    expected = [(float(row["pressure"]), float(row["measured_density"])) for row in rows]
+    np.testing.assert_allclose(line.get_xydata(), expected)
 
 
 @dataclass(frozen=True)

@@ -53,7 +53,7 @@ def test_the_area_of_an_ideal_gas(device, sides):
 @pytest.mark.serial
 def test_the_sides_of_a_frozen_lattice_follow_the_weight():
     """With dt = 0 the positions only scale, so the weight is a function of Lx and Ly."""
-    kT, p, fractions = 0.3, 2.5, np.array(list(np.ndindex(6, 5))) / (6, 5) - 0.5
+    kT, p, fractions = 0.3, 1.0, np.array(list(np.ndindex(6, 5))) / (6, 5) - 0.5
     start = Particles((3.3, 2.9, 0.0), fractions * (3.3, 2.9), np.zeros(30))
     bath = SpinVelocityLangevin(ALL, 0, kT)
     simulation = simulate(start, bath, [exchange(sv.nlist.Cell2D(0.0), epsilon=8)], dt=0)
@@ -151,6 +151,13 @@ def test_what_would_be_inexact_is_refused(message):
         barostat.sides = "x"
         simulation.run(3)
         assert simulation.state.box.Lx != 7 and simulation.state.box.Ly == 6.5
+
+
+def test_a_box_that_gets_too_narrow_is_an_error():
+    bath = SpinVelocityLangevin(ALL, 0, 1)
+    (simulation := simulate(mixture(), bath, [exchange()])).operations += Barostat(1, bath, 1e6)
+    with pytest.raises(RuntimeError, match="shrunk to twice the range"):
+        simulation.run(2000)
 
 
 def test_it_needs_a_bath_on_all_particles_and_a_pressure_that_holds_them():

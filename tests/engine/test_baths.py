@@ -10,6 +10,8 @@ import hoomd_spinvel as sv
 from hoomd_spinvel.methods import SpinVelocity, SpinVelocityLangevin
 
 LENGTHS = [1, pytest.param(30, marks=pytest.mark.validate)]
+pytestmark = pytest.mark.filterwarnings("ignore:With damping")  # which some tests make huge
+
 BATHS = [None, (0.3, -0.1)]
 
 

@@ -173,7 +173,9 @@ def test_the_pressure_of_a_gas_between_walls_and_pinned_particles():
     wall = hoomd.md.external.wall.Gaussian([hoomd.wall.Plane((0, -3.25, 0), (0, 1, 0))])
     wall.params.default = dict(epsilon=5, sigma=0.5, r_cut=2)
     method = SpinVelocity(hoomd.filter.Type(["A"]), 0.3)
-    thermo = simulate(start.but(v=start.v + 2), method, [wall]).thermo
+    simulation = simulate(start.but(v=start.v + 2), method, [wall])
     mass, v = start.mass[::2], start.v[::2] - np.average(start.v[::2], 0, start.mass[::2])
     expected = (mass * v.T) @ v / (7.0 * 6.5)
-    np.testing.assert_allclose(thermo.pressure_tensor, expected[np.triu_indices(2)], atol=1e-12)
+    np.testing.assert_allclose(
+        simulation.thermo.pressure_tensor, expected[np.triu_indices(2)], atol=1e-12
+    )

@@ -51,9 +51,11 @@ def test_strong_damping(device):
 
 
 def test_strong_coupling(device):
+    """The spins have the whole error if they are damped far more than the velocities."""
+
     def run(dt):
-        method = SpinVelocityLangevin(ALL, 6, KT, bath_velocity=(0, 0))
-        return warned(gas(mass=0.5, inertia=2.0), method, [], dt, steps=100)
+        method = SpinVelocityLangevin(ALL, 6, KT, 0.3, 5, bath_velocity=(0, 0))
+        return warned(gas(mass=0.5, inertia=2.0), method, [], dt, steps=300)
 
     simulation, (message,) = run(0.1)
     found = series(simulation, 40, 20, lambda: simulation.thermo.spin_temperature)
