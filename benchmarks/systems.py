@@ -28,9 +28,10 @@ class Script:
     operations: Callable[[Any], list[Any]] = lambda method: []
     kT: float = _KT
     dt: float = DT
+    last_method: Callable[[Any], Any] = lambda moving: sv.methods.SpinVelocity(moving, K)
 
     def started(self, kind: type = sv.Integrator) -> hoomd.Simulation:
-        """Return the simulation, brought to its temperature and then left at constant energy."""
+        """Return the simulation, brought to its temperature and then by default left isolated."""
         simulation = hoomd.Simulation(hoomd.device.CPU(notice_level=1), seed=1)
         simulation.create_state_from_snapshot(self.snapshot)
         bath = sv.methods.SpinVelocityLangevin(self.moving, K, self.kT, 1.0, 1.0)
@@ -38,7 +39,7 @@ class Script:
             self.dt, methods=[bath], forces=self.forces, integrate_rotational_dof=True
         )
         simulation.run(1500)
-        integrator.methods = [method := sv.methods.SpinVelocity(self.moving, K)]
+        integrator.methods = [method := self.last_method(self.moving)]
         for operation in self.operations(method):
             simulation.operations += operation
         simulation.run(100)
@@ -132,7 +133,39 @@ def updater(script: Script) -> None:
     script.operations = lambda method: [sv.update.Anneal(5, 1 - 1e-9)]
 
 
-CASES = (channel, container, pinned, constant, custom, reader, table, two_types, updater)
+def local_field(script: Script) -> None:
+    """A weak field for each particle."""
+    h = np.random.default_rng(0).normal(0, 1e-3, (script.snapshot.particles.N, 2))
+    script.forces.append(sv.force.LocalField(h))
+
+
+def anchoring(script: Script) -> None:
+    """Two flat walls that also anchor the spins."""
+    channel(script)
+    script.forces.append(sv.force.Anchoring(script.forces[-1].walls, strength=0.1, r_cut=1.5))
+
+
+def bath(script: Script) -> None:
+    """The co-moving bath."""
+    script.last_method = lambda moving: sv.methods.SpinVelocityLangevin(moving, K, _KT)
+
+
+def overdamped(script: Script) -> None:
+    """No inertia, with the longest time step that the manual advises."""
+    rate = DT / 0.002
+    script.last_method = lambda moving: sv.methods.SpinVelocityBrownian(moving, K, _KT, rate, rate)
+
+
+def barostat(script: Script) -> None:
+    """The bath, and a barostat as the protocols set it, near the fluid's own pressure."""
+    bath(script)
+    script.operations = lambda method: [sv.update.Barostat(20, method, 2.05)]
+
+
+CASES = (
+    *(channel, container, anchoring, pinned, local_field, constant, custom, reader, table),
+    *(two_types, updater, bath, overdamped, barostat),
+)
 
 
 def _wca(nlist: hoomd.md.nlist.NeighborList) -> hoomd.md.pair.LJ:

@@ -11,7 +11,7 @@ from scipy.spatial import KDTree
 
 import hoomd_spinvel as sv
 
-DENSITY, KT, DT = 0.6, 0.025, 0.004
+DENSITY, KT, DT = 0.6, 0.028, 0.004
 BOND = 0.8  # aligned neighbours rest at 0.65
 
 
@@ -40,7 +40,7 @@ def main() -> None:
     """Quench at each K, and compare with the equilibrium of the inertial fluid at K = 0."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--N", type=int, default=200)
-    parser.add_argument("--K", type=float, nargs="+", default=[0, 0.5, 1, 2, 4, 8])
+    parser.add_argument("--K", type=float, nargs="+", default=[0, 0.5, 1, 2, 4])
     parser.add_argument("--seeds", type=int, default=12)
     parser.add_argument("--steps", type=int, default=2_500_000)
     parser.add_argument("--jobs", type=int, default=2)

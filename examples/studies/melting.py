@@ -66,7 +66,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--N", type=int, default=1024)
     parser.add_argument("--J", type=float, nargs="+", default=[0, 2, 6])
-    parser.add_argument("--offsets", type=float, nargs="+", default=np.linspace(-0.9, 0.9, 7))
+    parser.add_argument("--offsets", type=float, nargs="+", default=np.linspace(-0.6, 0.3, 7))
     parser.add_argument("--seeds", type=int, default=4)
     parser.add_argument("--steps", type=int, default=100_000)
     parser.add_argument("--jobs", type=int, default=2)

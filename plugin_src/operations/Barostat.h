@@ -17,7 +17,7 @@ namespace spinvel {
 template <class Runner> class Barostat : public hoomd::Updater {
   public:
     /// `find_method(sides)` returns the bath's present C++ object, or throws if a move would be
-    /// inexact.
+    /// inexact. With it comes the range of the neighbour lists.
     Barostat(Definition sysdef, std::shared_ptr<hoomd::Trigger> trigger, py::function find_method)
         : Updater(sysdef, trigger), m_find_method(find_method), m_watch(StateWatch::of(sysdef)),
           m_totals(sysdef), m_scale(m_exec_conf) {}

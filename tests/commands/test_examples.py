@@ -142,6 +142,37 @@ def test_coexistence(run, no_pictures):
     assert gas < 0.05 and liquid == pytest.approx(2.76, rel=0.06)
 
 
+def test_a_flock_stops_among_obstacles_and_survives_along_anchoring_walls(
+    run, tmp_path, no_pictures
+):
+    """At P = 0 its velocity against the magnetization is K m, and at rest it is 0."""
+    run("studies/obstacles.py", "--N 144 --count 12 --K 0.12 --samples 1 --steps 6000 --jobs 1")
+    (pinned,) = table(tmp_path / "obstacles/obstacles.csv")
+    smooth, anchored = table(tmp_path / "obstacles/channel.csv")
+    assert float(pinned["order"]) > 0.9 and abs(float(pinned["flight"])) < 0.25
+    assert float(smooth["along"]) < 0.4 and float(smooth["flight"]) < 0.25
+    assert float(anchored["flight"]) == pytest.approx(float(anchored["order"]), rel=0.2)
+
+
+@pytest.mark.validate
+def test_overdamped_clusters_end_at_the_size_of_equilibrium(run, tmp_path):
+    out = run("studies/clustering.py", "--N 100 --K 0 1 --seeds 8 --steps 750000 --jobs 1")
+    size, error = numbers(out)[:2]
+    for row in table(tmp_path / "clustering/clustering.csv"):
+        if float(row["until"]) == 3000:
+            assert abs(float(row["size"]) - size) < 4 * np.hypot(error, float(row["error"]))
+
+
+@pytest.mark.validate
+def test_melting_lies_between_the_liquid_and_the_solid(run, tmp_path):
+    run("studies/melting.py", "--N 400 --J 0 --offsets -1.2 -0.6 0 0.6 --seeds 1 --steps 30000")
+    liquid, *_, solid = table(tmp_path / "melting/melting.csv")
+    (point,) = table(tmp_path / "melting/melting_points.csv")
+    assert float(liquid["hexatic"]) < 0.3 and float(solid["hexatic"]) > 0.7
+    densities = liquid["measured_density"], point["density"], solid["measured_density"]
+    assert sorted(densities, key=float) == list(densities)
+
+
 def test_the_coarsening_study():
     assert len(sv.studies.load(EXAMPLES / "coarsening/study.toml").points) == 16
 
