@@ -7,7 +7,7 @@ from ._base.checks import Count, Number, check_sides
 from ._hoomd.exactness import exact_bath, exact_bath_for_box
 from ._hoomd.extension import cpp, create, hoomd
 from ._hoomd.parameters import Varying, add_parameters, optional, vector
-from .methods import _AnyBath, _AnyMethod, _checked_method, _running
+from .methods import SpinVelocityBrownian, _AnyBath, _AnyMethod, _checked_method, _running
 
 __all__ = ["Anneal", "Barostat", "SetMomentum", "Wind", "Wolff"]
 
@@ -52,6 +52,8 @@ class Anneal(hoomd.operation.Updater):
         )
 
     def _attach_hook(self) -> None:
+        for method in getattr(self._simulation.operations.integrator, "methods", ()):
+            _refuse_overdamped("Anneal", method, "Lower its kT instead.")
         self._cpp_obj = create("Anneal", self._simulation, self.trigger)
 
     @hoomd.logging.log(requires_run=True)
@@ -84,6 +86,7 @@ class SetMomentum(hoomd.operation.Updater):
     ) -> None:
         super().__init__(trigger)
         self._method = _checked_method(method)
+        _refuse_overdamped("SetMomentum", method, "Give it a bath_velocity instead.")
         add_parameters(
             self, momentum_per_particle=(vector("momentum_per_particle"), momentum_per_particle)
         )
@@ -98,6 +101,11 @@ class SetMomentum(hoomd.operation.Updater):
     def method(self) -> _AnyMethod:
         """The method given at construction."""
         return self._method
+
+
+def _refuse_overdamped(name: str, method: _AnyMethod, advice: str) -> None:
+    if isinstance(method, SpinVelocityBrownian):
+        raise TypeError(f"{name} sets velocities, which SpinVelocityBrownian ignores. {advice}")
 
 
 class _Move(hoomd.operation.Updater):

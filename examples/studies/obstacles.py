@@ -46,7 +46,6 @@ class Obstacles(sv.protocols.System):
         """Turn the exchange off for the obstacles."""
         pair = exchange()
         pair.params["A", "B"] = dict(J=0.0, epsilon=4.0)
-        pair.params["B", "B"] = dict(J=0.0, epsilon=0.0)
         return [pair]
 
 

@@ -10,8 +10,10 @@ STOP_NAMES = ("stopped", "fraction_stopped", "stop_time", "stop_time_median", "s
 TENSOR_NAMES = ("pressure_xx", "pressure_xy", "pressure_yy")
 
 # Users may have these names for their own, which then take the place of ours.
-_YIELDED: tuple[str, ...] = ("defects", "pressure", "pressure_tensor", "density", *TENSOR_NAMES)
-_YIELDED += ("box_lengths", "measured_pressure", "measured_density")
+_YIELDED = (
+    *("defects", "pressure", "pressure_tensor", "density", "box_lengths"),
+    *("measured_pressure", "measured_density", *TENSOR_NAMES),
+)
 
 
 class Value(NamedTuple):

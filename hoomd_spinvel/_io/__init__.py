@@ -27,12 +27,14 @@ from ._tables import TableWriter, write_csv
 THERMO_LOG = "hoomd_spinvel/compute/SpinThermodynamics/"  # begins its logged names
 DT_LOG = "hoomd_spinvel/dt"
 PERIODIC_LOG = "hoomd_spinvel/periodic"
+OVERDAMPED_LOG = "hoomd_spinvel/overdamped"  # if it is there, the velocities are noise
 PINNED_LOG = "hoomd_spinvel/pinned"  # 1 or 0 for each type
 LOG_PREFIX = "log/"  # of logged names in a file, which users may leave out
 
 __all__ = [
     "DT_LOG",
     "LOG_PREFIX",
+    "OVERDAMPED_LOG",
     "PERIODIC_LOG",
     "PINNED_LOG",
     "THERMO_LOG",

@@ -20,7 +20,7 @@ from ._model import Model, check_model
 from ._observe import Observables
 from ._settings import Cooling, Quenching, Sampling, Tempering
 from ._simulation import Simulated
-from ._system_base import System, coupling_of, definition_of
+from ._system_base import System, coupling_of, definition_of, pinned_types
 
 Start: TypeAlias = hoomd.Snapshot | str | os.PathLike
 AnyProgress = TypeVar("AnyProgress", bound=Progress)
@@ -65,6 +65,8 @@ class Definition:
             self.parameters["start"] = Choice("start", system.start_names)(start)
             system.examine_start(start)
         self.observe = checked_observables(observe, self.parameters)
+        if "pressure" in target and "box_lengths" in self.observe:
+            raise Error("A barostat uses the name box_lengths. Rename that observable.")
         if self.observe:
             self.parameters["observe"] = list(self.observe)
         self.needs_trajectory = any(map(takes_trajectory, self.observe.values()))
@@ -158,8 +160,9 @@ def first_state(system: System, start: Any, kT: float, communicator: Any) -> hoo
 def start_from(path: Path, system: System, communicator: Any) -> hoomd.Snapshot:
     """Return the last frame of a file, with the system's momentum if it has a field for that."""
     (K, eta), momentum = coupling_of(system), getattr(system, "momentum_per_particle", None)
+    options = dict[str, Any](eta=eta, topology=True, pinned=pinned_types(system))
     return state.from_gsd(
-        path, K, momentum_per_particle=momentum, eta=eta, communicator=communicator, topology=True
+        path, K, momentum_per_particle=momentum, communicator=communicator, **options
     )
 
 

@@ -4,16 +4,20 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
+import numpy as np
+
 from .._base.checks import Number, Vector, check_density, check_periodic, check_pressure
 from .._base.definitions import plain
 from .._base.errors import Error
 from .._base.records import names_of
 from .._hoomd.exactness import wall_in_the_way
 from .._hoomd.extension import hoomd
+from .._run import single_rank
 from ..analysis import takes_trajectory
 from ._compression import gradual_change
 from ._model import Model, surroundings
 from ._settings import Quenching
+from ._system import Fluid
 from ._system_base import coupling_of, definition_of, pinned_types
 
 _BATH: dict[str, Any] = dict(
@@ -78,7 +82,7 @@ def quench_of(
     after = replace(system, **{name: value for name, value in to.items() if name in own})
     later = {name: getattr(after, name) for name in to if name in own} | changed
     density = None
-    if "density" in to:
+    if "density" in to and ("density" not in own or _is_true_density(system)):
         density = later["density"] = check_density(to["density"])
         _check_compression(after, bath)
 
@@ -90,6 +94,15 @@ def quench_of(
         target["until"] = getattr(getattr(until, "func", until), "__name__", type(until).__name__)
     parameters = dict(protocol="quench") | target
     return Change(parameters, Model(system, **first), Model(after, **bath), density)
+
+
+def _is_true_density(system: Any) -> bool:
+    """Tell whether a system's field `density` is N over the area, or a parameter like any other."""
+    if type(system).snapshot is Fluid.snapshot:
+        return True
+    snapshot = system.snapshot(single_rank())
+    Lx, Ly, *_ = snapshot.configuration.box
+    return bool(np.isclose(snapshot.particles.N / (Lx * Ly), system.density, rtol=1e-6))
 
 
 def _check_compression(system: Any, bath: Mapping[str, Any]) -> None:

@@ -2,17 +2,22 @@
 
 import math
 
+import numpy as np
+
 from .._hoomd.extension import hoomd
 
 _PERIOD = 10  # of a gradual change: each costs a few steps
 
 
 def set_density(state: hoomd.State, density: float) -> None:
-    """Scale the box and all positions."""
+    """Scale the box and all positions. After `BoxResize`, a restart would differ by round-off."""
     box = state.box
     factor = math.sqrt(state.N_particles / box.volume / density)
-    if abs(factor - 1) > 1e-14:  # a run that is resumed has been scaled already
-        hoomd.update.BoxResize.update(state, hoomd.Box(factor * box.Lx, factor * box.Ly, xy=box.xy))
+    if abs(factor - 1) < 1e-14:  # a run that is resumed has been scaled already
+        return
+    state.set_box(hoomd.Box(factor * box.Lx, factor * box.Ly, xy=box.xy))
+    with state.cpu_local_snapshot as local:
+        local.particles.position[:] = factor * np.array(local.particles.position)
 
 
 def gradual_change(density: float, begin: int, end: int) -> hoomd.update.CustomUpdater:

@@ -14,7 +14,7 @@ from .._hoomd.extension import hoomd
 from .._io import fingerprints
 from .._run import Length, Progress, Run, Timetable, on_root
 from ._begin import Definition, Start, first_state
-from ._change import quench_of
+from ._change import Change, quench_of
 from ._compression import set_density
 from ._model import Model
 from ._observe import Observables, record_until, row_of
@@ -127,7 +127,7 @@ def quench(
 
     length = Length(("steps",), lambda record, _: record.step > end)
     with definition.run_in(_Progress, folder, wall_time, progress, device) as run:
-        _refuse_change_of_start(run, system, change.after.system)
+        _refuse_change_of_start(run, change)
         simulated = definition.simulate(run, length, threads, model_at, kT)
         if run.step <= origin:
             run.show("preparing", 0)
@@ -171,9 +171,13 @@ def _refuse_taken_names(names: Sequence[str]) -> None:
             raise Error(f"A quench with a condition uses the name {name}. Rename yours.")
 
 
-def _refuse_change_of_start(run: Run, before: Any, after: Any) -> None:
+def _refuse_change_of_start(run: Run, change: Change) -> None:
     """Refuse to change a field such as the number of particles, which would have no effect."""
-    handled = {name: getattr(before, name) for name in ("K", "density") if name in names_of(before)}
+    before: Any = change.before.system
+    after: Any = change.after.system
+    handled = dict(K=before.K)
+    if change.density is not None and "density" in names_of(before):
+        handled["density"] = before.density
     if (other := replace(after, **handled)) != before:
         states = [first_state(s, "random", 0.0, run.device.communicator) for s in (before, other)]
         if on_root(run.device, lambda: len(set(map(fingerprints, states)))) > 1:

@@ -103,7 +103,7 @@ class Replicas:
 
     def log(self) -> dict[str, Any]:
         """Return the time step, the walls and the pins, which the replicas have in common."""
-        return fixed_log(self._definition.system, self._definition.schedule.dt, self._types)
+        return fixed_log(self._definition.system, self._definition.schedule, self._types)
 
     def _call(self, method: str, *arguments: Any) -> list[Any]:
         futures = [crew(self._rungs, method, arguments) for crew in self._crews]

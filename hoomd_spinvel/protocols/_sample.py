@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from .. import analysis
 from .._base.checks import Number
 from .._base.errors import Error
-from .._base.records import Sample, ours_in, present
+from .._base.records import Sample, present
 from .._hoomd.extension import hoomd
 from .._run import Length, Progress, Run, Timetable
 from ..analysis import FEWEST_SAMPLES
@@ -133,7 +133,7 @@ def sample(
             periodic=system.periodic,
             pinned=simulated.pinned,
         )
-    _warn(averages, energy, sampling)
+    _warn(averages, energy, sampling, pressure is not None)
     return averages
 
 
@@ -174,7 +174,8 @@ def _anneal_to(
             "state.thermalize."
         )
     share = simulated.sizes["particles"] / simulated.N  # the updater counts pinned particles too
-    updater = Anneal(sampling.period, sampling.zeta, share * target)
+    of_all = share * target + simulated.pinned_energy / simulated.N
+    updater = Anneal(sampling.period, sampling.zeta, of_all)
     simulated.simulation.operations += updater
     updater._cpp_obj.landed = run.record.landed
     run.before_save = lambda: setattr(run.record, "landed", updater.landed)
@@ -252,7 +253,7 @@ def _upgrade(run: Run[_Progress], sampling: Sampling) -> None:
             run.add_row((dict(time=sampling.dt * (k * period)) | row).copy, origin + k * period)
 
 
-def _warn(averages: Averages, target: float | None, sampling: Sampling) -> None:
+def _warn(averages: Averages, target: float | None, sampling: Sampling, has_barostat: bool) -> None:
     energy, samples = averages.energy_per_particle.value, averages.magnetization.independent_samples
     messages = []
     if not averages.equilibrated:
@@ -279,7 +280,7 @@ def _warn(averages: Averages, target: float | None, sampling: Sampling) -> None:
             f"The polar order has only {samples:.0f} independent samples, so its error is too "
             f"small. Raise sample_steps, or {remedy}."
         )
-    if "box_lengths" in ours_in(averages.series, averages.parameters):
+    if has_barostat:
         messages += _doubts_of_box(averages.series["box_lengths"], sampling.sides)
     for message in messages:
         warnings.warn(message, stacklevel=3)

@@ -1,5 +1,6 @@
 """A `System` in HOOMD, as the subject of a run."""
 
+import itertools
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
@@ -13,25 +14,33 @@ from .._base.errors import Error
 from .._base.launch import usable_cores
 from .._base.records import Sample, names_of
 from .._hoomd.extension import cpp, hoomd
-from .._io import DT_LOG, PERIODIC_LOG, PINNED_LOG, THERMO_LOG
+from .._io import DT_LOG, OVERDAMPED_LOG, PERIODIC_LOG, PINNED_LOG, THERMO_LOG
 from .._run import on_root
 from ..analysis import Frame
 from ..compute import HelicityModulus, SpinThermodynamics
+from ..force import Anchoring, ExternalField, LocalField
 from ..integrate import Integrator
+from ..state import is_pinned
 from ..update import Barostat, Wind, Wolff
 from ._model import Model
 from ._result import moving_frame
-from ._system_base import System, is_pinned, pinned_types
+from ._system_base import System, pinned_types
 
 _PARTICLES_PER_THREAD = 2000  # with fewer, a thread's share of a step is too short to pay
 _MOVE_PERIOD = 20
+_ONE_BODY = (
+    *(ExternalField, LocalField, Anchoring),
+    *(hoomd.md.external.field.Field, hoomd.md.external.wall.WallPotential),
+)
 _ROUND_OFF = dict(double=1e-8, mixed=1e-5)  # of an energy, with a margin for other machines
 
 
-def fixed_log(system: System, dt: float, types: Sequence[str]) -> dict[str, Any]:
-    """Return the time step, the walls and the pinned types, by their names in a GSD file."""
+def fixed_log(system: System, schedule: Any, types: Sequence[str]) -> dict[str, Any]:
+    """Return the time step, the kind of bath, the walls and the pinned types, by GSD names."""
     periodic = check_periodic(system.periodic) or (True, True)
-    log = {DT_LOG: dt, PERIODIC_LOG: list(map(float, periodic))}
+    log = {DT_LOG: schedule.dt, PERIODIC_LOG: list(map(float, periodic))}
+    if schedule.overdamped and not getattr(schedule, "constant_energy", False):
+        log[OVERDAMPED_LOG] = 1.0
     if pinned := pinned_types(system):
         log[PINNED_LOG] = [float(name in pinned) for name in types]
     return log
@@ -46,7 +55,8 @@ class Simulated:
         threads: As in `anneal`.
 
     Attributes:
-        sizes: The number of the `particles` that move, and their `total_mass`.
+        sizes: The number of the `particles` that move, their `total_mass`, and any `eta`.
+        pinned_energy: What pinned particles add to the energy, and not to that per particle.
         moves: The Monte Carlo moves, of the spins and of the box.
     """
 
@@ -68,6 +78,8 @@ class Simulated:
         self.method = method = model.method(self._schedule)
         self.pinned, self._has_barostat = pinned_types(system), model.pressure is not None
         self.sizes = on_root(self._device, lambda: _sizes(snapshot.particles, self.pinned))
+        if method.eta != 0:  # which is among the parameters only if it is a field
+            self.sizes["eta"] = method.eta
         seed = getattr(system, "seed", 0) if seed is None else seed
         self.simulation = simulation = hoomd.Simulation(self._device, seed)
         simulation.timestep = step
@@ -75,7 +87,7 @@ class Simulated:
         self._stop_pinned_particles()
 
         integrator = Integrator(
-            self._dt, methods=[method], forces=list(system.forces()), precision=self._precision
+            self._dt, methods=[method], forces=self._forces(), precision=self._precision
         )
         simulation.operations.integrator = integrator
         self._thermo, self._helicity = SpinThermodynamics(method), HelicityModulus()
@@ -89,6 +101,7 @@ class Simulated:
         for operation in (*ours, *theirs):
             simulation.operations += operation
         simulation.run(0)
+        self.pinned_energy = self._energy_of_pinned_particles()
         if self._threads is not None:
             integrator.threads = self._threads
         elif integrator.fused and cpp.has_threads and self._device.communicator.num_ranks == 1:
@@ -102,6 +115,28 @@ class Simulated:
     def moving(self, typeid: Any) -> NDArray:
         """Tell which of some particles are not pinned."""
         return ~np.isin(self.simulation.state.particle_types, self.pinned)[np.array(typeid)]
+
+    def _forces(self) -> list[hoomd.md.force.Force]:
+        """Pairs of pinned particles move nothing, but would add to the energy and the pressure."""
+        forces = list(self.system.forces())
+        for force in (force for force in forces if isinstance(force, hoomd.md.pair.Pair)):
+            for types in itertools.combinations_with_replacement(self.pinned, 2):
+                force.r_cut[types] = 0
+        return forces
+
+    def _energy_of_pinned_particles(self) -> float:
+        """Return the constant that they have in fields and at walls."""
+        if not self.pinned:
+            return 0.0
+        forces = self.simulation.operations.integrator.forces
+        energies = [force.energies for force in forces if isinstance(force, _ONE_BODY)]
+        (snapshot,) = self.snapshots()
+
+        def total() -> float:
+            still = ~self.moving(snapshot.particles.typeid)
+            return float(sum(of_force[still].sum() for of_force in energies))
+
+        return on_root(self._device, total)
 
     def _stop_pinned_particles(self) -> None:
         """A start may have given them velocities, which would count as energy."""
@@ -135,7 +170,7 @@ class Simulated:
         return values | dict(
             K=self._thermo.K,
             eta=self._thermo.eta,
-            energy_per_particle=values["energy"] / self.sizes["particles"],
+            energy_per_particle=(values["energy"] - self.pinned_energy) / self.sizes["particles"],
             polar_order=math.hypot(*values["magnetization"]),
         )
 
@@ -156,7 +191,7 @@ class Simulated:
 
     def log(self) -> dict[str, Any]:
         """Return those quantities, the time step, the walls and the pins, by their GSD names."""
-        fixed = fixed_log(self.system, self._dt, self.simulation.state.particle_types)
+        fixed = fixed_log(self.system, self._schedule, self.simulation.state.particle_types)
         return {THERMO_LOG + name: x for name, x in self.measure().items()} | fixed
 
     def contradicts(self, saved: Mapping[str, Any]) -> bool:
@@ -175,6 +210,4 @@ class Simulated:
 
 def _sizes(particles: Any, pinned: tuple[str, ...]) -> dict[str, Any]:
     masses = particles.mass[~is_pinned(particles, pinned)]
-    if pinned and len(masses) == 0:
-        raise Error(f"All particles are of the pinned types {pinned}, so nothing can move.")
     return dict(particles=len(masses), total_mass=float(masses.sum()))

@@ -5,9 +5,6 @@ from collections.abc import Collection, Iterable
 from dataclasses import fields, is_dataclass
 from typing import Any
 
-import numpy as np
-from numpy.typing import NDArray
-
 from .. import state
 from .._base.checks import Count, check_eta, check_K
 from .._base.definitions import TEXTURES, is_of_version_1, parameters_of
@@ -21,7 +18,7 @@ _TAKEN = (
     *("protocol", "system", "start", "observe", "kT", "bath_velocity", "to", "ladder", "ends"),
 )
 # A system may have these names of a schedule while they keep their defaults, which are not stored.
-_YIELDED = {"precision", "overdamped", "sides", "ramp_steps"}
+_LATER_SETTINGS = {"precision", "overdamped", "sides", "ramp_steps"}
 
 
 class System:
@@ -99,13 +96,7 @@ class System:
             )
         if name != "random":
             K, eta = coupling_of(self)
-            is_root = snapshot.communicator.rank == 0
-            if is_root:
-                pinned = is_pinned(snapshot.particles, pinned_types(self))
-                directions = snapshot.particles.orientation[pinned]
-            state.set_texture(snapshot, name, K, eta=eta)
-            if is_root:
-                snapshot.particles.orientation[pinned] = directions
+            state.set_texture(snapshot, name, K, eta=eta, pinned=pinned_types(self))
         return snapshot
 
     def examine_start(self, start: hoomd.Snapshot | str) -> dict[str, Any]:
@@ -144,22 +135,18 @@ def coupling_of(system: Any) -> tuple[float, float]:
 
 
 def pinned_types(system: Any) -> tuple[str, ...]:
-    """Return the names. A field `pinned` that holds no names is a parameter like any other."""
-    pinned = system.pinned
-    if isinstance(pinned, str):
-        return () if "pinned" in names_of(system) else (pinned,)
-    if isinstance(pinned, Collection) and all(isinstance(name, str) for name in pinned):
+    """Return the names. A field `pinned` is a parameter like any other, and pins nothing."""
+    pinned = (system.pinned,) if isinstance(system.pinned, str) else system.pinned
+    are_names = isinstance(pinned, Collection) and all(isinstance(name, str) for name in pinned)
+    is_field = "pinned" in names_of(system)
+    if are_names and not is_field:
         return tuple(pinned)
-    if "pinned" not in names_of(system):
-        tell(f'pinned = {pinned!r:.40} pins nothing. To pin types, name them, as ("B",).')
+    if are_names or not is_field:
+        tell(
+            f"pinned = {system.pinned!r:.40} pins nothing. To pin types, name them in the class "
+            'without an annotation, as pinned = ("B",).'
+        )
     return ()
-
-
-def is_pinned(particles: Any, pinned: Collection[str]) -> NDArray:
-    """Tell that of each particle of a snapshot, and refuse a name that is no type."""
-    if unknown := [name for name in pinned if name not in particles.types]:
-        raise Error(f"The system pins the type {unknown[0]!r}, but has only {particles.types}.")
-    return np.isin(particles.typeid, [particles.types.index(name) for name in pinned])
 
 
 def definition_of(system: Any, schedule: Any) -> dict[str, Any]:
@@ -176,7 +163,7 @@ def definition_of(system: Any, schedule: Any) -> dict[str, Any]:
     inherited = [field for kind in ours for field in fields(kind)]
     own = tuple(field.name for field in fields(system) if field not in inherited)
     taken = {*_TAKEN, *names_of(schedule)}
-    taken -= _YIELDED.difference(parameters_of(schedule))
+    taken -= _LATER_SETTINGS.difference(parameters_of(schedule))
     if clash := [key for key in own if key in taken or key.startswith("to_") or is_result(key)]:
         raise Error(f"The protocols use the name {clash[0]}. Rename that field of {name}.")
     parameters = parameters_of(system, always=own) | parameters_of(schedule)

@@ -148,7 +148,7 @@ def temper(
             return replicas
 
         definition.begin(run, length, set_up)
-        _exchange_until_done(run, replicas, tempering, getattr(system, "seed", 0))
+        _exchange_until_done(run, replicas, tempering, system)
         result = _result(run, replicas, system)
     if result.round_trips == 0:
         worst = int(result.acceptance.argmin())
@@ -168,8 +168,10 @@ def _span(tempering: Tempering) -> tuple[int, int]:
 
 
 def _exchange_until_done(
-    run: Run[_Progress], replicas: Replicas, tempering: Tempering, seed: int
+    run: Run[_Progress], replicas: Replicas, tempering: Tempering, system: System
 ) -> None:
+    seed = getattr(system, "seed", 0)
+    known = run.parameters | replicas.sizes
     record, period = run.record, tempering.period
     origin, end = _span(tempering)
     run.expect_end(end)
@@ -189,7 +191,7 @@ def _exchange_until_done(
             measure()
         ladder, alpha = record.ladder, run.parameters.get("bath_velocity")
         states = [
-            Configurations.of(row, run.parameters | replicas.sizes | dict(K=K))
+            Configurations.of(row, known | dict(K=K))
             for row, (_, K) in zip(rows, ladder, strict=True)
         ]
         dice = np.random.default_rng([seed, run.step]).exponential(size=len(ladder))

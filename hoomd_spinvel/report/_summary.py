@@ -34,7 +34,7 @@ def summarize(result: Any, out: str | os.PathLike) -> dict[str, Any]:
         >>> sv.report.summarize(result, "flock")["state"]
         'polar'
     """
-    out, frame = Path(out), analysis.as_frame(result.snapshot, periodic=result.periodic)
+    out, frame = Path(out), result.frame
     found = analysis.find_defects(frame, analysis.smoothing_length(frame))
     small = {k: v for k, v in vars(result).items() if k not in _LEFT_OUT}
     measured = {k: np.asarray(v).tolist() for k, v in small.items()}

@@ -24,6 +24,10 @@ from ._from_gsd import from_gsd
 from ._patterns import crystal, droplet, polar, random, set_texture, slab, twist, vortices
 from ._snapshots import thermalize
 
+# isort: split
+# This serves the protocols. It is not public.
+from ._snapshots import is_pinned  # noqa: F401
+
 __all__ = [
     "crystal",
     "droplet",

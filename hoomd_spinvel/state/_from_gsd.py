@@ -13,7 +13,7 @@ from .._base.checks import check_eta, check_K, check_momentum
 from .._hoomd.extension import hoomd
 from .._io import THERMO_LOG, read_topology
 from ..analysis import as_frame, phases, read
-from ._snapshots import fill, set_momentum
+from ._snapshots import fill, is_pinned, set_momentum
 
 
 def from_gsd(
@@ -25,6 +25,7 @@ def from_gsd(
     eta: float = 0.0,
     communicator: hoomd.communicator.Communicator | None = None,
     topology: bool = False,
+    pinned: Sequence[str] = (),
 ) -> hoomd.Snapshot:
     """Return a frame of any 2D GSD file as a state that `SpinVelocity` can run.
 
@@ -43,6 +44,7 @@ def from_gsd(
         eta: The eta of that method.
         communicator: That of the simulation's device, if it is not HOOMD's default.
         topology: Whether to keep bonds, angles and the like, bodies, charges and diameters too.
+        pinned: The names of types that have no part in P.
     """
     K, eta = check_K(K), check_eta(eta)
     with read(path, constituents=True) as trajectory:  # on every rank, so that all raise alike
@@ -67,7 +69,7 @@ def from_gsd(
     if topology:
         read_topology(Path(path), source.index, snapshot)
     if target is not None:
-        set_momentum(particles, K, eta, target)
+        set_momentum(particles, K, eta, target, ~is_pinned(particles, pinned))
 
     for absent, what, instead in (
         (source.velocity is None, "velocities", "The particles start with one common velocity"),

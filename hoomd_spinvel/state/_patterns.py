@@ -9,7 +9,7 @@ from .. import spin
 from .._base.checks import Choice, Count, Number, check_density, check_eta, check_K, check_periodic
 from .._hoomd.extension import hoomd
 from ._placement import band, disc, lattice, pushed_apart, triangular
-from ._snapshots import fill, generator, set_momentum, thermalize
+from ._snapshots import fill, generator, is_pinned, mean_momentum, set_momentum, thermalize
 from ._textures import Texture
 
 # The angles at fractions of the box.
@@ -180,6 +180,7 @@ def set_texture(
     angle: float = 0.0,
     periodic: bool | Sequence[bool] | str = True,
     symmetry: int = 1,
+    pinned: Sequence[str] = (),
 ) -> None:
     """Give the spins of any snapshot a texture. P and each spin's angular momentum are kept.
 
@@ -197,6 +198,7 @@ def set_texture(
             vortex.
         periodic: As in `analysis.read`: False for walls, or a pair for a channel.
         symmetry: 2 allows the half charges of rods. Spins have a seam there.
+        pinned: The names of types that stay as they are, and have no part in P.
 
     Example:
         >>> snapshot = sv.state.polar(N=1000, K=0.1)
@@ -217,16 +219,16 @@ def set_texture(
         defects = Texture(name, check_periodic(periodic) or (True, True), symmetry)
     if snapshot.communicator.rank == 0:
         particles, (Lx, Ly, _, xy, _, _) = snapshot.particles, snapshot.configuration.box
-        (x, y, _), theta = particles.position.T, spin.angle(particles.orientation)
-        p = spin.momentum(particles.velocity, theta, K, particles.mass, eta)
+        moving = ~is_pinned(particles, pinned)
+        (x, y, _), p = particles.position.T, mean_momentum(particles, K, eta, moving)
         L = spin.omega(particles.orientation, particles.angmom)
         if isinstance(name, str):
             theta = texture((x - xy * y) / Lx, y / Ly)
         else:
             theta = defects.angles(x + 1j * y, np.array([Lx, (xy + 1j) * Ly]))
-        particles.orientation[:] = spin.quaternion(theta + angle)
+        particles.orientation[moving] = spin.quaternion(theta + angle)[moving]
         particles.angmom[:] = spin.angmom(particles.orientation, L)
-        set_momentum(particles, K, eta, p.mean(axis=0))
+        set_momentum(particles, K, eta, p, moving)
 
 
 def _box(N: int, density: float, aspect: float) -> tuple[int, NDArray]:

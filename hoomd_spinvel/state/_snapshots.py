@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from .. import spin
 from .._base.checks import Count, check_eta, check_K, check_kT, check_momentum
+from .._base.errors import Error
 from .._hoomd.extension import hoomd
 
 
@@ -19,6 +20,7 @@ def thermalize(
     momentum_per_particle: Sequence[float] = (0, 0),
     eta: float = 0.0,
     seed: int = 0,
+    pinned: Sequence[str] = (),
 ) -> None:
     """Draw all velocities and angular velocities at kT, with exactly the given P.
 
@@ -31,6 +33,7 @@ def thermalize(
         momentum_per_particle: P/N.
         eta: The eta of that method.
         seed: Seed of the random number generator.
+        pinned: The names of types that are left at rest, and have no part in P.
 
     Example:
         >>> sv.state.thermalize(simulation.state, K=0.3, kT=0.1, seed=7)
@@ -49,22 +52,40 @@ def thermalize(
     snapshot = state.get_snapshot() if isinstance(state, hoomd.State) else state
     if snapshot.communicator.rank == 0:
         particles = snapshot.particles
+        moving = ~is_pinned(particles, pinned)
         noise = np.sqrt(kT) * rng.standard_normal((3, particles.N))
+        noise[:, ~moving] = 0
         particles.velocity[:] = 0
         particles.velocity[:, :2] = (noise[:2] / np.sqrt(particles.mass)).T
         L = np.sqrt(particles.moment_inertia[:, 2]) * noise[2]
         particles.angmom[:] = spin.angmom(particles.orientation, L)
-        set_momentum(particles, K, eta, target)
+        set_momentum(particles, K, eta, target, moving)
     if isinstance(state, hoomd.State):
         state.set_snapshot(snapshot)
 
 
-def set_momentum(particles: Any, K: float, eta: float, target: Any) -> None:
-    """Add the one velocity that makes P/N the target."""
-    theta = spin.angle(particles.orientation)
-    p = spin.momentum(particles.velocity, theta, K, particles.mass, eta)
-    mean = np.ascontiguousarray(p.T).mean(axis=1)  # summed pairwise
-    particles.velocity[:, :2] += (np.array(target) - mean) / particles.mass.mean()
+def is_pinned(particles: Any, pinned: Sequence[str]) -> NDArray:
+    """Tell that of each particle of a snapshot, and refuse a name that is no type."""
+    names = [pinned] if isinstance(pinned, str) else pinned
+    if unknown := [name for name in names if name not in particles.types]:
+        raise Error(f"The pinned type {unknown[0]!r} is none of the types {particles.types}.")
+    found = np.isin(particles.typeid, [particles.types.index(name) for name in names])
+    if found.any() and found.all():
+        raise Error(f"All particles are of the pinned types {names}, so nothing can move.")
+    return found
+
+
+def mean_momentum(particles: Any, K: float, eta: float, moving: NDArray) -> NDArray:
+    """Return P/N of the particles that move."""
+    theta = spin.angle(particles.orientation[moving])
+    p = spin.momentum(particles.velocity[moving], theta, K, particles.mass[moving], eta)
+    return np.ascontiguousarray(p.T).mean(axis=1)  # summed pairwise
+
+
+def set_momentum(particles: Any, K: float, eta: float, target: Any, moving: NDArray) -> None:
+    """Add the one velocity that makes that the target."""
+    missing = np.array(target) - mean_momentum(particles, K, eta, moving)
+    particles.velocity[moving, :2] += missing / particles.mass[moving].mean()
 
 
 def fill(

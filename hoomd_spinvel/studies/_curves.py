@@ -16,16 +16,10 @@ if TYPE_CHECKING:
     from ._results import Results
 
 # In the order in which they are preferred as the abscissa. The size comes last of all.
-_AXES: tuple[str, ...] = (
-    "kT",
-    "energy_per_particle",
-    "K",
-    "h_x",
-    "momentum_per_particle_x",
-    "density",
-    "eta",
+_AXES = (
+    *("kT", "energy_per_particle", "K", "h_x", "momentum_per_particle_x"),
+    *("pressure", "density", "eta"),
 )
-_AXES += ("pressure",)
 _MOST_LABELS, _MOST_NAMES = 16, 2  # in a legend, and in one label if fewer will do
 
 

@@ -106,7 +106,7 @@ def outcome_from(document: Mapping[str, Any], point: Mapping[str, Any]) -> Outco
         }
 
     theirs = [name for name in document if is_of(name, point.get("observe", ()))]
-    ours = values(names_of(Quantities))
+    ours = values([name for name in names_of(Quantities) if name not in point])
     quantities = Quantities(**dict(polar_order=ours["magnetization"]) | ours)
     ending: Any = {name: document.get(name) for name in names_of(Ending) if name not in theirs}
     extra = document.get("extra", {})

@@ -14,8 +14,10 @@ from ._curves import draw_curves, draw_series, label_of, numeric_axes
 from ._outcome import Row
 from ._tables import grouped
 
-_NOT_DRAWN = {"polar_order", "magnetization_x", "translational_temperature", "density_contrast"}
-_NOT_DRAWN |= set(TENSOR_NAMES)
+_NOT_DRAWN = {
+    *("polar_order", "magnetization_x", "translational_temperature", "density_contrast"),
+    *TENSOR_NAMES,
+}
 _MOST_MAPS = 12
 _PHASES = ("disordered", "flock", "textured", "separated")
 

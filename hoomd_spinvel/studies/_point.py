@@ -182,6 +182,7 @@ def _pressure_and_density(result: Any) -> dict[str, Any]:
         columns |= dict(zip(TENSOR_NAMES, (xx, xy, yy), strict=True))
     if "box_lengths" in ours and "density" in ours:
         columns["measured_density"] = ours["density"]
+    columns = {name: x for name, x in columns.items() if name not in result.parameters}
     if not isinstance(result, protocols.Averages):
         return {name: Value(float(values[-1])) for name, values in columns.items()}
     means = {name: analysis.mean(values) for name, values in columns.items()}

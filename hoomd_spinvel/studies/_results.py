@@ -24,7 +24,7 @@ from ._pooling import add_flag
 from ._project import Contents, Project
 from ._replica import Replica, replicas_of
 from ._study import Study
-from ._tables import average_rows, disorder_rows, names_in, series_rows, varying
+from ._tables import average_rows, names_in, rows_over_disorder, series_rows, varying
 from ._target import Target
 
 
@@ -53,13 +53,15 @@ class Results(list[Row]):
         if "steps" in self.axes:  # that column has the steps that a run took
             for row, replica in zip(self, outcomes, strict=True):
                 row["schedule_steps"] = replica.settings.get("steps")
-        self.averages = average_rows(self._done, names)
-        for row in self.averages:
+        over_seeds = average_rows(self._done, names)
+        for row in over_seeds:
             if target and target.shortfall(row) > 1:
                 add_flag(row, "target not met")
         if DISORDER_SEED in names:
-            self.disorder = self.averages
-            self.averages = disorder_rows(self.disorder, self._done, self._names)
+            self.disorder = over_seeds
+            self.averages = rows_over_disorder(over_seeds, self._done, self._names)
+        else:
+            self.averages = over_seeds
 
     def __repr__(self) -> str:
         page = self._out / "report.html"

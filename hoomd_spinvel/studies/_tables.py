@@ -58,7 +58,7 @@ def average_rows(replicas: Sequence[Replica], names: Sequence[str]) -> list[Row]
     return averages
 
 
-def disorder_rows(
+def rows_over_disorder(
     rows: Sequence[Row], replicas: Sequence[Replica], names: Sequence[str]
 ) -> list[Row]:
     """Return a row for all samples of each point, from the `average_rows` of these replicas."""

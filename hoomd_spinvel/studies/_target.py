@@ -74,6 +74,8 @@ def checked_target(points: Sequence[Point], error: Any, samples: Any, limit: Any
             raise Error(f"There is no error of {name}. Name an observable, or one of {known}.")
         if name == "helicity_modulus" and not all(point.get("helicity") for point in points):
             raise Error("The helicity modulus is measured only with helicity = true.")
+        if column == "measured_density" and not all("pressure" in point for point in points):
+            raise Error("The density has an error only at a constant pressure.")
         checked[column] = Number(f"The target error of {name}", above=0)(wanted)
     return Target(
         checked,

@@ -27,8 +27,8 @@ class Schedule {
     /// Null if there is none of that kind.
     std::shared_ptr<hoomd::md::IntegratorTwoStep> integrator() const;
 
-    /// Whether a method reads the forces at this step and the next, to see how stiff they are. Few
-    /// updaters run at such a step.
+    /// Whether a method reads the forces at this step and the next, to see how stiff they are. The
+    /// first comes early, but after the worst of a start, and few updaters run at either.
     static bool begins_probe(uint64_t step) { return step % 2000 == 502; }
 
     /// Whether the run ends at a step, or anything then runs that may read or edit the state. HOOMD

@@ -30,9 +30,9 @@ template <bool plain, bool mixed> struct AdvanceBand {
 
     BandPass pass;
     Span moving, pinned;
-    Span ghosts;            ///< the images of both
-    double* sums;           ///< added to
-    const double* noise[3]; ///< from DrawNoise, if the pass has the bath
+    Span ghosts;               ///< the images of both
+    double* sums;              ///< added to
+    const double* noise[2][3]; ///< from DrawNoise, for each draw of the pass
 
     template <class Real> SPINVEL_INLINE void run() const {
         const EngineArrays& a = pass.arrays;
@@ -67,10 +67,10 @@ template <bool plain, bool mixed> struct AdvanceBand {
             partial[BandSums::faults] += one_unless<Real>(step.can_move(p));
             return true;
         };
-        const auto drawn = [&] {
+        const auto drawn = [&](unsigned draw) {
             const size_t k = i - moving.begin;
-            return Noise<Real>{{L::load(noise[0] + k), L::load(noise[1] + k)},
-                               L::load(noise[2] + k)};
+            const auto& [x, y, rotation] = noise[draw];
+            return Noise<Real>{{L::load(x + k), L::load(y + k)}, L::load(rotation + k)};
         };
         step.advance<plain>(p, push, pass.carry, drawn, count_faults, partial + BandSums::step);
 

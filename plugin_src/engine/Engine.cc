@@ -148,12 +148,12 @@ void Engine::finish_step(const Totals& sums, bool has_forces) {
 /// Returns whether all of the band's particles took the pass, and are still within its lists.
 bool Engine::advance_band(Band& band, const BandPass& pass) {
     band.sums = {};
-    static thread_local Buffer<double> noise[4];
-    if (pass.step.runs(Flow::bath)) {
-        DrawNoise draw{pass.arrays, pass.step.bath.noise_key, band.moving, {}};
+    static thread_local Buffer<double> noise[2][4];
+    for (unsigned d = 0; d < pass.step.draws_of_noise(); ++d) {
+        DrawNoise draw{pass.arrays, pass.step.noise_key(d), band.moving, {}};
         for (unsigned c = 0; c < 4; ++c) {
-            renew(noise[c], band.moving.size());
-            draw.columns[c] = noise[c].data();
+            renew(noise[d][c], band.moving.size());
+            draw.columns[c] = noise[d][c].data();
         }
         dispatch(draw);
     }
@@ -163,7 +163,8 @@ bool Engine::advance_band(Band& band, const BandPass& pass) {
                                band.pinned(),
                                band.ghosts,
                                band.sums.data(),
-                               {noise[0].data(), noise[1].data(), noise[2].data()}});
+                               {{noise[0][0].data(), noise[0][1].data(), noise[0][2].data()},
+                                {noise[1][0].data(), noise[1][1].data(), noise[1][2].data()}}});
     };
     if (pass.step.is_plain())
         m_setup->mixed ? run(AdvanceBand<true, true>{}) : run(AdvanceBand<true, false>{});

@@ -64,7 +64,8 @@ template <bool plain, bool summed> struct MovePass : Move {
         Push<double> push{{0, 0}, 0};
         if (step.runs<plain>(Flow::kick))
             push = arrays.push(i, p.orientation.s, field);
-        const auto noise = [&] { return draw_noise(p, step.bath.noise_key, arrays.tag, index); };
+        const auto noise
+            = [&](unsigned draw) { return draw_noise(p, step.noise_key(draw), arrays.tag, index); };
         const auto sound = [&] { return step.can_move(p); };
         double unused[Step::n_sums] = {};
         if (!step.advance<plain>(p, push, status->carry, noise, sound, summed ? sums : unused))

@@ -68,7 +68,8 @@ template <bool plain> struct Advance {
         Push<Real> push{broadcast<Real>({0, 0}), Real(0.0)};
         if (step.runs<plain>(Flow::kick))
             push = net.on<Real>(index);
-        const auto noise = [&] { return draw_noise(p, step.bath.noise_key, tag, index); };
+        const auto noise
+            = [&](unsigned draw) { return draw_noise(p, step.noise_key(draw), tag, index); };
         const auto sound = [&] {
             const Real unsound = Soundness<Real>(state, step.speed_limit).count();
             sums[faults] += unsound;

@@ -114,8 +114,9 @@ class SpinMethod : public hoomd::md::IntegrationMethodTwoStep, public StateWatch
     void judge_parameters() {
         if (!m_stiffness)
             m_stiffness = m_probe.measure(*m_sysdef, *m_group);
-        m_judge_time_step(
-            0, 0, m_stiffness->inverse_inertia, m_stiffness->inverse_mass_and_inertia);
+        Stiffness without_forces = *m_stiffness;
+        without_forces.translation = without_forces.rotation = 0;
+        judge(without_forces);
     }
 
     hoomd::GPUArray<Ledger> m_ledger;
@@ -129,10 +130,14 @@ class SpinMethod : public hoomd::md::IntegrationMethodTwoStep, public StateWatch
             m_probe.note(*m_sysdef, *m_group);
             m_probe_end = now + 1;
         } else if (std::exchange(m_probe_end, UINT64_MAX) == now) {
-            const auto [translation, rotation, inverse_inertia, inverse_mass_and_inertia]
-                = *(m_stiffness = m_probe.measure(*m_sysdef, *m_group));
-            m_judge_time_step(translation, rotation, inverse_inertia, inverse_mass_and_inertia);
+            m_stiffness = m_probe.measure(*m_sysdef, *m_group);
+            judge(*m_stiffness);
         }
+    }
+
+    void judge(const Stiffness& of) {
+        m_judge_time_step(
+            of.translation, of.rotation, of.inverse_inertia, of.inverse_mass_and_inertia);
     }
 
     py::function m_judge_time_step;

@@ -14,7 +14,8 @@ template <class Runner> class SpinVelocityBrownian : public SpinVelocityLangevin
         Step step = SpinVelocityLangevin<Runner>::step_from(timestep);
         if (step.dt < 0)
             throw std::invalid_argument("SpinVelocityBrownian cannot run backward. Make dt > 0.");
-        step.overdamp(this->damping, this->spin_damping);
+        const uint64_t key = random_key(Stream::velocities, timestep, *this->m_sysdef);
+        step.overdamp(this->damping, this->spin_damping, key);
         return step;
     }
 

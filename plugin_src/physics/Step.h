@@ -45,13 +45,22 @@ struct Step {
     Flow first = Flow::kick, last = Flow::second_glide; ///< of this pass
     bool is_overdamped = false;
     Friction friction{};
+    uint64_t velocity_key = 0; ///< of the noise that an overdamped step stores as v and L
 
     /// Takes the inertia out of a step in a reservoir. The bath then draws v and L afresh, and no
     /// later step reads them.
-    void overdamp(double damping, double spin_damping) {
+    void overdamp(double damping, double spin_damping, uint64_t key_of_velocities) {
         is_overdamped = true;
+        velocity_key = key_of_velocities;
         friction = Friction::over(dt, damping, spin_damping, bath.kT);
         bath.translation = bath.rotation = {0, std::sqrt(bath.kT)};
+    }
+
+    /// An overdamped step draws twice, or its velocities would be correlated with its positions.
+    unsigned draws_of_noise() const { return runs(Flow::bath) ? 1 + is_overdamped : 0; }
+
+    SPINVEL_INLINE uint64_t noise_key(unsigned draw) const {
+        return draw == 0 ? bath.noise_key : velocity_key;
     }
 
     /// The length of the kick that ends the step, once the new forces are known.
@@ -83,7 +92,7 @@ struct Step {
                                 Check sound,
                                 Real* sums) const {
         if (!plain && is_overdamped)
-            return advance_overdamped(p, push, noise(), sound);
+            return advance_overdamped(p, push, noise, sound);
 
         const double turn_time = !plain && splits_turn() ? dt / 2 : dt;
         const Vector frame = plain || eta == 0 ? Vector{0, 0} : carry.frame;
@@ -105,7 +114,7 @@ struct Step {
         if (runs<plain>(Flow::recouple))
             changed = change_coupling(p, sums);
         if (runs<plain>(Flow::bath))
-            touch_bath(p, noise(), sums);
+            touch_bath(p, noise(0), sums);
         if (runs<plain>(Flow::second_turn))
             changed = Real(later_K) * turn(p, turn_time, later_K);
         if (runs<plain>(Flow::second_glide))
@@ -172,17 +181,17 @@ struct Step {
     SPINVEL_INLINE bool splits_turn() const { return has_bath || next_K != K; }
 
     /// What is checked is the velocity that the force gives.
-    template <class Real, template <class> class Spin, class Check>
+    template <class Real, template <class> class Spin, class Draw, class Check>
     SPINVEL_INLINE bool advance_overdamped(Particle<Real, Spin>& p,
                                            const Push<Real>& push,
-                                           const Noise<Real>& noise,
+                                           Draw noise,
                                            Check sound) const {
         p.v = (1 / friction.damping) * p.inverse_mass * push.force;
         p.L = (1 / friction.spin_damping) * push.torque;
         if (!sound())
             return false;
-        diffuse(p, dt, K, next_K, push, friction, bath.velocity, noise);
-        relax(p, bath, noise);
+        diffuse(p, dt, K, next_K, push, friction, bath.velocity, noise(0));
+        relax(p, bath, noise(1));
         return true;
     }
 

@@ -1,6 +1,7 @@
 """Pressures, changing boxes, ramps and overdamped baths in the protocols and in study files."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, make_dataclass, replace
+from functools import partial
 
 import numpy as np
 import pytest
@@ -143,7 +144,7 @@ RUNS = dict(
     jump=lambda **o: quench(
         Fluid(64, 0.1), replace(RAMP, ramp_steps=0), kT=0.2, to=dict(density=3), **o
     ),
-    compression=lambda **o: quench(Fluid(64, 0.1), RAMP, kT=0.2, to=dict(density=3, kT=0.1), **o),
+    compression=lambda **o: quench(Fluid(64, 0.1), RAMP, kT=0.2, to=dict(density=4.7, kT=0.1), **o),
     pressure=lambda **o: quench(Fluid(64, 0.1), RAMP, kT=0.2, pressure=1, to=dict(pressure=2), **o),
     overdamped=lambda **o: anneal(
         Fluid(64, 0.1), Cooling(dt=0.001, period=70, zeta=0.5, overdamped=True), **o
@@ -171,6 +172,10 @@ def test_overdamped_protocols_diffuse_and_cool_as_they_say():
     fluid = Fluid(2000, 0.0, J=0, epsilon=0)
     msd = sample(fluid, sampling, kT=0.1, start="polar", observe=observe).curves["msd"]
     assert msd.values[5] == pytest.approx(4 * 0.1 / 500 * msd.times[5], rel=4 / 2000**0.5)
+
+    with pytest.warns(UserWarning, match="velocities are thermal noise"):
+        observe = dict(flow=partial(sv.analysis.spatial_correlation, of="velocity"))
+        sample(Fluid(64, 0), replace(sampling, sample_steps=300), kT=0.1, observe=observe)
 
     result = anneal(fluid, Cooling(zeta=0.5, period=10, overdamped=True))
     steps, kT = result.series["step"][1:], result.series["spin_temperature"][1:]
@@ -215,6 +220,7 @@ class Namesake(Gas):
     sides: int = 6
     overdamped: bool = True
     pinned: float = 0.1
+    pressure_yy: float = 9.0
 
 
 def test_the_users_own_names_keep_their_meaning(tmp_path, no_pictures):
@@ -224,9 +230,27 @@ def test_the_users_own_names_keep_their_meaning(tmp_path, no_pictures):
         sv.studies.grid(BRIEF, system=Namesake, observe=observe, **axes), tmp_path
     )
     for row, run in zip(results, results.runs(), strict=True):
-        assert (row["density"], row["pressure_xx"], row["sides"]) == (7, 8, 5)
+        assert (row["density"], row["pressure_xx"], row["sides"], row["pressure_yy"]) == (
+            7,
+            8,
+            5,
+            9,
+        )
         assert run.frame.box.area == pytest.approx(20) and run.density is None
         assert np.ptp(run.series["center_of_mass_velocity"]) < 1e-12  # in the co-moving bath
+
+
+def test_a_field_density_that_is_not_that_of_the_box_leaves_the_box():
+    named = make_dataclass("Named", [("density", float, 7.0)], bases=(Gas,), frozen=True)
+    result = quench(named(), Quenching(prepare_steps=0, steps=100), kT=1, to=dict(density=2))
+    assert result.frame.box.area == pytest.approx(20)
+
+
+def test_tempering_knows_an_eta_that_is_no_field():
+    """At eta = 1 the weight does not depend on K."""
+    galilean = type("Galilean", (Gas,), dict(eta=1.0))()
+    tempering = Tempering(relax_steps=0, sample_steps=2000)
+    assert temper(galilean, tempering, ladder=[(0.1, 0), (0.1, 2)], jobs=1).acceptance == [1]
 
 
 @dataclass(frozen=True)
@@ -243,6 +267,7 @@ REFUSED = {
     "eta = 0": lambda: sample(Fluid(64, 0, eta=1), Sampling(overdamped=True), kT=1),
     "Change the pressure": lambda: quench(Gas(), kT=1, pressure=1, to=dict(density=1)),
     "cannot leave walls": lambda: quench(Walled(), kT=1, to=dict(density=1)),
+    "Rename that observable": lambda: sample(Gas(), kT=1, pressure=1, observe=dict(box_lengths=id)),
     "density must be": lambda: quench(Gas(), kT=1, to=dict(density=0)),
 }
 

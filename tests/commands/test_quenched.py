@@ -1,6 +1,6 @@
 """Pinned particles, channels and quenched disorder, in protocols and sweeps."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, make_dataclass, replace
 
 import numpy as np
 import pytest
@@ -84,11 +84,16 @@ def test_pinned_particles_stay_and_count_in_no_average(name, tmp_path):
 
 @dataclass(frozen=True)
 class Bystanders(Obstacles):
-    """Free spins in a field, of which some are pinned."""
+    """Free spins in a field, beside pinned ones that feel it too and act on each other."""
 
     def forces(self):
-        h = np.outer(np.arange(80) % 5 > 0, (0.5, 0))
-        return [sv.force.LocalField(h)]
+        pair = super().forces()[0]
+        pair.params["A", "A"] = pair.params["A", "B"] = dict(J=0.0, epsilon=0.0)
+        return [
+            pair,
+            sv.force.LocalField(np.tile((0.2, 0), (80, 1))),
+            sv.force.ExternalField((0.3, 0)),
+        ]
 
 
 def test_energies_are_per_particle_that_moves():
@@ -97,6 +102,7 @@ def test_energies_are_per_particle_that_moves():
     m = special.i1(1) / special.i0(1)
     for found, expected in (
         (result.energy_per_particle, 0.75 - 0.5 * m),
+        (result.pressure, 63 * 0.5 * 3.55 / 80),
         (result.specific_heat, 1.5 + 1 - m - m**2),
     ):
         assert abs(found.value - expected) < 4 * found.error < 0.5 * expected
@@ -108,12 +114,33 @@ def test_types_that_cannot_be_pinned():
     def pinning(names):
         return type("Pinning", (Obstacles,), dict(pinned=names))()
 
-    with pytest.raises(sv.Error, match="pins the type 'C'"):
+    with pytest.raises(sv.Error, match="pinned type 'C'"):
         sample(pinning("C"), kT=1)
     with pytest.raises(sv.Error, match="nothing can move"):
         sample(pinning(["A", "B"]), kT=1)
     with pytest.warns(UserWarning, match="pins nothing"):
         sample(pinning((0,)), BRIEF, kT=1)
+    annotated = make_dataclass(
+        "Annotated", [("pinned", tuple, ("B",))], bases=(Obstacles,), frozen=True
+    )
+    with pytest.warns(UserWarning, match="without an annotation"):
+        assert sample(annotated(), BRIEF, kT=1).frame.N == 80
+
+
+def test_a_start_sets_the_momentum_of_those_that_move(tmp_path):
+    @dataclass(frozen=True)
+    class AtRest(Obstacles):
+        momentum_per_particle: tuple = (0.0, 0.0)
+
+        def snapshot(self, communicator):
+            snapshot = super().snapshot(communicator)
+            sv.state.thermalize(snapshot, self.K, 0.3, pinned=self.pinned)
+            return snapshot
+
+    anneal(AtRest(), Cooling(steps=200), folder=tmp_path)
+    for start in ("random", "polar", tmp_path):
+        first = anneal(AtRest(), Cooling(steps=0), start=start)
+        np.testing.assert_allclose(first.momentum, 0, atol=1e-12)
 
 
 @dataclass(frozen=True)

@@ -110,6 +110,23 @@ def test_the_stored_velocities_are_thermal_and_move_nothing(any_device):
     assert deviation(found.L**2 / found.inertia, KT) < 4
 
 
+def test_the_stored_velocities_are_independent_of_the_motion(any_device):
+    start = gas(3000)
+    simulation = simulate(start, SpinVelocityBrownian(ALL, K, KT), dt=0.05)
+    simulation.run(1)
+    end = read(simulation)
+    assert deviation((end.v * (end.r - start.r)).sum(axis=1), 0) < 4
+    assert deviation(end.L * np.sin(end.theta - start.theta), 0) < 4
+
+
+def test_updaters_of_the_velocities_refuse_it():
+    simulation = simulate(gas(9), method := SpinVelocityBrownian(ALL, K, KT))
+    with pytest.raises(TypeError, match="bath_velocity instead"):
+        sv.update.SetMomentum(1, method)
+    with pytest.raises(TypeError, match="Lower its kT"):
+        simulation.operations += sv.update.Anneal(1, 0.5)
+
+
 def test_a_change_of_the_coupling_shifts_each_particle_against_its_spin(any_device):
     """The impulse is the one that keeps p."""
     start, ramp = mixture(), hoomd.variant.Ramp(0.2, 0.5, 0, 7)

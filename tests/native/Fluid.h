@@ -48,7 +48,7 @@ struct Fluid {
     Step overdamped_step(uint64_t timestep) const {
         Step next = step(timestep, true, 0);
         next.bath.co_moving = false, next.bath.velocity = {0.2, -0.1};
-        next.overdamp(8, 5);
+        next.overdamp(8, 5, ~timestep);
         return next;
     }
 

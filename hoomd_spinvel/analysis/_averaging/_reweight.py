@@ -35,7 +35,7 @@ _FREE = (
     *("kT", "K", "seed", "start", "start_topology", "protocol", "ladder", "ends", "observe"),
     *("zeta", "period", "dt", "damping", "relax_steps", "tolerance", "max_relaxations"),
     *("sample_steps", "moves", "helicity", "frame_period", "per_decade", "acceptance"),
-    "energy_per_particle",
+    *("energy_per_particle", "sides"),
 )
 
 Average = Callable[[NDArray], Any]
@@ -310,11 +310,13 @@ def _check_alike(runs: list[Any]) -> None:
         raise Error("There are no runs to reweight.")
     if not all(hasattr(run, "susceptibility") for run in runs):
         raise TypeError("reweight takes a list of results of sample, or one result of temper.")
-    first = runs[0].parameters
+    first, free = runs[0].parameters, set(_FREE)
+    if "box_lengths" in runs[0].series and "pressure" in first:
+        free.add("density")  # which is only that of the start
     for run in runs:
         if not has_bath(run.parameters):
             raise Error("Only runs that were sampled in a bath can be reweighted.")
-        for name in {*first, *run.parameters}.difference(_FREE):
+        for name in {*first, *run.parameters} - free:
             if (own := run.parameters.get(name)) != first.get(name):
                 raise Error(
                     f"The runs differ in {name}: {first.get(name)} and {own}. They may differ only "

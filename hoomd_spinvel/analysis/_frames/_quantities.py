@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._base.checks import check_symmetry
-from ..._base.errors import Error
+from ..._base.errors import Error, tell
+from ..._io import OVERDAMPED_LOG
 from ._frame import Frame, not_stored
 
 
@@ -31,6 +32,7 @@ def velocities(frame: Frame) -> NDArray:
     """Return (N, 2) velocities."""
     if frame.velocity is None:
         raise not_stored(frame, "velocities", "vx vy", "velocity=")
+    _warn_if_overdamped(frame)
     return frame.velocity
 
 
@@ -43,7 +45,16 @@ def angular_velocities(frame: Frame) -> NDArray:
     """Return (N,) angular velocities."""
     if frame.angular_momentum is None or not (frame.inertia > 0).all():
         raise not_stored(frame, "angular velocities", "omegaz", "angular_velocity=")
+    _warn_if_overdamped(frame)
     return frame.angular_momentum / frame.inertia
+
+
+def _warn_if_overdamped(frame: Frame) -> None:
+    if OVERDAMPED_LOG in frame.log:
+        tell(
+            "This run is overdamped, so its velocities are thermal noise and not its motion. Use "
+            "displacements between frames."
+        )
 
 
 def all_particles(frame: Frame) -> Frame:
