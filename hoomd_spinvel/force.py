@@ -128,7 +128,8 @@ class Anchoring(hoomd.md.force.Force):
     do not act across the edges of the box.
 
     Args:
-        walls: A list of `hoomd.wall.Plane`, `Sphere` and `Cylinder`.
+        walls: A list of `hoomd.wall.Plane`, `Sphere` and `Cylinder`. A pillar has
+            ``inside=False``.
         strength: W :math:`[\mathrm{energy}]`, for all types.
         r_cut: The range :math:`[\mathrm{length}]`. It must exceed the distance at which the
             repulsion keeps the particles.
@@ -213,7 +214,7 @@ class Anchoring(hoomd.md.force.Force):
         if isinstance(law["direction"], str):
             angle = _DIRECTIONS[Choice("direction", tuple(_DIRECTIONS))(law["direction"])]
         else:
-            angle = Number("direction")(law["direction"])
+            angle = Number("direction, in radians,", -2 * math.pi, 2 * math.pi)(law["direction"])
         for wall in map(in_plane, self._walls):
             if 0 < wall.radius < r_cut:
                 raise Error(

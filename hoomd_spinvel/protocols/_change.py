@@ -78,6 +78,10 @@ def quench_of(
     given = dict(kT=kT) | surroundings(quenching, alpha, pressure)
     first = {name: _BATH[name](value) for name, value in given.items()}
     changed = {name: _BATH[name](value) for name, value in to.items() if name in of_bath}
+    if quenching.ramp_steps and (missing := changed.keys() - first.keys()):
+        raise Error(
+            f"A ramp of {min(missing)} needs a value to begin from. Give {min(missing)} too."
+        )
     bath = {} if quenching.constant_energy else first | changed
     after = replace(system, **{name: value for name, value in to.items() if name in own})
     later = {name: getattr(after, name) for name in to if name in own} | changed
@@ -112,5 +116,5 @@ def _check_compression(system: Any, bath: Mapping[str, Any]) -> None:
     if has_walls or pinned_types(system) or wall_in_the_way(system.forces()):
         raise Error(
             "A change of the density scales the box, and cannot leave walls or pinned particles as "
-            "they are. Move the walls by a field of the system instead."
+            'they are. In a channel, change the pressure, with sides="x" or "y".'
         )

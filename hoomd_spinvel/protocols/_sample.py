@@ -133,7 +133,7 @@ def sample(
             periodic=system.periodic,
             pinned=simulated.pinned,
         )
-    _warn(averages, energy, sampling, pressure is not None)
+    _warn(averages, energy, sampling, pressure is not None and not sampling.constant_energy)
     return averages
 
 

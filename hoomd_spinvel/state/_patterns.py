@@ -166,7 +166,7 @@ def crystal(
         >>> sv.state.crystal(N=16 * 16, K=0.1, density=1.0).configuration.box[:2].round(3)
         array([17.193, 14.89 ])
     """
-    sites, aspect = triangular(Count("N")(N), Number("aspect", above=0)(aspect))
+    sites, aspect = triangular(Count("N")(N), Number("aspect", 1e-4, 1e4)(aspect))
     N, sides = _box(N, density, aspect)
     return _state(sides, sites, np.zeros(N), K, momentum_per_particle, kT, eta, seed, communicator)
 

@@ -1,5 +1,6 @@
 """Where the particles of a starting state lie, as fractions of the box from -1/2 to 1/2."""
 
+import itertools
 import math
 
 import numpy as np
@@ -41,11 +42,12 @@ def triangular(N: int, aspect: float) -> tuple[NDArray, float]:
     """Return a lattice with rows along x, and the aspect near this one at which it is perfect."""
     rows, misfit = _best_rows(N, aspect)
     if misfit > _MOST_MISFIT:
-        rows = 2 * max(1, round(np.sqrt(N / aspect / _ROW_HEIGHT) / 2))
-        columns = max(1, round(rows * aspect * _ROW_HEIGHT))
+        outward = (n for away in itertools.count(1) for n in (N + away, N - away) if n > 0)
+        nearest = next(n for n in outward if _best_rows(n, aspect)[1] <= _MOST_MISFIT)
+        rows = _best_rows(nearest, aspect)[0]
         raise Error(
             f"N = {N} makes no even number of equal rows in a box with an aspect near {aspect:g}. "
-            f"Take N = {rows * columns}, which is {rows} rows of {columns}."
+            f"Take N = {nearest}, which is {rows} rows of {nearest // rows}."
         )
     return _in_rows(N, rows), N / rows**2 / _ROW_HEIGHT
 

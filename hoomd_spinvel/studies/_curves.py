@@ -10,6 +10,7 @@ from matplotlib.axes import Axes
 from .. import plot
 from .._base.errors import Error, tell
 from ._outcome import Row
+from ._pooling import DISORDER_SEED
 from ._tables import grouped, varying
 
 if TYPE_CHECKING:
@@ -35,11 +36,16 @@ def draw(
     """Do as `Results.plot` says."""
     if not isinstance(y, str) or not isinstance(ax, Axes | None):
         raise TypeError("plot draws one y on one axes. Call it once for each.")
-    rows = select(results.averages, where)
-    by = [column(rows, name) for name in ([by] if isinstance(by, str) else by or ())]
-    differing = [name for name in varying(rows) if name in results.axes]
+    by = [by] if isinstance(by, str) else by or ()
+    of_samples = bool(results.disorder) and (DISORDER_SEED in (x, *by) or DISORDER_SEED in where)
+    rows = select(results.disorder if of_samples else results.averages, where)
+    by = [column(rows, name) for name in by]
+    axes = [*results.axes, DISORDER_SEED]
+    differing = [name for name in varying(rows) if name in axes]
     is_average = any(y in row or f"measured_{y}" in row for row in rows)
     if (x not in rows[0] or not is_average) and (curves := _curves_named(results, y, rows)):
+        if of_samples:
+            raise Error(f"{y} is averaged over the disorder. For one sample, use Results.runs.")
         if x in (None, curves[0]["variable"]):
             return draw_series(
                 ax or plot.new_axes(), curves, list(dict.fromkeys(by + differing)), **style
@@ -52,7 +58,7 @@ def draw(
     y = column(rows, y, [row["name"] for row in results.series])
     first = next((name for name in numeric_axes(rows, differing) if name not in by), None)
     x = column(rows, x or first or next(iter(differing), "K"))
-    along = x if x in results.axes else first  # against a result, an axis runs along each line
+    along = x if x in axes else first  # against a result, an axis runs along each line
     known = [row for row in rows if row.get(y) is not None and row.get(x) is not None]
     if len(known) < len(rows):
         tell(f"{len(rows) - len(known)} of the points lack {x} or {y}, and are not drawn.")

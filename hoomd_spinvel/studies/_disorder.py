@@ -11,9 +11,7 @@ from numpy.typing import NDArray
 
 from .._base.records import STATES
 from ._outcome import Row, Stop
-from ._pooling import censored_times
-
-DISORDER_SEED = "disorder_seed"
+from ._pooling import DISORDER_SEED, censored_times
 
 _FRACTIONS = [f"fraction_{state}" for state in ("converged", *STATES)]
 
@@ -38,6 +36,11 @@ def over_disorder(rows: Sequence[Row], stops: Sequence[Stop]) -> Row:
         elif name in _FRACTIONS:
             averaged[name] = float(column(name).mean())
 
+    is_alike = all(np.ptp(column(name)) == 0 for name in ("speed", "measured_energy_per_particle"))
+    if len(rows) > 1 and is_alike:
+        flags.append(
+            "disorder_seed changes nothing, as when a file takes the place of the snapshot"
+        )
     if "independent_samples" in merged:  # a target may have made some samples longer
         averaged["sample_steps"] = min(row["sample_steps"] for row in rows)
     if phases := [row["phase"] for row in rows if "phase" in row]:

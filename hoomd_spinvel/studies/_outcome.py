@@ -51,6 +51,7 @@ class Outcome:
         status: "done", "failed" or "unfinished". A worker may also find its job "busy".
         message: The error, or the warnings.
         observed: The numbers of the user's observables.
+        pinned: A digest of the places and spins of the pinned particles, if there are any.
         code: The fingerprints of the user's code.
         signal: The one that stopped the run. It is not stored.
     """
@@ -64,6 +65,7 @@ class Outcome:
     stop: Stop | None = None
     code: Fingerprints = field(default_factory=dict)
     signal: int | None = None
+    pinned: str | None = None
 
     @property
     def numbers(self) -> dict[str, Value]:
@@ -87,7 +89,8 @@ class Outcome:
         """Return those columns, with the `code`, and all else under `extra`."""
         extra = dict(moments=self.moments, stop=self.stop)
         stored = {name: asdict(record) for name, record in extra.items() if record}
-        return self.columns() | dict(code=self.code, extra=stored)
+        pinned = dict(pinned=self.pinned) if self.pinned else {}
+        return self.columns() | dict(code=self.code, extra=stored | pinned)
 
 
 def outcome_from(document: Mapping[str, Any], point: Mapping[str, Any]) -> Outcome:
@@ -122,6 +125,7 @@ def outcome_from(document: Mapping[str, Any], point: Mapping[str, Any]) -> Outco
         moments,
         Stop(**extra["stop"]) if "stop" in extra else None,
         code,
+        pinned=extra.get("pinned"),
     )
 
 

@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING
 
 from .._io import replacing, write_csv
 from ..report import Page
-from ._disorder import DISORDER_SEED
 from ._outcome import Row
 from ._overview import figures
+from ._pooling import DISORDER_SEED
 
 if TYPE_CHECKING:
     from ._results import Results

@@ -1,5 +1,6 @@
 """Runs one state point. This is what a worker process does."""
 
+import hashlib
 import time
 import warnings
 from collections.abc import Callable, Mapping
@@ -15,6 +16,7 @@ from .._base.fingerprint import Fingerprints
 from .._base.launch import local_rank
 from .._base.records import TENSOR_NAMES, Ending, Quantities, Value, names_of, ours_in
 from .._run import available_cards, choose_device, single_rank
+from ..state import is_pinned
 from ._afterwards import Measured
 from ._distribute import Seat, attempt
 from ._findings import Findings
@@ -138,7 +140,18 @@ def _outcome(result: Any, point: Point, folder: Path) -> Outcome:
         quantities = replace(quantities, density_contrast=Value(analysis.density_contrast(frame)))
     if isinstance(result, protocols.Quenched) and "until" in result.parameters:
         stop = Stop(result.stop_time is not None, float(result.series["time"][-1]))
-    return Outcome("done", "", ending, quantities, findings.numbers, moments, stop)
+    return Outcome(
+        "done", "", ending, quantities, findings.numbers, moments, stop, pinned=_pins(result)
+    )
+
+
+def _pins(result: Any) -> str | None:
+    if not result.pinned:
+        return None
+    particles = result.snapshot.particles
+    still = is_pinned(particles, result.pinned)
+    numbers = np.column_stack([particles.position, particles.orientation])[still].round(6) + 0.0
+    return hashlib.sha256(numbers.tobytes()).hexdigest()[:16]
 
 
 def _ending(result: Any, frame: analysis.Frame, counts_defects: bool) -> Ending:

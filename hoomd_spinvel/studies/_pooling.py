@@ -16,6 +16,7 @@ from .. import analysis
 from .._base.records import STATES, Value
 from ._outcome import Moments, Outcome, Row, Stop
 
+DISORDER_SEED = "disorder_seed"
 TOO_FEW_SAMPLES = "too few samples"
 
 _CHANCE = 1e-3  # that seeds or starts which agree are flagged
@@ -39,6 +40,8 @@ def over_seeds(outcomes: Sequence[Outcome], point: Mapping[str, Any]) -> Row:
         estimator = _estimator(name, values, moments, point)
         row[name], row[f"{name}_error"] = _jackknife(estimator, known, errors)
 
+    if point.get(DISORDER_SEED) is not None and len({outcome.pinned for outcome in outcomes}) > 1:
+        flags.append("the pinned particles depend on seed, and not on disorder_seed alone")
     states = [ending.state for ending in endings]
     row |= {f"fraction_{state}": states.count(state) / n for state in STATES}
     if phases := [ending.phase for ending in endings if ending.phase]:

@@ -15,12 +15,11 @@ from .._base.errors import Error, tell
 from .._base.optional import require
 from . import _scaling
 from ._curves import column, draw, matches
-from ._disorder import DISORDER_SEED
 from ._job import Job
 from ._measure import measure_in
 from ._outcome import Row
 from ._outputs import tally, write_outputs
-from ._pooling import add_flag
+from ._pooling import DISORDER_SEED, add_flag
 from ._project import Contents, Project
 from ._replica import Replica, replicas_of
 from ._study import Study
@@ -136,6 +135,7 @@ class Results(list[Row]):
             x: A column of `averages`. By default it is the variable of a curve, and else the first
                 axis.
             by: The axes that get a line for each of their values. All that still vary are added.
+                With "disorder_seed" here or in `where`, the averages are those of single samples.
             ax: Where to draw. By default it is a new figure.
             where: The values to keep of some axes, as ``{"K": 0.1}``. A list keeps several, and a
                 function those for which it is true.

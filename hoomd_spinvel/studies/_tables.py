@@ -7,10 +7,10 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from ._disorder import DISORDER_SEED, over_disorder
+from ._disorder import over_disorder
 from ._findings import Array
 from ._outcome import Row
-from ._pooling import flag_starts, over_seeds
+from ._pooling import DISORDER_SEED, flag_starts, over_seeds
 from ._replica import Replica
 
 Item = TypeVar("Item")

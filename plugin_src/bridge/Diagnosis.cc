@@ -32,7 +32,8 @@ double speed_limit(const hoomd::ParticleData& data, double dt) {
 void diagnose(hoomd::SystemDefinition& sysdef,
               hoomd::ParticleGroup& group,
               double dt,
-              uint64_t timestep) {
+              uint64_t timestep,
+              const std::string& advice) {
     hoomd::ParticleData& data = *sysdef.getParticleData();
     const GroupAccess group_access(group, data, host);
     const ParticleAccess particles(data, host, access_mode::read);
@@ -64,11 +65,12 @@ void diagnose(hoomd::SystemDefinition& sysdef,
             if (lowest_tag[f] != HUGE_VAL)
                 throw std::runtime_error("SpinVelocity: at step " + std::to_string(timestep)
                                          + ", particle " + std::to_string(unsigned(lowest_tag[f]))
-                                         + " " + complaints[f]);
+                                         + " " + complaints[f]
+                                         + (f == unsigned(Fault::runaway) ? advice : ""));
         }
     }
     throw std::runtime_error("SpinVelocity: at step " + std::to_string(timestep)
-                             + ", the run has blown up. Reduce dt.");
+                             + ", the run has blown up. Reduce dt." + advice);
 }
 
 } // namespace spinvel

@@ -9,9 +9,11 @@ namespace spinvel {
 double speed_limit(const hoomd::ParticleData& data, double dt);
 
 /// Throws, on all ranks, an error that names the first particle that cannot take a step of dt.
+/// The advice is added if the run has blown up.
 [[noreturn]] void diagnose(hoomd::SystemDefinition& sysdef,
                            hoomd::ParticleGroup& group,
                            double dt,
-                           uint64_t timestep);
+                           uint64_t timestep,
+                           const std::string& advice);
 
 } // namespace spinvel

@@ -65,7 +65,7 @@ bool Schedule::anyone_looks_at(uint64_t step) const {
 }
 
 bool Schedule::anyone_but_sorter_looks_at(uint64_t step) const {
-    if (begins_probe(step) || begins_probe(step - 1)) // a probe reads two steps
+    if (begins_probe(step) || (step > 0 && begins_probe(step - 1))) // a probe reads two steps
         return true;
     const auto owner = system();
     return step == owner->getEndStep() || any_operation(*owner, [&](const auto& operation) {

@@ -27,9 +27,13 @@ class Schedule {
     /// Null if there is none of that kind.
     std::shared_ptr<hoomd::md::IntegratorTwoStep> integrator() const;
 
-    /// Whether a method reads the forces at this step and the next, to see how stiff they are. The
-    /// first comes early, but after the worst of a start, and few updaters run at either.
-    static bool begins_probe(uint64_t step) { return step % 2000 == 502; }
+    /// Whether a method reads the forces at this step and the next, to see how stiff they are.
+    bool begins_probe(uint64_t step) const {
+        return step >= m_first_probe && (step - m_first_probe) % 2000 == 0;
+    }
+
+    /// The first comes soon, but after the worst of a start, and at steps that few updaters have.
+    void start_probes() { m_first_probe = now() + 102; }
 
     /// Whether the run ends at a step, or anything then runs that may read or edit the state. HOOMD
     /// has asked all triggers about the next step already, so asking again has no side effect.
@@ -62,6 +66,7 @@ class Schedule {
     std::shared_ptr<hoomd::System> system() const;
 
     std::weak_ptr<hoomd::System> m_system;
+    uint64_t m_first_probe = UINT64_MAX;
 };
 
 /// Whether it may run the user's code.

@@ -55,7 +55,7 @@ class StateWatch {
     StateWatch(const StateWatch&) = delete;
     virtual ~StateWatch();
 
-    const Schedule schedule;
+    Schedule schedule;
 
     /// The particles have moved to the next step, whose forces are being computed.
     void step_was_taken(uint64_t step);

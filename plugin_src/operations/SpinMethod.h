@@ -67,7 +67,9 @@ class SpinMethod : public hoomd::md::IntegrationMethodTwoStep, public StateWatch
     virtual bool has_sound_particles() = 0;
 
     [[noreturn]] void report_fault(uint64_t timestep) {
-        diagnose(*m_sysdef, *m_group, m_deltaT, timestep);
+        const char* const advice = " Without inertia, the paper's fluid needs a dt below 0.002 "
+                                   "times the damping, and hard cores one below 0.0001 times.";
+        diagnose(*m_sysdef, *m_group, m_deltaT, timestep, overdamping() ? advice : "");
     }
 
     /// The energy that was taken from the bath.
@@ -112,8 +114,10 @@ class SpinMethod : public hoomd::md::IntegrationMethodTwoStep, public StateWatch
 
     /// At the start of a run, it is not known whether the last stiffness still holds.
     void judge_parameters() {
-        if (!m_stiffness)
+        if (!m_stiffness) {
             m_stiffness = m_probe.measure(*m_sysdef, *m_group);
+            m_watch->schedule.start_probes();
+        }
         Stiffness without_forces = *m_stiffness;
         without_forces.translation = without_forces.rotation = 0;
         judge(without_forces);
@@ -126,7 +130,7 @@ class SpinMethod : public hoomd::md::IntegrationMethodTwoStep, public StateWatch
     void probe_stiffness(uint64_t now) {
         if (!m_stiffness)
             return;
-        if (Schedule::begins_probe(now)) {
+        if (m_watch->schedule.begins_probe(now)) {
             m_probe.note(*m_sysdef, *m_group);
             m_probe_end = now + 1;
         } else if (std::exchange(m_probe_end, UINT64_MAX) == now) {

@@ -61,6 +61,20 @@ def test_an_ideal_gas_at_constant_pressure():
     assert result.specific_heat.error < 0.2 and 0 < result.acceptance["Barostat"] < 1
 
 
+def test_constant_energy_keeps_the_box_that_the_barostat_leaves():
+    result = sample(Gas(), replace(BRIEF, constant_energy=True), kT=0.5, pressure=5)
+    assert np.ptp(result.series["density"]) == 0 and result.density.value > 2 * 0.5
+
+
+def test_a_quench_to_stiff_forces_is_judged_soon_after_it():
+    soft, quenching = (
+        Fluid(100, 0.1, epsilon=0.1, J=0.02),
+        Quenching(overdamped=True, prepare_steps=700, steps=200),
+    )
+    with pytest.warns(UserWarning, match="too long for forces"):
+        quench(soft, quenching, kT=0.1, to=dict(epsilon=4, J=1))
+
+
 def test_tempering_and_reweighting_at_constant_pressure_without_inertia():
     tempering = Tempering(
         dt=0.02, damping=1, relax_steps=1000, sample_steps=60_000, overdamped=True
@@ -268,6 +282,10 @@ REFUSED = {
     "Change the pressure": lambda: quench(Gas(), kT=1, pressure=1, to=dict(density=1)),
     "cannot leave walls": lambda: quench(Walled(), kT=1, to=dict(density=1)),
     "Rename that observable": lambda: sample(Gas(), kT=1, pressure=1, observe=dict(box_lengths=id)),
+    "a value to begin from": lambda: quench(Gas(), RAMP, kT=1, to=dict(pressure=1)),
+    "keeps no momentum": lambda: sample(
+        Fluid(64, 0, momentum_per_particle=(1, 0)), Sampling(overdamped=True), kT=1
+    ),
     "density must be": lambda: quench(Gas(), kT=1, to=dict(density=0)),
 }
 

@@ -236,7 +236,26 @@ def test_a_sweep_averages_within_each_sample_and_then_over_them(tmp_path, no_pic
     values, errors = np.array([(r["value"], r["error"]) for r in results.series]).T
     np.testing.assert_allclose(values, exact.mean(axis=0), atol=4 * thermal)
     np.testing.assert_allclose(errors, exact.std(axis=0, ddof=1) / 5**0.5, atol=2 * thermal)
+    drawn = results.plot("susceptibility", x="disorder_seed").lines[0].get_ydata()
+    np.testing.assert_allclose(drawn.astype(float), own)
     assert results.to_xarray()["susceptibility_scatter"].size == 1
+
+
+@dataclass(frozen=True)
+class Mistaken(Obstacles):
+    seed: int = 0
+    disorder_seed: int = 0
+
+    def snapshot(self, communicator):
+        snapshot = super().snapshot(communicator)
+        snapshot.particles.orientation[0] = sv.spin.quaternion(float(self.seed))
+        return snapshot
+
+
+def test_disorder_that_follows_the_wrong_seed_is_flagged(tmp_path, no_pictures):
+    study = sv.studies.grid(Cooling(steps=10), system=Mistaken, seed=[0, 1], disorder_seed=[0, 1])
+    with pytest.warns(UserWarning, match="depend on seed.*disorder_seed changes nothing"):
+        sv.studies.sweep(study, tmp_path)
 
 
 @pytest.mark.filterwarnings("ignore:.*not all seeds stopped")

@@ -155,6 +155,7 @@ REFUSED = {
     "at least one wall": lambda: Anchoring([]),
     "must lie in the plane": lambda: Anchoring([hoomd.wall.Plane((0, 0, 0), (0, 1, 1))]),
     "axis": lambda: Anchoring([hoomd.wall.Cylinder(3, (1, 0, 0))]),
+    "radians": lambda: Anchoring([hoomd.wall.Sphere(3)], direction=90),
     "reaches the centre": lambda: Anchoring([hoomd.wall.Sphere(0.5)]),
     "one of across, along": lambda: Anchoring([hoomd.wall.Sphere(3)], direction="planar"),
 }

@@ -24,7 +24,7 @@ def counts(simulation, steps):
 def costs_of_a_step(method, forces):
     """Return the launches and waits. The steps are too short to outrun the list."""
     simulation = simulate(mixture(), method, forces, dt=1e-4)
-    simulation.run(1)
+    simulation.run(205)  # past the steps in which the stiffness is measured
     short, long = counts(simulation, 10), counts(simulation, 110)
     return tuple((long[name] - short[name]) / 100 for name in ("launches", "waits"))
 
@@ -68,7 +68,7 @@ def test_a_build_of_the_list_costs_one_launch_beside_its_own():
     """The buffer of 0.09 lasts five steps."""
     start = Particles((9, 9, 0), np.array([[0.0, 0], [0, 3]]), np.zeros(2), np.array([1.0, 0]))
     simulation = simulate(start, SpinVelocity(ALL, 0), [exchange(sv.nlist.Cell2D(0.09))])
-    simulation.run(5)
+    simulation.run(205)
     short, long = counts(simulation, 10), counts(simulation, 110)
     assert long["launches"] - short["launches"] == 2 * 100 + 20
     assert long["waits"] - short["waits"] == 100

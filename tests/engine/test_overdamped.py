@@ -138,7 +138,7 @@ def test_a_change_of_the_coupling_shifts_each_particle_against_its_spin(any_devi
 
 def test_a_step_across_the_box_is_an_error(any_device):
     method = SpinVelocityBrownian(ALL, K, KT, damping=1e-6)
-    with pytest.raises(RuntimeError, match="Reduce dt"):
+    with pytest.raises(RuntimeError, match="Reduce dt.*times the damping"):
         simulate(mixture(), method, [exchange()]).run(5)
     with pytest.raises(ValueError, match="damping must be a finite number, above 0"):
         SpinVelocityBrownian(ALL, K, KT, damping=0)

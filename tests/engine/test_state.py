@@ -157,5 +157,5 @@ def test_a_number_that_makes_no_crystal_is_refused_with_one_that_does(N):
     with pytest.raises(sv.Error, match=r"Take N = (\d+)") as refusal:
         sv.state.crystal(N, 0.1)
     advised = int(str(refusal.value).split("Take N = ")[1].split(",")[0])
-    assert abs(advised - N) <= 3 * N**0.5
+    assert abs(advised - N) <= 3 + N**0.5 / 2
     sv.state.crystal(advised, 0.1)
