@@ -236,7 +236,7 @@ class Anchoring(OneBody):
 
     def __init__(self, rng, box):
         self.origins = rng.uniform(-0.5, 0.5, (2, 2)) * box[:2]
-        self.facing, self.angle = rng.uniform(0, 7, 2)
+        self.facing, self.angle = rng.uniform(0, 2 * np.pi, 2)
         self.radius, self.r_cut = rng.uniform(1.6, 3), rng.uniform(0.5, 1.5)
         self.inside, self.symmetry = bool(rng.integers(2)), int(rng.integers(1, 3))
 

@@ -125,8 +125,8 @@ def test_the_energy_error_beside_curved_walls_falls_as_dt_squared(any_device):
 def test_a_spin_settles_on_the_easy_axis(direction, symmetry, angles):
     start = Particles((9.0, 9.0, 0), np.array([(0.0, 0.3), (1, 0.2)]), np.array([0.5, -2.0]))
     wall = Anchoring([hoomd.wall.Plane((0, 0, 0), (0, 1, 0))], 1, 1, direction, symmetry)
-    simulation = simulate(start, SpinVelocityBrownian(ALL, 0, 0, damping=1e6), [wall], dt=0.02)
-    simulation.run(1500)
+    simulation = simulate(start, SpinVelocityBrownian(ALL, 0, 0, damping=1e6), [wall], dt=0.01)
+    simulation.run(3000)
     for theta in read(simulation).theta:
         assert np.cos(theta - np.array(angles)).max() == pytest.approx(1, abs=1e-9)
 
