@@ -231,6 +231,7 @@ class Barostat(_Move):
         >>> simulation.run(1000)
         >>> 0 < barostat.acceptance < 1
         True
+        >>> simulation.operations -= barostat  # to go on in the box that it has reached
     """
 
     _cpp_class_name = "Barostat"

@@ -163,7 +163,8 @@ def crystal(
     even number of equal rows, as the square of any even number is.
 
     Example:
-        >>> sv.state.crystal(N=16 * 16, K=0.1, density=1.0).configuration.box[:2].round(3)
+        >>> snapshot = sv.state.crystal(N=16 * 16, K=0.1, density=1.0)
+        >>> np.round(snapshot.configuration.box[:2], 3)
         array([17.193, 14.89 ])
     """
     sites, aspect = triangular(Count("N")(N), Number("aspect", 1e-4, 1e4)(aspect))
