@@ -101,7 +101,7 @@ class Reweighting:
         _check_alike(runs)
         runs = sorted(runs, key=lambda run: (run.parameters["kT"], run.parameters["K"]))
         self._parameters = first = runs[0].parameters
-        self._periodic = runs[0].periodic
+        self._periodic = getattr(runs[0], "periodic", True)
         self._points = np.array([(run.parameters["kT"], run.parameters["K"]) for run in runs])
         stride = -(-sum(len(run.series["step"]) for run in runs) // _MOST_SAMPLES)
         parts = [{name: x[::stride] for name, x in run.series.items()} for run in runs]
