@@ -184,7 +184,7 @@ class Anchoring(hoomd.md.force.Force):
 
     @property
     def direction(self) -> str | float:
-        """Str or float: The easy axis."""
+        """The easy axis, as a word or an angle."""
         return self._law["direction"]
 
     @direction.setter
