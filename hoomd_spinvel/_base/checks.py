@@ -122,3 +122,8 @@ def check_periodic(value: Any) -> tuple[bool, bool] | None:
     if np.ndim(value):
         return bool(value[0]), bool(value[1])
     return None if value else (False, False)
+
+
+def periodic_edges(value: Any) -> tuple[bool, bool]:
+    """Return the same where there is no file to ask, so that True means both edges."""
+    return check_periodic(value) or (True, True)

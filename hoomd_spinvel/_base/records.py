@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 STATES = ("polar", "bent", "twist", "vortex", "disordered")
 STOP_NAMES = ("stopped", "fraction_stopped", "stop_time", "stop_time_median", "stop_time_at_least")
+FRACTION_NAMES = tuple(f"fraction_{state}" for state in ("converged", *STATES))
 TENSOR_NAMES = ("pressure_xx", "pressure_xy", "pressure_yy")
 
 # Users may have these names for their own, which then take the place of ours.
@@ -96,6 +97,5 @@ def is_result(name: str) -> bool:
     """Tell whether a name is that of a result of ours, which no field or observable may take."""
     of_a_run = ("step", "time", "replica", "particles", "total_mass", "fluctuating_energy")
     of_a_sweep = ("job", "status", "message", "code", "extra", "replicas", "flags")
-    fractions = [f"fraction_{state}" for state in ("converged", *STATES)]
-    taken = {*names_of(Sample, Quantities, Ending), *of_a_run, *of_a_sweep, *fractions}
+    taken = {*names_of(Sample, Quantities, Ending), *of_a_run, *of_a_sweep, *FRACTION_NAMES}
     return name in taken.difference(_YIELDED) or name.endswith("_error")

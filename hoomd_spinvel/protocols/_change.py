@@ -6,7 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from .._base.checks import Number, Vector, check_density, check_periodic, check_pressure
+from .._base.checks import (
+    Number,
+    Vector,
+    check_density,
+    check_pressure,
+    periodic_edges,
+)
 from .._base.definitions import plain
 from .._base.errors import Error
 from .._base.records import names_of
@@ -112,7 +118,7 @@ def _is_true_density(system: Any) -> bool:
 def _check_compression(system: Any, bath: Mapping[str, Any]) -> None:
     if "pressure" in bath:
         raise Error("A barostat would undo a change of the density. Change the pressure instead.")
-    has_walls = not all(check_periodic(system.periodic) or (True, True))
+    has_walls = not all(periodic_edges(system.periodic))
     if has_walls or pinned_types(system) or wall_in_the_way(system.forces()):
         raise Error(
             "A change of the density scales the box, and cannot leave walls or pinned particles as "

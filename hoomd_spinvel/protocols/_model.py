@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from .._base.checks import Vector, check_periodic, check_pressure
+from .._base.checks import Vector, check_pressure, periodic_edges
 from .._base.errors import Error, tell
 from .._base.records import names_of
 from .._hoomd.extension import hoomd
@@ -73,7 +73,7 @@ def check_model(system: System, schedule: Any, target: Mapping[str, Any]) -> Non
         raise Error("Overdamped dynamics has eta = 0. Leave eta out, or keep the inertia.")
     if schedule.overdamped and np.any(getattr(system, "momentum_per_particle", 0)):
         raise Error("Overdamped dynamics keeps no momentum. For a drift, give a bath_velocity.")
-    if getattr(schedule, "helicity", False) and check_periodic(system.periodic) == (False, False):
+    if getattr(schedule, "helicity", False) and periodic_edges(system.periodic) == (False, False):
         tell(f"{name} has no periodic edge, and so no helicity modulus.")
     if "pressure" in target and "pressure" in names_of(system):
         raise Error(f"A barostat uses the name pressure. Rename that field of {name}.")

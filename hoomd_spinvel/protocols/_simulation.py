@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._base.checks import Count, check_periodic
+from .._base.checks import Count, periodic_edges
 from .._base.errors import Error
 from .._base.launch import usable_cores
 from .._base.records import Sample, names_of
@@ -37,7 +37,7 @@ _ROUND_OFF = dict(double=1e-8, mixed=1e-5)  # of an energy, with a margin for ot
 
 def fixed_log(system: System, schedule: Any, types: Sequence[str]) -> dict[str, Any]:
     """Return the time step, the kind of bath, the walls and the pinned types, by GSD names."""
-    periodic = check_periodic(system.periodic) or (True, True)
+    periodic = periodic_edges(system.periodic)
     log = {DT_LOG: schedule.dt, PERIODIC_LOG: list(map(float, periodic))}
     if schedule.overdamped and not getattr(schedule, "constant_energy", False):
         log[OVERDAMPED_LOG] = 1.0
@@ -61,8 +61,7 @@ class Simulated:
     """
 
     def __init__(self, device: hoomd.device.Device, schedule: Any, threads: int | None) -> None:
-        self._device, self._dt, self._precision = device, schedule.dt, schedule.precision
-        self._schedule = schedule
+        self._device, self._schedule = device, schedule
         self._threads = None if threads is None else Count("threads")(threads)
 
     def set_up(
@@ -86,9 +85,8 @@ class Simulated:
         simulation.create_state_from_snapshot(snapshot)
         self._stop_pinned_particles()
 
-        integrator = Integrator(
-            self._dt, methods=[method], forces=self._forces(), precision=self._precision
-        )
+        dt, precision = self._schedule.dt, self._schedule.precision
+        integrator = Integrator(dt, methods=[method], forces=self._forces(), precision=precision)
         simulation.operations.integrator = integrator
         self._thermo, self._helicity = SpinThermodynamics(method), HelicityModulus()
         self.moves: list[Any] = []
@@ -182,7 +180,7 @@ class Simulated:
         if self._has_barostat:
             values["box_lengths"] = (box.Lx, box.Ly)
         if helicity:
-            if box.xy != 0 and check_periodic(self.system.periodic) == (False, True):
+            if box.xy != 0 and periodic_edges(self.system.periodic) == (False, True):
                 raise Error("The helicity modulus in a channel along y needs a box without tilt.")
             current, curvature = self._helicity._measure()
             values["twist_current"] = current / np.sqrt(box.volume)
@@ -199,12 +197,12 @@ class Simulated:
         if THERMO_LOG + "energy" not in saved:
             return False
         before, now = float(saved[THERMO_LOG + "energy"][0]), self.measure()["energy"]
-        return abs(now - before) > _ROUND_OFF[self._precision] * (abs(before) + self.N)
+        return abs(now - before) > _ROUND_OFF[self._schedule.precision] * (abs(before) + self.N)
 
     def frame_maker(self) -> Callable[[], Frame]:
         """Gather the state, on all ranks. The result makes a frame of it, on rank 0."""
         (snapshot,), log = self.snapshots(), {k: np.atleast_1d(v) for k, v in self.log().items()}
-        known: dict[str, Any] = dict(step=self.timestep, dt=self._dt, log=log)
+        known: dict[str, Any] = dict(step=self.timestep, dt=self._schedule.dt, log=log)
         return lambda: replace(moving_frame(snapshot, self.system.periodic, self.pinned), **known)
 
 

@@ -6,7 +6,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import spin
-from .._base.checks import Choice, Count, Number, check_density, check_eta, check_K, check_periodic
+from .._base.checks import (
+    Choice,
+    Count,
+    Number,
+    check_density,
+    check_eta,
+    check_K,
+    periodic_edges,
+)
 from .._hoomd.extension import hoomd
 from ._placement import band, disc, lattice, pushed_apart, triangular
 from ._snapshots import fill, generator, is_pinned, mean_momentum, set_momentum, thermalize
@@ -217,7 +225,7 @@ def set_texture(
     if isinstance(name, str):
         texture = _TEXTURES[Choice("name", tuple(_TEXTURES))(name)]
     else:
-        defects = Texture(name, check_periodic(periodic) or (True, True), symmetry)
+        defects = Texture(name, periodic_edges(periodic), symmetry)
     if snapshot.communicator.rank == 0:
         particles, (Lx, Ly, _, xy, _, _) = snapshot.particles, snapshot.configuration.box
         moving = ~is_pinned(particles, pinned)

@@ -9,11 +9,9 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from .._base.records import STATES
+from .._base.records import FRACTION_NAMES
 from ._outcome import Row, Stop
 from ._pooling import DISORDER_SEED, censored_times
-
-_FRACTIONS = [f"fraction_{state}" for state in ("converged", *STATES)]
 
 
 def over_disorder(rows: Sequence[Row], stops: Sequence[Stop]) -> Row:
@@ -33,7 +31,7 @@ def over_disorder(rows: Sequence[Row], stops: Sequence[Stop]) -> Row:
                 flags.append(f"{name} is NaN for some samples of the disorder")
         elif name in ("replicas", "independent_samples"):
             averaged[name] = round(sum(row[name] for row in rows), 1)
-        elif name in _FRACTIONS:
+        elif name in FRACTION_NAMES:
             averaged[name] = float(column(name).mean())
 
     is_alike = all(np.ptp(column(name)) == 0 for name in ("speed", "measured_energy_per_particle"))

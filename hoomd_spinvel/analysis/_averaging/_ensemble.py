@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._base.checks import check_periodic
+from ..._base.checks import periodic_edges
 from ..._base.records import ours_in
 
 FEWEST_SAMPLES = 20  # independent ones, below which an error bar is too small
@@ -62,7 +62,7 @@ def stiffness_samples(series: Mapping[str, Any], kT: float, periodic: Any) -> ND
 
     A twist between two walls can be undone at no cost, so only the periodic directions count.
     """
-    along = np.flatnonzero(check_periodic(periodic) or (True, True))
+    along = np.flatnonzero(periodic_edges(periodic))
     stiffness = series["twist_curvature"] - series["twist_current"] ** 2 / kT
     return stiffness[:, along].mean(axis=1) if len(along) else None
 

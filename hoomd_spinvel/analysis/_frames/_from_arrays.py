@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._base.checks import Number, Switch, check_periodic, check_symmetry
+from ..._base.checks import Number, Switch, check_symmetry, periodic_edges
 from ..._base.errors import Error, tell
 from .._geometry import Box
 from ._convert import converted
@@ -102,7 +102,7 @@ class Maker:
 
     def boxes(self, box: Any, count: int, positions: Iterable[Any]) -> list[Box]:
         """Return the box of each frame."""
-        periodic = None if self.periodic is None else check_periodic(self.periodic) or (True, True)
+        periodic = None if self.periodic is None else periodic_edges(self.periodic)
         if box is None and periodic and any(periodic):
             raise Error("A periodic system needs its box: box=((x0, x1), (y0, y1)).")
         if box is None:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._base.checks import Number, check_periodic, check_symmetry
+from ..._base.checks import Number, check_symmetry, periodic_edges
 from ..._base.errors import Error, tell
 from .._geometry import Line, Nodes, as_points
 from ._angles import in_radians
@@ -171,7 +171,7 @@ class _Maker:
         self._dt = None if dt is None else Number("dt", above=0)(dt)
         across, up = (slice(None, None, 1 if line[1] > line[0] else -1) for line in (x, y))
         self._rising, self._nodes = (up, across), Nodes(Line(x[across]), Line(y[up]))
-        self._box = self._nodes.box(check_periodic(periodic) or (True, True))
+        self._box = self._nodes.box(periodic_edges(periodic))
         self._position, self._ids = self._nodes.places(), np.arange(self._nodes.size)
         self._position.flags.writeable = self._ids.flags.writeable = False  # all frames share them
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ..._base.checks import Number, Vector, check_periodic
+from ..._base.checks import Number, Vector, periodic_edges
 
 
 @dataclass(frozen=True)
@@ -38,7 +38,7 @@ class Box:
             Lx=Number("Lx", above=0)(self.Lx),
             Ly=Number("Ly", above=0)(self.Ly),
             xy=Number("xy")(self.xy),
-            periodic=check_periodic(self.periodic) or (True, True),
+            periodic=periodic_edges(self.periodic),
             offset=Vector("offset")(self.offset),
         )
         vars(self).update(checked)
