@@ -1,12 +1,15 @@
 """Fields, defects and correlations of 2D particles with orientations. It needs no HOOMD.
 
-Wherever a function takes a frame, that is a `Frame`, a `gsd.hoomd.Frame` or a `hoomd.Snapshot`.
-`read` makes frames of a file, and `from_arrays`, `from_table` and `from_grid` of your own data.
+A function of one frame takes a `Frame`, a `gsd.hoomd.Frame` or a `hoomd.Snapshot`. `read` makes
+frames from a file, and `from_arrays`, `from_table` and `from_grid` make them from your own data.
 Results are frozen dataclasses of NumPy arrays.
 
-Every function of a trajectory takes what those return, a list of frames or a file's name, and those
-that average take a list of these for several runs. Their further keywords, such as `select`,
-`types` and `dt`, are those of `as_frame`. `measure` gives several in one pass.
+A function of a trajectory takes a run: a path, a list of frames, or what those four functions
+return. One that averages also takes a list of runs, and then finds its errors from their scatter.
+Keywords such as `select`, `types` and `dt` say how the frames are read, and `as_frame` describes
+them. `measure` applies several functions in one pass over the frames.
+
+Many defaults are multiples of the particle spacing, which is 1/sqrt(density).
 
 Example:
     >>> frame = sv.state.vortices(N=1000, K=0.3)
@@ -90,7 +93,7 @@ from ._solids import (
 )
 
 # isort: split
-# These serve the report, the plots and the protocols. They are not public.
+# The report, the plots and the protocols use these names, which are not public.
 from ._averaging import (  # noqa: F401
     FEWEST_SAMPLES,
     Configurations,
@@ -113,6 +116,7 @@ from ._averaging import (  # noqa: F401
 )
 from ._defects import Following, Linking, Links, Search  # noqa: F401
 from ._frames import (  # noqa: F401
+    FrameLike,
     ReadOptions,
     center_of_mass_velocity,
     directions,
@@ -202,7 +206,7 @@ def __dir__() -> list[str]:
     return __all__
 
 
-# A pickle names the module that defined its class or function. Those of releases lead here.
+# A pickle names the module that defined its class or function. Earlier releases had these modules.
 _RELEASED_MODULES = """
     _box _coexistence _convert _curves _defect_statistics _droplet_motion _dynamics _frame
     _neighbors _reader _reweight _scattering _signals _states _statistics _structure _tracks

@@ -1,7 +1,8 @@
-"""Pictures of results. Each function draws on `ax`, or on a new figure, and returns the axes.
+"""Pictures of frames and results. Each function draws on `ax` and returns the axes.
 
-Fonts, lines and sizes follow matplotlib's `rcParams`. Further keywords go to the matplotlib call
-that draws the data, and replace our choices. Angles are coloured with the cyclic map "twilight".
+Without `ax`, a function makes a new figure. Fonts, lines and sizes follow matplotlib's `rcParams`.
+Further keywords go to the matplotlib call that draws the data, and override the defaults. Angles
+are coloured with the cyclic map "twilight".
 
 Example:
     >>> frame = sv.state.vortices(N=1000, K=0.3)
@@ -14,7 +15,7 @@ from ._curves import correlation, curve, dispersion
 from ._surroundings import surroundings
 
 # isort: split
-# These serve the studies. They are not public.
+# The studies use these names, which are not public.
 from ._curves import label_curve, line_with_band  # noqa: F401
 from ._labels import literal, symbol  # noqa: F401
 from ._style import new_axes, styled  # noqa: F401

@@ -15,66 +15,98 @@ from numpy.typing import NDArray
 
 from .. import analysis, spin
 from .._base.errors import Error
-from ..analysis import Box, Defects, Dislocations, DropletTrack, Field, Frame, Tracks
+from ..analysis import Box, Defects, Dislocations, DropletTrack, Field, Frame, FrameLike, Tracks
 from ._labels import symbol
 from ._style import NO_HEADS, expect, new_axes, new_figure, styled
 
-_MOST_ARROWS = 4000
+_MOST_ARROWS, _MOST_NODES = 4000, 1000
 _POSITIVE, _NEGATIVE = "#ffb000", "#00b8a9"
 _RED, _BLUE, _MAGENTA = "#c62828", "#1565c0", "#e0009c"
 
 
-def spins(frame: Any, ax: Axes | None = None, *, symmetry: int = 1, **style: Any) -> Axes:
-    """Draw the spins as red arrows. Of more than 4000 particles, it draws a random 4000.
+def spins(frame: FrameLike, ax: Axes | None = None, *, symmetry: int = 1, **style: Any) -> Axes:
+    """Draw the spins of a frame as red arrows.
 
-    Of a grid, it draws at most 1000 nodes, which are evenly spread.
+    At most 4000 particles are drawn, chosen at random. On a grid, at most 1000 nodes are drawn,
+    evenly spread.
 
-    With a symmetry, which may be the frame's own, they have no heads: 2 gives rods, and 6 stars.
-    Further keywords go to `Axes.quiver`.
+    Args:
+        frame: The configuration: a `Frame`, a GSD frame or a HOOMD snapshot.
+        ax: The axes to draw on. By default a new figure is made.
+        symmetry: The rotational symmetry of a particle, if the frame does not have its own. Above 1
+            the arrows have no heads: 2 gives rods, and 6 gives stars.
+        **style: Keywords for `Axes.quiver`, such as `color`.
+
+    Example:
+        >>> ax = sv.plot.spins(sv.state.vortices(N=600, K=0.3))
     """
     frame = analysis.as_frame(frame)
     n = analysis.symmetry_of(frame, symmetry)
     if n == 1:
         return _arrows(frame, frame.spins[None], ax, dict(color=_RED), style)
     # An even number of spokes is half as many lines through the centre.
-    lines, pivot, length = (n, "tail", 0.5) if n % 2 else (n // 2, "middle", 1.0)
+    if n % 2 == 0:
+        lines, pivot, length = n // 2, "middle", 1.0
+    else:
+        lines, pivot, length = n, "tail", 0.5
     angles = (analysis.phases(frame, n) + 2 * np.pi * np.arange(lines)[:, None]) / n
     ours = dict(color=_RED, pivot=pivot, scale=1 / length, **NO_HEADS)
     return _arrows(frame, np.array([spin.vector(line) for line in angles]), ax, ours, style)
 
 
-def velocities(frame: Any, ax: Axes | None = None, **style: Any) -> Axes:
-    """Draw the velocities as blue arrows, scaled by their root mean square, as `spins` does."""
+def velocities(frame: FrameLike, ax: Axes | None = None, **style: Any) -> Axes:
+    """Draw the velocities of a frame as blue arrows, scaled by their root mean square.
+
+    A large frame is thinned as in `spins`.
+
+    Args:
+        frame: The configuration: a `Frame`, a GSD frame or a HOOMD snapshot.
+        ax: The axes to draw on. By default a new figure is made.
+        **style: Keywords for `Axes.quiver`, such as `color`.
+
+    Example:
+        >>> piv = np.loadtxt("piv.txt")  # the columns x, y, u and v
+        >>> ax = sv.plot.velocities(sv.analysis.from_arrays(piv[:, :2], velocity=piv[:, 2:4]))
+    """
     frame = analysis.as_frame(frame)
     if frame.velocity is None:
-        raise Error(f"Frame {frame.index} has no velocities of its own to draw.")
+        raise Error(
+            f"Frame {frame.index} has no velocities of its own to draw. Store them in every "
+            "frame, or draw the spins."
+        )
     return _arrows(frame, frame.velocity[None], ax, dict(color=_BLUE), style)
 
 
 def state(
-    frame: Any,
+    frame: FrameLike,
     ax: Sequence[Axes] | None = None,
     *,
     sigma: float | None = None,
     symmetry: int = 1,
     **style: Any,
 ) -> Sequence[Axes]:
-    """Draw velocities and spins side by side, as the paper does, and mark the defects.
+    """Draw the velocities and the spins of a frame side by side, and mark the defects.
 
     Args:
-        frame: The configuration.
-        ax: Two axes.
-        sigma: The scale of the defects. By default it is two spacings, or less in a small box.
-        symmetry: As in `spins`.
-        **style: For the arrows of both, as in `spins`.
+        frame: The configuration: a `Frame`, a GSD frame or a HOOMD snapshot.
+        ax: The two axes to draw on. By default a new figure is made.
+        sigma: The length over which the spins are smoothed before defects are sought. By default it
+            is `analysis.smoothing_length`.
+        symmetry: The rotational symmetry of a particle, if the frame does not have its own: 2 for
+            rods.
+        **style: Keywords for `Axes.quiver`, which apply to both panels.
+
+    Example:
+        >>> flock = sv.state.polar(N=150, K=0.3, kT=0.005)  # at P = 0, it moves against its spins
+        >>> left, right = sv.plot.state(flock)
     """
     frame = analysis.as_frame(frame)
     if isinstance(ax, Axes):
         raise TypeError("plot.state needs two axes, as from subplots(1, 2).")
     width, height = rcParams["figure.figsize"]
-    left, right = (
-        new_figure(figsize=(1.6 * width, 1.1 * height)).subplots(1, 2) if ax is None else ax
-    )
+    if ax is None:
+        ax = new_figure(figsize=(1.6 * width, 1.1 * height)).subplots(1, 2)
+    left, right = ax
     found = analysis.find_defects(
         frame, analysis.smoothing_length(frame) if sigma is None else sigma, symmetry=symmetry
     )
@@ -90,13 +122,20 @@ def state(
 
 
 def field(result: Field, ax: Axes | None = None, *, colorbar: bool = True, **style: Any) -> Axes:
-    """Draw a density, or the direction of a vector field. Voids are pale green.
+    """Draw a density, or the direction of a vector field, as a colour map.
+
+    The voids of a vector field are pale green.
 
     Args:
-        result: The field.
-        ax: Where to draw.
-        colorbar: Whether to add one.
-        **style: For `Axes.imshow`, such as `cmap`, `vmin` and `vmax`.
+        result: The field, such as one from `analysis.magnetization_field` or
+            `analysis.density_field`.
+        ax: The axes to draw on. By default a new figure is made.
+        colorbar: Whether to add a colour bar.
+        **style: Keywords for `Axes.imshow`, such as `cmap`, `vmin` and `vmax`.
+
+    Example:
+        >>> frame = sv.analysis.read("coarsening")[-1]
+        >>> ax = sv.plot.field(sv.analysis.magnetization_field(frame, sigma=0.8))
     """
     ax = _draw_box(expect(result, Field, "magnetization_field").box, ax)
     directed = result.values.ndim == 3
@@ -129,7 +168,14 @@ def field(result: Field, ax: Axes | None = None, *, colorbar: bool = True, **sty
 def defects(result: Defects, ax: Axes | None = None, **style: Any) -> Axes:
     """Mark positive defects with amber discs, and negative ones with teal squares.
 
-    Keywords go to `Axes.scatter`.
+    Args:
+        result: The defects, from `analysis.find_defects`.
+        ax: The axes to draw on. By default a new figure is made.
+        **style: Keywords for `Axes.scatter`, such as the size `s`.
+
+    Example:
+        >>> frame = sv.state.vortices(N=600, K=0.3)
+        >>> ax = sv.plot.defects(sv.analysis.find_defects(frame), sv.plot.spins(frame))
     """
     ax = _draw_box(expect(result, Defects, "find_defects").box, ax)
     size = float(np.clip(6000 / max(len(result), 1), 3, 130))
@@ -148,10 +194,22 @@ def defects(result: Defects, ax: Axes | None = None, **style: Any) -> Axes:
 
 
 def dislocations(result: Dislocations, ax: Axes | None = None, **style: Any) -> Axes:
-    """Draw each as a T, with its bar along the Burgers vector and its stem along the extra rows.
+    """Draw each dislocation of a crystal as a T, and mark the disclinations.
 
-    Positive disclinations are amber pentagons, and negative ones teal stars. Keywords go to the
-    `LineCollection`.
+    The bar of the T lies along the Burgers vector, and its stem along the extra rows. Positive
+    disclinations are amber pentagons, and negative ones teal stars.
+
+    Args:
+        result: The dislocations, from `analysis.find_dislocations`.
+        ax: The axes to draw on. By default a new figure is made.
+        **style: Keywords for the `LineCollection` of the dislocations, such as `color`.
+
+    Example:
+        >>> row, column = np.indices((20, 20)).reshape(2, -1)
+        >>> z = column + row % 2 / 2 - 9.7 + 1j * (row - 9.5) * 0.75**0.5
+        >>> z += np.angle((z + 4) / (z - 4)) / (2 * np.pi)  # two opposite dislocations
+        >>> found = sv.analysis.find_dislocations(sv.analysis.from_arrays(np.c_[z.real, z.imag]))
+        >>> dots = sv.plot.dislocations(found).plot(z.real, z.imag, "k.")
     """
     ax = _draw_box(expect(result, Dislocations, "find_dislocations").box, ax)
     r, size = result.positions, max(0.7, 0.015 * result.box.width / result.lattice_constant)
@@ -169,7 +227,13 @@ def dislocations(result: Dislocations, ax: Axes | None = None, **style: Any) -> 
 def tracks(result: Tracks, ax: Axes | None = None, **style: Any) -> Axes:
     """Draw the path of each defect in the colour of its sign, with a dot at its end.
 
-    Keywords go to the `LineCollection` of the paths.
+    Args:
+        result: The tracks, from `analysis.track_defects`.
+        ax: The axes to draw on. By default a new figure is made.
+        **style: Keywords for the `LineCollection` of the paths, such as `linewidth`.
+
+    Example:
+        >>> ax = sv.plot.tracks(sv.analysis.track_defects("coarsening", sigma=1.0, min_length=10))
     """
     ax = _draw_box(expect(result, Tracks, "track_defects").box, ax)
     order = np.lexsort((result.frame, result.track))
@@ -198,7 +262,13 @@ def tracks(result: Tracks, ax: Axes | None = None, **style: Any) -> Axes:
 def droplet(result: DropletTrack, ax: Axes | None = None, **style: Any) -> Axes:
     """Draw the path of a droplet, with red arrows for its magnetization along the way.
 
-    Keywords go to `Axes.plot`.
+    Args:
+        result: The droplet's track, from `analysis.track_droplet`.
+        ax: The axes to draw on. By default a new figure is made.
+        **style: Keywords for `Axes.plot`, which draws the path.
+
+    Example:
+        >>> ax = sv.plot.droplet(sv.analysis.track_droplet("droplet"))  # it moves against its spins
     """
     centers = expect(result, DropletTrack, "track_droplet").centers
     ax = ax or new_axes()
@@ -233,7 +303,7 @@ def _arrows(
     if frame._nodes is None:
         shown = np.random.default_rng(0).permutation(frame.N)[:_MOST_ARROWS]
     else:
-        shown = analysis.every_few_nodes(frame, _MOST_ARROWS // 4)
+        shown = analysis.every_few_nodes(frame, _MOST_NODES)
     spacing = frame.spacing * np.sqrt(frame.N / len(shown))
     rms = np.sqrt(2 * np.mean(vectors**2)) or 1.0
     x, y = frame.position[shown].T

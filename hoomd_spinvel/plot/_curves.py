@@ -16,20 +16,43 @@ from ._style import expect, new_axes, styled
 def correlation(
     result: CurveLike, ax: Axes | None = None, *, label: str | None = None, **style: Any
 ) -> Axes:
-    """Draw a correlation against distance. It is `curve` by another name."""
+    """Draw a correlation against distance, exactly as `curve` does.
+
+    Args:
+        result: The correlation, such as one from `analysis.spin_correlation`.
+        ax: The axes to draw on. By default a new figure is made.
+        label: The name of the line in the legend.
+        **style: Keywords for `Axes.plot`, such as `color`.
+
+    Example:
+        >>> frame = sv.analysis.read("coarsening")[20]
+        >>> ax = sv.plot.correlation(sv.analysis.spin_correlation(frame))
+    """
     return curve(result, ax, label=label, **style)
 
 
 def curve(
     result: CurveLike, ax: Axes | None = None, *, label: str | None = None, **style: Any
 ) -> Axes:
-    """Draw any function of one variable, with its errors as a band. Keywords go to `Axes.plot`.
+    """Draw any result that is a function of one variable, with its errors as a band.
 
-    Of complex values it takes the real part. Displacements and number fluctuations are drawn on
-    logarithmic axes.
+    Complex values are drawn by their real part. Mean squared displacements and rotations, and
+    number fluctuations, are drawn on logarithmic axes.
+
+    Args:
+        result: A `Curve`, or another result of the analysis that has the method `as_curve`.
+        ax: The axes to draw on. By default a new figure is made.
+        label: The name of the line in the legend.
+        **style: Keywords for `Axes.plot`, such as `color`.
+
+    Example:
+        >>> g = sv.analysis.radial_distribution(sv.analysis.read("flock")[::10])
+        >>> ax = sv.plot.curve(g, label="flock", color="black")
     """
     drawn = expect(result, CurveLike, "radial_distribution or its like").as_curve()
-    ax, (variable, name), n = ax or new_axes(), drawn.names, len(drawn.x)
+    ax = ax or new_axes()
+    variable, name = drawn.names
+    n = len(drawn.x)
     values, errors = drawn.values.real.reshape(n, -1).T, drawn.errors.real.reshape(n, -1).T
     for y, error, own in zip(values, errors, drawn.labels or [""] * len(values), strict=True):
         text = ", ".join(filter(None, (label, literal(own)))) or None
@@ -41,9 +64,16 @@ def curve(
 
 
 def dispersion(result: Spectrum, ax: Axes | None = None, *, label: str = "", **style: Any) -> Axes:
-    """Draw the frequency of the waves against q, and their damping with open symbols.
+    """Draw the frequency of the waves in a spectrum against q, and their damping.
 
-    Keywords go to `Axes.errorbar`.
+    Args:
+        result: The spectrum, from `analysis.dynamic_structure_factor`.
+        ax: The axes to draw on. By default a new figure is made.
+        label: The name of the spectrum in the legend. By default the legend names the two symbols.
+        **style: Keywords for `Axes.errorbar`, such as `color`.
+
+    Example:
+        >>> ax = sv.plot.dispersion(sv.analysis.dynamic_structure_factor("flock", "transverse"))
     """
     ax, q = ax or new_axes(), expect(result, Spectrum, "dynamic_structure_factor").q
     own = styled(dict(marker="o", label=label or "frequency"), style)

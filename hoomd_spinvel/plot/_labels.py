@@ -1,4 +1,4 @@
-"""The symbols by which the field knows our quantities."""
+"""The usual symbols of the quantities, for the labels of axes."""
 
 import re
 
@@ -65,7 +65,7 @@ _SYMBOLS = dict(
 _ENDINGS = dict(
     _dynamic_structure_factor=r"S_{}(q, \omega)",
     _structure_factor="S_{}(q)",
-    _intermediate_scattering="F_{}(q, t)",
+    _scattering="F_{}(q, t)",
     _spatial_correlation="C_{}(r)",
 )
 

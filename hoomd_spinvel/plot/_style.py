@@ -1,4 +1,4 @@
-"""What all pictures share: new figures, and the user's keywords in the place of ours."""
+"""What all pictures share: new figures, and the user's keywords in place of the defaults."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -25,7 +25,7 @@ def new_axes() -> Axes:
 def styled(
     ours: Mapping[str, Any], theirs: Mapping[str, Any], kind: Any = Line2D
 ) -> dict[str, Any]:
-    """Merge keywords for a kind of artist, which may be abbreviated as lw is."""
+    """Merge the user's keywords into the defaults, allowing for abbreviations such as lw."""
     return cbook.normalize_kwargs(dict(ours), kind) | cbook.normalize_kwargs(dict(theirs), kind)
 
 

@@ -14,13 +14,20 @@ from ._style import NO_HEADS, expect, new_axes
 def surroundings(
     result: Surroundings, ax: Axes | None = None, *, colorbar: bool = True, **style: Any
 ) -> Axes:
-    """Draw what `analysis.around_defects` returns. A vector has arrows, over its length in colour.
+    """Draw the mean flow, density or order round defects as a colour map.
+
+    For a vector, the colour gives its length and arrows give its direction.
 
     Args:
-        result: The mean field.
-        ax: Where to draw.
-        colorbar: Whether to add one.
-        **style: For `Axes.pcolormesh`, such as `cmap`, `vmin` and `vmax`.
+        result: The mean field, from `analysis.around_defects`.
+        ax: The axes to draw on. By default a new figure is made.
+        colorbar: Whether to add a colour bar.
+        **style: Keywords for `Axes.pcolormesh`, such as `cmap`, `vmin` and `vmax`.
+
+    Example:
+        >>> frame = sv.state.vortices(N=4000, K=0.3)
+        >>> order = sv.analysis.around_defects(frame, "order", charge=-1, r_max=4, bins=10)
+        >>> ax = sv.plot.surroundings(order, vmin=0)
     """
     values, centers = expect(result, Surroundings, "around_defects").values, result.centers
     ax, is_vector = ax or new_axes(), values.ndim == 3
@@ -38,7 +45,7 @@ def surroundings(
 
 
 def _arrows(result: Surroundings, sizes: Any, ax: Axes) -> None:
-    """The order of rods is drawn as their director, without heads."""
+    """Draw the vectors as arrows. The order of rods is drawn as a director, without heads."""
     n = result.symmetry if result.of == "order" else 1
     every = slice(None, None, 1 + len(sizes) // 25)
     angle = np.arctan2(result.values[..., 1], result.values[..., 0]) / n

@@ -1,7 +1,8 @@
-"""Exact results: the fully connected model, and the free particle. It needs no HOOMD.
+"""Exact results for the fully connected model and for a free particle. They need no HOOMD.
 
-Mass, inertia and the coupling J are 1. The vectors alpha, h, P and m lie along one axis, and are
-given as signed numbers. Arguments may be arrays, and are broadcast against each other.
+Mass, inertia and the coupling J are 1. The reservoir's velocity alpha, the field h, the momentum P
+and the magnetization m lie along one axis, and are given as signed numbers. The arguments of the
+fully connected model may be arrays, and are broadcast against each other.
 """
 
 from ._finite_size import Moments, finite_size

@@ -14,7 +14,8 @@ def finite(name: str, values: ArrayLike, positive: bool = False) -> NDArray:
     """Return a checked array."""
     array = np.asarray(values, dtype=float)
     if not np.isfinite(array).all() or (positive and (array <= 0).any()):
-        raise Error(f"{name} must be finite{' and positive' * positive}, not {values!r}.")
+        wanted = "finite and positive" if positive else "finite"
+        raise Error(f"{name} must be {wanted}, not {values!r}.")
     return array
 
 
@@ -50,17 +51,19 @@ class Ensemble:
 
     @property
     def coupling(self) -> NDArray:
-        """At fixed P, order costs the kinetic energy of the drift."""
-        return 1 - self.K**2 * self.fixed_momentum
+        """The effective exchange. At fixed P, order costs the kinetic energy of the drift."""
+        return 1 - self.K**2 if self.fixed_momentum else np.ones_like(self.K)
 
     @property
     def field(self) -> NDArray:
-        """A velocity acts as a field."""
+        """The effective field, to which the imposed velocity or momentum adds."""
         return self.h + self.K * self.imposed
 
     def velocity(self, m: NDArray) -> NDArray:
-        """Return the mean velocity."""
-        return self.imposed - self.K * m * self.fixed_momentum
+        """Return the mean velocity, which is NaN where m is."""
+        if self.fixed_momentum:
+            return self.imposed - self.K * m
+        return np.where(np.isnan(m), np.nan, self.imposed)
 
     def energy(self, kT: NDArray, m: NDArray) -> NDArray:
         """Return the energy per particle, for infinite N."""

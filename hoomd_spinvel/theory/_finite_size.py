@@ -14,11 +14,13 @@ _NODES, _WEIGHTS = special.roots_legendre(200)
 
 @dataclass(frozen=True, eq=False)
 class Moments:
-    """Thermal averages, with the shape of the arguments.
+    """The thermal averages of the fully connected model, as `finite_size` returns them.
+
+    Each array has the shape of the arguments.
 
     Attributes:
         magnetization: The mean of m along the axis. It is zero without a net field.
-        rms_magnetization: The root of the mean of m squared.
+        rms_magnetization: The square root of the mean of m squared.
         energy_per_particle: The mean of E/N.
     """
 
@@ -37,21 +39,27 @@ def finite_size(
     h: ArrayLike = 0.0,
     eta: ArrayLike = 0.0,
 ) -> Moments:
-    """Return the exact averages for N particles, which near kT_c are far from mean-field theory.
+    """Return the exact averages of the fully connected model for N particles.
+
+    Near the critical temperature they are far from mean-field theory.
 
     Args:
         N: The number of particles.
         kT: The temperature.
-        K: The coupling. At fixed P, the size of K (1 - eta) must be at most 1.
-        alpha: The velocity of a reservoir.
+        K: The coupling between spin and velocity. At fixed P, the size of K (1 - eta) must be at
+            most 1.
+        alpha: The velocity of a reservoir along the axis.
         momentum_per_particle: A fixed P/N along the axis. Give either this or `alpha`.
-        h: The external field.
-        eta: From 0 to 1.
+        h: The external field along the axis.
+        eta: The share of the mean spin that is subtracted from each spin in the coupling, from 0 to
+            1.
 
     Example:
-        >>> exact = sv.theory.finite_size(N=1024, kT=0.375, K=0.5, momentum_per_particle=0)
-        >>> print(exact.rms_magnetization.round(2))
-        0.19
+        >>> import matplotlib.pyplot as plt
+        >>> kT, N = np.linspace(0.1, 0.6, 40), [16, 128, 1024]
+        >>> exact = sv.theory.finite_size(N, kT[:, None], K=0.5, momentum_per_particle=0)
+        >>> lines = plt.plot(kT, exact.rms_magnetization, label=N)
+        >>> labels = plt.xlabel("kT"), plt.ylabel("rms magnetization"), plt.legend(title="N")
     """
     imposed = momentum_per_particle if alpha is None else alpha
     if imposed is None or (alpha is not None and momentum_per_particle is not None):
@@ -67,9 +75,11 @@ def finite_size(
         )
     m, square = np.vectorize(_moments, "dd")(N, kT, ensemble.coupling, ensemble.field)
 
-    # Beyond the mean-field energy: m fluctuates, no spin acts on itself, and P takes two freedoms.
+    # The mean-field energy is corrected because m fluctuates, and no spin acts on itself.
     energy = ensemble.energy(kT, m) - ensemble.coupling * (square - m**2) / 2
-    energy += (0.5 - kT * ensemble.fixed_momentum) / N
+    energy += 0.5 / N
+    if ensemble.fixed_momentum:  # which takes two degrees of freedom
+        energy -= kT / N
     return Moments(m, np.sqrt(square), energy)
 
 

@@ -12,15 +12,18 @@ from ._ensemble import finite
 
 @dataclass(frozen=True, eq=False)
 class FreeMotion:
-    """The motion at times t (...).
+    """The motion of a free particle, as `free_particle` returns it.
+
+    The leading axes of each array, written (...), are those of the times.
 
     Attributes:
         position: (..., 2) the displacement since t = 0.
         velocity: (..., 2) the velocity.
         theta: (...) the spin's angle, not wrapped.
-        omega: (...) its rate of change.
-        period: Of a swing there and back, or of a full turn. It is infinite in between.
-        rotating: Whether the spin goes over the top.
+        omega: (...) the spin's angular velocity.
+        period: The duration of a swing there and back, or of a full turn. It is infinite on the
+            separatrix between swinging and rotating.
+        rotating: Whether the spin makes full turns, and does not swing back.
     """
 
     position: NDArray
@@ -34,21 +37,23 @@ class FreeMotion:
 def free_particle(
     t: ArrayLike, K: float, p0: float, theta0: float, omega0: float = 0.0
 ) -> FreeMotion:
-    """Return the motion of a particle with the momentum (p0, 0), in elliptic functions.
+    """Return the exact motion of a single particle, whose spin swings like a pendulum.
 
-    It moves against its momentum while cos(theta) > p0/K.
+    The particle has the momentum (p0, 0). For positive K and p0, it moves against its momentum
+    while cos(theta) > p0/K.
 
     Args:
-        t: The times.
-        K: The coupling.
+        t: The times at which the motion is wanted.
+        K: The coupling between spin and velocity.
         p0: The momentum, along x.
         theta0: The spin's angle at t = 0.
-        omega0: Its angular velocity then.
+        omega0: The spin's angular velocity at t = 0.
 
     Example:
-        >>> motion = sv.theory.free_particle(t=0.0, K=1.0, p0=4.0, theta0=1e-4)
-        >>> round(2 * np.pi / motion.period, 6)  # sqrt(K p0)
-        2.0
+        >>> import matplotlib.pyplot as plt
+        >>> motion = sv.theory.free_particle(np.linspace(0, 30, 400), K=1.0, p0=0.6, theta0=2.0)
+        >>> lines = plt.plot(*motion.position.T)
+        >>> labels = plt.gca().set(xlabel="x", ylabel="y", aspect="equal")
     """
     t, K, p0 = finite("t", t), check_K(K), Number("p0")(p0)
     theta0, omega0 = Number("theta0")(theta0), Number("omega0")(omega0)
@@ -59,7 +64,7 @@ def free_particle(
         period, rotating = 2 * np.pi / abs(omega0) if omega0 else np.inf, omega0 != 0
     else:
         # The angle is measured from the nearest stable direction.
-        bottom = np.pi * (K * p0 < 0)
+        bottom = np.pi if K * p0 < 0 else 0.0
         bottom += 2 * np.pi * round((theta0 - bottom) / (2 * np.pi))
         swing, omega, cosine, period, rotating = _pendulum(
             t, abs(K * p0) ** 0.5, theta0 - bottom, omega0

@@ -21,7 +21,7 @@ _TINY, _HUGE = 1e-140, 1e140
 
 def temperature(m: NDArray, T0: NDArray, c: NDArray, b: NDArray, isolated: bool) -> NDArray:
     """Return T(m)."""
-    return T0 + isolated * m * (c * m + 2 * b) / 3
+    return T0 + m * (c * m + 2 * b) / 3 if isolated else T0
 
 
 def response_over_x(x: NDArray) -> tuple[NDArray, NDArray]:
@@ -29,7 +29,7 @@ def response_over_x(x: NDArray) -> tuple[NDArray, NDArray]:
     x = np.abs(x)
     small, large = np.minimum(x, 1), np.maximum(x, 1)
     rest = np.where(x < 1, -special.iv(2, small) / special.i0(small) / 2, response(large) / large)
-    return 0.5 * (x < 1), rest
+    return np.where(x < 1, 0.5, 0.0), rest
 
 
 def stiffness(x: NDArray, kT: NDArray, c: NDArray, isolated: bool) -> NDArray:
@@ -41,7 +41,8 @@ def stiffness(x: NDArray, kT: NDArray, c: NDArray, isolated: bool) -> NDArray:
         (half == 0) - rest - response(x) ** 2,
         far**2 * (1 / 2 + far / 4 + 3 / 8 * far**2),
     )  # R' - half
-    return (kT - c * half) - c * slope + isolated * x**2 * kT * (slope + half) / 1.5
+    at_fixed_kT = (kT - c * half) - c * slope
+    return at_fixed_kT + x**2 * kT * (slope + half) / 1.5 if isolated else at_fixed_kT
 
 
 def solve(T0: NDArray, c: NDArray, b: NDArray, isolated: bool) -> NDArray:

@@ -1,7 +1,7 @@
 """Averages over frames, time origins, runs and state points, and the driver that feeds them."""
 
-from ._accumulator import Accumulator
-from ._blocks import Blocks, Mean, MeanNumber, ratio_with_errors
+from ._accumulator import Accumulator, Result
+from ._blocks import Mean, MeanNumber
 from ._clock import Clock
 from ._curves import Curve, CurveLike, TimeCurve
 from ._driver import Driver, Task
@@ -26,7 +26,6 @@ __all__ = [
     "FEWEST_SAMPLES",
     "PARTS",
     "Accumulator",
-    "Blocks",
     "Clock",
     "Configurations",
     "Curve",
@@ -38,6 +37,7 @@ __all__ = [
     "Mean",
     "MeanNumber",
     "OverOrigins",
+    "Result",
     "Reweighting",
     "Task",
     "TimeCurve",
@@ -55,7 +55,6 @@ __all__ = [
     "observed_in",
     "of_means",
     "of_trajectory",
-    "ratio_with_errors",
     "reweight",
     "specific_heat_from",
     "stiffness_samples",

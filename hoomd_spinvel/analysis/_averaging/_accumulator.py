@@ -1,4 +1,4 @@
-"""What the driver feeds: the one form of everything that is measured over frames."""
+"""The base class of everything that is measured over frames."""
 
 from collections.abc import Callable, Hashable
 from typing import Any, Generic, TypeVar
@@ -21,13 +21,16 @@ class Once:
 
 
 class Accumulator(Generic[Result]):
-    """The driver calls these methods in their order, and the middle two for each frame.
+    """One analysis, to which the driver hands the frames.
+
+    The driver calls `prepare` once, `measure` and `add` for each frame, `end_run` after each run,
+    and `result` at the end.
 
     Attributes:
-        in_time: Whether it compares frames. It then gets their particles in the order of the ids,
-            and no frame that a restart has replaced.
-        needs_directions: If none does, a file's directions are not read.
-        once: The driver gives all accumulators a new one for each frame.
+        in_time: Whether the analysis compares frames. It then gets their particles in the order of
+            the ids, and no frame that a restart has replaced.
+        needs_directions: Whether it uses the directions. If no accumulator does, they are not read.
+        once: The cache through which accumulators share work. Each frame has a new one.
     """
 
     in_time = False

@@ -13,17 +13,17 @@ from ._ensemble import jackknife_error
 from ._statistics import Estimate
 
 _MOST_BLOCKS = 32
-_FEWEST_TO_CORRELATE = 12  # blocks. Fewer tell too little of their memory.
+_FEWEST_TO_CORRELATE = 12  # blocks. The correlation of fewer cannot be estimated.
 
 
 def ratio_with_errors(sums: NDArray, counts: NDArray) -> tuple[NDArray, NDArray]:
-    """Return the total of some parts' sums over that of their counts, with a jackknife's error."""
+    """Return the total of the parts' sums over the total of their counts, and its error."""
     whole, partial = _ratios(sums, counts)
     return whole, _error(partial)
 
 
 class Blocks:
-    """The sums of each run, and of 16 to 32 blocks of the last one. So memory stays bounded."""
+    """The sums of each run, and of up to 32 blocks of the last run, so that memory is bounded."""
 
     def __init__(self) -> None:
         self.frames = 0
@@ -32,7 +32,7 @@ class Blocks:
         self._in_run, self._length = 0, 1
 
     def add(self, sums: Any, counts: Any) -> None:
-        """Take those of the next frame."""
+        """Add the sums and the counts of the next frame."""
         both = np.array(np.broadcast_arrays(sums, counts), dtype=float)
         if self._in_run == 0:
             self._blocks, self._length = [], 1
@@ -68,7 +68,7 @@ class Blocks:
         partial = np.array([function(ratios) for ratios in partial])
         errors = _error(partial)
         if len(self._runs) == 1 and len(parts) >= _FEWEST_TO_CORRELATE:
-            errors = errors * _for_memory(partial)
+            errors = errors * _correlation_factor(partial)
         return value, errors
 
 
@@ -91,11 +91,11 @@ class MeanNumber(Mean[Estimate]):
     """The average of one number of each frame."""
 
     def number(self, frame: Frame) -> float:
-        """Return that of a frame."""
+        """Return the number for one frame."""
         raise NotImplementedError
 
     def measure(self, frame: Frame) -> tuple[list[float], int]:
-        """Return it with its square."""
+        """Return the number and its square, with a count of one."""
         number = self.number(frame)
         return [number, number**2], 1
 
@@ -107,7 +107,7 @@ class MeanNumber(Mean[Estimate]):
 
 
 def _ratios(sums: NDArray, counts: NDArray) -> tuple[NDArray, NDArray]:
-    """Return that of all parts, and those with each part left out. Without counts they are NaN."""
+    """Return the ratio for all parts, and with each part left out. It is NaN without counts."""
     total, count = sums.sum(axis=0), counts.sum(axis=0)
     others = count - counts
     others = np.where(np.abs(others) > 1e-12 * np.abs(count), others, np.nan)
@@ -119,11 +119,11 @@ def _error(partial: NDArray) -> NDArray:
     return jackknife_error(partial) if len(partial) > 1 else np.full(partial.shape[1:], np.nan)
 
 
-def _for_memory(partial: NDArray) -> NDArray:
-    """Return by how much the error grows since each block resembles the one before it."""
+def _correlation_factor(partial: NDArray) -> NDArray:
+    """Return the factor by which the correlation of successive blocks raises the error."""
     n, x = len(partial), partial - partial.mean(axis=0)
     square = np.sum(x * x, axis=0)
     memory = np.sum(x[1:] * x[:-1], axis=0) / np.where(square > 0, square, np.inf)
-    memory = np.clip(memory + (1 + 3 * memory) / n, 0, 0.9)  # the mean of so few biases it
+    memory = np.clip(memory + (1 + 3 * memory) / n, 0, 0.9)  # corrects the bias of few blocks
     blocks_per_sample = np.minimum((1 + memory) / (1 - memory), n / 2)
     return np.sqrt(blocks_per_sample * (n - 1) / (n - blocks_per_sample))

@@ -29,9 +29,10 @@ def replaced_frames(steps: Sequence[int]) -> NDArray:
 class Clock:
     """The steps of a run's frames, and which pairs of them are compared.
 
-    Frames on an even grid, even with gaps, all serve as time origins. Of frames that are far from
-    even, as on a logarithmic schedule, only the first does. That can also be asked for. Where
-    particles come and go (`has_gaps`), the first frame cannot stand for all, so any grid will do.
+    If the frames lie on an even grid of steps, even with gaps, all serve as time origins. If they
+    are far from even, as on a logarithmic schedule, or with `from_start`, only the first frame
+    does. Where particles come and go (`has_gaps`), the first frame cannot stand for all of them, so
+    a sparse grid counts as even too.
     """
 
     def __init__(
@@ -91,15 +92,15 @@ class Clock:
         return backward(product.sum(axis=0), size)[..., :n]
 
     def origins(self, present: NDArray) -> NDArray:
-        """Return for each lag how many of some origins have a frame so much later."""
+        """Return, for each lag, how many of the given origins have a frame that much later."""
         return np.rint(self.correlate(self.present[None], present[None]))
 
     def squared_differences(self, x: NDArray, present: NDArray) -> NDArray:
-        """Return the same sum of |x(origin + lag) - x(origin)|^2, as in `ParticleSignals`."""
+        """Return the sum of |x(origin + lag) - x(origin)|^2 for a block of `ParticleSignals`."""
         if not self.is_even:
             return np.sum((x - x[..., :1]) ** 2 * (present * present[..., :1]), axis=(0, 1))
         mean = x.sum(axis=-1, keepdims=True) / np.maximum(present.sum(axis=-1, keepdims=True), 1)
-        x = (x - mean) * present  # which keeps the digits
+        x = (x - mean) * present  # to lessen round-off
         rows, mask = x.reshape(-1, x.shape[-1]), present[:, 0]
         square = np.sum(x * x, axis=1).reshape(len(mask), -1, x.shape[-1]).sum(axis=1)
         squares = self.correlate(square, mask) + self.correlate(mask, square)
@@ -107,7 +108,7 @@ class Clock:
 
 
 def _time_step(steps: NDArray, times: NDArray) -> float:
-    """Take steps that begin with 0."""
+    """Return dt from the times of the frames, and their steps counted from the first."""
     dt = float(f"{(times[-1] - times[0]) / steps[-1]:.12g}")
     if np.abs(times - times[0] - dt * steps).max() > 1e-6 * abs(times[-1]):
         raise Error("The time step changes during this run. Analyse each part alone.")

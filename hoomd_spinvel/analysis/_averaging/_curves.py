@@ -1,4 +1,4 @@
-"""The one shape of a function with errors, which every plot and table takes."""
+"""A function of one variable with its errors, in the form that every plot and table takes."""
 
 import re
 from dataclasses import dataclass
@@ -13,18 +13,23 @@ class CurveLike:
     """A result that can be drawn and tabulated as a `Curve`."""
 
     def as_curve(self) -> "Curve":
-        """Return it as a `Curve`."""
+        """Return the result as a `Curve`."""
         raise NotImplementedError
 
     def _fitted(self) -> dict[str, Any]:
-        """Return what is read off it, by name: numbers, estimates and further curves."""
+        """Return the numbers, estimates and curves that are derived from the result, by name."""
         return {}
 
     def to_pandas(self) -> Any:
-        """Return it as a `pandas.DataFrame`.
+        """Return the curve as a `pandas.DataFrame`, with a row for each value of its variable.
 
-        Each of several functions has its label in the names of its columns. Those columns are
-        repeated at the end under numbers, or under x and y if there are two.
+        If there are several functions, each has columns that are named after its label. The same
+        columns follow again with numbers in place of the labels, or with x and y if there are two.
+
+        Example:
+            >>> table = sv.analysis.radial_distribution(sv.analysis.read("flock")[::20]).to_pandas()
+            >>> list(table.columns)
+            ['r', 'radial_distribution', 'error']
         """
         curve = self.as_curve()
         variable, name = curve.names
@@ -37,15 +42,21 @@ class CurveLike:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Curve(CurveLike):
-    """A function of one variable, with errors. `plot.curve` draws it.
+    """A function of one variable with its standard errors, which `plot.curve` draws.
 
     Attributes:
-        x: (n,) the variable.
-        values: (n,) the function, or (n, k) for several.
-        errors: Its standard errors. They come from the scatter between runs if there are several,
-            and else from parts of the one run. They are NaN where there are too few data.
+        x: (n,) the values of the variable.
+        values: (n,) the values of the function, or (n, k) for several functions.
+        errors: The standard errors of the values. They come from the scatter between runs if there
+            are several, and otherwise from parts of the one run. They are NaN where there are too
+            few data.
         names: The names of the variable and of the function.
-        labels: The name of each of several functions.
+        labels: The name of each function, if there are several.
+
+    Example:
+        >>> g = sv.analysis.radial_distribution(sv.analysis.read("flock")[::10])
+        >>> g.names, g.x.shape, g.values.shape, g.errors.shape
+        (('r', 'radial_distribution'), (100,), (100,), (100,))
     """
 
     x: NDArray
@@ -65,10 +76,12 @@ class Curve(CurveLike):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class TimeCurve(Curve):
-    """A `Curve` against the time between two frames. Its x is `times` if known, and else `steps`.
+    """A `Curve` against the time between two frames.
+
+    Its `x` is `times` if dt is known, and otherwise `steps`.
 
     Attributes:
-        steps: (n,) that time, in steps.
+        steps: (n,) the time between the frames, in steps.
         times: (n,) the same in units of time, or None if dt is not known.
     """
 

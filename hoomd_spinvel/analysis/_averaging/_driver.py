@@ -18,18 +18,18 @@ from ..._base.pool import SECONDS_WORTH_SHARING, pool
 from .._frames import Frame, Run, all_particles, by_id, runs_of
 from ._accumulator import Accumulator, Once
 from ._clock import replaced_frames
-from ._workers import measure_aside, measure_each, use_one_thread
+from ._workers import measure_each, measure_in_worker, use_one_thread
 
 
 @dataclass(eq=False)
 class Task:
-    """An accumulator, and how it is fed.
+    """An accumulator, with the settings by which the driver feeds it.
 
     Attributes:
-        accumulator: What is fed.
-        stride: It gets one frame in so many.
-        optional: Whether its failure is kept in `error`, while the others go on.
-        error: That failure.
+        accumulator: The analysis that gets the frames.
+        stride: The accumulator gets one frame in this many.
+        optional: Whether a failure is kept in `error` while the other tasks go on.
+        error: The exception with which an optional task failed, or None.
     """
 
     accumulator: Accumulator
@@ -38,7 +38,7 @@ class Task:
     error: Exception | None = None
 
     def result(self) -> Any:
-        """Return the accumulator's, or None if it has failed."""
+        """Return the accumulator's result, or None if it has failed."""
         with self.trying():
             if not self.error:
                 return self.accumulator.result()
@@ -73,14 +73,14 @@ class Driver:
     """One pass over some runs, which holds only a few frames at any time.
 
     Args:
-        tasks: What is measured.
-        jobs: The number of processes, or None for the usable cores if the first frame's time says
-            that they pay.
+        tasks: The analyses to carry out.
+        jobs: The number of processes. With None, all usable cores are used if the time taken by the
+            first frame shows that this pays.
     """
 
     def __init__(self, tasks: Sequence[Task], jobs: int | None = 1) -> None:
         self._tasks, self._jobs = tasks, None if jobs is None else Count("jobs")(jobs)
-        self._prepared: dict[Task, bytes] = {}  # each as it was then, for the workers
+        self._prepared: dict[Task, bytes] = {}  # pickled after prepare, for the workers
 
     def feed(self, source: Any, options: Mapping[str, Any]) -> Generator[Frame, None, None]:
         """Yield each frame once the tasks have taken it in."""
@@ -107,7 +107,7 @@ class Driver:
                 views: dict[Task, Frame] = {}
                 for task in self._tasks:
                     is_replaced = task.accumulator.in_time and place in replaced
-                    if not (task.error or is_replaced or count % task.stride):
+                    if count % task.stride == 0 and not task.error and not is_replaced:
                         views |= self._view(task, frame)
                 count += 1
                 yield _Turn(frame, views, number, len(run.steps or ()) - place - 1)
@@ -144,9 +144,9 @@ class Driver:
                 self._jobs = usable_cores() if seconds_left > SECONDS_WORTH_SHARING else 1
             yield turn, results
             if self._jobs > 1 and not turn.is_near_end:
-                yield from self._measured_aside(turns, self._jobs)
+                yield from self._measured_in_workers(turns, self._jobs)
 
-    def _measured_aside(
+    def _measured_in_workers(
         self, turns: Iterator[_Turn], jobs: int
     ) -> Iterator[tuple[_Turn, list[Any]]]:
         pending: deque[tuple[_Turn, Future]] = deque()
@@ -161,7 +161,7 @@ class Driver:
         with pool(jobs, use_one_thread) as workers:
             for turn, worker in zip(turns, itertools.cycle(workers)):
                 work = [(self._prepared[task], view) for task, view in turn.views.items()]
-                pending.append((turn, worker.submit(measure_aside, work)))
+                pending.append((turn, worker.submit(measure_in_worker, work)))
                 if len(pending) > 2 * jobs:
                     yield earliest()
             while pending:

@@ -24,7 +24,7 @@ class Configurations:
 
     @classmethod
     def of(cls, series: Mapping[str, Any], parameters: Mapping[str, Any]) -> "Configurations":
-        """Take the series of a run, or one of its samples."""
+        """Return the configurations of a run's series, or of one sample from it."""
         N, mass, K, eta = (
             parameters.get(name, 0) for name in ("particles", "total_mass", "K", "eta")
         )
@@ -73,7 +73,7 @@ def has_bath(parameters: Mapping[str, Any]) -> bool:
 
 
 def bath_kT(parameters: Mapping[str, Any]) -> float | None:
-    """Return the temperature of that bath, if there was one."""
+    """Return the temperature of a run's bath, or None if it had none."""
     return parameters["kT"] if has_bath(parameters) else None
 
 

@@ -3,35 +3,49 @@
 import functools
 import os
 from collections.abc import Callable, Iterator, Mapping
-from typing import Any, TypeVar, Unpack, cast
+from typing import TYPE_CHECKING, Any, TypeVar, Unpack, cast
 
 from ..._base.progress import progress_bar
-from .._frames import Frame, ReadOptions, read
+from .._frames import Frame, ReadOptions, TrajectoryLike, as_frame, read
 from ._accumulator import Accumulator, Result
 from ._driver import Driver, Task
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _ACCUMULATED: list[Callable[..., Any]] = []
-_LATER = object()  # given in the place of the frames, it makes such a function return its task
+_LATER = object()  # given as the frames, it makes an `accumulated` function return its task
 
 
 def of_trajectory(function: Function) -> Function:
-    """Mark a function as one that takes a whole trajectory, and returns a `Curve` or a number.
+    """Mark a function of your own as one that takes a whole trajectory, and not one frame.
 
-    As an observable of a protocol, it is then called once at the end, and not for each frame.
+    As an observable of a protocol, the function is then called once at the end of the run.
+    `measure` gives it all frames at once.
+
+    Args:
+        function: A function that takes the frames of a run, and returns a `Curve` or a number.
+
+    Example:
+        >>> @sv.analysis.of_trajectory
+        ... def duration(trajectory):
+        ...     return trajectory[-1].time - trajectory[0].time
+        >>> sv.analysis.measure("flock", {"duration": duration})
+        {'duration': 400.0}
     """
     function.takes_trajectory = True  # type: ignore[attr-defined]
     return function
 
 
 def takes_trajectory(function: Any) -> bool:
-    """Tell whether a function has that mark, or is a partial of one that has."""
+    """Tell whether a function is marked with `of_trajectory`, or is a partial of one that is."""
     return any(hasattr(f, "takes_trajectory") for f in (function, getattr(function, "func", None)))
 
 
 def accumulated(function: Function) -> Function:
-    """Declare a function that ends in `accumulate`. Its first argument goes by either name."""
+    """Declare a function that ends in `accumulate`, so that `measure` can share its pass.
+
+    Its first argument may then be called either `frames` or `trajectory`.
+    """
 
     @functools.wraps(function)
     def call(*arguments: Any, **keywords: Any) -> Any:
@@ -44,8 +58,12 @@ def accumulated(function: Function) -> Function:
     return cast(Function, call)
 
 
-def accumulate(frames: Any, accumulator: Accumulator[Result], options: ReadOptions) -> Result:
+def accumulate(
+    frames: Any, accumulator: Accumulator[Result], /, **options: Unpack[ReadOptions]
+) -> Result:
     """Feed all frames to one accumulator, and return its result."""
+    if TYPE_CHECKING:  # Jedi ignores Unpack, but completes the keywords that this call takes.
+        as_frame(frames, **options)
     if frames is _LATER:
         return cast(Result, None if options else Task(accumulator))
     for _ in Driver([Task(accumulator)]).feed(frames, options):
@@ -54,7 +72,7 @@ def accumulate(frames: Any, accumulator: Accumulator[Result], options: ReadOptio
 
 
 def task_of(function: Callable[..., Any]) -> Task | None:
-    """Return the task of one of our functions, unless it is to read the frames in its own way."""
+    """Return the task of an `accumulated` function, or None if it needs a pass of its own."""
     return function(_LATER) if _is_ours(function) else None
 
 
@@ -64,30 +82,33 @@ def _is_ours(function: Callable[..., Any]) -> bool:
 
 
 def measure(
-    frames: Any,
+    frames: TrajectoryLike,
     functions: Mapping[str, Callable[..., Any]],
     *,
     jobs: int | None = 1,
     progress: bool = False,
     **options: Unpack[ReadOptions],
 ) -> dict[str, Any]:
-    """Return the results of several functions, for which each frame is read only once.
+    """Apply several functions to a trajectory in one pass, and return their results by name.
 
     Args:
-        frames: A frame, a run, or several runs.
+        frames: A frame, a run, or a list of runs. A run is a path or a sequence of frames.
         functions: The functions, by the names of their results. Give their arguments with
-            `functools.partial`. One of your own gets each frame, and its results come as a list.
-            If it is marked with `of_trajectory`, it gets all frames in a pass of its own. So does
-            one that has options of `as_frame` for itself, such as `types`.
-        jobs: The number of processes, or None for the usable cores if that pays.
+            `functools.partial`. A function of one frame is called for each frame, and its results
+            come as a list. Two kinds of function read the frames in a pass of their own: yours that
+            are marked with `of_trajectory`, and those that have their own keywords of `as_frame`,
+            such as `types`.
+        jobs: The number of processes. With None, all usable cores are used if that pays.
         progress: Whether to show a progress bar.
-        **options: As in `as_frame`.
+        **options: Keywords that say how the frames are read, such as `types`, `select` and `dt`.
+            `as_frame` describes them.
 
     Example:
         >>> wanted = {"g": sv.analysis.radial_distribution, "state": sv.analysis.classify}
-        >>> found = sv.analysis.measure(trajectory_path, wanted)
-        >>> found["g"].names, len(found["state"]) > 1
-        (('r', 'radial_distribution'), True)
+        >>> found = sv.analysis.measure(sv.analysis.read("flock")[::50], wanted)
+        >>> found["state"]
+        ['polar', 'polar', 'polar', 'polar', 'polar']
+        >>> ax = sv.plot.curve(found["g"])
     """
     if not isinstance(functions, Mapping) or not all(map(callable, functions.values())):
         raise TypeError('functions must be a dict of names and functions, as {"g": function}.')
@@ -96,7 +117,7 @@ def measure(
         if task := task_of(function):
             tasks[name] = task
         elif _is_ours(function) or takes_trajectory(function):
-            results[name] = _in_its_own_pass(function, frames, options)
+            results[name] = _in_its_own_pass(function, frames, **options)
         else:
             tasks[name] = Task(_OfEachFrame(function))
     if tasks:
@@ -106,7 +127,9 @@ def measure(
     return {name: tasks[name].result() if name in tasks else results[name] for name in functions}
 
 
-def _in_its_own_pass(function: Callable[..., Any], frames: Any, options: Any) -> Any:
+def _in_its_own_pass(
+    function: Callable[..., Any], frames: Any, /, **options: Unpack[ReadOptions]
+) -> Any:
     if isinstance(frames, Iterator):
         raise TypeError(
             "A function with a pass of its own needs a file or a list, not an iterator."

@@ -53,7 +53,7 @@ class OverOrigins(Accumulator[Result]):
     """Keeps a signal for each frame, and makes sums against the lag when a run ends.
 
     Attributes:
-        is_collective: Whether the items of a signal are of all particles together, and not of each.
+        is_collective: Whether a signal describes all particles together, and not each one.
         runs: The sums of the runs that have ended.
     """
 
@@ -83,7 +83,7 @@ class OverOrigins(Accumulator[Result]):
         return frame.ids
 
     def sums(self, clock: Clock) -> Lagged:
-        """Return those of the run, by `of_each` or from `whole`."""
+        """Return the sums of the run, with the help of `of_each` or `whole`."""
         raise NotImplementedError
 
     def add(self, frame: Frame, measured: Any) -> None:
@@ -105,7 +105,7 @@ class OverOrigins(Accumulator[Result]):
         self._begin_run()
 
     def of_each(self, clock: Clock, function: Callable[[NDArray, NDArray], NDArray]) -> Lagged:
-        """Add up a function of the blocks of `ParticleSignals`. The parts are groups of them."""
+        """Add up a function of the blocks of `ParticleSignals`, in groups of particles."""
         sums, counts = None, np.zeros((PARTS, len(clock.lags)))
         for part, x, present in self._of_particles.blocks(clock, PARTS):
             own, mask = function(x, present), present[:, 0]
@@ -119,7 +119,7 @@ class OverOrigins(Accumulator[Result]):
         return Lagged(clock.lags, clock.dt, sums[used] * (counts > 0), counts)
 
     def whole(self, clock: Clock) -> NDArray:
-        """Return (items, components, slots), of a collective signal."""
+        """Return a collective signal as (items, components, slots)."""
         return clock.spread(np.concatenate(list(self._signals.blocks(0, len(self._signals)))))
 
     def _begin_run(self) -> None:

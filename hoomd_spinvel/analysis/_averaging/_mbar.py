@@ -21,7 +21,7 @@ def solve(reduced: NDArray, counts: NDArray, guess: NDArray) -> NDArray:
         return latest[key]
 
     origin = np.zeros(len(counts) - 1)
-    first_mixture = at(origin)[1]  # which is taken away to keep the digits
+    first_mixture = at(origin)[1]  # subtracted below, to lessen round-off
 
     def value_and_gradient(change: NDArray) -> tuple[float, NDArray]:
         shares, mixture = at(change)

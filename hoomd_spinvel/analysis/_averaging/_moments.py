@@ -1,4 +1,4 @@
-"""The responses that follow from moments, whether those are of one run, of seeds, or reweighted."""
+"""Response functions from moments, which may be of one run, of several seeds, or reweighted."""
 
 from typing import Any
 
@@ -14,9 +14,10 @@ def binder_cumulant_from(m2: Any, m4: Any) -> Any:
 
 
 def specific_heat_from(mean: Any, variance: Any, N: int, kT: float | None) -> Any:
-    """Return C/N, from the moments of `fluctuating_energy`. An isolated system has no kT.
+    """Return C/N from the moments of `fluctuating_energy`. kT is None for an isolated system.
 
-    There it is the formula of Lebowitz, Percus and Verlet (1967), for 3 N - 2 degrees of freedom.
+    An isolated system takes the formula of Lebowitz, Percus and Verlet (1967), for 3 N - 2 degrees
+    of freedom.
     """
     if kT is not None:
         return N * variance / kT**2

@@ -13,8 +13,8 @@ from ._statistics import Estimate
 def observed_in(frame: Frame, functions: Mapping[str, Callable[[Frame], Any]]) -> dict[str, Any]:
     """Return the value of each function.
 
-    One that gives a curve also fills the column name(r) with its variable r, and a column such as
-    name.length with each number that is read off it.
+    A function that gives a curve also fills the column name(r) with its variable r, and a column
+    such as name.length with each number that is derived from the curve.
     """
     for array in vars(frame).values():  # so that no observable can spoil the next one's frame
         if isinstance(array, np.ndarray):

@@ -14,9 +14,11 @@ Block = tuple[int, NDArray, NDArray]
 
 
 class ParticleSignals:
-    """Those of the first frame's particles are kept for all frames, with NaN where one is absent.
+    """The signal of each particle in each frame of a run.
 
-    Of a latecomer only the frames that have it are kept, since there may be many that stay briefly.
+    The particles of the first frame have a signal in all frames, which is NaN while they are
+    absent. A particle that comes later has one only in the frames that hold it, since there may be
+    many that stay briefly.
     """
 
     def __init__(self) -> None:
@@ -24,7 +26,7 @@ class ParticleSignals:
         self.has_gaps = False
 
     def append(self, ids: NDArray, values: NDArray) -> None:
-        """Add (particles, components) of the next frame. The ids of the first must rise."""
+        """Add (particles, components) for the next frame. The first frame's ids must rise."""
         if not self._late:
             self._ids = ids
         if np.array_equal(ids, self._ids):
@@ -41,8 +43,9 @@ class ParticleSignals:
     def blocks(self, clock: Clock, parts: int) -> Iterator[Block]:
         """Yield the number of a part, the signals of some of its particles, and where they exist.
 
-        The signals are (particles, components, slots), and 0 in the gaps. The third is 1 or 0, as
-        (particles, 1, slots), or as (1, 1, slots) if it is the same for all.
+        The signals are (particles, components, slots), and 0 in the gaps. The last array is 1 where
+        a particle is present and 0 elsewhere. It is (particles, 1, slots), or (1, 1, slots) if it
+        is the same for all particles.
         """
         bounds = np.linspace(0, len(self._ids), parts + 1).astype(int).tolist()
         for part in range(parts):
@@ -56,10 +59,10 @@ class ParticleSignals:
             yield from self._of_latecomers(clock, parts)
 
     def _of_latecomers(self, clock: Clock, parts: int) -> Iterator[Block]:
-        """Count the slots of each from its first, and take those of about one length at once."""
+        """Yield the later particles, grouped by length of stay and timed from their arrival."""
         ids, values = zip(*(self._late[k] for k in clock.frames), strict=True)
         slots, rows = np.repeat(clock.slots, list(map(len, ids))), np.concatenate(values)
-        _, first, particle = np.unique(np.concatenate(ids), True, True)
+        _, first, particle = np.unique(np.concatenate(ids), return_index=True, return_inverse=True)
         slots = slots - slots[first][particle]
         last = np.zeros(len(first), dtype=int)
         np.maximum.at(last, particle, slots)

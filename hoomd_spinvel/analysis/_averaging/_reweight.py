@@ -1,5 +1,6 @@
 """Averages between the state points that were simulated, by the multistate Bennett method."""
 
+import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import partial
@@ -43,13 +44,15 @@ Average = Callable[[NDArray], Any]
 
 @dataclass(frozen=True, eq=False)
 class FreeEnergy(CurveLike):
-    """-kT ln(probability) of each value of a quantity, relative to the likeliest one.
+    """The free energy -kT ln(probability) against a quantity, relative to its likeliest value.
 
     Attributes:
-        labels: (n,) the centres of the bins, or the words that the quantity took.
+        labels: (n,) the centres of the bins, or the words if the quantity is a series of words.
         values: (n,) the free energy of the whole system. It is infinite where there is no sample.
-        errors: (n,) its standard error, which is NaN where there are too few.
-        probabilities: (n,) they add up to 1 if the bins cover all samples.
+        errors: (n,) the standard errors of the values, which are NaN where there are too few
+            samples.
+        probabilities: (n,) the probability of each bin or word. They add up to 1 if the bins cover
+            all samples.
     """
 
     labels: NDArray
@@ -73,19 +76,20 @@ def reweight(runs: Iterable[Any], *, progress: bool = True) -> "Reweighting":
     time, so each run should have well over 16 independent samples.
 
     Args:
-        runs: Results of `protocols.sample` in a bath, or one of `protocols.temper`. They must be of
-            one system, apart from its K and seed.
+        runs: Results of `protocols.sample` in a bath, or one result of `protocols.temper`. They
+            must be of one system, apart from its K and seed.
         progress: Whether to show a progress bar, if it takes over two seconds.
 
     Raises:
         ValueError: The runs are of different systems, or some do not overlap with the others.
 
     Example:
-        >>> fluid = sv.protocols.Fluid(N=64, K=0.1)
-        >>> runs = [sv.protocols.sample(fluid, kT=kT) for kT in (0.1, 0.12)]
-        >>> curve = sv.analysis.reweight(runs).average("polar_order", kT=[0.1, 0.11, 0.12])
-        >>> curve.value.shape
-        (3,)
+        >>> import matplotlib.pyplot as plt
+        >>> combined = sv.analysis.reweight(sv.studies.open("sizes").runs(N=32))
+        >>> kT = np.linspace(0.12, 0.24, 25)
+        >>> m = combined.average("polar_order", kT)
+        >>> bars = plt.errorbar(kT, m.value, m.error)
+        >>> labels = plt.gca().set(xlabel="kT", ylabel="polar order")
     """
     if hasattr(runs, "susceptibility"):  # one result of sample
         return Reweighting([runs], progress)
@@ -93,7 +97,10 @@ def reweight(runs: Iterable[Any], *, progress: bool = True) -> "Reweighting":
 
 
 class Reweighting:
-    """The samples of several runs with their weights. Only `reweight` makes one."""
+    """The weighted samples of several runs, as `reweight` returns them.
+
+    Its methods give averages and free energies at any state point that the runs cover.
+    """
 
     _periodic: Any = True  # for the pickles of releases
 
@@ -103,7 +110,7 @@ class Reweighting:
         self._parameters = first = runs[0].parameters
         self._periodic = getattr(runs[0], "periodic", True)
         self._points = np.array([(run.parameters["kT"], run.parameters["K"]) for run in runs])
-        stride = -(-sum(len(run.series["step"]) for run in runs) // _MOST_SAMPLES)
+        stride = math.ceil(sum(len(run.series["step"]) for run in runs) / _MOST_SAMPLES)
         parts = [{name: x[::stride] for name, x in run.series.items()} for run in runs]
         shared = [name for name in parts[0] if all(name in part for part in parts)]
         self._series = {name: np.concatenate([part[name] for part in parts]) for name in shared}
@@ -116,28 +123,35 @@ class Reweighting:
 
         reduced = np.array([self._reduced_energy(*point) for point in self._points])
         slowest = (reduced[self._run, np.arange(len(K))], self._series["polar_order"])
-        worth = [
+        independent = [
             min(mean(x[self._run == k]).independent_samples for x in slowest)
             for k in range(len(runs))
         ]
-        self._inefficiency = (counts / worth)[self._run]
+        self._inefficiency = (counts / independent)[self._run]
         self._log_mixtures = self._solve(reduced, progress)
 
     def average(
         self, name: str, kT: ArrayLike | None = None, K: ArrayLike | None = None
     ) -> Estimate:
-        """Return an average with its error, as arrays if kT or K are.
+        """Return the average of a quantity with its error, at one state point or at many.
 
         Args:
             name: "polar_order", "energy_per_particle", "speed", "susceptibility",
                 "binder_cumulant", "specific_heat", "helicity_modulus", "density", the vector
                 "magnetization", or the name of an observable, which must depend on positions and
                 spins alone.
-            kT: The temperatures. They may be left out if all runs have the same.
-            K: The couplings, likewise. They broadcast with the temperatures.
+            kT: The temperature, or an array of them. It may be left out if all runs have the same.
+            K: The coupling, or an array that broadcasts with `kT`. It too may be left out if all
+                runs have the same.
 
         Raises:
             ValueError: A state point lies beyond what the runs have sampled.
+
+        Example:
+            >>> combined = sv.analysis.reweight(sv.studies.open("sizes").runs(N=32))
+            >>> chi = combined.average("susceptibility", kT=[0.16, 0.17, 0.19])
+            >>> chi.value.shape, chi.error.shape
+            ((3,), (3,))
         """
         points = np.broadcast(*self._state_point(kT, K))
         found = []
@@ -159,11 +173,16 @@ class Reweighting:
         """Return the free energy, -kT ln(probability), against a quantity at one state point.
 
         Args:
-            name: A series of numbers, or of words. For the free energy of each texture, sample with
-                ``observe={"texture": sv.analysis.classify}``.
-            kT: As in `average`.
-            K: As in `average`.
-            bins: As in `numpy.histogram`, for a series of numbers.
+            name: The name of a series of numbers or of words. For the free energy of each texture,
+                sample with ``observe={"texture": sv.analysis.classify}``.
+            kT: The temperature. It may be left out if all runs have the same.
+            K: The coupling. It may be left out if all runs have the same.
+            bins: The number of bins for a series of numbers, or their edges.
+
+        Example:
+            >>> combined = sv.analysis.reweight(sv.studies.open("sizes").runs(N=32))
+            >>> bins = np.linspace(0.7, 0.96, 14)
+            >>> ax = sv.plot.curve(combined.free_energy("polar_order", kT=0.2, bins=bins))
         """
         kT, K = map(float, self._state_point(kT, K))
         if (x := self._known(name)).ndim != 1:
@@ -236,7 +255,7 @@ class Reweighting:
         return point
 
     def _weights(self, kT: float, K: float) -> tuple[NDArray, float]:
-        """Return the weights, with all samples and less each block, and what they are worth."""
+        """Return the weights, with all samples and less each block, and their effective number."""
         logs = -self._reduced_energy(kT, K) - self._log_mixtures
         weights = special.softmax(logs, axis=1)
         samples = 1 / np.sum(weights[0] ** 2 * self._inefficiency)
@@ -255,12 +274,14 @@ class Reweighting:
         known = [key for key in self._series if key not in hidden]
         if name not in known or name == "energy_per_particle":
             raise Error(f"{name} cannot be reweighted. Choose one of {', '.join(known)}.")
-        if name in self._parameters.get("observe", ()) and self._follows_heat(self._series[name]):
+        if name in self._parameters.get("observe", ()) and self._uses_velocities(
+            self._series[name]
+        ):
             raise Error(f"{name} depends on the velocities, so it cannot be reweighted.")
         return self._series[name]
 
-    def _follows_heat(self, x: NDArray) -> bool:
-        """Tell whether a series correlates with the kinetic energy, as no configuration's can."""
+    def _uses_velocities(self, x: NDArray) -> bool:
+        """Tell whether a series correlates with the kinetic energy, and so uses velocities."""
         if x.dtype.kind != "f":
             return False
         heat = [self._series[f"{part}_temperature"] for part in ("spin", "translational")]
@@ -271,11 +292,12 @@ class Reweighting:
         return bool((np.abs(both[:, :2].T @ both[:, 2:]) > limit * len(x)).any())
 
     def _estimator(self, name: str, kT: float, K: float) -> Callable[[Average], Any]:
-        """Return the function that makes a quantity of weighted averages."""
+        """Return the function that computes a quantity from weighted averages."""
         N, m, states = self._parameters["particles"], self._series["polar_order"], self._states
         alpha = self._parameters.get("bath_velocity")
         energy = self._reduced_energy(kT, K) * kT
-        kinetic = 1.5 * N - (alpha is None)  # the heat capacity of the velocities
+        # The heat capacity of the velocities. A fixed P takes two degrees of freedom.
+        kinetic = 1.5 * N - 1 if alpha is None else 1.5 * N
         if name == "energy_per_particle":
             if alpha is not None:
                 energy = states.potential + states.mass * np.dot(alpha, alpha) / 2

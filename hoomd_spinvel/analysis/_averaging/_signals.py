@@ -18,7 +18,7 @@ _BYTES_IN_MEMORY = 2**24
 class Signals:
     """Arrays (items, components), which go in frame by frame and come out item by item.
 
-    Many are kept in a temporary file, in stretches of frames.
+    Once they outgrow a limit, they are kept in a temporary file, in stretches of frames.
     """
 
     def __init__(self) -> None:
@@ -30,7 +30,7 @@ class Signals:
         return len(self._example)
 
     def append(self, values: NDArray) -> None:
-        """Add those of the next frame."""
+        """Add the array of the next frame."""
         self._example = values
         self._waiting.append(values)
         if len(self._waiting) * (values.nbytes + 200) > _BYTES_IN_MEMORY:
@@ -49,7 +49,7 @@ class Signals:
             yield self._read(self._file, first, last) if self._file else self._stacked[first:last]
 
     def _write(self) -> None:
-        advice = "Or set TMPDIR to a folder with more, since this file is temporary."
+        advice = "Or set TMPDIR to a folder with more room, since this file is temporary."
         with writing_to(Path(tempfile.gettempdir()), advice):
             if self._file is None:
                 self._file = tempfile.TemporaryFile()  # noqa: SIM115

@@ -18,16 +18,21 @@ _WINDOW = 6  # correlation times over which the autocorrelation is summed
 
 @dataclass(frozen=True)
 class Estimate:
-    """A value and its standard error.
+    """A measured value with its standard error.
 
-    `float` and format specifications take the value, and `str` shows both, as 0.808(6). For a
+    `float` and format specifications take the value, and `str` shows both, as in 0.808(6). For a
     series of arrays, each attribute is an array.
 
     Attributes:
-        value: The estimate.
-        error: Its standard error, with autocorrelation accounted for.
-        independent_samples: What the series is worth. Below about 20, the error is itself rough
-            and tends to be too small: run for longer.
+        value: The measured value.
+        error: The standard error, which allows for autocorrelation.
+        independent_samples: The effective number of independent samples. Below about 20, the error
+            is itself rough and tends to be too small, so run for longer.
+
+    Example:
+        >>> m = sv.analysis.Estimate(value=0.8083, error=0.0061, independent_samples=150)
+        >>> print(m, f"{m:.2f}")
+        0.808(6) 0.81
     """
 
     value: float
@@ -53,22 +58,37 @@ class Estimate:
 
 
 def mean(series: ArrayLike) -> Estimate:
-    """Return the mean of a time series (n,), which should be in equilibrium and evenly spaced.
+    """Return the mean of a time series, with an error that allows for its autocorrelation.
 
     The error comes from the integrated autocorrelation time, with Sokal's self-consistent window.
-    The masked entries of a `numpy.ma` array are left out.
+
+    Args:
+        series: (n,) evenly spaced samples in equilibrium. The masked entries of a `numpy.ma` array
+            are left out.
 
     Example:
-        >>> estimate = sv.analysis.mean(np.random.default_rng(0).normal(size=10_000))
+        >>> noise = np.random.default_rng(0).normal(size=1000)
+        >>> estimate = sv.analysis.mean(np.repeat(noise, 10))  # 10000 samples, 1000 independent
         >>> round(estimate.error, 2)
-        0.01
+        0.03
     """
     x = _series(series)
     return _estimate(x.mean(), x)
 
 
 def time_average(series: ArrayLike) -> Estimate:
-    """Return `mean` for each component of a series (n, ...). One that is ever not finite is NaN."""
+    """Return the mean of each component of a time series of arrays, with its error.
+
+    Each component is treated as in `mean`. One that is not finite in every sample gives NaN.
+
+    Args:
+        series: (n, ...) evenly spaced samples in equilibrium, which may be complex.
+
+    Example:
+        >>> spins = np.random.default_rng(0).normal(loc=(0.8, 0.3), scale=0.1, size=(1000, 2))
+        >>> sv.analysis.time_average(spins).value.round(1)
+        array([0.8, 0.3])
+    """
     x = np.asanyarray(series)
     if np.iscomplexobj(x):
         real, imaginary = time_average(x.real), time_average(x.imag)
@@ -83,15 +103,36 @@ def time_average(series: ArrayLike) -> Estimate:
 
 
 def susceptibility(magnetization: ArrayLike, N: int, kT: float) -> Estimate:
-    """Return N (<m^2> - <m>^2) / kT, from a series of lengths m (n,) or of mean spins (n, 2)."""
+    """Return the susceptibility N (<m^2> - <m>^2) / kT, with its error.
+
+    Args:
+        magnetization: A time series of the length m (n,) of the mean spin, or of the mean spin (n,
+            2).
+        N: The number of particles.
+        kT: The temperature.
+
+    Example:
+        >>> m = np.random.default_rng(0).normal(loc=0.8, scale=0.02, size=10_000)
+        >>> round(sv.analysis.susceptibility(m, N=100, kT=0.2), 1)  # 100 * 0.02**2 / 0.2
+        0.2
+    """
     m = _lengths(magnetization)
     return mean(susceptibility_from((m - m.mean()) ** 2, Count("N")(N), Number("kT", above=0)(kT)))
 
 
 def binder_cumulant(magnetization: ArrayLike) -> Estimate:
-    """Return 1 - <m^4> / (3 <m^2>^2): 2/3 for ordered spins and 1/3 for random ones.
+    """Return the Binder cumulant 1 - <m^4> / (3 <m^2>^2), with its error.
 
-    It takes the same series as `susceptibility`.
+    It is 2/3 for ordered spins and 1/3 for random ones.
+
+    Args:
+        magnetization: A time series of the length m (n,) of the mean spin, or of the mean spin (n,
+            2).
+
+    Example:
+        >>> m = [frame.magnetization for frame in sv.analysis.read("flock")[::4]]
+        >>> round(sv.analysis.binder_cumulant(m), 2)
+        0.67
     """
     square = _lengths(magnetization) ** 2
     if not square.any():

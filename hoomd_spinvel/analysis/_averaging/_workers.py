@@ -23,13 +23,13 @@ def measure_each(work: Sequence[tuple[Accumulator, Frame]]) -> list[Any]:
     return results
 
 
-def measure_aside(work: Sequence[tuple[bytes, Frame]]) -> tuple[list[Any], list[str]]:
-    """Do the same in a worker, for pickled accumulators. Return the warnings too."""
+def measure_in_worker(work: Sequence[tuple[bytes, Frame]]) -> tuple[list[Any], list[str]]:
+    """Call `measure_each` on pickled accumulators, and return its warnings too."""
     with warnings.catch_warnings(record=True) as caught:
         results = measure_each([(pickle.loads(copy), frame) for copy, frame in work])
     return results, [str(warning.message) for warning in caught]
 
 
 def use_one_thread() -> None:
-    """Prepare a worker, beside which others run."""
+    """Limit freud to one thread, in a worker that shares the cores with others."""
     freud.parallel.set_num_threads(1)

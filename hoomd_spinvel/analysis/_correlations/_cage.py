@@ -37,12 +37,14 @@ class _Origin:
 
 
 class CageRelative(Accumulator[TimeCurve]):
-    """Each time origin has neighbours of its own, so no transform can sum over them.
+    """The mean squared displacement of each particle relative to its neighbours.
 
-    When there are too many origins, every second one is given up, and new ones come half as often.
+    Each time origin has neighbours of its own, so no FFT can sum over the origins. When there are
+    too many origins, every second one is given up, and new ones come half as often.
     """
 
-    in_time, needs_directions = True, False
+    in_time = True
+    needs_directions = False
     _followed: list[_Origin]
     _totals: dict[int, list[NDArray]]  # of all origins, by their places
     _steps: list[int]

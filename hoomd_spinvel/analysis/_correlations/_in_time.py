@@ -1,7 +1,7 @@
 """Displacements and correlations in time."""
 
 from dataclasses import replace
-from typing import Any, Unpack
+from typing import Unpack
 
 import numpy as np
 from numpy.typing import NDArray
@@ -22,6 +22,7 @@ from .._frames import (
     Frame,
     Paths,
     ReadOptions,
+    TrajectoryLike,
     Turns,
     angular_velocities,
     center_of_mass_velocity,
@@ -33,14 +34,14 @@ from .._geometry import Box
 from ._cage import CageRelative
 
 _OF_ALL = ("magnetization", "center_of_mass_velocity")
-# Those of one kind can be correlated with each other.
+# Quantities of one kind can be correlated with each other.
 _KINDS = (("spin", "velocity"), ("angular_velocity",), _OF_ALL)
 
 
 @of_trajectory
 @accumulated
 def mean_squared_displacement(
-    trajectory: Any,
+    trajectory: TrajectoryLike,
     *,
     remove_drift: bool = False,
     cage_relative: bool = False,
@@ -51,49 +52,63 @@ def mean_squared_displacement(
 
     Positions are unwrapped by their images. Without images they are unwrapped by continuity, and
     frames between which a particle moves over a quarter of the box are refused. The errors of one
-    run treat the particles as independent, which those of a flock are not: give several runs.
+    run treat the particles as independent. Those of a flock are not, so give several runs.
 
     Args:
-        trajectory: The frames, or several runs.
-        remove_drift: Whether to take away the motion of the centre of mass.
-        cage_relative: Whether to take from each displacement the mean of those of the particle's
-            Voronoi neighbours at the time origin. This removes the long waves, which grow without
-            bound in a 2D solid. From 8 to 16 origins are then followed at any time.
+        trajectory: A run, or a list of runs. A run is a path or a sequence of frames.
+        remove_drift: Whether to subtract the motion of the centre of mass.
+        cage_relative: Whether to subtract from each displacement the mean displacement of the
+            particle's Voronoi neighbours at the time origin. This removes the long waves, which
+            grow without bound in a 2D solid. At most 16 time origins are then followed at once.
         from_start: Whether the first frame is the only time origin, as it should be after a quench.
-        **options: As in `as_frame`.
+        **options: Keywords that say how the frames are read, such as `types`, `select` and `dt`.
+            `as_frame` describes them.
 
     Example:
-        >>> msd = sv.analysis.mean_squared_displacement(sv.analysis.read(trajectory_path))
-        >>> msd.times[:3], float(msd.values[0])
-        (array([  0., 100., 200.]), 0.0)
+        >>> ax = sv.plot.curve(sv.analysis.mean_squared_displacement("flock"), label="with drift")
+        >>> relative = sv.analysis.mean_squared_displacement("flock", remove_drift=True)
+        >>> ax = sv.plot.curve(relative, ax, label="without drift")
     """
     if cage_relative:
-        return accumulate(trajectory, CageRelative(from_start), options)
-    return accumulate(trajectory, _Displacement(remove_drift, from_start), options)
+        return accumulate(trajectory, CageRelative(from_start), **options)
+    return accumulate(trajectory, _Displacement(remove_drift, from_start), **options)
 
 
 @of_trajectory
 @accumulated
 def mean_squared_rotation(
-    trajectory: Any, *, symmetry: int = 1, from_start: bool = False, **options: Unpack[ReadOptions]
+    trajectory: TrajectoryLike,
+    *,
+    symmetry: int = 1,
+    from_start: bool = False,
+    **options: Unpack[ReadOptions],
 ) -> TimeCurve:
-    """Return the mean squared change of the angles, which are unwrapped by continuity.
+    """Return the mean squared angle through which the spins turn, averaged over time origins.
 
-    Frames between which the particles turn too far for that are refused.
+    The angles are unwrapped by continuity. Frames between which the particles turn too far for that
+    are refused.
 
     Args:
-        trajectory: The frames, or several runs.
-        symmetry: As in `find_defects`.
+        trajectory: A run, or a list of runs. A run is a path or a sequence of frames.
+        symmetry: The rotational symmetry of a particle: 1 for spins, 2 for rods, n for n-fold
+            shapes. The angles are multiplied by it.
         from_start: Whether the first frame is the only time origin, as it should be after a quench.
-        **options: As in `as_frame`.
+        **options: Keywords that say how the frames are read, such as `types`, `select` and `dt`.
+            `as_frame` describes them.
+
+    Example:
+        >>> turns = np.random.default_rng(0).normal(scale=0.1, size=(200, 100))  # frames, particles
+        >>> position = np.broadcast_to(np.indices((10, 10)).reshape(2, -1).T, (200, 100, 2))
+        >>> frames = sv.analysis.from_arrays(position, turns.cumsum(axis=0), degrees=False, dt=1.0)
+        >>> ax = sv.plot.curve(sv.analysis.mean_squared_rotation(frames))  # rotational diffusion
     """
-    return accumulate(trajectory, _Rotation(symmetry, from_start), options)
+    return accumulate(trajectory, _Rotation(symmetry, from_start), **options)
 
 
 @of_trajectory
 @accumulated
 def time_correlation(
-    trajectory: Any,
+    trajectory: TrajectoryLike,
     a: str = "spin",
     b: str | None = None,
     *,
@@ -102,27 +117,30 @@ def time_correlation(
     from_start: bool = False,
     **options: Unpack[ReadOptions],
 ) -> TimeCurve:
-    """Return the mean of the scalar product of a(t) and b(0), over time origins.
+    """Return the time correlation <a(t) b(0)> of spins or velocities, averaged over time origins.
+
+    For vectors, the product is the scalar product.
 
     Args:
-        trajectory: The frames, or several runs.
-        a: "spin", "velocity" or "angular_velocity", of each particle; or "magnetization" or
-            "center_of_mass_velocity", of all together.
-        b: Another of the same kind. By default it is `a`.
-        connected: Whether to take away the means over particles and time first.
-        symmetry: Multiplies the angles: 2 for rods.
+        trajectory: A run, or a list of runs. A run is a path or a sequence of frames.
+        a: The quantity at the later time. "spin", "velocity" and "angular_velocity" belong to each
+            particle, and "magnetization" and "center_of_mass_velocity" to the whole system.
+        b: The quantity at the earlier time, which by default is `a`. The spin may be paired with
+            the velocity, and the magnetization with the velocity of the centre of mass.
+        connected: Whether to subtract the means over particles and time first.
+        symmetry: The rotational symmetry of a particle: 1 for spins, 2 for rods, n for n-fold
+            shapes. The angles are multiplied by it.
         from_start: Whether the first frame is the only time origin, as it should be after a quench.
-        **options: As in `as_frame`.
+        **options: Keywords that say how the frames are read, such as `types`, `select` and `dt`.
+            `as_frame` describes them.
 
     Example:
-        >>> with sv.analysis.read(trajectory_path) as trajectory:
-        ...     round(float(sv.analysis.time_correlation(trajectory, "spin").values[0]), 12)
-        1.0
+        >>> ax = sv.plot.curve(sv.analysis.time_correlation("coarsening", "spin", from_start=True))
     """
     kind_of = {name: kind for kind in _KINDS for name in kind}
     a = Choice("a", tuple(kind_of))(a)
     b = a if b is None else Choice(f"With a = {a}, b", kind_of[a])(b)
-    return accumulate(trajectory, _Products(a, b, connected, symmetry, from_start), options)
+    return accumulate(trajectory, _Products(a, b, connected, symmetry, from_start), **options)
 
 
 class _Squares(OverOrigins[TimeCurve]):
@@ -132,7 +150,7 @@ class _Squares(OverOrigins[TimeCurve]):
     remove_drift = False
 
     def new_paths(self) -> Paths:
-        """Return those of a run."""
+        """Return the paths with which a run begins."""
         raise NotImplementedError
 
     def signal(self, frame: Frame, measured: None) -> NDArray:
@@ -152,7 +170,8 @@ class _Squares(OverOrigins[TimeCurve]):
 
 
 class _Displacement(_Squares):
-    name, needs_directions = "mean_squared_displacement", False
+    name = "mean_squared_displacement"
+    needs_directions = False
 
     def __init__(self, remove_drift: bool, from_start: bool) -> None:
         super().__init__(from_start)
@@ -196,7 +215,8 @@ class _Products(OverOrigins[TimeCurve]):
 
     def __init__(self, a: str, b: str, connected: bool, symmetry: int, from_start: bool) -> None:
         super().__init__(from_start)
-        self._names, self._connected, self._symmetry = [*dict.fromkeys((a, b))], connected, symmetry
+        self._names = [a] if a == b else [a, b]
+        self._connected, self._symmetry = connected, symmetry
         self.is_collective = a in _OF_ALL
         self._means: list[NDArray] = []
         self.needs_directions = not {a, b}.isdisjoint({"spin", "magnetization"})

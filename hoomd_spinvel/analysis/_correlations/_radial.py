@@ -9,42 +9,43 @@ from numpy.typing import NDArray
 from ..._base.checks import Count
 from ..._base.errors import Error
 from .._averaging import Curve, Mean, accumulate, accumulated, of_trajectory
-from .._frames import Frame, ReadOptions, of_type
-from .._geometry import Rings, check_container
+from .._frames import Frame, ReadOptions, TrajectoryLike, of_type
+from .._geometry import Inside, Rings, check_container
 
 
 @of_trajectory
 @accumulated
 def radial_distribution(
-    frames: Any,
+    frames: TrajectoryLike,
     r_max: float | None = None,
     *,
     bins: int = 100,
     between: Sequence[str] | None = None,
-    container: Any = "particles",
+    container: str | Inside = "particles",
     **options: Unpack[ReadOptions],
 ) -> Curve:
-    """Return g(r), which is 1 for an ideal gas in the same container.
+    """Return the radial distribution g(r), which is 1 for an ideal gas in the same container.
 
-    The first frame fixes the bins. A box that has shrunk counts only in those that it can hold.
+    The first frame fixes the bins. If the box shrinks later, a frame counts only in the bins that
+    its box can hold.
 
     Args:
-        frames: A frame, a run, or several runs.
-        r_max: By default it is six spacings, or as far as the box allows.
+        frames: A frame, a run, or a list of runs. A run is a path or a sequence of frames.
+        r_max: The largest distance. By default it is six particle spacings, or as far as the box
+            allows.
         bins: The number of bins.
         between: The names of two types, such as ("A", "B"). By default all particles count.
-        container: Where the particles can be. "particles" is the convex region that they fill,
-            between the walls that `periodic` declares. "box" is the whole box. For any other
-            shape, give a function that tells which of some points (n, 2) are inside. They
-            are in the coordinates of the file.
-        **options: As in `as_frame`.
+        container: The region that the particles can reach. "particles" is the convex region that
+            they fill, between the walls that `periodic` declares. "box" is the whole box. For any
+            other shape, give a function that takes points (n, 2) in the coordinates of the file,
+            and tells which are inside.
+        **options: Keywords that say how the frames are read, such as `types`, `select` and `dt`.
+            `as_frame` describes them.
 
     Example:
-        >>> g = sv.analysis.radial_distribution(trajectory_path, between=("A", "A"))
-        >>> g.names
-        ('r', 'radial_distribution')
+        >>> ax = sv.plot.curve(sv.analysis.radial_distribution("flock"))
     """
-    return accumulate(frames, _Radial(r_max, bins, between, container), options)
+    return accumulate(frames, _Radial(r_max, bins, between, container), **options)
 
 
 def checked_pair(between: Any) -> tuple[str, str] | None:

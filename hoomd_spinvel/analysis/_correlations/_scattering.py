@@ -1,10 +1,10 @@
 """Fourier modes in time: the intermediate scattering function."""
 
 from dataclasses import replace
-from typing import Any, TypeVar, Unpack
+from typing import Any, Unpack
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from ..._base.checks import Choice
 from ..._base.errors import Error
@@ -12,47 +12,58 @@ from .._averaging import (
     Clock,
     Lagged,
     OverOrigins,
+    Result,
     TimeCurve,
     accumulate,
     accumulated,
     collective,
     of_trajectory,
 )
-from .._frames import Frame, Paths, ReadOptions, displacement
+from .._frames import Frame, Paths, ReadOptions, TrajectoryLike, displacement
 from .._geometry import Box, checked_waves, is_same_lattice, longest_waves, plain, wave_vectors
 from ._structure_factor import FIELDS, field_weights
-
-Result = TypeVar("Result")
 
 
 @of_trajectory
 @accumulated
 def intermediate_scattering(
-    trajectory: Any,
+    trajectory: TrajectoryLike,
     of: str = "density",
     *,
-    modes: Any = 4,
+    modes: int | ArrayLike = 4,
     symmetry: int = 1,
     remove_drift: bool = False,
     from_start: bool = False,
     **options: Unpack[ReadOptions],
 ) -> TimeCurve:
-    """Return F(q, t), the mean of A(q, t) A*(q, 0) / N, with a column for each wave.
+    """Return the intermediate scattering function F(q, t), with a column for each wave.
 
-    A(q) is the sum of exp(-i q r) over the particles, weighted as in `structure_factor`.
+    F is the mean of A(q, t) A*(q, 0) / N, where A(q) is the sum of exp(-i q r) over the particles,
+    each weighted by the chosen field.
 
     Args:
-        trajectory: The frames, or several runs.
-        of: As in `structure_factor`, or "self" for each particle's own part of the density's.
-        modes: A number n, for the n longest waves along each periodic edge, of which those of equal
-            length are averaged and are real. Or pairs of whole numbers, which count the waves along
-            the two edges. F is then complex, since a flock carries its waves along.
-        symmetry: Multiplies the angles: 2 for rods.
+        trajectory: A run, or a list of runs. A run is a path or a sequence of frames.
+        of: The field: "density", "spin", or the spin's component along ("longitudinal") or across
+            ("transverse") the magnetization. "self" gives the self part of the density's function.
+        modes: The waves. A number n takes the n longest along each periodic edge, averages those of
+            equal length, and gives a real F. Pairs of whole numbers count the wavelengths along the
+            two edges, and give a complex F, since a flock carries its waves along.
+        symmetry: The rotational symmetry of a particle: 1 for spins, 2 for rods, n for n-fold
+            shapes. The angles are multiplied by it.
         remove_drift: Whether to move with the centre of mass, which needs unwrapped positions.
         from_start: Whether the first frame is the only time origin, as it should be after a quench.
-        **options: As in `as_frame`.
+        **options: Keywords that say how the frames are read, such as `types`, `select` and `dt`.
+            `as_frame` describes them.
+
+    Example:
+        >>> F = sv.analysis.intermediate_scattering(
+        ...     "flock", "transverse", modes=2, remove_drift=True
+        ... )
+        >>> limits = sv.plot.curve(F).set_xlim(0, 150)  # spin waves
     """
-    return accumulate(trajectory, _Function(of, modes, symmetry, remove_drift, from_start), options)
+    return accumulate(
+        trajectory, _Function(of, modes, symmetry, remove_drift, from_start), **options
+    )
 
 
 class Scattering(OverOrigins[Result]):
@@ -77,14 +88,17 @@ class Scattering(OverOrigins[Result]):
     def measure(self, frame: Frame) -> NDArray:
         """Return (items, waves), as seen from the box."""
         if not is_same_lattice(frame.box, self._box):
-            raise Error(f"The box changes at frame {frame.index}, and its waves with it.")
+            raise Error(
+                f"The box changes at frame {frame.index}, and its waves with it. Select frames "
+                "that have the same box."
+            )
         phases = self.once(_phases, frame, self._box, tuple(map(tuple, self._waves)))
         if self.of == "self":
             return phases
         return field_weights(frame, self.of, self._symmetry) @ phases / np.sqrt(frame.N)
 
     def signal(self, frame: Frame, measured: NDArray) -> NDArray:
-        """Return the same, as seen from the centre of mass if need be."""
+        """Return the measured waves, as seen from the centre of mass if the drift is removed."""
         if not self._remove_drift:
             return measured
         if self.is_first:
@@ -93,7 +107,7 @@ class Scattering(OverOrigins[Result]):
         return measured * np.exp(1j * wave_vectors(self._box, self._waves) @ self._paths.drift)
 
     def sums(self, clock: Clock) -> Lagged:
-        """Return those of a run."""
+        """Return the sums of a run."""
         if self.of == "self":
             return self.of_each(clock, lambda x, _: clock.correlate(x, x).T)
         amplitudes = self.whole(clock)
@@ -104,7 +118,9 @@ class Scattering(OverOrigins[Result]):
         found = Lagged.of_runs(self.runs)
         q = np.linalg.norm(wave_vectors(self._box, self._waves), axis=1)
         if self._is_averaged:
-            _, first, shell = np.unique(q.astype(np.float32), True, True)
+            _, first, shell = np.unique(
+                q.astype(np.float32), return_index=True, return_inverse=True
+            )
             mean = np.eye(len(first))[shell] / np.bincount(shell)
             found, q = replace(found, sums=found.sums.real @ mean), q[first]
         labels = [f"q = {x:.4g}" for x in q]

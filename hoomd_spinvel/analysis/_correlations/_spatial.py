@@ -10,9 +10,9 @@ from numpy.typing import NDArray
 from ..._base.checks import Choice, Count
 from ..._base.errors import Error
 from .._averaging import Curve, Mean, accumulate, accumulated, of_trajectory
-from .._frames import Frame, Paths, ReadOptions, directions, velocities
+from .._frames import Frame, Paths, ReadOptions, TrajectoryLike, directions, velocities
 from .._phases import droplet_frame
-from ._of_one_frame import Correlation
+from ._of_one_frame import decay_length
 from ._pair_sums import PairSums, checked_bin_width
 
 _KINDS = ("spin", "velocity", "speed", "displacement", "displacement_length")
@@ -24,19 +24,24 @@ class SpatialCorrelation(Curve):
 
     @property
     def r(self) -> NDArray:
-        """(n,) array: `x`, as `Correlation` calls it."""
+        """(n,) array: The distances `x`, under the name that `Correlation` gives them."""
         return self.x
 
     @property
     def length(self) -> float:
-        """float: Where it first falls to 1/e, as in `Correlation`."""
-        return Correlation(self.x, self.values, self.x).length
+        """float: The distance at which the correlation first falls to 1/e.
+
+        It is infinite if that is not within half the box, and NaN if even the nearest pairs are
+        less correlated.
+        """
+        return decay_length(self.x, self.values)
 
     @property
     def integral_length(self) -> float:
-        """float: Its integral up to its first zero or half the box, which is always finite.
+        """float: The integral of the correlation, up to its first zero or to half the box.
 
-        It is the decay length of an exponential, and keeps growing as a system coarsens.
+        It is always finite. It is the decay length of an exponential, and keeps growing as a system
+        coarsens.
         """
         known = np.isfinite(self.values) & ~(self.x > self.zero_crossing)
         r, values = np.append(0, self.x[known]), np.append(1, self.values[known])
@@ -44,7 +49,7 @@ class SpatialCorrelation(Curve):
 
     @property
     def zero_crossing(self) -> float:
-        """float: Where it first falls through zero. It is infinite if it never does."""
+        """float: The distance at which the correlation first turns negative, or infinity."""
         known = np.isfinite(self.values)
         r, values = np.append(0, self.x[known]), np.append(1, self.values[known])
         k = int(np.argmax(values < 0))
@@ -59,7 +64,7 @@ class SpatialCorrelation(Curve):
 @of_trajectory
 @accumulated
 def spatial_correlation(
-    frames: Any,
+    frames: TrajectoryLike,
     of: str = "spin",
     *,
     connected: bool | None = None,
@@ -70,20 +75,30 @@ def spatial_correlation(
     symmetry: int = 1,
     **options: Unpack[ReadOptions],
 ) -> SpatialCorrelation:
-    """Return the mean product of two particles' values against their distance, over many frames.
+    """Return the correlation of spins or motion against distance, averaged over frames.
+
+    It is the mean product of two particles' values, over the mean square of a value.
 
     Args:
-        frames: A frame, a run, or several runs.
-        of: "spin", "velocity", "speed", "displacement", or "displacement_length" for the
-            lengths of the displacements.
-        connected: Whether to take away each frame's mean first. By default, it is taken from all
-            but the spins.
+        frames: A frame, a run, or a list of runs. A run is a path or a sequence of frames.
+        of: The quantity to correlate: "spin", "velocity", "speed", "displacement", or
+            "displacement_length" for the lengths of the displacements.
+        connected: Whether to subtract each frame's mean first. By default it is subtracted from
+            every quantity but the spin.
         lag: The number of frames over which displacements are taken.
         droplet: Whether to use the particles of the largest droplet alone.
-        remove_rotation: Whether to take that droplet's rigid rotation from the motion, too.
-        bin_width: By default, the particle spacing of the first frame.
-        symmetry: Multiplies the angles: 2 for rods.
-        **options: As in `as_frame`.
+        remove_rotation: Whether to subtract that droplet's rigid rotation from the motion too.
+        bin_width: The width of the bins of distance. By default it is the particle spacing of the
+            first frame.
+        symmetry: The rotational symmetry of a particle: 1 for spins, 2 for rods, n for n-fold
+            shapes. The angles are multiplied by it.
+        **options: Keywords that say how the frames are read, such as `types`, `select` and `dt`.
+            `as_frame` describes them.
+
+    Example:
+        >>> trajectory = sv.analysis.read("coarsening")
+        >>> ax = sv.plot.curve(sv.analysis.spatial_correlation(trajectory[5:10]), label="early")
+        >>> ax = sv.plot.curve(sv.analysis.spatial_correlation(trajectory[-5:]), ax, label="late")
     """
     of, lag = Choice("of", _KINDS)(of), Count("lag")(lag)
     if remove_rotation and not (droplet and of in ("velocity", "displacement")):
@@ -91,8 +106,8 @@ def spatial_correlation(
     connected = of != "spin" if connected is None else connected
     what = _Quantity(of, connected, droplet, remove_rotation, symmetry)
     if of.startswith("displacement"):
-        return accumulate(frames, _OfDisplacements(what, bin_width, lag), options)
-    return accumulate(frames, _Spatial(what, bin_width), options)
+        return accumulate(frames, _OfDisplacements(what, bin_width, lag), **options)
+    return accumulate(frames, _Spatial(what, bin_width), **options)
 
 
 @dataclass(frozen=True)
@@ -150,7 +165,7 @@ class _Spatial(Mean[SpatialCorrelation]):
 
 
 class _OfDisplacements(_Spatial):
-    """Each frame counts with how far its particles go in the next so many."""
+    """Correlates the displacements from each frame to the one `lag` frames later."""
 
     in_time = True
 

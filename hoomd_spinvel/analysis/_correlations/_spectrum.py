@@ -4,29 +4,31 @@ from dataclasses import dataclass
 from typing import Any, Unpack
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 from scipy import fft, optimize
 
 from ..._base.errors import Error
 from ..._base.optional import data_frame
 from .._averaging import Curve, accumulate, accumulated, jackknife_error, of_trajectory
-from .._frames import ReadOptions
+from .._frames import ReadOptions, TrajectoryLike
 from ._scattering import Scattering
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Spectrum(Curve):
-    """S(q, omega): a `Curve` against omega with a column for each wave, and the waves in it.
+    """The dynamic structure factor S(q, omega), with the frequency and damping of each wave.
 
-    The waves come from a fit of exp(-(damping + i shift) t) [a cos(frequency t) + b sin(frequency
-    t)] to F(q, t). So the peaks are at shift ± frequency. Times are in steps if dt is not known.
+    It is a `Curve` against omega, with a column for each wave. The waves come from a fit of
+    exp(-(damping + i shift) t) [a cos(frequency t) + b sin(frequency t)] to F(q, t), so the peaks
+    are at shift ± frequency. Times are in steps if dt is not known. `plot.dispersion` draws the
+    fits.
 
     Attributes:
         q: (k,) the wave numbers.
         frequency: (k,) the angular frequency, which is near zero for an overdamped wave.
         damping: (k,) the rate at which the amplitude decays.
         shift: (k,) q times the velocity at which the waves are carried along.
-        fit_errors: (3, k) the errors of those three.
+        fit_errors: (3, k) the standard errors of the frequency, the damping and the shift.
     """
 
     q: NDArray = None  # type: ignore[assignment]
@@ -36,7 +38,13 @@ class Spectrum(Curve):
     fit_errors: NDArray = None  # type: ignore[assignment]
 
     def dispersion(self) -> Any:
-        """Return the fitted waves as a `pandas.DataFrame`."""
+        """Return the frequency, damping and shift against q, as a `pandas.DataFrame`.
+
+        Example:
+            >>> table = sv.analysis.dynamic_structure_factor("flock", modes=2).dispersion()
+            >>> table["q"].round(2).tolist(), list(table.columns[:3])
+            ([0.59, 1.18], ['q', 'frequency', 'frequency_error'])
+        """
         columns = dict(q=self.q)
         for name, curve in self._fitted().items():
             columns |= {name: curve.values, f"{name}_error": curve.errors}
@@ -50,23 +58,39 @@ class Spectrum(Curve):
 @of_trajectory
 @accumulated
 def dynamic_structure_factor(
-    trajectory: Any,
+    trajectory: TrajectoryLike,
     of: str = "transverse",
     *,
-    modes: Any = 4,
+    modes: int | ArrayLike = 4,
     symmetry: int = 1,
     remove_drift: bool | None = None,
     **options: Unpack[ReadOptions],
 ) -> Spectrum:
-    """Return S(q, omega), whose integral over omega is S(q), with the dispersion and the damping.
+    """Return the dynamic structure factor S(q, omega), and fit the dispersion and the damping.
 
-    It is the transform of `intermediate_scattering`, whose arguments it takes, under a Bohman
-    window over a quarter of the run. Frames must be evenly spaced, and less than half a period
-    apart: a faster wave would pass for a slow one. If `modes` is a number, the drift is removed by
-    default, since it would shift the waves along the two edges differently and look like damping.
+    Its integral over omega is S(q). It is the transform of `intermediate_scattering`, under a
+    Bohman window over a quarter of the run. Frames must be evenly spaced and less than half a
+    period apart, since a faster wave would pass for a slow one.
+
+    Args:
+        trajectory: A run, or a list of runs. A run is a path or a sequence of frames.
+        of: The field: "density", "self", "spin", or the spin's component along ("longitudinal") or
+            across ("transverse") the magnetization.
+        modes: The waves: a number n for the n longest along each periodic edge, or pairs of whole
+            numbers that count the wavelengths along the two edges.
+        symmetry: The rotational symmetry of a particle: 1 for spins, 2 for rods, n for n-fold
+            shapes. The angles are multiplied by it.
+        remove_drift: Whether to move with the centre of mass. If `modes` is a number, that is the
+            default, since a drift would shift the waves along the two edges differently and look
+            like damping.
+        **options: Keywords that say how the frames are read, such as `types`, `select` and `dt`.
+            `as_frame` describes them.
+
+    Example:
+        >>> ax = sv.plot.curve(sv.analysis.dynamic_structure_factor("flock", modes=3))
     """
     comoving = np.ndim(modes) == 0 if remove_drift is None else remove_drift
-    return accumulate(trajectory, _Transformed(of, modes, symmetry, comoving, False), options)
+    return accumulate(trajectory, _Transformed(of, modes, symmetry, comoving, False), **options)
 
 
 class _Transformed(Scattering[Spectrum]):
@@ -78,7 +102,7 @@ class _Transformed(Scattering[Spectrum]):
         t = found.steps[:n] * (found.dt or 1)
         sums, counts = found.sums[:, :n], found.counts[:, :n]
         total, count = sums.sum(axis=0), counts.sum(axis=0)
-        # That of all parts comes first, and then those with each part left out.
+        # The function of all parts comes first, and then the functions with each part left out.
         functions = [total / count, *((total - sums) / (count - counts))]
         omega = 2 * np.pi * fft.fftshift(fft.fftfreq(2 * n, t[1]))
         spectra = np.array([_transform(F, t[1]) for F in functions])
@@ -126,7 +150,7 @@ def _first_guess(t: NDArray, F: NDArray, omega: NDArray, S: NDArray) -> tuple[ND
 
 
 def _fit(t: NDArray, F: NDArray, guess: NDArray) -> NDArray:
-    """Return the frequency, the damping and the shift. A real function has none."""
+    """Return the frequency, the damping and the shift, which is zero for a real function."""
     can_shift = np.iscomplexobj(F)
 
     def misses(x: NDArray) -> NDArray:
@@ -140,4 +164,6 @@ def _fit(t: NDArray, F: NDArray, guess: NDArray) -> NDArray:
         return np.full(3, np.nan)
     start = np.clip(guess * t[-1], (0, 0, -np.inf), None) + np.array([1e-9, 1e-9, 0])
     found = optimize.least_squares(misses, start, bounds=((0, 0, -np.inf), np.inf)).x / t[-1]
-    return found * (1, 1, can_shift)
+    if not can_shift:
+        found[2] = 0.0
+    return found

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from ..._base.checks import Choice
 from ..._base.errors import Error
 from .._averaging import Curve, Mean, accumulate, accumulated, of_trajectory
-from .._frames import Frame, ReadOptions, directions, of_type
+from .._frames import Frame, ReadOptions, TrajectoryLike, directions, of_type
 from .._geometry import Shells, fourier_sums, plain
 from ._radial import checked_pair
 
@@ -19,7 +19,7 @@ FIELDS = ("density", "spin", "longitudinal", "transverse")
 @of_trajectory
 @accumulated
 def structure_factor(
-    frames: Any,
+    frames: TrajectoryLike,
     of: str = "density",
     *,
     q_max: float | None = None,
@@ -27,22 +27,29 @@ def structure_factor(
     between: Sequence[str] | None = None,
     **options: Unpack[ReadOptions],
 ) -> Curve:
-    """Return S(q), averaged over shells of the wave vectors that the box allows.
+    """Return the static structure factor S(q) of the density or of the spins.
 
-    Each point stands at the mean q of its waves, and each of the longest waves has its own point.
-    In a channel, the waves run along it.
+    It is averaged over shells of the wave vectors that the box allows. Each point stands at the
+    mean q of its shell, and each of the longest waves has its own point. In a channel, the waves
+    run along it.
 
     Args:
-        frames: A frame, a run, or several runs.
-        of: "density", "spin", or the spin's component along ("longitudinal") or across
+        frames: A frame, a run, or a list of runs. A run is a path or a sequence of frames.
+        of: The field: "density", "spin", or the spin's component along ("longitudinal") or across
             ("transverse") each frame's magnetization.
-        q_max: By default it is 10 over the spacing, or as far as 100 waves fit into the box.
-        symmetry: Multiplies the angles: 2 for rods.
+        q_max: The largest wave number. By default it is 10 over the particle spacing, but at most
+            100 times the smallest wave number.
+        symmetry: The rotational symmetry of a particle: 1 for spins, 2 for rods, n for n-fold
+            shapes. The angles are multiplied by it.
         between: The names of two types. The result is then the real part of A(q) B*(q), over
             sqrt(N_A N_B), which tends to 0 at large q if the types differ.
-        **options: As in `as_frame`.
+        **options: Keywords that say how the frames are read, such as `types`, `select` and `dt`.
+            `as_frame` describes them.
+
+    Example:
+        >>> ax = sv.plot.curve(sv.analysis.structure_factor(sv.analysis.read("flock")[::4]))
     """
-    return accumulate(frames, _Static(of, q_max, symmetry, between), options)
+    return accumulate(frames, _Static(of, q_max, symmetry, between), **options)
 
 
 def field_weights(frame: Frame, of: str, symmetry: int) -> NDArray:

@@ -13,6 +13,7 @@ from .._averaging import Curve, CurveLike, Mean, accumulate, accumulated, of_tra
 from .._frames import (
     Frame,
     ReadOptions,
+    TrajectoryLike,
     all_particles,
     center_of_mass_velocity,
     directions,
@@ -20,7 +21,15 @@ from .._frames import (
     symmetry_of,
     velocities,
 )
-from .._geometry import Container, as_complex, as_points, check_container, pairs_within, plain
+from .._geometry import (
+    Container,
+    Inside,
+    as_complex,
+    as_points,
+    check_container,
+    pairs_within,
+    plain,
+)
 from ._find import Search
 
 _PAIRS_AT_ONCE = 10**6
@@ -28,17 +37,18 @@ _PAIRS_AT_ONCE = 10**6
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Surroundings(CurveLike):
-    """The mean of a quantity round defects that point along x. `plot.surroundings` draws it.
+    """The mean of a quantity round defects that point along x, which `plot.surroundings` draws.
 
     Attributes:
         centers: (n,) the centres of the square bins, along x and along y alike.
-        values: (n, n) means, or (n, n, 2) for a vector. The first index is that of x. They are NaN
-            in a bin that was always empty.
-        errors: Their standard errors, as for a `Curve`.
-        profile: The mean over rings, against the distance. Of a vector, it has the radial and the
-            azimuthal component.
+        values: (n, n) the mean in each bin, or (n, n, 2) for a vector. The first index runs along
+            x. A bin that was always empty holds NaN.
+        errors: The standard errors of the values, from the scatter between runs or between parts of
+            one run.
+        profile: The mean over rings, as a `Curve` against the distance. For a vector it has the
+            radial and the azimuthal component.
         of: The name of the quantity.
-        charge: That of the defects.
+        charge: The charge of the defects.
         count: How many times such a defect was seen, in all frames together.
         symmetry: The factor by which the angles of the order were multiplied.
     """
@@ -58,7 +68,7 @@ class Surroundings(CurveLike):
         return np.stack(np.meshgrid(self.centers, self.centers, indexing="ij"), axis=-1)
 
     def as_curve(self) -> Curve:
-        """Return the profile."""
+        """Return `profile`, the mean against the distance from the defect."""
         return self.profile
 
     def __repr__(self) -> str:
@@ -68,7 +78,7 @@ class Surroundings(CurveLike):
 @of_trajectory
 @accumulated
 def around_defects(
-    frames: Any,
+    frames: TrajectoryLike,
     of: str | Callable[[Frame], Any] = "velocity",
     *,
     charge: float | None = None,
@@ -79,7 +89,7 @@ def around_defects(
     remove_drift: bool = False,
     mirror: bool = True,
     void_density: float | None = None,
-    container: Any = "particles",
+    container: str | Inside = "particles",
     **options: Unpack[ReadOptions],
 ) -> Surroundings:
     """Return the mean flow, density or order round the defects of one charge.
@@ -88,31 +98,38 @@ def around_defects(
     tail of a +1/2 points along x. A +1 looks the same from all sides, and is not turned.
 
     Args:
-        frames: A frame, a run, or several runs.
-        of: "velocity", "density" or "order", which is the mean spin or its like. It may also be a
-            function of a frame, which returns a number or a vector for each particle.
-        charge: That of the defects. By default it is the least positive one, such as 1/2 for rods.
-        sigma: As in `find_defects`. What is averaged is never smoothed.
-        r_max: Half the side of the square. By default it is ten spacings, or as the box allows.
-        bins: Their number along each side.
-        symmetry: As in `find_defects`.
+        frames: A frame, a run, or a list of runs. A run is a path or a sequence of frames.
+        of: The quantity to average: "velocity", "density" or "order", which is the mean spin or
+            order parameter. It may also be a function of a frame that returns a number or a vector
+            for each particle.
+        charge: The charge of the defects. By default it is the smallest positive one, such as 1/2
+            for rods.
+        sigma: The length over which the spins are smoothed before defects are sought, or None to
+            find them at the scale of the particles. The averaged quantity is never smoothed.
+        r_max: Half the side of the square that is mapped. By default it is ten particle spacings,
+            or as much as the box allows.
+        bins: The number of bins along each side of the square.
+        symmetry: The rotational symmetry of a particle: 1 for spins, 2 for rods, n for n-fold
+            shapes. The angles are multiplied by it.
         remove_drift: Whether velocities are relative to each frame's centre of mass.
         mirror: Whether a clockwise +1 is reflected, so that it does not cancel an anticlockwise
             one. Give False for a chiral system.
-        void_density: As in `find_defects`.
-        container: As in `radial_distribution`. A bin of the density counts where it is inside.
-        **options: As in `as_frame`.
+        void_density: The density below which a region is a void, where no defect is counted.
+            `find_defects` gives the default.
+        container: The region that the particles can reach, as `radial_distribution` explains it. A
+            bin of the density counts only while it lies inside.
+        **options: Keywords that say how the frames are read, such as `types`, `select` and `dt`.
+            `as_frame` describes them.
 
     Example:
-        >>> frame = sv.state.vortices(N=2000, K=0.3)
-        >>> order = sv.analysis.around_defects(frame, "order", charge=-1, r_max=2, bins=5)
-        >>> order.values[4, 2].round() + 0.0, order.values[2, 4].round() + 0.0  # out, and in
-        (array([1., 0.]), array([ 0., -1.]))
+        >>> frames = sv.analysis.read("coarsening")[10::2]
+        >>> order = sv.analysis.around_defects(frames, "order", charge=-1, sigma=1, bins=9, r_max=2)
+        >>> ax = sv.plot.surroundings(order)
     """
     of = of if callable(of) else Choice("of", ("velocity", "density", "order"))(of)
     what = _Quantity(of, remove_drift, check_container(container))
     search = Search(sigma, symmetry, void_density)
-    return accumulate(frames, _Around(what, search, charge, r_max, bins, mirror), options)
+    return accumulate(frames, _Around(what, search, charge, r_max, bins, mirror), **options)
 
 
 @dataclass(frozen=True)
@@ -157,13 +174,13 @@ class _Cores:
             yield _Cores(*(values[first : first + size] for values in vars(self).values()))
 
     def seen_from(self, which: NDArray, z: NDArray, symmetry: int = 1) -> NDArray:
-        """Return vectors in the frames of some of them. The order turns `symmetry` times as far."""
+        """Turn vectors into the frames of their defects, `symmetry` times as far for the order."""
         z = z * self.axes[which].conj() ** symmetry
         return np.where(self.is_reflected[which], z.conj(), z)
 
 
 class _Around(Mean[Surroundings]):
-    """Its cells are the square bins, followed by the rings."""
+    """Averages over cells, which are the square bins followed by the rings."""
 
     def __init__(
         self, what: _Quantity, search: Search, charge: Any, r_max: Any, bins: int, mirror: bool
@@ -215,8 +232,9 @@ class _Around(Mean[Surroundings]):
         r, centers = ((x[1:] + x[:-1]) / 2 for x in (self._rings, self._edges))
         profile = Curve(r, found[0, n**2 :], found[1, n**2 :], ("r", name), labels)
         values, errors = found[:, : n**2].reshape(2, n, n, *found.shape[2:])
-        facts = (name, self._charge, self._count, self._symmetry)
-        return Surroundings(centers, values, errors, profile, *facts)
+        return Surroundings(
+            centers, values, errors, profile, name, self._charge, self._count, self._symmetry
+        )
 
     def _cores(self, frame: Frame) -> _Cores:
         found = replace(self.once(self._search, frame), _frame=frame)

@@ -63,13 +63,13 @@ def _windings(theta: NDArray) -> tuple[NDArray, ...]:
 def _voids(
     is_missing: NDArray, periodic: tuple[bool, bool], row: NDArray, column: NDArray
 ) -> tuple[NDArray, NDArray, NDArray]:
-    """Return the void of some cells or -1, a place in each void, and which are one node."""
+    """Return each cell's void or -1, a place in each void, and which voids are a single node."""
     walls = np.logical_not(periodic[::-1])
     rim = np.subtract(is_missing.shape, 0.5)
     if not is_missing.any():  # there is the outside at most
         is_outside = ((np.column_stack([row, column]) + 1 == is_missing.shape) & walls).any(axis=1)
         n = int(walls.any())
-        return is_outside - 1, np.tile(rim, (n, 1)), np.zeros(n, dtype=bool)
+        return np.where(is_outside, 0, -1), np.tile(rim, (n, 1)), np.zeros(n, dtype=bool)
 
     is_missing = np.pad(is_missing, [(0, int(wall)) for wall in walls], constant_values=True)
     (ny, nx), labels = is_missing.shape, labelled(is_missing, by_corners=True)
@@ -85,8 +85,9 @@ def _voids(
 def _zeros(nodes: Nodes, values: NDArray, row: NDArray, column: NDArray) -> NDArray:
     """Return the fractional row and column of the core in each of some cells.
 
-    The values are a smooth complex field, or else angles. The unit vectors of those become a linear
-    field when each is multiplied by its distance from the core, so one estimate gives a better.
+    The values are a smooth complex field, or else angles. The unit vectors at those angles become a
+    linear field when each is multiplied by its distance from the core, so each estimate of the core
+    gives a better one.
     """
     (ny, nx), cells = values.shape, np.column_stack([row, column])
     corners = [values[(row + a) % ny, (column + b) % nx] for a, b in _CORNERS]

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from ..._base.checks import Number, check_symmetry
 from .._fields import Smoothed, checked_sigma
-from .._frames import Frame, as_frame, directions, on_nodes, phases, symmetry_of
+from .._frames import Frame, FrameLike, as_frame, directions, on_nodes, phases, symmetry_of
 from .._geometry import Box, nearest
 from ._between_nodes import between_nodes
 from ._between_particles import between_particles
@@ -21,20 +21,23 @@ _MOST_MASKED = 0.1  # of the particles, without a warning
 
 @dataclass(frozen=True, eq=False)
 class Defects:
-    """The defects of one frame. Its `len` is their number.
+    """The topological defects of one frame, as `find_defects` returns them.
 
-    ``charges.sum() + void_charges.sum()`` is exactly zero.
+    Its `len` is their number, and `plot.defects` draws them. ``charges.sum() + void_charges.sum()``
+    is exactly zero.
 
     Attributes:
-        positions: (n, 2) positions.
-        charges: (n,) windings, anticlockwise: exact multiples of 1/`symmetry`.
-        void_positions: (v, 2) the emptiest point of each void, such as the outside of a droplet.
-            On a grid it is the middle of the void's longest stretch along a row.
+        positions: (n, 2) the positions of the cores.
+        charges: (n,) the turns that the spins make on going once round each core anticlockwise.
+            They are exact multiples of 1/`symmetry`.
+        void_positions: (v, 2) the emptiest point of each void, such as the outside of a droplet. On
+            a grid it is the middle of the void's longest stretch along a row.
         void_charges: (v,) the winding round each void. It is not counted as a defect.
-        box: The box.
-        sigma: The smoothing length, or None at particle scale. Counts depend on it.
-        symmetry: The one they were found with.
-        spacing: That of the frame's particles.
+        box: The box of the frame.
+        sigma: The smoothing length, or None at the scale of the particles. The number of defects
+            depends on it.
+        symmetry: The symmetry with which the defects were found.
+        spacing: The particle spacing of the frame.
         step: The frame's time step.
         void_fraction: The share of the box's area that lies in voids, where nothing was counted.
         time: The frame's time, or None if it is not known.
@@ -58,7 +61,7 @@ class Defects:
 
     @cached_property
     def orientations(self) -> NDArray:
-        """(n,) array: Where each defect points, from the particles on a small circle round it.
+        """(n,) array: The angle in which each defect points, from the spins on a circle round it.
 
         Round a charge q, the angle is q phi + theta_0. For q = +1 this is theta_0: 0 for an aster
         that points outward, ±pi/2 for a vortex, and pi for a sink. For any other q it is
@@ -87,21 +90,36 @@ class Defects:
 
 
 def find_defects(
-    frame: Any, sigma: float | None = None, *, symmetry: int = 1, void_density: float | None = None
+    frame: FrameLike,
+    sigma: float | None = None,
+    *,
+    symmetry: int = 1,
+    void_density: float | None = None,
 ) -> Defects:
     """Find vortices and antivortices, off-lattice and across a periodic boundary.
 
-    At particle scale, the winding is taken round each polygon of Voronoi neighbours. With `sigma`,
-    it is taken round each cell of the smoothed field, in which pairs that are nearer than about
-    two sigma have cancelled. A grid is searched on its own cells, and its voids are where nodes
-    are missing.
+    Without `sigma`, the winding is taken round each polygon of Voronoi neighbours. With `sigma`, it
+    is taken round each cell of the smoothed field, in which pairs that are nearer than about two
+    sigma have cancelled. A frame from `from_grid` is searched on its own cells, and its voids are
+    where nodes are missing.
 
     Args:
-        frame: The configuration.
-        sigma: The smoothing length, or None for particle scale.
-        symmetry: 1 for spins, 2 for rods (which have half charges), n for n-fold shapes.
-        void_density: The density below which there is a void, as in `magnetization_field`. At
-            particle scale, a void is an empty circle with a radius above 1.2 / sqrt(void_density).
+        frame: The configuration: a `Frame`, a GSD frame or a HOOMD snapshot.
+        sigma: The length over which the spins are smoothed, or None to find defects at the scale of
+            the particles.
+        symmetry: The rotational symmetry of a particle: 1 for spins, 2 for rods (which have half
+            charges), n for n-fold shapes.
+        void_density: The density below which a region is a void, where no defect is counted. With
+            `sigma`, the default is that of `magnetization_field`. Without it, a void is an empty
+            circle with a radius above 1.2 / sqrt(void_density), or by default above 2.5 times the
+            typical distance between neighbours.
+
+    Example:
+        >>> frame = sv.analysis.read("coarsening")[30]
+        >>> found = sv.analysis.find_defects(frame, sigma=1.0)
+        >>> print(found.charges.sum())  # a periodic box is neutral
+        0.0
+        >>> ax = sv.plot.defects(found, sv.plot.field(sv.analysis.magnetization_field(frame, 1.0)))
     """
     frame = as_frame(frame)
     symmetry = symmetry_of(frame, symmetry)
@@ -161,5 +179,7 @@ class Search:
 
     def __call__(self, frame: Frame) -> Defects:
         """Return the defects, without the frame that only their orientations need."""
-        how: Any = dict(symmetry=self.symmetry, void_density=self.void_density)
-        return replace(find_defects(frame, self.sigma, **how), _frame=None)
+        found = find_defects(
+            frame, self.sigma, symmetry=self.symmetry, void_density=self.void_density
+        )
+        return replace(found, _frame=None)

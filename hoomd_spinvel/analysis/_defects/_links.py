@@ -12,7 +12,8 @@ from .._geometry import Box, carried, match, plain
 from ._find import Defects
 
 _NO_PAIRS = np.zeros((0, 2), dtype=int)
-_OLD, _RARELY = 10, 0.05  # a track that was seen in more frames, and missed in a smaller share
+_OLD = 10  # a track is old once it has been seen in more frames than this
+_RARELY = 0.05  # an old track is reliable if it was missed in a smaller share of its frames
 
 
 @dataclass(frozen=True)
@@ -40,8 +41,8 @@ class Ends:
     charges: NDArray
     positions: NDArray
     unwrapped: NDArray
-    seen: NDArray  # in so many frames
-    missed: NDArray  # frames since the last of those
+    seen: NDArray  # the number of frames in which it was seen
+    missed: NDArray  # the frames since it was last seen
     gaps: NDArray  # the frames that missed it before that
 
     def __len__(self) -> int:
@@ -56,9 +57,10 @@ class Ends:
 
     @classmethod
     def of(cls, found: Defects, tracks: NDArray, unwrapped: NDArray) -> Self:
-        """Return those of defects that are seen for the first time."""
+        """Return the ends of tracks whose defects are seen for the first time."""
         once = np.ones(len(found), dtype=int)
-        return cls(tracks, found.charges, found.positions, unwrapped, once, 0 * once, 0 * once)
+        missed, gaps = np.zeros_like(once), np.zeros_like(once)
+        return cls(tracks, found.charges, found.positions, unwrapped, once, missed, gaps)
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,11 +68,12 @@ class Links:
     """A frame's defects, and how they go on from earlier ones.
 
     Attributes:
-        defects: The defects.
-        ends: Their tracks, followed by those that are missing and still remembered.
+        defects: The defects of the frame.
+        ends: The ends of their tracks, followed by those of tracks that are missing but still
+            remembered.
         count: The number of tracks so far.
         born: (b, 2) the positive and the negative track of each pair that has just appeared.
-        gone: (a, 2) the same for each annihilated pair that has just been given up.
+        gone: (a, 2) the two tracks of each annihilated pair that is no longer remembered.
     """
 
     defects: Defects
@@ -86,7 +89,7 @@ class Links:
 
     @property
     def unwrapped(self) -> NDArray:
-        """(n, 2) array: Their positions, which go on across the boundary."""
+        """(n, 2) array: The position of each defect, continued across the boundary."""
         return self.ends.unwrapped[: len(self.defects)]
 
 
@@ -102,7 +105,7 @@ def link(last: Links | None, now: Defects, how: Linking) -> Links:
     costs = _costs(ends) if how.memory else {}
     i, k = match(now.box, before, ends.charges, now.positions, now.charges, reach, **costs)
     if how.memory:
-        i = _with_elders(now.box, ends, i, now.positions[k], reach)
+        i = _prefer_old_tracks(now.box, ends, i, now.positions[k], reach)
     new = np.delete(np.arange(len(now)), k)
     found.tracks[k], found.tracks[new] = ends.tracks[i], last.count + np.arange(len(new))
     found.unwrapped[k] = ends.unwrapped[i] + plain(now.box).wrap(now.positions[k] - before[i])
@@ -122,27 +125,29 @@ def opposites(box: Box, ends: Ends, reach: float) -> NDArray:
     return np.column_stack([plus.tracks[i], minus.tracks[k]])
 
 
-def _with_elders(box: Box, ends: Ends, linked: NDArray, places: NDArray, reach: float) -> NDArray:
-    """Return the ends that go on to some places, once old tracks have taken back their own.
+def _prefer_old_tracks(
+    box: Box, ends: Ends, linked: NDArray, places: NDArray, reach: float
+) -> NDArray:
+    """Return the end that continues at each place, after old tracks have replaced young ones.
 
-    The negative half of a young pair may annihilate an old defect, whose role the positive half
-    then takes, or the other way round. The old track goes on as that half, which is known by its
-    age. One that is often missed is more likely to have been missed again.
+    One defect of a young pair may annihilate an old defect, whose role the other one then takes.
+    The old track continues as that survivor, which is recognized by having the age of its lost
+    partner. An old track that is often missed does not, since it has more likely been missed again.
     """
     is_lost = np.isin(np.arange(len(ends)), linked, invert=True) & (ends.missed == 0)
     pairs = opposites(box, replace(ends, tracks=np.arange(len(ends)))[is_lost], reach / 2)
     young, old = np.take_along_axis(pairs, ends.seen[pairs].argsort(axis=1), axis=1).T
     i, k = match(box, ends.positions[old], ends.charges[old], places, ends.charges[linked], reach)
-    age, elder = ends.seen[young[i]], ends[old[i]]
-    is_half = 2 * np.abs(ends.seen[linked[k]] - age) < elder.seen - age
-    is_taken = is_half & (elder.seen > _OLD) & (elder.gaps < _RARELY * elder.seen)
+    age, older = ends.seen[young[i]], ends[old[i]]
+    is_half = 2 * np.abs(ends.seen[linked[k]] - age) < older.seen - age
+    is_taken = is_half & (older.seen > _OLD) & (older.gaps < _RARELY * older.seen)
     linked = linked.copy()
     linked[k[is_taken]] = old[i[is_taken]]
     return linked
 
 
 def _costs(ends: Ends) -> dict[str, Any]:
-    """Return those of `match` for defects that flicker. `./run bench flicker` tests them.
+    """Return the costs of `match` for defects that flicker. `./run bench flicker` tests them.
 
     The square of the distance would rather make two mediocre links than keep a good one, which lets
     noise into a track. And an old track is less likely to end than a young one.
@@ -158,7 +163,7 @@ class Schedule:
         self._count, self._has_warned = 0, False
 
     def add(self, step: int) -> None:
-        """Take that of the next frame."""
+        """Take the step of the next frame."""
         if self._has_warned or self._steps[-1:] == [step]:
             return
         self._steps, self._count = [*self._steps[-2:], step], self._count + 1

@@ -18,8 +18,8 @@ from .._averaging import (
     accumulated,
     of_trajectory,
 )
-from .._frames import Frame, ReadOptions
-from .._geometry import Rings, check_container
+from .._frames import Frame, ReadOptions, TrajectoryLike
+from .._geometry import Inside, Rings, check_container
 from ._find import Defects, Search
 from ._links import Linking
 from ._tracks import Following
@@ -32,7 +32,7 @@ _REGIONS = 4
 @of_trajectory
 @accumulated
 def defect_displacement(
-    trajectory: Any,
+    trajectory: TrajectoryLike,
     sigma: float | None = None,
     *,
     symmetry: int = 1,
@@ -44,17 +44,34 @@ def defect_displacement(
 ) -> TimeCurve:
     """Return the mean squared displacement of the defects, along their tracks.
 
-    Frames must be evenly spaced. The arguments are those of `track_defects`, but there may be
-    several runs.
+    The tracks are those of `track_defects`, and the frames must be evenly spaced.
+
+    Args:
+        trajectory: A run, or a list of runs. A run is a path or a sequence of frames.
+        sigma: The length over which the spins are smoothed before defects are sought, or None to
+            find them at the scale of the particles.
+        symmetry: The rotational symmetry of a particle: 1 for spins, 2 for rods, n for n-fold
+            shapes. The angles are multiplied by it.
+        max_distance: The farthest that a defect moves between frames. By default it is five
+            particle spacings, or three sigma if that is more.
+        void_density: The density below which a region is a void, where no defect is counted.
+            `find_defects` gives the default.
+        memory: The number of frames for which a defect may be missed without ending its track.
+        min_length: Tracks that are seen in fewer frames than this are left out.
+        **options: Keywords that say how the frames are read, such as `types`, `select` and `dt`.
+            `as_frame` describes them.
+
+    Example:
+        >>> ax = sv.plot.curve(sv.analysis.defect_displacement("coarsening", sigma=1.0))
     """
     search, linking = Search(sigma, symmetry, void_density), Linking(max_distance, memory)
-    return accumulate(trajectory, _Displacement(search, linking, min_length), options)
+    return accumulate(trajectory, _Displacement(search, linking, min_length), **options)
 
 
 @of_trajectory
 @accumulated
 def defect_survival(
-    trajectory: Any,
+    trajectory: TrajectoryLike,
     sigma: float | None = None,
     *,
     symmetry: int = 1,
@@ -66,34 +83,71 @@ def defect_survival(
 ) -> TimeCurve:
     """Return the fraction of defects that still exist a time after they were first seen.
 
-    Its integral is their mean lifetime. Defects that are first seen too late to be followed for so
-    long are left out at that time. Those of the first frame count as born there. The arguments
-    are those of `defect_displacement`.
+    Its integral is their mean lifetime. At each time, defects that were first seen too late to be
+    followed for so long are left out. The defects of the first frame count as born there. The
+    tracks are those of `track_defects`, and the frames must be evenly spaced.
+
+    Args:
+        trajectory: A run, or a list of runs. A run is a path or a sequence of frames.
+        sigma: The length over which the spins are smoothed before defects are sought, or None to
+            find them at the scale of the particles.
+        symmetry: The rotational symmetry of a particle: 1 for spins, 2 for rods, n for n-fold
+            shapes. The angles are multiplied by it.
+        max_distance: The farthest that a defect moves between frames. By default it is five
+            particle spacings, or three sigma if that is more.
+        void_density: The density below which a region is a void, where no defect is counted.
+            `find_defects` gives the default.
+        memory: The number of frames for which a defect may be missed without ending its track.
+        min_length: Tracks that are seen in fewer frames than this are left out.
+        **options: Keywords that say how the frames are read, such as `types`, `select` and `dt`.
+            `as_frame` describes them.
+
+    Example:
+        >>> ax = sv.plot.curve(sv.analysis.defect_survival("coarsening", sigma=1.0))
     """
     search, linking = Search(sigma, symmetry, void_density), Linking(max_distance, memory)
-    return accumulate(trajectory, _Survival(search, linking, min_length), options)
+    return accumulate(trajectory, _Survival(search, linking, min_length), **options)
 
 
 @of_trajectory
 @accumulated
 def defect_correlation(
-    frames: Any,
+    frames: TrajectoryLike,
     sigma: float | None = None,
     *,
     r_max: float | None = None,
     bins: int = 40,
     symmetry: int = 1,
     void_density: float | None = None,
-    container: Any = "particles",
+    container: str | Inside = "particles",
     **options: Unpack[ReadOptions],
 ) -> Curve:
-    """Return g(r) of the defects, in two columns: for equal signs, and for opposite signs.
+    """Return the pair correlation g(r) of the defects, for equal and for opposite signs.
 
-    By default r_max is as far as the box allows, but at most 50 spacings. The other arguments are
-    those of `find_defects` and `radial_distribution`.
+    The two functions are the columns of the result, in that order.
+
+    Args:
+        frames: A frame, a run, or a list of runs. A run is a path or a sequence of frames.
+        sigma: The length over which the spins are smoothed before defects are sought, or None to
+            find them at the scale of the particles.
+        r_max: The largest distance. By default it is as far as the box allows, but at most 50
+            particle spacings.
+        bins: The number of bins of distance.
+        symmetry: The rotational symmetry of a particle: 1 for spins, 2 for rods, n for n-fold
+            shapes. The angles are multiplied by it.
+        void_density: The density below which a region is a void, where no defect is counted.
+            `find_defects` gives the default.
+        container: The region that the particles can reach: "particles", "box" or a function.
+            `radial_distribution` explains the three.
+        **options: Keywords that say how the frames are read, such as `types`, `select` and `dt`.
+            `as_frame` describes them.
+
+    Example:
+        >>> frames = sv.analysis.read("coarsening")[:30]
+        >>> ax = sv.plot.curve(sv.analysis.defect_correlation(frames, sigma=0.6, r_max=5, bins=10))
     """
     search = Search(sigma, symmetry, void_density)
-    return accumulate(frames, _Correlation(search, r_max, bins, container), options)
+    return accumulate(frames, _Correlation(search, r_max, bins, container), **options)
 
 
 @dataclass
@@ -107,7 +161,8 @@ class _Track:
 class _OverTracks(Following[TimeCurve]):
     """Sums over each track as it ends. Only the living ones are in memory."""
 
-    in_time, warns_of_gaps = True, False  # they are refused
+    in_time = True
+    warns_of_gaps = False  # since end_run refuses them
     name: str
 
     def __init__(self, search: Search, linking: Linking, min_length: int) -> None:
@@ -121,7 +176,7 @@ class _OverTracks(Following[TimeCurve]):
         raise NotImplementedError
 
     def sums_and_counts(self, totals: NDArray) -> tuple[NDArray, NDArray]:
-        """Return those for each region and lag, from the (2, regions, frames) totals."""
+        """Return the sums and counts for each region and lag, from (2, regions, frames) totals."""
         return totals[0], totals[1]
 
     def add(self, frame: Frame, measured: Defects) -> None:

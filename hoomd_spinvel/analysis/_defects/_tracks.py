@@ -3,7 +3,7 @@
 import itertools
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any, TypeVar, Unpack
+from typing import Any, Unpack
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,31 +11,33 @@ from numpy.typing import NDArray
 from ..._base.checks import Count
 from ..._base.errors import Error
 from ..._base.optional import data_frame
-from .._averaging import Accumulator, accumulate, accumulated, of_trajectory
-from .._frames import Frame, ReadOptions, as_frame, is_stored
+from .._averaging import Accumulator, Result, accumulate, accumulated, of_trajectory
+from .._frames import Frame, ReadOptions, TrajectoryLike, as_frame, is_stored
 from .._geometry import Box
 from ._find import Defects, Search
 from ._links import Ends, Linking, Links, Schedule, link, opposites
 
-Result = TypeVar("Result")
-
 
 @dataclass(frozen=True, eq=False)
 class Tracks:
-    """One row for each defect in each frame, and the events between frames.
+    """The paths of the defects through a run, with their births and annihilations.
+
+    The arrays of length n have one row for each defect in each frame. `plot.tracks` draws them.
 
     Attributes:
-        frame: (n,) the frame's place in the sequence.
-        step: (n,) its time step.
-        positions: (n, 2) positions in the box.
-        charges: (n,) charges.
-        track: (n,) the track's number. They count from 0 in order of appearance.
-        births: (b, 3) the frame, and the positive and negative track, of each pair that appears.
-        annihilations: (a, 3) the same for each pair that is gone in that frame. A defect that comes
-            or goes with no partner near, as at the edge of a droplet, is in neither list.
+        frame: (n,) the number of the frame in the sequence, from 0.
+        step: (n,) the time step of that frame.
+        positions: (n, 2) the position of the defect in the box.
+        charges: (n,) the charge of the defect.
+        track: (n,) the number of its track. Tracks count from 0 in order of appearance.
+        births: (b, 3) the frame, the positive track and the negative track of each pair that
+            appears.
+        annihilations: (a, 3) the same three numbers for each pair that vanishes, with the first
+            frame that lacks it. A defect that comes or goes with no partner near, as at the edge of
+            a droplet, is in neither list.
         box: The box of the last frame.
-        unwrapped: (n, 2) positions that go on across the boundary, from where each track began.
-        frame_steps: The time step of every frame, those without defects too.
+        unwrapped: (n, 2) the positions continued across the boundary, from where each track began.
+        frame_steps: The time step of every frame, including those without defects.
         time: (n,) the time of each row, or None if it is not known.
     """
 
@@ -70,7 +72,12 @@ class Tracks:
         return result
 
     def to_pandas(self) -> Any:
-        """Return the rows as a `pandas.DataFrame`, with their velocities."""
+        """Return a `pandas.DataFrame` with a row for each defect in each frame, and its velocity.
+
+        Example:
+            >>> table = sv.analysis.track_defects("coarsening", sigma=1.0).to_pandas()
+            >>> ax = table.groupby("time").size().plot(ylabel="number of defects")
+        """
         x, y = self.positions.T
         columns = dict(frame=self.frame, step=self.step, time=self.time, track=self.track, x=x, y=y)
         columns |= dict(charge=self.charges, unwrapped=self.unwrapped, velocity=self.velocities)
@@ -80,7 +87,7 @@ class Tracks:
 @of_trajectory
 @accumulated
 def track_defects(
-    frames: Any,
+    frames: TrajectoryLike,
     sigma: float | None = None,
     *,
     symmetry: int = 1,
@@ -90,39 +97,42 @@ def track_defects(
     min_length: int = 1,
     **options: Unpack[ReadOptions],
 ) -> Tracks:
-    """Link defects of equal charge between frames, with the least total squared displacement.
+    """Follow the defects through a run, and return their tracks, births and annihilations.
 
-    A gap in time gives a warning, and so do steps that go back, as at a restart.
+    Defects of equal charge are linked between frames, with the least total squared displacement. A
+    gap in time gives a warning, and so do steps that go back, as at a restart.
 
     Args:
-        frames: One run, or the `Defects` found in its frames.
-        sigma: As in `find_defects`.
-        symmetry: As in `find_defects`.
+        frames: One run, as a path or a sequence of frames, or the `Defects` found in its frames.
+        sigma: The length over which the spins are smoothed before defects are sought, or None to
+            find them at the scale of the particles.
+        symmetry: The rotational symmetry of a particle: 1 for spins, 2 for rods, n for n-fold
+            shapes. The angles are multiplied by it.
         max_distance: The farthest that a defect moves between frames. A pair is born or annihilated
-            within twice that. By default it is five spacings, or three sigma if that is more.
-        void_density: As in `find_defects`.
-        memory: For how many frames a defect may be missed, and still go on with its track. With a
-            memory, an old track also has a stronger claim to a defect than a young one, so that the
-            brief pairs round a warm core do not take it over.
+            within twice that distance. By default it is five particle spacings, or three sigma if
+            that is more.
+        void_density: The density below which a region is a void, where no defect is counted.
+            `find_defects` gives the default.
+        memory: The number of frames for which a defect may be missed without ending its track. With
+            a memory, an old track also has a stronger claim to a defect than a young one, so that
+            the brief pairs round a warm core do not take it over.
         min_length: Tracks that are seen in fewer frames are left out, with their events.
-        **options: As in `as_frame`.
+        **options: Keywords that say how the frames are read, such as `types`, `select` and `dt`.
+            `as_frame` describes them.
 
     Example:
-        >>> tracks = sv.analysis.track_defects(trajectory_path, sigma=1.0)
-        >>> path = tracks.positions[tracks.track == 0]
+        >>> tracks = sv.analysis.track_defects("coarsening", sigma=1.0)
+        >>> path = tracks.unwrapped[tracks.track == 0]
+        >>> ax = sv.plot.tracks(tracks)
     """
     search = Search(sigma, symmetry, void_density)
     collected = _Collected(search, Linking(max_distance, memory), min_length)
-    first = frames if isinstance(frames, list | tuple) else []
-    if isinstance(frames, Iterable) and not first and not is_stored(frames):
-        frames = iter(frames)
-        first = list(itertools.islice(frames, 1))
-        frames = itertools.chain(first, frames)
-    if not any(isinstance(item, Defects) for item in first):
-        return accumulate(frames, collected, options)
+    items, has_defects = _holds_defects(frames)
+    if not has_defects:
+        return accumulate(items, collected, **options)
 
     tracker = Tracker(max_distance, memory)
-    for item in frames:
+    for item in items:
         found = item if isinstance(item, Defects) else search(as_frame(item, **options))
         if sigma not in (None, found.sigma) or symmetry not in (1, found.symmetry):
             raise Error(
@@ -133,15 +143,30 @@ def track_defects(
     return collected.result()
 
 
+def _holds_defects(source: Any) -> tuple[Any, bool]:
+    """Tell whether a source holds `Defects`. Return it too, since an iterator must be replaced."""
+    if isinstance(source, list | tuple):
+        return source, any(isinstance(item, Defects) for item in source)
+    if not isinstance(source, Iterable) or is_stored(source):
+        return source, False
+    rest = iter(source)
+    first = list(itertools.islice(rest, 1))
+    return itertools.chain(first, rest), any(isinstance(item, Defects) for item in first)
+
+
 class Tracker:
-    """Links defects as `track_defects` does, a frame at a time, and keeps only the living tracks.
+    """Links defects into tracks one frame at a time, as during a simulation.
+
+    It links them as `track_defects` does, but keeps only the tracks that have not ended.
 
     Args:
-        max_distance: As in `track_defects`.
-        memory: As in `track_defects`. An annihilation is then told so many frames late.
+        max_distance: The farthest that a defect moves between frames. By default it is five
+            particle spacings, or three sigma if that is more.
+        memory: The number of frames for which a defect may be missed without ending its track. An
+            annihilation is reported that many frames late.
 
     Attributes:
-        unwrapped: (n, 2) the last frame's positions, as in `Tracks`.
+        unwrapped: (n, 2) the positions of the last frame's defects, continued across the boundary.
     """
 
     def __init__(self, max_distance: float | None = None, memory: int = 0) -> None:
@@ -150,7 +175,22 @@ class Tracker:
         self.unwrapped = np.zeros((0, 2))
 
     def advance(self, now: Defects) -> tuple[NDArray, NDArray, NDArray]:
-        """Return the track of each defect, and the pairs of tracks just born and annihilated."""
+        """Link the defects of the next frame, and return their tracks and the latest events.
+
+        Args:
+            now: The defects of the next frame, from `find_defects`.
+
+        Returns:
+            Three arrays: (n,) the track of each defect, (b, 2) the positive and the negative track
+            of each pair that was just born, and (a, 2) those of each pair that was just
+            annihilated.
+
+        Example:
+            >>> tracker = sv.analysis.Tracker()
+            >>> for frame in sv.analysis.read("coarsening")[:10]:
+            ...     found = sv.analysis.find_defects(frame, sigma=1.0)
+            ...     tracks, born, annihilated = tracker.advance(found)
+        """
         links = self._next(now)
         return links.tracks, links.born, links.gone
 
@@ -239,7 +279,7 @@ class _Collected(Following[Tracks]):
         )
 
     def _gone(self) -> list[NDArray]:
-        """Return the pairs that each frame is the first to lack. The last ones are given up now."""
+        """Return the pairs that each frame is the first to lack, including those still missed."""
         last, memory = self.frames[-1], min(self.linking.memory, len(self.frames))
         gone = [links.gone for links in self.frames[memory:]]
         for missed in range(memory, 0, -1):

@@ -14,8 +14,8 @@ def smoothed_nodes(
 ) -> tuple[list[NDArray], NDArray]:
     """Return the Gaussian means of values (N,) at the columns x and the rows y, and the voids.
 
-    Missing nodes have no weight. They are a void, unless they are so few that those round them
-    have over half of the weight.
+    Missing nodes have no weight. They form a void, unless the nodes round them have over half of
+    the weight.
     """
     nodes, arrays = frame._nodes, [on_nodes(frame, own) for own in values]
     assert nodes is not None

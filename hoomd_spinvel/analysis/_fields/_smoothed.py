@@ -17,10 +17,13 @@ _FEWEST_IN_A_GAS = 20  # particles at under a third of the typical density
 
 
 def checked_sigma(frame: Frame, sigma: float) -> float:
-    """Refuse a smoothing length that is no length in this box."""
+    """Refuse a smoothing length that is not positive, or is far larger than the box."""
     sigma, longest = Number("sigma", above=0)(sigma), np.linalg.norm(frame.box.edges, axis=1).max()
     if sigma > 100 * longest:
-        raise Error(f"sigma = {sigma:g} is far larger than the box, which is {longest:.4g} long.")
+        raise Error(
+            f"sigma = {sigma:g} is far larger than the box, which is {longest:.4g} long. Give it "
+            "in the units of the positions."
+        )
     return sigma
 
 

@@ -2,7 +2,7 @@
 
 from ._convert import as_frame
 from ._following import by_id, check_same_particles, displacement, in_both
-from ._frame import Frame
+from ._frame import Frame, FrameLike, TrajectoryLike
 from ._from_arrays import from_arrays
 from ._from_grid import from_grid
 from ._from_neighbors import hexatic
@@ -28,11 +28,13 @@ from ._sequence import Frames
 
 __all__ = [
     "Frame",
+    "FrameLike",
     "Frames",
     "Paths",
     "ReadOptions",
     "Run",
     "Trajectory",
+    "TrajectoryLike",
     "Turns",
     "all_particles",
     "angular_velocities",

@@ -1,4 +1,4 @@
-"""The angles of particles, from the numbers in which people store them."""
+"""Converts stored angles, vectors and quaternions to angles in the plane."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,7 +18,7 @@ def from_array(values: NDArray, name: str, options: Options) -> tuple[NDArray, N
     if values.shape[1] == 4 and holds_plain_angles(values):
         tell(
             f"The {name} holds no rotations, and seems to keep an angle in its first number. "
-            "That is taken."
+            "That is taken as the angle."
         )
         values = values[:, :1]
     if values.shape[1] == 1:
@@ -31,13 +31,13 @@ def from_array(values: NDArray, name: str, options: Options) -> tuple[NDArray, N
 
 
 def is_about_z(quaternions: NDArray) -> NDArray:
-    """Tell which are rotations about z."""
+    """Tell which quaternions are rotations about z."""
     w, x, y, z = quaternions.T
     return 1e4 * (x * x + y * y) < w * w + z * z
 
 
 def seems_w_last(quaternions: NDArray) -> bool:
-    """Tell whether they are all (0, 0, k, w), which are rotations about z only in that order."""
+    """Tell whether all quaternions are (0, 0, k, w), and so turn about z only if w is last."""
     quaternions = quaternions[np.abs(quaternions).sum(axis=1) > 0]
     is_flat = is_about_z(np.roll(quaternions, 1, axis=1)).all()
     return bool(is_flat and not is_about_z(quaternions).all())
@@ -77,8 +77,8 @@ def _of_quaternions(values: NDArray, name: str, options: Options) -> tuple[NDArr
         if not (np.abs(_turned(_Z, rotations)[:, 2]) < 0.01).all():
             return spin.angle(values), about_z
         tell(
-            f"The {name} lays the body's z axis in the plane, so that is taken. For another, "
-            "give axis= (--axis)."
+            f"The {name} lays the body's z axis in the plane, so that is taken as the direction. "
+            "For another axis, give axis= (--axis)."
         )
         axis = _Z
     return _of_vectors(_turned(_X if axis is None else axis, rotations), name, options)

@@ -32,7 +32,7 @@ def masked_rows(values: Any) -> NDArray | None:
 
 
 def checked_arrays(given: Mapping[str, Any]) -> dict[str, NDArray]:
-    """Return those that are not None as plain arrays, without the particles that are masked."""
+    """Return the given arrays, checked and without masked particles. None is skipped."""
     if np.ndim(given["position"]) != 2:
         raise Error(f"position must have the shape (N, 2), not {np.shape(given['position'])}.")
     N = len(given["position"])

@@ -1,4 +1,4 @@
-"""Makes a checked frame of whatever holds one."""
+"""Makes a checked `Frame` from a snapshot, a stored frame or another `Frame`."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
@@ -13,7 +13,7 @@ from ..._io import DT_LOG, RawFrame, raw_frame_of
 from .._geometry import as_stored, crossings, with_walls
 from ._angles import is_about_z
 from ._directions import directed, without_directions
-from ._frame import Frame
+from ._frame import Frame, FrameLike
 from ._options import Options
 from ._placement import placed
 from ._source import Source
@@ -26,7 +26,7 @@ _NO_ORIENTATION = (
 
 
 def as_frame(
-    frame: Any,
+    frame: FrameLike,
     *,
     angle: str | ArrayLike | None = "orientation",
     types: Iterable[str] | None = None,
@@ -42,38 +42,47 @@ def as_frame(
 ) -> Frame:
     """Return a `Frame` made from a `gsd.hoomd.Frame`, a `hoomd.Snapshot` or another `Frame`.
 
-    A `gsd.hoomd.Frame` read from a file no longer knows which of its arrays were stored and which
-    were filled in from frame 0. Only `read` can tell.
+    Its keywords are also those of `read` and of every function of a trajectory.
+
+    A `gsd.hoomd.Frame` that was read from a file no longer knows which of its arrays were stored
+    and which were filled in from frame 0. Only `read` can tell, so prefer it for files.
 
     Args:
-        frame: The configuration.
+        frame: The configuration: a `Frame`, a GSD frame or a HOOMD snapshot.
         angle: Where the directions come from. "orientation" takes the stored quaternions, or the
             dipoles of a LAMMPS dump. "velocity", "hexatic" (from the six nearest neighbours) and
             "bonds" (their tangent) need no orientation. It may be the name of a logged array or of
             a dump's column, or an array itself: (N,) angles or complex numbers, (N, 2) or (N, 3)
-            vectors, or (N, 4) quaternions. Write "complex:name" for two stored columns that are
-            the real and imaginary part of an order parameter. None takes no directions, and a
-            frame without orientations has none. Particles whose entry is masked are left out, and
-            so, with a warning, are those whose entry is NaN or a vector of zeros.
-        types: The names of the types to keep. By default they are all, except those that the
+            vectors, or (N, 4) quaternions. Write "complex:name" for two stored columns that are the
+            real and imaginary part of an order parameter. None takes no directions, and a frame
+            without orientations has none. Particles whose entry is masked are left out, and so,
+            with a warning, are those whose entry is NaN or a vector of zeros.
+        types: The names of the types to keep. By default all are kept, except those that the
             trajectory of a protocol marks as pinned.
         periodic: False for a system inside walls, or a pair such as (True, False) for a channel
-            that is periodic along x. True leaves it to the file, if that is a dump or the
-            trajectory of a protocol.
-        assume_aligned: Take a frame without orientations to have theta = 0, as HOOMD does.
+            that is periodic along x. With True, a dump or the trajectory of a protocol says itself
+            where it has walls.
+        assume_aligned: Whether a frame without orientations has theta = 0, as it does in HOOMD.
         axis: The body axis that gives the direction: "x", "y", "z", "-x" and so on, or a vector. By
-            default it is x for rotations about z, and z if that is what lies in the plane.
-        plane: "xy", "xz" or "yz", to project a slab onto. By default the frame must be flat in z.
+            default it is x for rotations about z, and z if the body's z axis lies in the plane.
+        plane: The plane onto which a 3D slab is projected: "xy", "xz" or "yz". By default the frame
+            must be flat in z.
         dt: The integration time step. The protocols store it in their trajectories.
-        select: The particles to keep: their ids, a mask, or a function that returns a mask. It is
-            given an object with the arrays `position`, `typeid` and `ids`, as they are stored.
-            Particles that are not selected are not checked.
+        select: The particles to keep: their ids, a mask, or a function that returns a mask. The
+            function is given an object with the arrays `position`, `typeid` and `ids`, as they are
+            stored. Particles that are not selected are not checked.
         constituents: Whether to keep the constituents of rigid bodies beside their centres, and
             pinned particles.
-        degrees: Whether plain angles are in degrees. By default they are radians, with a warning
-            if they look like degrees.
-        w_last: Whether quaternions are in the order i, j, k, w, as those of SciPy and OVITO are.
-            By default, rotations about z tell their own order, and others have w first.
+        degrees: Whether plain angles are in degrees. By default they are radians, with a warning if
+            they look like degrees.
+        w_last: Whether quaternions are in the order i, j, k, w, as those of SciPy and OVITO are. By
+            default, rotations about z tell their own order, and others have w first.
+
+    Example:
+        >>> sv.analysis.as_frame(simulation.state.get_snapshot(), select=range(40)).N
+        40
+        >>> psi_6 = sv.analysis.as_frame(sv.analysis.read("flock")[-1], angle="hexatic")
+        >>> ax = sv.plot.spins(psi_6)  # stars along the bonds to the neighbours
     """
     options = Options.of(
         angle=angle,
@@ -94,7 +103,7 @@ def as_frame(
 
 
 def converted(frame: Any, options: Options) -> Frame:
-    """Do as `as_frame`, but return a frame without particles too."""
+    """Convert a frame as `as_frame` does, but allow one without particles."""
     if isinstance(frame, Frame):
         return _changed_with_whole(frame, options)
     if not (hasattr(frame, "particles") and hasattr(frame, "configuration")):
@@ -111,13 +120,13 @@ def converted(frame: Any, options: Options) -> Frame:
 def checked_frame(
     raw: RawFrame, options: Options, where: str, why_no_angle: str, index: int = 0
 ) -> Frame:
-    """Select, check and convert. `where` begins the messages."""
+    """Select, check and convert the particles of a frame, which messages call `where`."""
     source = Source(raw, options, where)
     box, position, image = placed(source)
     velocity, (angular_momentum, inertia) = source.array("velocity"), _rotation(source)
     types, typeid = tuple(raw.types or ["A"]), source.array("typeid", 0).astype(int)
     if (typeid < 0).any() or (raw.types and (typeid >= 1000 + len(types)).any()):
-        raise Error(f"{where} has a particle whose type is none of its {len(types)}.")
+        raise Error(f"{where} has a particle whose type is none of its {len(types)} types.")
     stored_dt = float(raw.log[DT_LOG].flat[0]) if DT_LOG in raw.log else None
     frame = Frame(
         box=box,
@@ -160,7 +169,7 @@ def _rotation(source: Source) -> tuple[NDArray | None, NDArray]:
 
 
 def _changed_with_whole(frame: Frame, options: Options) -> Frame:
-    """Apply the options to the particles without a direction too, while the angles stay."""
+    """Apply the options to a frame, and to its particles that have no direction."""
     if frame._whole is None:
         return _changed(frame, options)
     is_for_each = np.ndim(options.angle) or np.asarray(options.select).dtype == bool
@@ -174,7 +183,7 @@ def _changed_with_whole(frame: Frame, options: Options) -> Frame:
 
 
 def _changed(frame: Frame, options: Options) -> Frame:
-    """Apply to a frame the options that can still act."""
+    """Apply the options to a `Frame`, and refuse those that need the file."""
     if options.axis is not None or options.plane not in (None, "xy"):
         raise Error("A Frame has lost its third dimension. Give axis and plane to `read`.")
     keeps_angle = options.source == "orientation"

@@ -11,7 +11,7 @@ from ._given import numbers
 
 
 def in_order(values: Any) -> Any:
-    """Return an array of xarray with its axes as frames, y, x and components, if they are named."""
+    """Transpose an xarray with the dimensions x and y to frames, y, x and components."""
     if not (names := _named_axes(values)):
         return values
     others = [name for name in values.dims if name not in names]
@@ -23,13 +23,14 @@ def in_order(values: Any) -> Any:
 def coordinates(
     field: Any, shape: tuple[int, ...], spacing: Any, origin: str, x: Any, y: Any
 ) -> tuple[NDArray, NDArray]:
-    """Return those of the columns and of the rows, in the order of the array."""
+    """Return the coordinates of the columns and of the rows, in the order of the array."""
     is_upper = Choice("origin", ("lower", "upper"))(origin) == "upper"
     is_spaced = spacing is not None or is_upper
     if x is None and y is None and not is_spaced:
         x, y = _labels(field)
     if x is None and y is None:
-        pair = np.repeat(1 if spacing is None else spacing, 1 if np.ndim(spacing) else 2)
+        spacing = 1 if spacing is None else spacing
+        pair = np.ravel(spacing) if np.ndim(spacing) else np.full(2, spacing)
         dx, dy = Vector("spacing")(pair.tolist())
         if min(dx, dy) <= 0:
             raise Error('spacing must be positive. If y falls from row to row, say origin="upper".')

@@ -16,12 +16,12 @@ from ._source import Source
 
 
 def without_directions(frame: Frame) -> Frame:
-    """Return the positions and all else of a frame."""
+    """Return the frame without its directions."""
     return replace(frame, angle=None, magnitude=None, symmetry=1, is_phase=False)
 
 
 def directed(frame: Frame, source: Source, why_absent: str) -> Frame:
-    """Take the frame of the selected particles. Those whose direction is missing are left out."""
+    """Give the selected particles their directions, and leave out any that has none."""
     options = source.options
     if frame.angle is not None:
         frame = without_directions(frame)
@@ -70,8 +70,10 @@ def stored_directions(source: Source, box: Box) -> Any:
         return options.angle
     if name == "orientation":
         # An axis is that of a body, so it asks for a quaternion rather than a dipole.
-        keys = ["orientation", "quaternion"]
-        keys.insert(0 if options.axis is None else 2, "direction")
+        if options.axis is None:
+            keys = ["direction", "orientation", "quaternion"]
+        else:
+            keys = ["orientation", "quaternion", "direction"]
         found = [values for values in map(source.whole, keys) if values is not None]
         if not found and options.assume_aligned:
             return np.zeros(source.N)
@@ -110,7 +112,7 @@ def _rows(source: Source, values: Any, name: str, is_phase: bool) -> tuple[NDArr
 
 
 def _warn_of_types_at_zero(frame: Frame) -> None:
-    """Spheres beside rods are stored with the quaternion (1, 0, 0, 0), as if they were aligned."""
+    """Warn of a type that is all at theta = 0, as spheres stored beside rods would be."""
     is_at_zero = (frame.angle == 0) & (frame.inertia == 0)
     if is_at_zero.any() and not is_at_zero.all():
         for typeid in np.setdiff1d(frame.typeid[is_at_zero], frame.typeid[~is_at_zero]):

@@ -8,11 +8,11 @@ from .._geometry import both_as_stored, crossings, plain
 from ._frame import Frame
 from ._quantities import phases, symmetry_of
 
-_ROUNDING = 2e-5  # of a dump, which must not take a lattice's first row to the far side
+_ROUNDING = 2e-5  # in a dump's positions. It must not wrap the first row of a lattice.
 
 
 def by_id(frame: Frame) -> Frame:
-    """Return a frame with its particles in the order of their ids, as all that follows needs."""
+    """Return a frame with its particles sorted by id, as the functions below need them."""
     if (frame.ids[1:] > frame.ids[:-1]).all():
         return frame
     ordered = frame.select(np.argsort(frame.ids))
@@ -25,7 +25,7 @@ def by_id(frame: Frame) -> Frame:
 
 
 def check_ids(frame: Frame) -> None:
-    """Refuse a frame whose ids tell nothing of other frames."""
+    """Refuse a frame whose ids cannot be compared with those of other frames."""
     if frame._ids_are == "unknown":
         raise Error(
             "Nothing tells which particle is which from one frame to the next. Give from_table a "
@@ -35,7 +35,7 @@ def check_ids(frame: Frame) -> None:
 
 
 def check_same_particles(last: Frame, frame: Frame) -> None:
-    """Refuse frames whose particles cannot be matched. Those that have names may come and go."""
+    """Refuse frames whose particles cannot be matched. Named particles may come and go."""
     check_ids(last)
     check_ids(frame)
     if "rows" in (last._ids_are, frame._ids_are) and not np.array_equal(last.ids, frame.ids):
@@ -50,17 +50,17 @@ def in_both(last: Frame, frame: Frame) -> tuple[Frame, Frame]:
     check_ids(frame)
     if np.array_equal(last.ids, frame.ids):
         return last, frame
-    _, earlier, later = np.intersect1d(last.ids, frame.ids, True, return_indices=True)
+    _, earlier, later = np.intersect1d(last.ids, frame.ids, assume_unique=True, return_indices=True)
     if len(earlier) == 0:
-        raise Error(f"Frames {last.index} and {frame.index} share no particle.")
+        raise Error(f"Frames {last.index} and {frame.index} share no particle. Check their ids.")
     return last.select(earlier), frame.select(later)
 
 
 def displacement(last: Frame, frame: Frame, checked: bool = True) -> NDArray:
-    """Return how far each particle went, between two frames that have the same ones.
+    """Return how far each particle moved between two frames that have the same particles.
 
-    What a changing box does to its images is left out. So a particle counts as being in the
-    simulation's own cell, however far it has travelled.
+    A changing box moves the periodic images too. That motion is left out, as if each particle were
+    in the simulation's own cell, however far it has travelled.
     """
     before, box = both_as_stored(last.box, frame.box)
     outside = crossings(box, frame.position, _ROUNDING)

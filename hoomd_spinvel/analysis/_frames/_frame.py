@@ -1,9 +1,10 @@
 """One checked configuration."""
 
-from collections.abc import Mapping
+import os
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, Self
+from typing import Any, Protocol, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -27,36 +28,44 @@ def not_stored(frame: "Frame", what: str, columns: str, keyword: str) -> ValueEr
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Frame:
-    """A 2D configuration of N particles, in double precision.
+    """A 2D configuration of N particles with their box, in double precision.
 
-    However it is made, its arrays are checked, its positions are wrapped into the box, and walls
-    are put where the particles are. A particle that is masked in any `numpy.ma` array is left out.
+    However a frame is made, its arrays are checked, its positions are wrapped into the box, and any
+    walls are placed round the particles. A particle that is masked in any `numpy.ma` array is left
+    out.
 
     Attributes:
-        box: The box.
+        box: The box, which also says which edges are periodic.
         position: (N, 2) positions, inside the box.
         angle: (N,) directions of the spins in radians, or None if there are none.
-        velocity: (N, 2) velocities, or None if this frame's are not stored.
-        angular_momentum: (N,) values of I omega, or None if this frame's are not stored.
+        velocity: (N, 2) velocities, or None if this frame does not store them.
+        angular_momentum: (N,) values of I omega, or None if this frame does not store them.
         mass: (N,) masses.
         inertia: (N,) moments of inertia about z.
         typeid: (N,) indices into `types`.
         types: The names of the types.
         step: The time step.
-        index: The frame's place in its file.
+        index: The number of the frame in its file, from 0.
         log: The numbers and short lists logged with this frame, by their names.
-        dt: The time of a step, or None if it is not known.
-        image: (N, 2) the edges of the box that each particle has crossed, or None if this frame's
-            are not stored.
-        ids: (N,) what names each particle in every frame: its tag, or its id in LAMMPS.
-        body: (N,) the id of the centre of each particle's rigid body, and else a negative number.
+        dt: The duration of a step, or None if it is not known.
+        image: (N, 2) how many times each particle has crossed the box along each edge, or None if
+            this frame does not store that.
+        ids: (N,) the number that identifies each particle in every frame: its tag in HOOMD, or its
+            id in LAMMPS.
+        body: (N,) the id of the centre of each particle's rigid body, which is negative for a free
+            particle. It is None if no bodies are stored.
         time: The time, or None if neither it nor dt is known.
-        symmetry: The symmetry that the angles are known to have: 6 for the hexatic angle.
-            Functions take it in the place of their default of 1.
-        is_phase: Whether `angle` is the phase of a complex order parameter, which no symmetry
-            multiplies again.
+        symmetry: The rotational symmetry that the angles are known to have, such as 6 for the
+            hexatic angle. Functions use it unless they are given a symmetry other than 1.
+        is_phase: Whether `angle` is the phase of a complex order parameter. Such a phase is not
+            multiplied by the symmetry.
         magnitude: (N,) the modulus of that order parameter, or of psi_6. It is None for spins.
-        type_labels: A second name for each type, such as its element in a dump, or nothing.
+        type_labels: A second name for each type, such as its element in a dump. It may be empty.
+
+    Example:
+        >>> frame = sv.analysis.read("flock")[-1]
+        >>> frame.N, frame.position.shape, round(frame.spacing, 2)
+        (400, (400, 2), 0.53)
     """
 
     box: Box
@@ -81,12 +90,12 @@ class Frame:
     magnitude: NDArray | None = None
     type_labels: tuple[str, ...] = ()
     _why_no_angle: str = "This needs directions, and the frame has none (angle=None)."
-    # The frame with those particles too that were left out since they have no direction.
+    # The same frame, including the particles that were left out because they have no direction.
     _whole: "Frame | None" = field(default=None, init=False)
-    # "names" stay with their particles as others come and go. "rows" do only while none does, and
-    # "unknown" ids tell nothing.
+    # Ids that are "names" stay with their particles as others come and go. Ids that are "rows" hold
+    # only while no particle comes or goes, and "unknown" ids cannot be compared between frames.
     _ids_are: str = "rows"
-    # The grid, if the particles are those of its nodes that have these ids.
+    # The user's grid, if the particles are its nodes. Their ids are then the numbers of the nodes.
     _nodes: Nodes | None = None
     _has_density: bool = False  # whether their masses hold a density that the user gave
 
@@ -126,25 +135,33 @@ class Frame:
 
     @property
     def magnetization(self) -> NDArray:
-        """(2,) array: The mean spin. Of an order parameter such as psi_6, it is the mean of it."""
+        """(2,) array: The mean spin, or the mean of an order parameter such as psi_6."""
         return self._order(self.symmetry).mean(axis=0)
 
     @property
     def unwrapped(self) -> NDArray:
-        """(N, 2) array: The positions with their images added."""
+        """(N, 2) array: The unwrapped positions, which continue across the periodic boundaries."""
         if self.image is None:
             raise not_stored(self, "images", "ix iy, or xu yu", "unwrapped=True")
         return self.position + self.box.points(self.image)
 
     @cached_property
     def spacing(self) -> float:
-        """float: 1/sqrt(density) where the particles are, so not counting a vacuum round them."""
+        """float: The particle spacing, 1/sqrt(density). Empty regions do not count."""
         if self._nodes is not None:
             return float(np.sqrt(self._nodes.mean_area))
         return spacing_of(self.box, self.position)
 
     def select(self, chosen: Any) -> Self:
-        """Return the frame with only some particles: those of a mask, or of indices."""
+        """Return a frame that has only some of the particles.
+
+        Args:
+            chosen: A mask with an entry for each particle, or the indices of those to keep.
+
+        Example:
+            >>> frame = sv.analysis.read("flock")[-1]
+            >>> ax = sv.plot.spins(frame.select(np.hypot(*frame.position.T) < 4))
+        """
         if np.ma.is_masked(chosen):
             chosen = chosen.filled(False) if chosen.dtype == bool else chosen.compressed()
         if self.ids[chosen].ndim != 1 or self.ids[chosen].size == 0:
@@ -167,3 +184,20 @@ class Frame:
     def _order(self, symmetry: int) -> NDArray:
         units = self.spins if symmetry == 1 else spin.vector(self._phases(symmetry))
         return units if self.magnitude is None else units * self.magnitude[:, None]
+
+
+class SnapshotLike(Protocol):
+    """A `hoomd.Snapshot` or a `gsd.hoomd.Frame`, described without importing either package."""
+
+    @property
+    def particles(self) -> Any:
+        """The arrays of the particles."""
+
+    @property
+    def configuration(self) -> Any:
+        """The box and the time step."""
+
+
+FrameLike = Frame | SnapshotLike
+# A path, one frame, the frames of a run, or several runs.
+TrajectoryLike = str | os.PathLike | FrameLike | Iterable[Any]

@@ -34,41 +34,51 @@ def from_arrays(
     unwrapped: bool = False,
     dt: float | None = None,
 ) -> Any:
-    """Return a `Frame` of particles, or `Frames` if the arrays have a leading axis of time.
+    """Return a `Frame` made from arrays of particles, or `Frames` if they have an axis of time.
 
-    A stack is read one frame at a time, so it may be a memory map. It may also be a list of arrays.
-    A particle keeps its row, and is absent from a frame in which it is NaN or masked. Results are
-    in the coordinates of the arrays.
+    The axis of time comes first. Such a stack is read one frame at a time, so it may be a memory
+    map, and it may also be a list of arrays. Each particle keeps its row, and is absent from a
+    frame in which that row is NaN or masked. Results are in the coordinates of the arrays.
 
     Args:
         position: (N, 2) positions, or (frames, N, 2).
-        angle: Their directions: angles, complex numbers, vectors or quaternions, as in `as_frame`.
+        angle: The directions of the particles: (N,) angles or complex numbers, (N, 2) vectors or
+            (N, 4) quaternions.
         box: ((x0, x1), (y0, y1)), a `Box` or a box of freud, or one of those for each frame. By
             default it is just large enough for all positions, and is not periodic.
-        periodic: True, False, or one of those for each edge. By default a given box is periodic,
-            unless it is an object that says otherwise.
+        periodic: Whether the system repeats: True, False, or a pair for the two edges. By default a
+            given box is periodic, unless it is an object that says otherwise.
         velocity: (N, 2) velocities.
         angular_velocity: (N,) angular velocities.
         mass: (N,) masses. They may be given once for all frames.
         type: (N,) names or numbers of the types. They may be given once for all frames.
-        symmetry: 2 for rods, n for n-fold shapes. All functions then take it by default. Complex
-            numbers are an order parameter, whose phase is so many times the angle.
-        degrees: Whether plain angles are in degrees.
-        unwrapped: Whether the positions go on across a periodic boundary. If not, particles are
-            followed across it by continuity.
+        symmetry: The rotational symmetry of a particle: 2 for rods, n for n-fold shapes. All
+            functions then use it by default. Complex numbers are taken as an order parameter, whose
+            phase is the angle times the symmetry.
+        degrees: Whether plain angles are in degrees. By default they are in radians, with a warning
+            if they look like degrees.
+        unwrapped: Whether the positions continue across a periodic boundary. If they do not,
+            particles are followed across it by continuity.
         dt: The time from one frame to the next.
 
     Example:
         >>> r = np.random.default_rng(0).uniform(0, 20, (400, 2))
-        >>> theta = np.arctan2(r[:, 1] - 12, r[:, 0] - 7)
-        >>> found = sv.analysis.find_defects(sv.analysis.from_arrays(r, theta))
+        >>> frame = sv.analysis.from_arrays(r, angle=np.arctan2(r[:, 1] - 12, r[:, 0] - 7))
+        >>> found = sv.analysis.find_defects(frame)
         >>> found.charges, found.positions.round()
         (array([1.]), array([[ 7., 12.]]))
+        >>> ax = sv.plot.defects(found, sv.plot.spins(frame))
     """
     if isinstance(angle, str):
         raise TypeError(f'angle must be an array. Give angle="{angle}" to the analysis instead.')
-    given = dict(position=position, angle=angle, velocity=velocity, mass=mass, type=type)
-    given["angular_velocity"] = angular_velocity
+    given = dict(
+        position=position,
+        angle=angle,
+        velocity=velocity,
+        mass=mass,
+        type=type,
+        angular_velocity=angular_velocity,
+    )
     arrays = {name: values for name, values in given.items() if values is not None}
     maker = Maker(periodic, symmetry, degrees, unwrapped, dt, type_names(type))
     shape = shape_of(position)
@@ -85,7 +95,7 @@ def from_arrays(
 
 @dataclass(frozen=True)
 class Maker:
-    """What the user has said of all frames."""
+    """Makes frames from arrays, with the settings that the user gave for all of them."""
 
     periodic: Any
     symmetry: int
@@ -170,7 +180,7 @@ class _Stack:
 
 
 def _present(arrays: Mapping[str, Any]) -> dict[str, NDArray]:
-    """Return the rows of the particles that have a position, and all else but a direction."""
+    """Return the rows of the particles that lack no value, except perhaps a direction."""
     N = len(arrays["position"])
     rows, is_present = {"ids": np.arange(N)}, np.ones(N, dtype=bool)
     for name, given in arrays.items():
@@ -242,7 +252,7 @@ def _holding(positions: Iterable[Any]) -> Box:
             low, high = np.minimum(low, points.min(axis=0)), np.maximum(high, points.max(axis=0))
             N = max(N, len(points))
     if not (low <= high).all():
-        raise Error("There is no particle with a position.")
+        raise Error("There is no particle with a position: all are NaN or masked.")
     sides = high - low
     margin = max(np.sqrt(sides.prod() / N), sides.max() / N) / 2 or 0.5
     return _between(low - margin, high + margin, (False, False))

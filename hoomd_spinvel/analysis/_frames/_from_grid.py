@@ -32,11 +32,12 @@ def from_grid(
     density: Any = None,
     dt: float | None = None,
 ) -> Any:
-    """Return a `Frame` of a field on a grid, or `Frames` if it has a leading axis of time.
+    """Return a `Frame` made from a field on a grid, or `Frames` if it has an axis of time.
 
-    Arrays are [row, column], as in `imshow`. A node is missing where it is masked or NaN, or where
-    its vector is zero. The others are the frame's particles. Defects and smoothed fields are found
-    on the grid's own cells. A stack is read one frame at a time, so it may be a memory map.
+    Arrays are [row, column], as in `imshow`, and an axis of time comes before those two. A node is
+    missing where it is masked or NaN, or where its vector is zero. The other nodes are the
+    particles of the frame. Defects and smoothed fields are found on the grid's own cells. A stack
+    of frames is read one at a time, so it may be a memory map.
 
     Args:
         angle: The field: angles from the x axis towards the y axis, complex numbers, a tuple (u, v)
@@ -46,26 +47,29 @@ def from_grid(
         origin: "lower" if y rises from row to row, or "upper" if the first row is the top one. The
             wrong choice reverses every charge.
         mask: True at the nodes that are to be left out, as in `numpy.ma`.
-        symmetry: 2 for a director, n for n-fold order. All functions then take it by default. A Q
-            tensor has 2. Complex numbers are an order parameter, whose phase is so many times the
-            angle, such as Qxx + i Qxy.
-        x: The coordinates of the columns, in the place of `spacing`. They may be uneven, and may
-            fall. They may be given for every node, as by `np.meshgrid`. By default they are those
-            of a pivot table, or of an array of xarray that has the dimensions x and y.
-        y: The same for the rows.
-        periodic: True, False, or one of those for each of x and y. The last node is then followed
-            by the first, at one more spacing.
+        symmetry: The rotational symmetry of the field: 2 for a director, n for n-fold order. All
+            functions then use it by default, and a Q tensor always has 2. Complex numbers, such as
+            Qxx + i Qxy, are taken as an order parameter, whose phase is the angle times the
+            symmetry.
+        x: The coordinates of the columns, in place of `spacing`. They may be uneven, may decrease,
+            and may be given for every node, as by `np.meshgrid`. A pivot table, or an xarray with
+            the dimensions x and y, supplies them itself.
+        y: The coordinates of the rows, in the same forms as `x`.
+        periodic: Whether the field repeats: True, False, or a pair for x and y. The first node then
+            follows the last, one spacing further on.
         degrees: Whether angles are in degrees.
-        velocity: A flow (u, v) on the same nodes. By default it is the field itself, if that is
-            one of vectors and has no symmetry.
-        density: A density on the same nodes. By default it is even.
+        velocity: A flow (u, v) on the same nodes. By default a vector field with the symmetry 1 is
+            its own flow.
+        density: A density on the same nodes. By default it is uniform.
         dt: The time from one frame to the next.
 
     Example:
         >>> x, y = np.meshgrid(np.arange(20) - 7.5, np.arange(10) - 4.5)
-        >>> found = sv.analysis.find_defects(sv.analysis.from_grid((-y, x), spacing=2))
+        >>> frame = sv.analysis.from_grid((-y, x), spacing=2)
+        >>> found = sv.analysis.find_defects(frame)
         >>> found.charges, found.positions
         (array([1.]), array([[15.,  9.]]))
+        >>> ax = sv.plot.defects(found, sv.plot.velocities(frame))
     """
     field = _Given("angle", angle)
     others = dict(mask=mask, velocity=velocity, density=density)
@@ -75,7 +79,7 @@ def from_grid(
     columns, rows = coordinates(field.parts[0], field.shape, spacing, origin, x, y)
     symmetry = check_symmetry(symmetry)
     if field.is_tensor and symmetry > 2:
-        raise Error(f"A Q tensor has the symmetry 2, not {symmetry}.")
+        raise Error(f"A Q tensor has the symmetry 2, not {symmetry}. Leave symmetry out.")
     maker = _Maker(field, given, columns, rows, periodic, symmetry, degrees, dt)
     if field.frames is None:
         return maker.frame(0)
@@ -88,11 +92,11 @@ class _Given:
     """An array or a pair of them, which may have frames in front and components behind.
 
     Attributes:
-        parts: The one array, or the two.
-        shape: The rows and the columns.
-        frames: Their number, or None if there is no such axis.
+        parts: The array, or the two components.
+        shape: The numbers of rows and columns.
+        frames: The number of frames, or None if there is no axis of time.
         is_plain: Whether it has one number at each node.
-        is_tensor: Whether it has a matrix.
+        is_tensor: Whether it has a matrix at each node.
     """
 
     def __init__(self, name: str, values: Any) -> None:
@@ -155,6 +159,8 @@ class _Given:
 
 
 class _Maker:
+    """Makes the frames of a grid, which all share its nodes and its box."""
+
     def __init__(
         self,
         field: _Given,
@@ -226,7 +232,7 @@ class _Maker:
             check_for_rods(field, self._symmetry, self._degrees)
             return dict(angle=in_radians(field, "angle", self._degrees))
         if self._degrees:
-            raise Error("degrees is for angles, but this field holds none.")
+            raise Error("degrees is for angles, but this field holds none. Leave degrees out.")
         if is_vector:
             return dict(angle=np.angle(field))
         angle = np.angle(field) / self._symmetry

@@ -32,32 +32,33 @@ def from_table(
     unwrapped: bool = False,
     dt: float | None = None,
 ) -> Any:
-    """Return the `Frames` of a table, or one `Frame` if it has no column of frames.
+    """Return `Frames` made from a table that has a row for each particle in each frame.
 
-    The rows may be in any order. Frames may be missing, and particles may come and go. A row whose
-    position is NaN is left out. The further arguments are those of `from_arrays`, with the names of
-    columns in the place of arrays.
+    A table without a column of frames gives one `Frame`. The rows may be in any order, frames may
+    be missing, and particles may come and go. A row whose position is NaN is left out.
 
     Args:
         table: A `pandas.DataFrame`, a structured array, or any mapping of names to columns.
         x: The column of the first coordinate.
-        y: The column of the second.
-        angle: The column of the angles, or the two of a vector. By default it is "angle", if there
-            is one.
+        y: The column of the second coordinate.
+        angle: The column of the angles, or the two columns of a vector. By default it is "angle",
+            if the table has that column.
         frame: The column of whole numbers that tells the frames apart. They become the steps. By
-            default it is "frame", if there is one.
-        id: The column that names each particle. By default it is "particle", "track_id" or "id".
-            Without one, particles cannot be followed in time.
-        box: The box.
-        periodic: Along which of its edges the system repeats.
+            default it is "frame", if the table has that column.
+        id: The column that identifies each particle. By default it is "particle", "track_id" or
+            "id". Without such a column, particles cannot be followed in time.
+        box: ((x0, x1), (y0, y1)), or any other form that `from_arrays` takes. By default the box
+            just holds all positions, and is not periodic.
+        periodic: Whether the system repeats: True, False, or a pair for the two edges. By default a
+            given box is periodic.
         velocity: The two columns of the velocity.
         angular_velocity: The column of the angular velocity.
         mass: The column of the masses.
         type: The column of the types.
-        symmetry: 2 for rods.
+        symmetry: The rotational symmetry of a particle: 2 for rods, n for n-fold shapes.
         degrees: Whether the angles are in degrees.
-        unwrapped: Whether the positions go on across a periodic boundary.
-        dt: The time in which the number of the frame grows by one.
+        unwrapped: Whether the positions continue across a periodic boundary.
+        dt: The time from one frame number to the next.
 
     Example:
         >>> table = dict(frame=[0, 0, 1, 3], id=[7, 8, 8, 8], x=[0, 5, 6, 8], y=[0, 1, 1, 1])
@@ -153,7 +154,7 @@ class _Rows:
         distinct, starts = np.unique(steps, return_index=True)
         self.steps, self._starts = distinct.tolist(), [*starts, len(steps)]
         if not self.steps:
-            raise Error("No row of the table has a position.")
+            raise Error("No row of the table has a position. Check the columns x and y.")
         is_of_rows = len(np.unique(ids)) == len(ids)  # so that none names a particle twice
         self._ids_are = "unknown" if is_of_rows else "names"
         positions = np.split(self._arrays["position"], starts[1:])

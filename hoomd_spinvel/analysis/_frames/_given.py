@@ -1,4 +1,4 @@
-"""What the makers of frames from a user's arrays, tables and grids share."""
+"""Checks that `from_arrays`, `from_table` and `from_grid` share."""
 
 from typing import Any
 
@@ -28,14 +28,14 @@ def numbers(name: str, values: Any) -> NDArray:
 
 
 def shape_of(values: Any) -> tuple[int, ...]:
-    """Return the shape of an array without reading it. That of a list is told by its first item."""
+    """Return the shape of an array without reading it, or of a list from its first item."""
     if isinstance(values, list | tuple):
         return (len(values), *(shape_of(values[0]) if len(values) else ()))
     return tuple(values.shape) if hasattr(values, "shape") else np.shape(values)
 
 
 def check_length(name: str, values: Any, count: int) -> None:
-    """Refuse an array of a stack that has another number of frames."""
+    """Refuse a stack of arrays that does not have `count` frames."""
     if (shape := shape_of(values))[:1] != (count,):
         raise Error(f"There are {count} frames, but {name} has the shape {shape}.")
 

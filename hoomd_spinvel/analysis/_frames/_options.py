@@ -31,7 +31,7 @@ class ReadOptions(TypedDict, total=False):
 
 @dataclass(frozen=True, eq=False)
 class Options:
-    """Those keywords, checked. `periodic` is None to leave it to the file."""
+    """The keywords of `as_frame`, checked. `periodic` is None if the file decides."""
 
     angle: Any
     types: list[str] | None

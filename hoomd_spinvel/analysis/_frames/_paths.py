@@ -15,15 +15,18 @@ from ._quantities import symmetry_of
 class Paths:
     """Adds up how far each particle has gone.
 
-    One that returns goes on where it left. If it may have crossed a periodic box meanwhile, it
-    begins a new path instead.
+    A particle that returns continues its path. If it may have crossed a periodic box while it was
+    absent, it begins a new path instead.
 
     Args:
-        change: Returns (N, components), from two successive frames of the same particles.
+        change: A function that returns (N, components) from two successive frames of the same
+            particles.
 
     Attributes:
-        names: (N,) the path of each particle of the last frame. It is its id, unless it is new.
-        drift: The sum of the changes of the centre of mass, of those that successive frames share.
+        names: (N,) a number for the path of each particle in the last frame. It is the particle's
+            id, unless the particle has begun a new path.
+        drift: The summed motion of the centre of mass of the particles that successive frames
+            share.
         has_gaps: Whether any particle has come or gone.
     """
 
@@ -33,8 +36,8 @@ class Paths:
     def __init__(self, change: Callable[[Frame, Frame], NDArray] = displacement) -> None:
         self._change, self.has_gaps = change, False
         self._last: tuple[Frame, NDArray] | None = None
-        self._left: list[tuple[Frame, NDArray, NDArray]] = []  # together, with paths and names
-        self._absent: dict[int, int] = {}  # the place in that list, by id
+        self._left: list[tuple[Frame, NDArray, NDArray]] = []  # particles, paths and names
+        self._absent: dict[int, int] = {}  # the entry in _left of each absent id
         self._speed = 0.0  # the highest root mean square of a change, per step
         self._free_name = np.iinfo(np.int64).min
 
@@ -94,7 +97,7 @@ class Paths:
         return paths
 
     def _returning(self, ids: NDArray) -> dict[int, list[int]]:
-        """Return those of some ids that have been here before, by the place of their leaving."""
+        """Return the ids that have been seen before, grouped by their entry in `_left`."""
         returning = defaultdict(list)
         for own in ids.tolist():
             if own in self._absent:

@@ -1,4 +1,4 @@
-"""What a function needs of a frame. Each says why, if the frame lacks it."""
+"""The quantities that functions take from a frame, with an error if the frame lacks one."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -13,18 +13,18 @@ from ._frame import Frame, not_stored
 
 
 def symmetry_of(frame: Frame, symmetry: int) -> int:
-    """Check a symmetry, and take the frame's own in the place of 1."""
+    """Check a symmetry, and replace the default of 1 by the frame's own."""
     symmetry = check_symmetry(symmetry)
     return frame.symmetry if symmetry == 1 else symmetry
 
 
 def phases(frame: Frame, symmetry: int) -> NDArray:
-    """Return `symmetry` times the angles, in which equal shapes look equal."""
+    """Return the angles times the symmetry, so that equivalent orientations coincide."""
     return frame._phases(symmetry_of(frame, symmetry))
 
 
 def directions(frame: Frame, symmetry: int = 1) -> NDArray:
-    """Return the vectors at those phases: of unit length, or as long as an order parameter."""
+    """Return the vectors at the `phases`: of unit length, or as long as an order parameter."""
     return frame._order(symmetry_of(frame, symmetry))
 
 
@@ -37,7 +37,7 @@ def velocities(frame: Frame) -> NDArray:
 
 
 def center_of_mass_velocity(frame: Frame) -> NDArray:
-    """Return the (2,) mean of those, weighted by mass."""
+    """Return the (2,) velocity of the centre of mass."""
     return np.average(velocities(frame), axis=0, weights=frame.mass)
 
 
@@ -58,7 +58,7 @@ def _warn_if_overdamped(frame: Frame) -> None:
 
 
 def all_particles(frame: Frame) -> Frame:
-    """Return the frame with the particles that have no direction too."""
+    """Return the frame, including the particles that have no direction."""
     return frame._whole or frame
 
 
@@ -73,7 +73,7 @@ def on_nodes(frame: Frame, values: NDArray, missing: Any = 0) -> NDArray:
 
 
 def every_few_nodes(frame: Frame, most: int) -> NDArray:
-    """Return the indices of at most so many of a grid's particles, which are evenly spread."""
+    """Return the indices of up to `most` of a grid's particles, evenly spread."""
     nodes = frame._nodes
     assert nodes is not None
     apart = 1.05 * np.sqrt(frame.box.area / most)

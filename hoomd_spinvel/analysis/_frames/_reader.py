@@ -46,22 +46,25 @@ def read(
 ) -> "Trajectory":
     """Open a GSD file or LAMMPS dumps as a sequence of frames, each read when it is asked for.
 
-    Nothing is ever written. A file that is truncated yields its whole frames and a warning. The
-    options are those of `as_frame`. Files with this plugin's logged quantities are taken to be
-    aligned if they store no orientation, without `assume_aligned`. The frames of other files then
-    have no directions, and serve for all that needs none.
+    The file is never written to. A truncated file yields its complete frames, with a warning.
+    `as_frame` describes the keywords in full.
+
+    If a file stores no orientation but has this plugin's logged quantities, its spins are taken to
+    be at theta = 0, even without `assume_aligned`. Any other file without orientations has frames
+    without directions, which serve for every analysis that needs none.
 
     Args:
         path: The file, or the folder of a protocol's run. Dumps may be compressed, and may be a
-            list of files or a pattern with ``*``. Those of several processors are joined.
-        angle: Where the directions come from.
+            list of files or a pattern with ``*``. The dumps of several processors are joined.
+        angle: Where the directions come from: "orientation", "velocity", "hexatic", "bonds", the
+            name of a logged array or of a column, or None for no directions.
         types: The names of the types to keep.
-        periodic: Along which edges the system repeats.
+        periodic: False for a system inside walls, or a pair such as (True, False) for a channel.
         assume_aligned: Whether a file without orientations has theta = 0 throughout.
         axis: The body axis that gives the direction.
-        plane: The plane to project onto.
+        plane: The plane onto which a 3D slab is projected: "xy", "xz" or "yz".
         dt: The integration time step.
-        select: The particles to keep.
+        select: The particles to keep: their ids, a mask, or a function that returns a mask.
         constituents: Whether to keep the constituents of rigid bodies, and pinned particles.
         degrees: Whether plain angles are in degrees.
         w_last: Whether quaternions are in the order i, j, k, w.
@@ -70,8 +73,11 @@ def read(
         ValueError: The file or a frame cannot be analysed. The message says why.
 
     Example:
-        >>> with sv.analysis.read(trajectory_path) as trajectory:
-        ...     counts = [len(sv.analysis.find_defects(frame)) for frame in trajectory[::2]]
+        >>> import matplotlib.pyplot as plt
+        >>> with sv.analysis.read("coarsening/trajectory.gsd") as trajectory:
+        ...     rows = [(f.time, len(sv.analysis.find_defects(f, 1.0))) for f in trajectory[::2]]
+        >>> lines = plt.plot(*np.transpose(rows), "o-")
+        >>> labels = plt.gca().set(xlabel="time", ylabel="number of defects")
     """
     return Trajectory(
         path,
@@ -90,7 +96,20 @@ def read(
 
 
 class Trajectory(Frames):
-    """The frames of a file, from `read`. A slice is a trajectory too, and shares the open file."""
+    """The frames of an open file, as `read` returns them.
+
+    An index gives a `Frame`. A slice gives another trajectory, which shares the open file. A
+    ``with`` block closes the file at its end.
+
+    Attributes:
+        paths: The files that are read.
+
+    Example:
+        >>> trajectory = sv.analysis.read("flock")
+        >>> len(trajectory), len(trajectory[100::10]), trajectory[0].N
+        (201, 11, 400)
+        >>> trajectory.close()
+    """
 
     _no_orientation = "The file stores no orientation."
 
@@ -158,7 +177,7 @@ class Trajectory(Frames):
         )
 
     def _settle_order_of_quaternions(self) -> None:
-        """Let the last frame tell it, since an aligned start looks the same in both orders."""
+        """Take the order from the last frame, since an aligned start looks the same in both."""
         options = self._options
         is_named = options.source in _BUILT_IN and not self._file.knows("quaternion")
         if options.w_last is not None or options.source is None or is_named:
@@ -188,7 +207,7 @@ class Trajectory(Frames):
     @staticmethod
     @contextmanager
     def _reading(where: str) -> Iterator[None]:
-        """Name the file in what the libraries raise when it is damaged."""
+        """Turn what a library raises for a damaged file into an error that names the file."""
         try:
             yield
         except Error:

@@ -1,4 +1,4 @@
-"""What a function of a trajectory takes: a frame, a run or several, in memory or in files."""
+"""Finds the runs in what a user passes: a frame, a run or several, in memory or in files."""
 
 import copy
 import itertools
@@ -21,7 +21,7 @@ from ._sequence import Frames
 
 @dataclass(frozen=True)
 class Run:
-    """Frames that are made as they are asked for. Their steps are known, unless they stream."""
+    """Frames that are made as they are asked for, and their steps. An iterator has no steps."""
 
     frames: Iterable[Frame]
     steps: Sequence[int] | None
@@ -96,7 +96,7 @@ def _refuse_other_data(source: Any) -> None:
     if is_array or isinstance(source, Mapping) or hasattr(source, "columns"):
         raise TypeError(f"{expected} {OTHER_SOURCES}")
     if not isinstance(source, Iterable):
-        raise TypeError(f"{expected} Of a protocol's result, give its snapshot, or its folder.")
+        raise TypeError(f"{expected} For a protocol's result, give its snapshot, or its folder.")
 
 
 def _is_path(item: Any) -> bool:

@@ -8,9 +8,10 @@ from ._frame import Frame
 
 
 class Frames(Sequence[Frame]):
-    """A run from `from_arrays`, `from_table` or `from_grid`. Each frame is made when it is used.
+    """The frames of a run from `from_arrays`, `from_table` or `from_grid`, as a sequence.
 
-    A slice is such a run too. Every function of a trajectory takes it.
+    Each frame is made when it is used. An index gives a `Frame`, and a slice gives another
+    `Frames`. Every function of a trajectory takes such a run.
     """
 
     _name: Any

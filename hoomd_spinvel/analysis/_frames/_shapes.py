@@ -8,7 +8,7 @@ import numpy as np
 
 
 def symmetry_of_shapes(shapes: list[Any]) -> int:
-    """Return the order of the rotations that leave all of them as they are, or 1."""
+    """Return the order of the rotational symmetry that all shapes share, or 1."""
     orders = []
     for shape in shapes:
         with suppress(TypeError, ValueError, LookupError, AttributeError):  # it is no shape

@@ -25,13 +25,13 @@ class Source:
     """The arrays of the selected particles, which are checked as they are asked for.
 
     Attributes:
-        raw: The frame.
-        options: How to read it.
-        where: What names it, at the beginning of a message.
-        N: The number of all its particles.
-        ids: (N,) theirs.
-        body: (N,) their bodies, or None.
-        kept: What picks the selected ones from an array.
+        raw: The frame as it is stored.
+        options: The options with which it is read.
+        where: The name of the frame, with which messages begin.
+        N: The number of all its particles, selected or not.
+        ids: (N,) the id of each particle.
+        body: (N,) the rigid body of each particle, or None.
+        kept: The mask or slice that picks the selected particles from an array.
     """
 
     def __init__(self, raw: RawFrame, options: Options, where: str) -> None:
@@ -55,7 +55,7 @@ class Source:
         return None if default is None else np.broadcast_to(default, shape)
 
     def whole(self, name: str) -> Any:
-        """Return an array for all particles, whose shape is right, or None."""
+        """Return an array for all particles after checking its shape, or None if it is absent."""
         if (values := self.raw.particles.get(name)) is None:
             return None
         values = np.asarray(values)
@@ -136,7 +136,7 @@ class Source:
         return np.isin(self.ids, select.compressed())
 
     def _outside_bodies(self, body: NDArray, keep: NDArray) -> NDArray | bool:
-        """Tell which are free, or the centre of a rigid body."""
+        """Tell which particles are free, or are the centre of a rigid body."""
         is_rigid, is_center = body >= 0, body == self.ids
         if not is_rigid.any():
             return True

@@ -13,7 +13,7 @@ from ._cells import (
     plain,
     with_walls,
 )
-from ._container import Container, check_container
+from ._container import Container, Inside, check_container
 from ._delaunay import NEXT, as_complex, as_points
 from ._graphs import connected_groups, group_maxima, group_sums, labelled
 from ._grid import Grid
@@ -32,6 +32,7 @@ __all__ = [
     "Box",
     "Container",
     "Grid",
+    "Inside",
     "Line",
     "Mesh",
     "Nodes",

@@ -57,7 +57,7 @@ def as_stored(box: Box) -> Box:
 
 
 def both_as_stored(before: Box, after: Box) -> tuple[Box, Box]:
-    """Return those of two frames. What the positions of one tell of the origin holds for both."""
+    """Return the stored cells of two frames. An origin that one reveals holds for both."""
     if before._from_zero != after._from_zero:
         from_zero = tuple(np.logical_or(before._from_zero, after._from_zero).tolist())
         before, after = replace(before, _from_zero=from_zero), replace(after, _from_zero=from_zero)
@@ -79,7 +79,7 @@ def carried(points: NDArray, before: Box, after: Box) -> tuple[NDArray, NDArray]
 
 
 def around(box: Box, points: NDArray) -> Box:
-    """Return a box that is where its particles are, which may be from 0 to L."""
+    """Return a box that holds the points, which may run from 0 to L and not about the origin."""
     if len(points) == 0:
         return box
     fractions = box.fractions(points).T

@@ -27,10 +27,11 @@ class Container:
     """A region with an area, which may repeat along the periodic edges of its box.
 
     Args:
-        box: The box.
-        points: The particles.
-        shape: "box" for all of it. "particles" for the convex region that they fill between walls.
-            Or a function that tells which points (n, 2) are inside, in the file's coordinates.
+        box: The box that holds the region.
+        points: The positions of the particles.
+        shape: "box" for the whole box, "particles" for the convex region that they fill between
+            walls, or a function that tells which points (n, 2) are inside, in the file's
+            coordinates.
     """
 
     def __init__(self, box: Box, points: NDArray, shape: str | Inside) -> None:
@@ -68,7 +69,7 @@ class Container:
         return is_clear
 
     def shares(self, edges: NDArray) -> NDArray:
-        """Return the chance that two random points of it are at a distance in each bin."""
+        """Return the chance that two random points inside are at a distance in each bin."""
         if self._inside is None:
             return np.diff(self._within_parallelogram(edges)) / self.area
         low, high = edges[:-1], edges[1:]
@@ -84,7 +85,10 @@ class Container:
 
         self._inside, self._cells = inside, _CELLS["function"]
         if inside(points).mean() < 0.95:
-            raise Error("Over a twentieth of the particles lie outside the given container.")
+            raise Error(
+                "Over a twentieth of the particles lie outside the given container. Its function "
+                "must use the coordinates of the file."
+            )
         self.area = self._picture().mean() * self._box.area
 
     def _take_particles(self, points: NDArray) -> None:
@@ -132,7 +136,7 @@ class Container:
         return self._inside(centers).reshape(shape)
 
     def _overlap(self, r: NDArray) -> NDArray:
-        """Return the share of it that is still inside after a shift by r, in any direction."""
+        """Return the share of the region that stays inside when it is shifted by r, on average."""
         padded = [self._cells if repeats else 2 * self._cells for repeats in self._box.periodic]
         power = np.abs(fft.rfft2(self._picture().astype(float), padded)) ** 2
         overlap = fft.irfft2(power, padded)

@@ -61,7 +61,7 @@ class Triangles:
 
 
 def triangulate(box: Box, points: NDArray, spacing: float) -> Triangles:
-    """Take points in a centred box, which are not nearer to each other than 1e-7 of it."""
+    """Triangulate points in a centred box. No two may be nearer than 1e-7 of its size."""
     n, size = len(points), np.abs(box.edges).max()
     rng, unit = np.random.default_rng(0), 2.0 ** (np.frexp(size)[1] - 44)
 

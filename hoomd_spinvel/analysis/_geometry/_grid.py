@@ -63,7 +63,7 @@ class Grid:
         return [fft.irfft2(kernel * fft.rfft2(d.reshape(nx, ny)), self.shape) for d in deposits]
 
     def _gaussian(self, sigma: float) -> NDArray:
-        """Return its transform, less the variance of 1/6 cell^2 that sharing has added already."""
+        """Return the Gaussian's transform, less the variance of 1/6 cell^2 that sharing adds."""
         nx, ny = self.shape
         a, b = 2 * np.pi * fft.fftfreq(nx)[:, None], 2 * np.pi * fft.rfftfreq(ny)
         kx = a * nx / self.box.Lx

@@ -24,12 +24,13 @@ def match(
     claims: Any = 1.0,
     power: float = 2,
 ) -> tuple[NDArray, NDArray]:
-    """Pair points of equal kind, at the least cost.
+    """Pair points of equal kind at the least total cost, and return their indices.
 
-    A link costs a power of its length over the reach. Leaving a point of a alone costs its claim.
+    A link costs a power of its length over the reach. Leaving a point of `a` unpaired costs its
+    entry in `claims`.
 
-    Many points are solved in tiles, each with the points that compete for its partners. Only in a
-    crowd can the result then differ from the best one.
+    Large sets are solved in tiles, each with the points that compete for its partners. The result
+    can then differ from the best one only where the points are crowded.
     """
     box = plain(box)
     i, k = pairs_within(box, a, b, reach)

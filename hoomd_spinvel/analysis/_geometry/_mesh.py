@@ -22,9 +22,9 @@ class Mesh:
 
     Attributes:
         occupied: The box in which the triangles lie.
-        triangles: Those of the vertices.
+        triangles: The triangles between the vertices.
         vertex: (N,) the vertex of each point.
-        kept: A point of each vertex.
+        kept: The index of one point at each vertex.
         void: (t,) which triangles span empty space, or a wall.
     """
 
@@ -44,12 +44,12 @@ class Mesh:
 
     @property
     def centers(self) -> NDArray:
-        """(t, 2) array: Those of the triangles' empty circles."""
+        """(t, 2) array: The centres of the triangles' circumcircles."""
         return as_points(self.triangles.centers)
 
     @property
     def areas(self) -> NDArray:
-        """(t,) array: Those of the triangles."""
+        """(t,) array: The areas of the triangles."""
         a, b, _ = self.triangles.sides
         return (a.real * b.imag - a.imag * b.real) / 2
 
@@ -66,9 +66,10 @@ class Mesh:
         return self.triangles.sides[:, ~self.void].ravel()
 
     def faces(self, longest: float) -> tuple[NDArray, NDArray]:
-        """Label the triangles by the polygons that sides below a length bound.
+        """Label each triangle by its polygon, which is bounded by sides shorter than `longest`.
 
-        Also tell which lie in one with a void, such as those in the notches of a crystal's edge.
+        Also tell which triangles share their polygon with a void, as those in the notches of a
+        crystal's edge do.
         """
         is_long = np.abs(self.triangles.sides) >= longest
         face = connected_groups(len(self.void), *self.triangles.adjacent(is_long))
@@ -81,7 +82,7 @@ class Mesh:
         return ((sides + sides.T) > 0).astype(float)
 
     def polygons(self, a: NDArray, b: NDArray) -> NDArray:
-        """Label the triangles, so that those of one circle are alike. a[i] lies beside b[i]."""
+        """Give one label to triangles that share a circumcircle. a[i] lies beside b[i]."""
         box, radii, centers = self.occupied.box, self.triangles.radii, self.centers
         noise = 1e-6 * max(np.abs(box.edges).max(), 10 * self._spacing)  # of a stored position
         (alike,) = np.nonzero(np.abs(radii[a] - radii[b]) < noise)

@@ -31,7 +31,7 @@ class Line:
 
     @property
     def length(self) -> float:
-        """float: That of all strips, which is the period if there is one."""
+        """float: The total width of the strips, which is the period of a periodic grid."""
         return float(np.ptp(self.bounds))
 
     def at(self, indices: NDArray) -> NDArray:

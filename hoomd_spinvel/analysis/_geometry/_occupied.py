@@ -14,8 +14,8 @@ class Occupied:
 
     Attributes:
         box: The new box, which is periodic, centred, and tilted no more than need be.
-        points: The points in it.
-        gaps: How many there are across each edge.
+        points: The positions in the new box.
+        gaps: The number of gaps along each edge.
         stretches: (n, 2) between which gaps each point lies, counted along each edge.
     """
 

@@ -17,11 +17,11 @@ class Rings:
     """Bins that the first box of a run fixes. A smaller box leaves out those that it cannot hold.
 
     Args:
-        box: The first box.
-        bins: Their number.
-        r_max: The end of the last one, as the user gave it.
-        default: That in the place of None, if the box allows it.
-        shape: As in `Container`.
+        box: The box of the first frame.
+        bins: The number of bins.
+        r_max: The end of the last bin, as the user gave it.
+        default: The end of the last bin if `r_max` is None and the box allows it.
+        shape: The region that the particles can reach, in a form that `Container` takes.
     """
 
     def __init__(

@@ -25,7 +25,7 @@ def pairs_within(box: Box, a: NDArray, b: NDArray, distance: float) -> tuple[NDA
 def nearest(box: Box, a: NDArray, b: NDArray, count: int, guess: float) -> tuple[NDArray, NDArray]:
     """Return the indices (n, count) into b of the nearest to each of a, and the vectors to them.
 
-    There are fewer if b has fewer. The guess is of their distance.
+    There are fewer if b has fewer points. `guess` is an estimate of their distance.
     """
     count = min(count, len(b))
     # Each is within the box's diagonal, but a long and narrow box is not repeated that often.

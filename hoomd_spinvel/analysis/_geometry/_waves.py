@@ -19,7 +19,7 @@ def wave_vectors(box: Box, waves: NDArray) -> NDArray:
 
 
 def longest_waves(box: Box, count: int) -> NDArray:
-    """Return so many waves along each periodic edge."""
+    """Return the `count` longest waves along each periodic edge."""
     _check_periodic(box)
     along = np.eye(2)[list(box.periodic)]
     return np.concatenate([n * along for n in range(1, Count("modes", 1, 1000)(count) + 1)])
@@ -37,7 +37,7 @@ def checked_waves(box: Box, modes: Any) -> NDArray:
 
 
 def fourier_sums(fractions: NDArray, weights: NDArray, most: tuple[int, int]) -> NDArray:
-    """Return the sums of w exp(-i q r) for the waves (a, b), with 0 <= a and |b| at most so large.
+    """Return the sums of w exp(-i q r) for the waves (a, b), with a >= 0 and both up to `most`.
 
     Each wave is the product of one along each edge, which makes all of them one product of
     matrices. Cosines and sines give those of b and -b at once.
@@ -60,9 +60,9 @@ class Shells:
     has its own.
 
     Args:
-        box: The first box.
-        q_max: As the user gave it.
-        default: That in the place of None, but no more than 100 times the smallest q.
+        box: The box of the first frame.
+        q_max: The largest wave number, as the user gave it.
+        default: The largest wave number if `q_max` is None, up to 100 times the smallest q.
     """
 
     def __init__(self, box: Box, q_max: float | None, default: float) -> None:

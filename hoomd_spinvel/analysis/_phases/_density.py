@@ -9,8 +9,8 @@ from scipy import ndimage, special
 from ..._base.checks import Number
 from ..._base.errors import Error
 from .._averaging import Curve, Mean, accumulate, accumulated, of_trajectory
-from .._frames import Frame, ReadOptions, as_frame
-from .._geometry import Container, Grid, check_container, counts_within, plain
+from .._frames import Frame, FrameLike, ReadOptions, TrajectoryLike, as_frame
+from .._geometry import Container, Grid, Inside, check_container, counts_within, plain
 from ._states import classify
 
 _SEPARATED = 0.2  # the density contrast above which there are two phases
@@ -20,26 +20,36 @@ _SHIFTS = 7  # of the cells along each edge, so that the origin does not matter
 @of_trajectory
 @accumulated
 def density_distribution(
-    frames: Any,
+    frames: TrajectoryLike,
     radius: float | None = None,
     *,
     density_max: float | None = None,
-    container: Any = "box",
+    container: str | Inside = "box",
     **options: Unpack[ReadOptions],
 ) -> Curve:
-    """Return the distribution of the density in circles, over the area. Two phases give two peaks.
+    """Return the probability distribution of the local density, in which two phases are two peaks.
 
-    Circles that would reach out of the container are left out.
+    The density is measured in circles that are spread evenly over the area. Circles that would
+    reach out of the container are left out.
 
     Args:
-        frames: A frame, a run, or several runs.
-        radius: By default it is 2.5 spacings at the mean density, which holds 20 particles.
-        density_max: The end of the last bin, which also holds all beyond. By default it is twice
-            the highest density of the first frame, or the highest of any if that is more.
-        container: As in `radial_distribution`. By default, empty space between walls counts too.
-        **options: As in `as_frame`.
+        frames: A frame, a run, or a list of runs. A run is a path or a sequence of frames.
+        radius: The radius of the circles. By default it is 2.5 particle spacings at the mean
+            density, so that a circle holds 20 particles on average.
+        density_max: The end of the last bin, which also holds all higher densities. By default it
+            is twice the highest density of the first frame, or the highest of any frame if that is
+            more.
+        container: The region that the particles can reach, as `radial_distribution` explains it. By
+            default it is the whole box, so empty space between walls counts too.
+        **options: Keywords that say how the frames are read, such as `types`, `select` and `dt`.
+            `as_frame` describes them.
+
+    Example:
+        >>> frames = sv.analysis.read("droplet")[10:]
+        >>> ax = sv.plot.curve(sv.analysis.density_distribution(frames, radius=1.5))
+        >>> ax.set_yscale("log")  # the vapour at the left, and the liquid at the right
     """
-    return accumulate(frames, _Distribution(radius, density_max, container), options)
+    return accumulate(frames, _Distribution(radius, density_max, container), **options)
 
 
 class _Distribution(Mean[Curve]):
@@ -91,11 +101,20 @@ class _Distribution(Mean[Curve]):
         return counts_within(frame.box, centers, frame.position, self._radius)
 
 
-def density_contrast(frame: Any) -> float:
+def density_contrast(frame: FrameLike) -> float:
     """Return the relative spread of the density over large cells, beyond that of an ideal gas.
 
     It is near 0 in a uniform fluid, whatever its spins do. A droplet in a gas gives about 1 or
     more. The cells hold 50 particles on average, and there are at least four along each edge.
+
+    Args:
+        frame: The configuration: a `Frame`, a GSD frame or a HOOMD snapshot.
+
+    Example:
+        >>> sv.analysis.density_contrast(sv.state.polar(N=1000, K=0.1))
+        0.0
+        >>> round(sv.analysis.density_contrast(sv.state.droplet(N=1000, K=0.1, density=0.5)))
+        2
     """
     frame = as_frame(frame)
     box, side = plain(frame.box), np.sqrt(50 * frame.box.area / frame.N)
@@ -110,12 +129,22 @@ def density_contrast(frame: Any) -> float:
     return float(np.sqrt(max(counts.var() - counts.mean(), 0)) / counts.mean())
 
 
-def phase(frame: Any, *, symmetry: int = 1) -> str:
-    """Name the phase of a configuration that fills its box.
+def phase(frame: FrameLike, *, symmetry: int = 1) -> str:
+    """Return the phase of a configuration: "separated", "disordered", "flock" or "textured".
 
-    It is "separated" if `density_contrast` is above 0.2, and beyond the noise of a small system.
-    Otherwise it is "disordered" or "flock" if `classify` says disordered or polar, and else
-    "textured". A small bubble passes for no separation, and critical fluctuations may pass for it.
+    The phase is "separated" if `density_contrast` is above 0.2, and beyond the noise of a small
+    system. Otherwise it is "disordered" or "flock" if `classify` says disordered or polar, and
+    "textured" if it says anything else. A small bubble may be missed, and critical fluctuations may
+    pass for separation. The fluid must be free to fill its box.
+
+    Args:
+        frame: The configuration: a `Frame`, a GSD frame or a HOOMD snapshot.
+        symmetry: The rotational symmetry of a particle: 1 for spins, 2 for rods, n for n-fold
+            shapes. The angles are multiplied by it.
+
+    Example:
+        >>> [sv.analysis.phase(sv.analysis.read(run)[-1]) for run in ("flock", "droplet")]
+        ['flock', 'separated']
     """
     frame = as_frame(frame)
     cells = max(16, frame.N / 50)

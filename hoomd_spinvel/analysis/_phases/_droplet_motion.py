@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from ..._base.errors import Error, tell
 from ..._base.optional import data_frame
 from .._averaging import Accumulator, Curve, CurveLike, accumulate, accumulated, of_trajectory
-from .._frames import Frame, ReadOptions, as_frame, displacement, in_both
+from .._frames import Frame, FrameLike, ReadOptions, TrajectoryLike, as_frame, displacement, in_both
 from .._geometry import Box, plain
 from ._droplets import Droplets, find_droplets
 
@@ -21,15 +21,17 @@ _NO_DROPLET = (
 
 @dataclass(frozen=True, eq=False, repr=False)
 class DropletTrack(CurveLike):
-    """One droplet in each frame. `plot.droplet` draws it.
+    """The size, path and motion of one droplet through a run, which `plot.droplet` draws.
 
     Attributes:
         steps: (n,) the time steps.
         times: (n,) the times, or None if dt is not known.
-        sizes: (n,) its number of particles.
-        centers: (n, 2) its centre of mass, which goes on across the boundary.
-        velocity: (n, 2) as in `Droplets`.
-        angular_velocity: (n,) as in `Droplets`.
+        sizes: (n,) the number of particles in the droplet.
+        centers: (n, 2) its centre of mass, continued across the boundary.
+        velocity: (n, 2) the velocity of its centre of mass, or NaN if the frames have no
+            velocities.
+        angular_velocity: (n,) its orbital angular momentum about its centre, over its moment of
+            inertia.
         magnetization: (n, 2) its mean spin.
     """
 
@@ -48,16 +50,16 @@ class DropletTrack(CurveLike):
 
     @property
     def values(self) -> NDArray:
-        """(n,) array: Its distance from where it began, which is what a sweep averages."""
+        """(n,) array: The droplet's distance from where it began, which a sweep averages."""
         return np.hypot(*(self.centers - self.centers[0]).T)
 
     def as_curve(self) -> Curve:
-        """Return that distance against time."""
+        """Return the droplet's distance from where it began, against time."""
         names = ("steps" if self.times is None else "time", "droplet_distance")
         return Curve(self.x, self.values, np.full(len(self.steps), np.nan), names)
 
     def to_pandas(self) -> Any:
-        """Return it as a `pandas.DataFrame`."""
+        """Return the track as a `pandas.DataFrame`, with a row for each frame."""
         return data_frame({name: x for name, x in vars(self).items() if x is not None})
 
     def __repr__(self) -> str:
@@ -67,25 +69,40 @@ class DropletTrack(CurveLike):
 @of_trajectory
 @accumulated
 def track_droplet(
-    trajectory: Any, r_max: float | None = None, **options: Unpack[ReadOptions]
+    trajectory: TrajectoryLike, r_max: float | None = None, **options: Unpack[ReadOptions]
 ) -> DropletTrack:
-    """Follow the first frame's largest droplet: in each frame, the one with most of its particles.
+    """Follow the largest droplet of the first frame through a run, and return its track.
+
+    In each frame, the droplet is the cluster that holds most of its particles from the frame
+    before.
 
     Args:
-        trajectory: The frames of one run.
-        r_max: As in `find_droplets`.
-        **options: As in `as_frame`.
+        trajectory: One run, as a path or a sequence of frames.
+        r_max: The distance within which particles belong to one cluster. `find_droplets` gives the
+            default.
+        **options: Keywords that say how the frames are read, such as `types`, `select` and `dt`.
+            `as_frame` describes them.
+
+    Example:
+        >>> track = sv.analysis.track_droplet("droplet")
+        >>> ax = sv.plot.curve(track)  # its distance from where it began
     """
-    return accumulate(trajectory, _Followed(r_max), options)
+    return accumulate(trajectory, _Followed(r_max), **options)
 
 
-def droplet_frame(frame: Any, r_max: float | None = None, *, remove_rotation: bool = True) -> Frame:
-    """Return the largest droplet alone, about the origin and at rest.
+def droplet_frame(
+    frame: FrameLike, r_max: float | None = None, *, remove_rotation: bool = True
+) -> Frame:
+    """Return a frame of the largest droplet alone, centred on the origin and at rest.
 
     Args:
-        frame: The configuration.
-        r_max: As in `find_droplets`.
-        remove_rotation: Whether its rigid rotation is taken from the velocities too.
+        frame: The configuration: a `Frame`, a GSD frame or a HOOMD snapshot.
+        r_max: The distance within which particles belong to one cluster. `find_droplets` gives the
+            default.
+        remove_rotation: Whether the droplet's rigid rotation is subtracted from the velocities too.
+
+    Example:
+        >>> ax = sv.plot.spins(sv.analysis.droplet_frame(sv.analysis.read("droplet")[-1]))
     """
     frame = as_frame(frame)
     found = find_droplets(frame, r_max)

@@ -2,7 +2,7 @@
 
 import warnings
 from dataclasses import dataclass
-from typing import Any, Unpack
+from typing import Unpack
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,24 +11,28 @@ from scipy.sparse import coo_array, csgraph
 from ..._base.checks import Count
 from .._averaging import Estimate, MeanNumber, accumulate, accumulated
 from .._fields import neighbors
-from .._frames import Frame, ReadOptions, as_frame, directions
+from .._frames import Frame, FrameLike, ReadOptions, TrajectoryLike, as_frame, directions
 from .._geometry import connected_groups, group_sums, into, nearest, plain
 
 
 @dataclass(frozen=True, eq=False)
 class Droplets:
-    """Connected clusters, the largest first. Its `len` is their number.
+    """The connected clusters of one frame, the largest first, as `find_droplets` returns them.
+
+    Its `len` is their number.
 
     Attributes:
-        labels: (N,) each particle's droplet, or -1 for none.
-        sizes: (n,) numbers of particles.
-        percolates: (n,) True for one that reaches round the box. It has no centre or rotation: NaN.
-        centers: (n, 2) centres of mass.
-        magnetization: (n, 2) mean spins. NaN if the frame has no directions.
-        velocity: (n, 2) centre-of-mass velocities. NaN if the frame has no velocities.
+        labels: (N,) the number of each particle's droplet, or -1 if it is in none.
+        sizes: (n,) the number of particles in each droplet.
+        percolates: (n,) True for a cluster that reaches round the box. Its centre and its angular
+            velocity are NaN.
+        centers: (n, 2) the centres of mass.
+        magnetization: (n, 2) the mean spins, or NaN if the frame has no directions.
+        velocity: (n, 2) the velocities of the centres of mass, or NaN if the frame has no
+            velocities.
         angular_velocity: (n,) the orbital angular momentum about the centre, over the moment of
-            inertia. NaN likewise.
-        offsets: (N, 2) where each particle lies from the centre of its droplet, or NaN.
+            inertia. It too is NaN without velocities.
+        offsets: (N, 2) the position of each particle relative to the centre of its droplet, or NaN.
     """
 
     labels: NDArray
@@ -44,14 +48,22 @@ class Droplets:
         return len(self.sizes)
 
 
-def find_droplets(frame: Any, r_max: float | None = None, *, min_size: int = 2) -> Droplets:
+def find_droplets(frame: FrameLike, r_max: float | None = None, *, min_size: int = 2) -> Droplets:
     """Find the clusters of particles that are linked by distances below r_max.
 
     Args:
-        frame: The configuration.
-        r_max: By default, two spacings of the dense phase. A gas without structure has no such
-            length: it gets half a spacing, and a warning.
-        min_size: Smaller clusters are left out.
+        frame: The configuration: a `Frame`, a GSD frame or a HOOMD snapshot.
+        r_max: The distance within which particles belong to one cluster. By default it is two
+            particle spacings of the dense phase. A gas without structure has no such length, and
+            gets half a spacing with a warning.
+        min_size: Clusters with fewer particles than this are left out.
+
+    Example:
+        >>> import matplotlib.pyplot as plt
+        >>> frame = sv.analysis.read("droplet")[-1]
+        >>> found = sv.analysis.find_droplets(frame)
+        >>> dots = plt.scatter(*frame.position.T, s=12, c=np.where(found.labels == 0, "C0", "C1"))
+        >>> labels = plt.gca().set(title="the largest droplet and its vapour", aspect="equal")
     """
     frame, min_size = as_frame(frame), Count("min_size")(min_size)
     if r_max is None and _is_ideal_gas(frame):
@@ -96,16 +108,23 @@ def find_droplets(frame: Any, r_max: float | None = None, *, min_size: int = 2) 
 
 @accumulated
 def largest_cluster(
-    frames: Any, r_max: float | None = None, **options: Unpack[ReadOptions]
+    frames: TrajectoryLike, r_max: float | None = None, **options: Unpack[ReadOptions]
 ) -> Estimate:
     """Return the mean fraction of the particles that are in the largest cluster.
 
     Args:
-        frames: A frame, a run, or several runs.
-        r_max: As in `find_droplets`. Give it, so that it is the same in all frames.
-        **options: As in `as_frame`.
+        frames: A frame, a run, or a list of runs. A run is a path or a sequence of frames.
+        r_max: The distance within which particles belong to one cluster. Give it, since the default
+            of `find_droplets` changes from frame to frame.
+        **options: Keywords that say how the frames are read, such as `types`, `select` and `dt`.
+            `as_frame` describes them.
+
+    Example:
+        >>> three_and_one = sv.analysis.from_arrays([(0, 0), (1, 0), (1, 1), (9, 9)])
+        >>> sv.analysis.largest_cluster(three_and_one, r_max=1.2).value
+        0.75
     """
-    return accumulate(frames, _LargestCluster(r_max), options)
+    return accumulate(frames, _LargestCluster(r_max), **options)
 
 
 class _LargestCluster(MeanNumber):

@@ -4,13 +4,13 @@ from dataclasses import dataclass
 from typing import Any, Unpack
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from ..._base.checks import Number
 from ..._base.errors import Error
 from .._averaging import Curve, Estimate, Mean, accumulate, accumulated, of_trajectory
-from .._frames import Frame, ReadOptions
-from .._geometry import Container, check_container, counts_within, pairs_within, plain
+from .._frames import Frame, ReadOptions, TrajectoryLike
+from .._geometry import Container, Inside, check_container, counts_within, pairs_within, plain
 
 _FEWEST_CIRCLES, _MOST_CIRCLES = 200, 20_000
 _STEPS = 1 / 1.324717957244746 ** np.array([1, 2])  # which spread points evenly, on no lattice
@@ -21,9 +21,9 @@ class NumberFluctuations(Curve):
     """A `Curve` of the variance of the number of particles in circles, against its mean.
 
     Attributes:
-        radii: (n,) those of the circles.
-        exponent: The alpha of a fit of the standard deviation to the mean to the power alpha, over
-            all radii. It is 1/2 in a gas, above that for giant fluctuations, and 1/4 in a crystal.
+        radii: (n,) the radii of the circles.
+        exponent: The exponent alpha in a fit of the standard deviation to mean^alpha, over all
+            radii. It is 1/2 in a gas, above that for giant fluctuations, and 1/4 in a crystal.
     """
 
     radii: NDArray = None  # type: ignore[assignment]
@@ -36,22 +36,35 @@ class NumberFluctuations(Curve):
 @of_trajectory
 @accumulated
 def number_fluctuations(
-    frames: Any, radii: Any = None, *, container: Any = "particles", **options: Unpack[ReadOptions]
+    frames: TrajectoryLike,
+    radii: ArrayLike | None = None,
+    *,
+    container: str | Inside = "particles",
+    **options: Unpack[ReadOptions],
 ) -> NumberFluctuations:
     """Return the variance of the number of particles in circles, against its mean.
 
-    The variance is that among the circles of one frame, averaged over the frames. So an ideal gas
-    gives the mean times 1 - f, where f is the share of the area that a circle covers. Of a grid
-    that has a density, the number is the integral of that.
+    The variance is taken among the circles of one frame, and averaged over the frames. So an ideal
+    gas gives the mean times 1 - f, where f is the share of the area that a circle covers. On a grid
+    that has a density, the number is the integral of the density.
 
     Args:
-        frames: A frame, a run, or several runs.
-        radii: Those of the circles. By default there are ten, from one spacing to an eighth of the
-            width of the box.
-        container: As in `radial_distribution`. Circles that would reach out of it are left out.
-        **options: As in `as_frame`.
+        frames: A frame, a run, or a list of runs. A run is a path or a sequence of frames.
+        radii: The radii of the circles. By default there are ten, from one particle spacing to an
+            eighth of the width of the box.
+        container: The region that the particles can reach, as `radial_distribution` explains it.
+            Circles that would reach out of it are left out.
+        **options: Keywords that say how the frames are read, such as `types`, `select` and `dt`.
+            `as_frame` describes them.
+
+    Example:
+        >>> gas = np.random.default_rng(0).uniform(0, 50, (10, 2500, 2))
+        >>> found = sv.analysis.number_fluctuations(sv.analysis.from_arrays(gas))
+        >>> round(found.exponent, 1)
+        0.5
+        >>> ax = sv.plot.curve(found)
     """
-    return accumulate(frames, _Fluctuations(radii, container), options)
+    return accumulate(frames, _Fluctuations(radii, container), **options)
 
 
 class _Fluctuations(Mean[NumberFluctuations]):

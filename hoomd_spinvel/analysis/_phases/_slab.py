@@ -9,7 +9,7 @@ from scipy import optimize
 
 from ..._base.checks import Choice, Count
 from .._averaging import Curve, Estimate, Mean, accumulate, accumulated, of_trajectory
-from .._frames import Frame, ReadOptions
+from .._frames import Frame, ReadOptions, TrajectoryLike
 from .._geometry import Box, plain
 
 _SIGNIFICANT = 6  # a step in the density, over its noise in one frame of an ideal gas
@@ -18,15 +18,16 @@ _BEYOND = 5.0  # in edges of the box: the place of an interface that is not ther
 
 @dataclass(frozen=True, eq=False, repr=False)
 class SlabProfile(Curve):
-    """A `Curve` of the density across a slab. Zero is its middle, or that between two walls.
+    """A `Curve` of the density across a slab, with the densities of its liquid and its gas.
 
-    The two densities come from a fit of a hyperbolic tangent to each side. They mean something
-    only if the profile has two plateaus, and are NaN if it is as flat as that of an ideal gas.
+    The origin is the middle of the slab, or the midpoint between two walls. The two densities come
+    from a fit of a hyperbolic tangent to each side. They are meaningful only if the profile has two
+    plateaus, and are NaN if it is as flat as that of an ideal gas.
 
     Attributes:
-        liquid: The higher density.
-        gas: The lower one.
-        interface: The width w of the profile tanh(x / w).
+        liquid: The density of the liquid, which is the higher plateau.
+        gas: The density of the gas, which is the lower plateau.
+        interface: The width w of the interface, whose profile is tanh(x / w).
     """
 
     liquid: Estimate = None  # type: ignore[assignment]
@@ -40,21 +41,31 @@ class SlabProfile(Curve):
 @of_trajectory
 @accumulated
 def slab_profile(
-    frames: Any, along: str | None = None, *, bins: int = 60, **options: Unpack[ReadOptions]
+    frames: TrajectoryLike,
+    along: str | None = None,
+    *,
+    bins: int = 60,
+    **options: Unpack[ReadOptions],
 ) -> SlabProfile:
-    """Return the density across a slab.
+    """Return the density profile across a slab of liquid, and the two coexisting densities.
 
     Along a periodic edge, each frame is centred on its dense part. Between walls, the liquid may
-    lie on one of them, on both or on neither, and must keep its place.
+    lie on one wall, on both or on neither, and must keep its place.
 
     Args:
-        frames: A frame, a run, or several runs.
-        along: "x" or "y": the edge of the box that crosses the slab. By default it is the one
-            along which the density of the first frame varies more.
+        frames: A frame, a run, or a list of runs. A run is a path or a sequence of frames.
+        along: The edge of the box that crosses the slab: "x" or "y". By default it is the one along
+            which the density of the first frame varies more.
         bins: The number of bins.
-        **options: As in `as_frame`.
+        **options: Keywords that say how the frames are read, such as `types`, `select` and `dt`.
+            `as_frame` describes them.
+
+    Example:
+        >>> profile = sv.analysis.slab_profile(sv.state.slab(N=4000, K=0.0, density=1.2), bins=40)
+        >>> liquid, gas = profile.liquid, profile.gas
+        >>> ax = sv.plot.curve(profile)
     """
-    return accumulate(frames, _Profile(along, bins), options)
+    return accumulate(frames, _Profile(along, bins), **options)
 
 
 class _Profile(Mean[SlabProfile]):

@@ -1,7 +1,5 @@
 """The large-scale texture of a configuration."""
 
-from typing import Any
-
 import numpy as np
 from numpy.typing import NDArray
 from scipy import fft
@@ -9,24 +7,25 @@ from scipy import fft
 from ... import spin
 from .._defects import grid_turns, in_field
 from .._fields import Smoothed, checked_sigma, gap_for
-from .._frames import Frame, as_frame, phases, symmetry_of
+from .._frames import Frame, FrameLike, as_frame, phases, symmetry_of
 from .._geometry import Box, Grid, Occupied, labelled, nearest, plain
 
 _MOST_CELLS = 1.3e7  # which leaves room below the limit of a grid
 
 
 def winding_numbers(
-    frame: Any, sigma: float | None = None, *, symmetry: int = 1
+    frame: FrameLike, sigma: float | None = None, *, symmetry: int = 1
 ) -> tuple[float, float]:
     """Return how often the spins wind on going once round the box, along each of its edges.
 
-    Paths that pass on different sides of a vortex disagree. The result is the most common one
+    Paths that pass on different sides of a vortex disagree. The result is the most common winding
     among the straight paths that cross no void, and 0 if there is no such path.
 
     Args:
-        frame: The configuration.
-        sigma: The smoothing length. By default it is `smoothing_length`.
-        symmetry: As in `find_defects`.
+        frame: The configuration: a `Frame`, a GSD frame or a HOOMD snapshot.
+        sigma: The length over which the spins are smoothed. By default it is `smoothing_length`.
+        symmetry: The rotational symmetry of a particle: 1 for spins, 2 for rods, n for n-fold
+            shapes. The angles are multiplied by it.
 
     Example:
         >>> sv.analysis.winding_numbers(sv.state.twist(N=1000, K=0.3))
@@ -39,13 +38,16 @@ def winding_numbers(
     return float(across), float(up)
 
 
-def classify(frame: Any, *, symmetry: int = 1) -> str:
-    """Name the state of a configuration, hot or cold. The first that fits is returned.
+def classify(frame: FrameLike, *, symmetry: int = 1) -> str:
+    """Return the texture of the spins: "disordered", "vortex", "twist", "bent" or "polar".
+
+    The configuration may be hot or cold. The result is the first of these that fits:
 
     ================  =========================================================================
-    ``"disordered"``  Smoothed over two spacings, the order is below 1/2, and either as low
-                      as that of random spins or with a quarter of their defects at least. So
-                      is a gas of droplets that point in random directions.
+    ``"disordered"``  Near spins are as uncorrelated as random ones. Or, smoothed over two
+                      spacings, the order is below 1/2 and either is as low as for random spins
+                      or has at least a quarter of their defects. A gas of droplets that point
+                      in random directions is disordered too.
     ``"vortex"``      Defects survive smoothing over 1/16 of the system or of a droplet (up to
                       1/8 if it is hot), unlike thermal pairs.
     ``"twist"``       The spins wind round the box.
@@ -57,8 +59,15 @@ def classify(frame: Any, *, symmetry: int = 1) -> str:
     The states are told apart by thresholds, so a frame near one may get either label.
 
     Args:
-        frame: The configuration.
-        symmetry: As in `find_defects`.
+        frame: The configuration: a `Frame`, a GSD frame or a HOOMD snapshot.
+        symmetry: The rotational symmetry of a particle: 1 for spins, 2 for rods, n for n-fold
+            shapes. The angles are multiplied by it.
+
+    Example:
+        >>> sv.analysis.classify(sv.state.twist(N=1000, K=0.3))
+        'twist'
+        >>> sv.analysis.classify(sv.analysis.read("flock")[-1])
+        'polar'
     """
     frame = as_frame(frame)
     texture = _Texture(frame, symmetry)
@@ -85,11 +94,19 @@ def classify(frame: Any, *, symmetry: int = 1) -> str:
     return "bent" if overall < 0.95 * np.sqrt(local_order) else "polar"
 
 
-def smoothing_length(frame: Any) -> float:
-    """Return a sigma that averages thermal noise away, and yet resolves four vortices.
+def smoothing_length(frame: FrameLike) -> float:
+    """Return a smoothing length that averages thermal noise away, and yet resolves four vortices.
 
-    It is two particle spacings, or less in a small or narrow box. Pictures, summaries and sweeps
-    use it.
+    It is two particle spacings, or less in a small or narrow box. It is more only where a thin gas
+    fills a very large box. Pictures, summaries and sweeps use it as their `sigma`.
+
+    Args:
+        frame: The configuration: a `Frame`, a GSD frame or a HOOMD snapshot.
+
+    Example:
+        >>> frame = sv.analysis.read("coarsening")[-1]
+        >>> round(sv.analysis.smoothing_length(frame) / frame.spacing, 1)
+        2.0
     """
     frame = as_frame(frame)
     spacing, width = frame.spacing, plain(frame.box).width

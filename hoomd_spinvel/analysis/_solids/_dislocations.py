@@ -6,14 +6,13 @@ next, so the misfits within any region add up to the Burgers circuit round it.
 """
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..._base.errors import tell
 from .._defects import turns
-from .._frames import all_particles, as_frame
+from .._frames import FrameLike, all_particles, as_frame
 from .._geometry import FIRST_SHELL, NEXT, Box, Mesh, as_points, connected_groups, group_sums
 
 _SIXTH = np.pi / 3
@@ -22,18 +21,20 @@ _MOST_IN_CORES = 0.5  # of the particles, without a warning
 
 @dataclass(frozen=True, eq=False)
 class Dislocations:
-    """The dislocations of one frame. Its `len` is their number. `plot.dislocations` draws them.
+    """The dislocations and disclinations of one frame, as `find_dislocations` returns them.
+
+    Its `len` is the number of dislocations, and `plot.dislocations` draws them.
 
     Attributes:
-        positions: (n, 2) the centres of their cores.
-        burgers: (n, 2) their Burgers vectors, by which the displacement grows on going once round
-            anticlockwise. The extra rows end on the left of that vector.
+        positions: (n, 2) the centres of the dislocations' cores.
+        burgers: (n, 2) the Burgers vectors, by which the displacement grows on going once round a
+            core anticlockwise. The extra rows end on the left of that vector.
         disclination_positions: (m, 2) the cores round which the lattice turns. They have no Burgers
             vector.
-        disclination_charges: (m,) that turn: 1/6 where a particle has five neighbours, and -1/6
-            where it has seven.
+        disclination_charges: (m,) the turns of the lattice round each of those cores: 1/6 where a
+            particle has five neighbours, and -1/6 where it has seven.
         lattice_constant: The median distance between neighbours.
-        box: The box.
+        box: The box of the frame.
         step: The frame's time step.
     """
 
@@ -49,12 +50,16 @@ class Dislocations:
         return len(self.burgers)
 
 
-def find_dislocations(frame: Any) -> Dislocations:
+def find_dislocations(frame: FrameLike) -> Dislocations:
     """Find the dislocations of a triangular crystal or polycrystal, from its positions alone.
 
-    A core is a polygon of bonds round which a Burgers circuit does not close. So a vacancy is none.
-    Cores that touch count as one, with the sum of their vectors, which is zero for an interstitial
-    or a flipped bond. A free edge is none, and neither is a core that touches it.
+    A core is a polygon of bonds round which a Burgers circuit does not close, so a vacancy does not
+    count. Cores that touch count as one, with the sum of their vectors, which is zero for an
+    interstitial or a flipped bond. A free edge does not count, and neither does a core that touches
+    it.
+
+    Args:
+        frame: The configuration: a `Frame`, a GSD frame or a HOOMD snapshot.
 
     Example:
         >>> row, column = np.indices((20, 20)).reshape(2, -1)
@@ -63,6 +68,7 @@ def find_dislocations(frame: Any) -> Dislocations:
         >>> found = sv.analysis.find_dislocations(sv.analysis.from_arrays(np.c_[z.real, z.imag]))
         >>> found.burgers.round(1) + 0.0
         array([[1., 0.]])
+        >>> dots = sv.plot.dislocations(found).plot(z.real, z.imag, "k.")
     """
     frame = all_particles(as_frame(frame))
     mesh = Mesh(frame.box, frame.position, frame.spacing)
