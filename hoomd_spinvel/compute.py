@@ -1,4 +1,4 @@
-"""Observables, for reading and for `hoomd.logging.Logger`."""
+"""Thermodynamic quantities, to read during a run or to log with `hoomd.logging.Logger`."""
 
 from typing import Any
 
@@ -17,23 +17,23 @@ _MOMENTS, _ENERGY, _PRESSURE = range(3)
 
 
 class SpinThermodynamics(hoomd.operation.Compute):
-    """The conserved quantities, the magnetization and the two temperatures.
+    """Compute the energy, momentum, magnetization, pressure and temperatures of a simulation.
 
-    The energy and the pressure are those of the whole system. All else is of the particles that the
-    method moves. Values always belong to the present state, and under MPI all ranks must ask
-    together. Each access takes a pass over the particles, but a logger's record takes one for all.
+    The energy and the pressure are those of the whole system. The other quantities count only the
+    particles that the method moves. Values always belong to the present state, and under MPI all
+    ranks must ask together. Each access takes one pass over the particles, but the quantities in
+    one record of a logger share a single pass.
 
     Args:
         method: The integration method, which knows K and eta.
 
     Example:
-        >>> thermo = sv.compute.SpinThermodynamics(method)
-        >>> simulation.operations += thermo
+        >>> simulation.operations += (thermo := sv.compute.SpinThermodynamics(method))
         >>> simulation.run(100)
-        >>> bool(np.abs(thermo.momentum).max() < 1e-12)
-        True
+        >>> print(f"|P| = {np.hypot(*thermo.momentum):.10f}")  # as it was at the start
+        |P| = 0.0000000000
         >>> logger = hoomd.logging.Logger()
-        >>> logger.add(thermo)
+        >>> logger.add(thermo, quantities=["energy", "polar_order", "K"])
     """
 
     def __init__(self, method: _AnyMethod) -> None:
@@ -56,7 +56,7 @@ class SpinThermodynamics(hoomd.operation.Compute):
 
     @property
     def method(self) -> _AnyMethod:
-        """The method given at construction."""
+        """The integration method whose particles are measured."""
         return self._method
 
     @log
@@ -77,12 +77,12 @@ class SpinThermodynamics(hoomd.operation.Compute):
 
     @log(requires_run=True)
     def energy_per_particle(self) -> float:
-        """float: `energy` over the number of particles."""
+        """float: The total `energy` over the number of particles."""
         return self.energy / self._simulation.state.N_particles
 
     @log(category="sequence", requires_run=True)
     def momentum(self) -> NDArray:
-        r"""(2,) array: :math:`P = \sum m \vec v + K (1 - \eta) \sum \vec s`."""
+        r"""(2,) array: The total momentum, :math:`\sum m \vec v + K (1 - \eta) \sum \vec s`."""
         return np.array(self._measure()["momentum"])
 
     @log(category="sequence", requires_run=True)
@@ -102,20 +102,24 @@ class SpinThermodynamics(hoomd.operation.Compute):
 
     @log(requires_run=True)
     def angular_momentum(self) -> float:
-        r"""float: :math:`\sum (\vec r \times \vec p + L)`, with unwrapped positions.
+        r"""float: The total angular momentum, :math:`\sum (\vec r \times \vec p + L)`.
 
-        It is conserved if there is no field and no pair acts across the boundary.
+        The positions are unwrapped. It is conserved if there is no field and no pair acts across
+        the boundary.
         """
         return self._measure()["angular_momentum"]
 
     @log(requires_run=True)
     def spin_temperature(self) -> float:
-        r"""float: The mean of :math:`I \omega^2`, the paper's measure of kT."""
+        r"""float: The kT of rotation, which is the mean of :math:`I \omega^2`, as in the paper."""
         return self._measure()["spin_temperature"]
 
     @log(requires_run=True)
     def translational_temperature(self) -> float:
-        r"""float: :math:`\sum m (\vec v - \vec V)^2 / (2N - 2)`: kT without the drift V."""
+        r"""float: The kT of translation, without the drift V of the centre of mass.
+
+        It is :math:`\sum m (\vec v - \vec V)^2 / (2N - 2)`.
+        """
         return self._measure()["translational_temperature"]
 
     @log(category="sequence", requires_run=True)
@@ -135,9 +139,9 @@ class SpinThermodynamics(hoomd.operation.Compute):
 
 
 class HelicityModulus(hoomd.operation.Compute):
-    r"""The two sums over pairs from which the spin stiffness follows.
+    r"""Compute the two sums over pairs from which the helicity modulus, or spin stiffness, follows.
 
-    With :math:`x = x_k - x_i` and :math:`\theta = \theta_k - \theta_i`, and likewise along y, it is
+    With :math:`x = x_k - x_i` and :math:`\theta = \theta_k - \theta_i`, the modulus along x is
 
     .. math::
 
@@ -150,9 +154,10 @@ class HelicityModulus(hoomd.operation.Compute):
 
     Example:
         >>> simulation.operations += (helicity := sv.compute.HelicityModulus())
-        >>> simulation.run(0)
-        >>> helicity.curvature.shape
-        (2,)
+        >>> logger = hoomd.logging.Logger()
+        >>> logger.add(helicity, quantities=["current", "curvature"])
+        >>> simulation.operations += hoomd.write.GSD(100, "stiffness.gsd", logger=logger)
+        >>> simulation.run(1000)
     """
 
     def _attach_hook(self) -> None:
@@ -166,12 +171,12 @@ class HelicityModulus(hoomd.operation.Compute):
 
     @log(category="sequence", requires_run=True)
     def current(self) -> NDArray:
-        r"""(2,) array: :math:`\sum j x \sin\theta`, and the same along y."""
+        r"""(2,) array: The spin current :math:`\sum j x \sin\theta`, and the same along y."""
         return self._measure()[0]
 
     @log(category="sequence", requires_run=True)
     def curvature(self) -> NDArray:
-        r"""(2,) array: :math:`\sum j x^2 \cos\theta`, and the same along y."""
+        r"""(2,) array: The sum :math:`\sum j x^2 \cos\theta`, and the same along y."""
         return self._measure()[1]
 
 

@@ -19,7 +19,7 @@ _DIRECTIONS = dict(across=0.0, along=math.pi / 2)
 
 
 class ExternalField(hoomd.md.force.Force):
-    r"""A uniform field, with the energy :math:`-\vec h \cdot \sum_i \vec s_i`.
+    r"""A uniform field on the spins, with the energy :math:`-\vec h \cdot \sum_i \vec s_i`.
 
     Args:
         h: The field's two components :math:`[\mathrm{energy}]`, each a number or a
@@ -30,6 +30,8 @@ class ExternalField(hoomd.md.force.Force):
         >>> simulation.operations.integrator.forces.append(field)
         >>> simulation.run(10)
     """
+
+    h: Sequence[float | hoomd.variant.Variant]
 
     def __init__(self, h: Sequence[float | hoomd.variant.Variant]) -> None:
         super().__init__()
@@ -45,22 +47,24 @@ class ExternalField(hoomd.md.force.Force):
 
 
 class MeanField(hoomd.md.force.Force):
-    r"""The fully connected model, in a time proportional to N.
+    r"""The exchange of the fully connected model, in which each spin is coupled to all others.
 
     .. math::
 
         E = -\frac{J}{N} \sum_{i<k} \cos(\theta_k - \theta_i) = -\frac{J}{2} (N \bar s^2 - 1)
 
-    It exerts torques and no forces. Each particle's momentum is then conserved alone, so the model
-    reaches equilibrium only in a bath with ``damping`` > 0.
+    Its cost is proportional to N. It exerts torques and no forces. Each particle's momentum is then
+    conserved by itself, so the model reaches equilibrium only in a bath with ``damping`` > 0.
 
     Args:
-        J: The strength :math:`[\mathrm{energy}]`.
+        J: The strength of the exchange :math:`[\mathrm{energy}]`.
 
     Example:
         >>> simulation.operations.integrator.forces = [sv.force.MeanField()]
         >>> simulation.run(10)
     """
+
+    J: float
 
     def __init__(self, J: float = 1.0) -> None:
         super().__init__()
@@ -76,7 +80,7 @@ class LocalField(hoomd.md.force.Force):
     A particle carries its field with it, so the field exerts a torque and no force, and P is kept.
 
     Args:
-        h: (N, 2) the fields :math:`[\mathrm{energy}]`, in the order of the snapshot's particles.
+        h: The (N, 2) fields :math:`[\mathrm{energy}]`, in the order of the snapshot's particles.
             Under MPI every rank must give the same array.
 
     Example:
@@ -115,31 +119,33 @@ class LocalField(hoomd.md.force.Force):
 
 
 class Anchoring(hoomd.md.force.Force):
-    r"""Walls that turn the spins near them. It does not repel: add one of HOOMD's wall forces.
+    r"""Walls that turn the spins near them towards an easy axis.
 
-    A particle at a distance d below `r_cut` from a wall, on either side of it, has the energy
+    The walls do not repel, so add one of HOOMD's wall forces. A particle at a distance d below
+    `r_cut` from a wall, on either side of it, has the energy
 
     .. math::
 
         E = -W \left( 1 - d^2 / r_\mathrm{cut}^2 \right)^2 \cos n \psi,
 
     where :math:`\psi` is the angle between its spin and the wall's easy axis. The force is the
-    whole gradient of that, so energy is conserved at a curved wall too. Like HOOMD's walls, these
-    do not act across the edges of the box.
+    whole gradient of this energy, so energy is conserved at a curved wall too. Like HOOMD's walls,
+    these do not act across the edges of the box.
 
     Args:
         walls: A list of `hoomd.wall.Plane`, `Sphere` and `Cylinder`. A pillar has
             ``inside=False``.
-        strength: W :math:`[\mathrm{energy}]`, for all types.
+        strength: The anchoring energy W :math:`[\mathrm{energy}]`, which is the same for all types.
         r_cut: The range :math:`[\mathrm{length}]`. It must exceed the distance at which the
             repulsion keeps the particles.
-        direction: The easy axis: "along" or "across" the wall, or an angle in radians. That is
-            counted anticlockwise from the normal that points to the particles, and "along" is pi/2.
-        symmetry: n. With 2, both senses of the axis are alike. With 1 only one is favoured.
+        direction: The easy axis: "along" or "across" the wall, or an angle in radians. The angle is
+            counted anticlockwise from the normal that points to the particles, so "along" is pi/2.
+        symmetry: The n of the formula. With 2, both senses of the axis are alike. With 1, only one
+            is favoured.
 
     Example:
-        >>> plane = hoomd.wall.Plane(origin=(0, -3, 0), normal=(0, 1, 0))
-        >>> anchoring = sv.force.Anchoring([plane], strength=0.5, r_cut=1.5, direction="across")
+        >>> plane = hoomd.wall.Plane(origin=(0, -2, 0), normal=(0, 1, 0))
+        >>> anchoring = sv.force.Anchoring([plane], strength=0.5, r_cut=0.6, direction="across")
         >>> simulation.operations.integrator.forces.append(anchoring)
         >>> simulation.run(10)
     """
@@ -166,7 +172,7 @@ class Anchoring(hoomd.md.force.Force):
 
     @property
     def strength(self) -> float:
-        """float: W."""
+        """float: The anchoring energy W."""
         return self._law["strength"]
 
     @strength.setter
@@ -175,7 +181,7 @@ class Anchoring(hoomd.md.force.Force):
 
     @property
     def r_cut(self) -> float:
-        """float: The range."""
+        """float: The distance from a wall up to which it turns the spins."""
         return self._law["r_cut"]
 
     @r_cut.setter
@@ -193,7 +199,7 @@ class Anchoring(hoomd.md.force.Force):
 
     @property
     def symmetry(self) -> int:
-        """int: n."""
+        """int: 2 if both senses of the easy axis are alike, and 1 if one is favoured."""
         return self._law["symmetry"]
 
     @symmetry.setter
@@ -206,10 +212,8 @@ class Anchoring(hoomd.md.force.Force):
 
     def _change(self, **changes: Any) -> None:
         law = self._law | changes
-        strength, r_cut = (
-            Number("strength")(law["strength"]),
-            Number("r_cut", above=0)(law["r_cut"]),
-        )
+        strength = Number("strength")(law["strength"])
+        r_cut = Number("r_cut", above=0)(law["r_cut"])
         symmetry = Count("symmetry", 1, 2)(law["symmetry"])
         if isinstance(law["direction"], str):
             angle = _DIRECTIONS[Choice("direction", tuple(_DIRECTIONS))(law["direction"])]

@@ -1,7 +1,7 @@
-"""The integrator that fuses the time step."""
+"""The integrator, which is a faster replacement for HOOMD's."""
 
 from collections.abc import Iterable
-from typing import Any
+from typing import Any, TypedDict, Unpack
 
 from ._base.checks import Count, check_precision
 from ._hoomd.extension import create, hoomd, is_on_gpu
@@ -12,22 +12,31 @@ __all__ = ["Integrator"]
 _HOOMDS_SORT_PERIOD, _SORT_PERIOD_ON_RANKS = 200, 2000
 
 
+class _OptionsOfNewerHOOMD(TypedDict, total=False):
+    """The arguments of `hoomd.md.Integrator` that not every supported HOOMD has."""
+
+    deformer: Any
+
+
 @hoomd.logging.modify_namespace(("hoomd_spinvel", "Integrator"))
 class Integrator(hoomd.md.Integrator):
-    """A `hoomd.md.Integrator` that is faster for spins, and can use several cores.
+    """A faster `hoomd.md.Integrator` for particles with spins, which can use several cores.
 
-    It fuses the step when its one method is from `hoomd_spinvel.methods`, on the CPU, in one
-    process or on MPI ranks. It then keeps the state in arrays of its own, and writes it back
-    whenever anything can read it. It evaluates this plugin's forces, `hoomd.md.pair.LJ` and HOOMD's
-    walls itself, and has HOOMD compute any other force. Particles outside the method's filter stay
-    where they are. A simulation that cannot be fused runs through HOOMD's loop, with the same
-    physics, on one thread and in double precision, and `why_not_fused` gives the reason.
+    It gains its speed by fusing the step, which means that it computes the forces and moves the
+    particles in one loop of its own. It does so when its one method is from
+    `hoomd_spinvel.methods`, on the CPU, in one process or on MPI ranks.
+
+    A fused run keeps the state in arrays of its own, and writes it back whenever anything can read
+    it. It evaluates this plugin's forces, `hoomd.md.pair.LJ` and HOOMD's walls itself, and has
+    HOOMD compute any other force. Particles outside the method's filter stay where they are. A
+    simulation that cannot be fused runs through HOOMD's loop, with the same physics, on one thread
+    and in double precision, and `why_not_fused` gives the reason.
 
     In one process on the CPU, reading the state changes no bit of a fused run. Nor does restarting
     it from its state at a multiple of 200 steps, unless a force depends on the velocities.
 
     On one GPU it fuses the step too, always in double precision, and leaves all stock forces to
-    HOOMD. The GPU code has not yet run on a GPU.
+    HOOMD. The GPU code has never run on a GPU.
 
     On several ranks, each sort of the particles makes HOOMD migrate them twice, and the fused step
     has little use for it. So on the CPU a sorter with HOOMD's default period of 200 steps is given
@@ -36,26 +45,31 @@ class Integrator(hoomd.md.Integrator):
     Args:
         dt: The time step.
         integrate_rotational_dof: Whether to turn the spins. Unlike in HOOMD, it is on by default.
-        forces: The forces.
-        constraints: As in `hoomd.md.Integrator`.
-        methods: The integration methods.
-        rigid: As in `hoomd.md.Integrator`.
-        half_step_hook: As in `hoomd.md.Integrator`.
+        forces: The forces that act on the particles: this plugin's, HOOMD's, or both.
+        constraints: HOOMD's constraint forces. This plugin's methods refuse them.
+        methods: The integration methods, usually one from `hoomd_spinvel.methods`.
+        rigid: HOOMD's definition of rigid bodies. This plugin's methods refuse it.
+        half_step_hook: An action to run between the two halves of each step, as in
+            `hoomd.md.Integrator`.
         threads: The most threads to use on each rank. The result is the same to the bit for any
             number. If they cannot be used, there is one warning.
         precision: "double", or "mixed" to compute the pair terms in single precision. The state
             stays in double precision, and so do the energies and forces that are read.
-        **others: Further arguments of `hoomd.md.Integrator`.
+        **others: ``deformer``, the box deformer of a HOOMD that has one. This plugin's methods
+            refuse it.
 
     Example:
-        >>> pair = sv.pair.SpinExchange(sv.nlist.Cell2D())
-        >>> pair.params[("A", "A")] = dict(J=1.0, epsilon=4.0)
-        >>> method = sv.methods.SpinVelocity(hoomd.filter.All(), K=0.3)
-        >>> simulation.operations.integrator = sv.Integrator(0.01, methods=[method], forces=[pair])
+        >>> integrator = sv.Integrator(dt=0.01, methods=[method], forces=[pair])
+        >>> simulation.operations.integrator = integrator
         >>> simulation.run(100)
-        >>> simulation.operations.integrator.fused
+        >>> integrator.fused
         True
     """
+
+    dt: float
+    integrate_rotational_dof: bool
+    threads: int
+    precision: str
 
     def __init__(
         self,
@@ -69,7 +83,7 @@ class Integrator(hoomd.md.Integrator):
         *,
         threads: int = 1,
         precision: str = "double",
-        **others: Any,
+        **others: Unpack[_OptionsOfNewerHOOMD],
     ) -> None:
         super().__init__(
             dt,

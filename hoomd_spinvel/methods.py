@@ -8,13 +8,15 @@ from typing import Any
 from ._base.checks import Number, check_eta, check_kT
 from ._hoomd.extension import create, hoomd
 from ._hoomd.parameters import Varying, add_parameters, vector
-from ._hoomd.time_step import TimeStepJudge
+from ._hoomd.time_step import TimeStepCheck
 
 __all__ = ["SpinVelocity", "SpinVelocityBrownian", "SpinVelocityLangevin"]
 
 
 class _SpinMethod(hoomd.md.methods.Method):
     _cpp_class_name: str
+    filter: hoomd.filter.ParticleFilter
+    K: float | hoomd.variant.Variant
 
     def __init__(
         self, filter: hoomd.filter.ParticleFilter, K: float | hoomd.variant.Variant
@@ -28,7 +30,7 @@ class _SpinMethod(hoomd.md.methods.Method):
             simulation,
             simulation.state._get_group(self.filter),
             partial(_check_integrator, weakref.ref(simulation)),
-            TimeStepJudge(self, isinstance(self, SpinVelocityBrownian)),
+            TimeStepCheck(self, isinstance(self, SpinVelocityBrownian)),
         )
         super()._attach_hook()
 
@@ -47,23 +49,26 @@ class SpinVelocity(_SpinMethod):
 
     HOOMD's velocity array holds v, never p. So changing `K` or `eta` between runs keeps v and the
     energy, and shifts P. A K that changes as a variant keeps every p instead, and does `work`.
-    HOOMD's own integrator needs ``integrate_rotational_dof=True``, and every particle
-    needs a moment of inertia about z. There is a warning if dt is too long for K or for the forces.
+
+    Every particle needs a moment of inertia about z, and HOOMD's own integrator needs
+    ``integrate_rotational_dof=True``. There is a warning if dt is too long for K or for the forces.
 
     Args:
         filter: The particles to move.
         K: The coupling :math:`[\mathrm{mass} \cdot \mathrm{velocity}]`: a number or a
             `hoomd.variant.Variant`.
-        eta: From 0, the paper's model, to 1, which is Galilean invariant.
+        eta: The share of the mean spin that is taken out of the coupling. It runs from 0, the
+            paper's model, to 1, which is Galilean invariant.
 
     Example:
         >>> method = sv.methods.SpinVelocity(hoomd.filter.All(), K=0.3)
-        >>> simulation.operations.integrator.methods = [method]
-        >>> simulation.run(10)
-        >>> method.K = 0.1
+        >>> simulation.operations.integrator = sv.Integrator(0.01, methods=[method], forces=[pair])
+        >>> simulation.run(1000)
+        >>> method.K = 0.1  # for the next run
     """
 
     _cpp_class_name = "SpinVelocity"
+    eta: float
 
     def __init__(
         self,
@@ -81,7 +86,7 @@ class SpinVelocity(_SpinMethod):
 
 
 class SpinVelocityLangevin(SpinVelocity):
-    r"""`SpinVelocity` in contact with a heat bath.
+    r"""Langevin dynamics: `SpinVelocity` in contact with a heat bath.
 
     In the middle of each step, L relaxes to the variance :math:`I\,kT` and v to the variance
     :math:`kT/m` about a drift, by exact Ornstein-Uhlenbeck updates. There are two baths:
@@ -96,22 +101,27 @@ class SpinVelocityLangevin(SpinVelocity):
 
     Args:
         filter: The particles to move.
-        K: The coupling :math:`[\mathrm{mass} \cdot \mathrm{velocity}]`, as in `SpinVelocity`.
+        K: The coupling :math:`[\mathrm{mass} \cdot \mathrm{velocity}]`: a number or a variant.
         kT: The temperature :math:`[\mathrm{energy}]`: a number or a `hoomd.variant.Variant`.
         damping: The rate at which v relaxes :math:`[\mathrm{time}^{-1}]`. It may be zero.
-        spin_damping: The same for L.
-        bath_velocity: None, or two numbers or variants :math:`[\mathrm{velocity}]`.
-        eta: From 0, the paper's model, to 1, which is Galilean invariant.
+        spin_damping: The rate at which L relaxes :math:`[\mathrm{time}^{-1}]`. It may be zero.
+        bath_velocity: The velocity of a reservoir :math:`[\mathrm{velocity}]`, as two numbers or
+            variants, or None for the co-moving bath.
+        eta: The share of the mean spin that is taken out of the coupling. It runs from 0, the
+            paper's model, to 1, which is Galilean invariant.
 
     Example:
         >>> bath = sv.methods.SpinVelocityLangevin(hoomd.filter.All(), K=0.1, kT=0.05)
-        >>> simulation.operations.integrator.methods = [bath]
-        >>> simulation.run(100)
-        >>> bath.reservoir_energy > 0  # the hot fluid has cooled
-        True
+        >>> simulation.operations.integrator = sv.Integrator(0.01, methods=[bath], forces=[pair])
+        >>> simulation.run(1000)
+        >>> bath.kT = hoomd.variant.Ramp(0.05, 0.01, t_start=1000, t_ramp=5000)  # cool further
     """
 
     _cpp_class_name = "SpinVelocityLangevin"
+    kT: float | hoomd.variant.Variant
+    damping: float
+    spin_damping: float
+    bath_velocity: Sequence[float | hoomd.variant.Variant] | None
 
     def __init__(
         self,
@@ -181,8 +191,10 @@ class SpinVelocityBrownian(_SpinMethod):
             `hoomd.variant.Variant`.
         kT: The temperature :math:`[\mathrm{energy}]`: a number or a variant.
         damping: The friction of translation over the mass :math:`[\mathrm{time}^{-1}]`.
-        spin_damping: That of rotation over the moment of inertia.
-        bath_velocity: :math:`\vec \alpha`, as two numbers or variants :math:`[\mathrm{velocity}]`.
+        spin_damping: The friction of rotation over the moment of inertia
+            :math:`[\mathrm{time}^{-1}]`.
+        bath_velocity: The velocity :math:`\vec \alpha` of the reservoir
+            :math:`[\mathrm{velocity}]`, as two numbers or variants.
 
     Example:
         >>> bath = sv.methods.SpinVelocityBrownian(hoomd.filter.All(), K=0.5, kT=0.1)
@@ -191,6 +203,10 @@ class SpinVelocityBrownian(_SpinMethod):
     """
 
     _cpp_class_name = "SpinVelocityBrownian"
+    kT: float | hoomd.variant.Variant
+    damping: float
+    spin_damping: float
+    bath_velocity: Sequence[float | hoomd.variant.Variant]
 
     def __init__(
         self,
@@ -212,7 +228,7 @@ class SpinVelocityBrownian(_SpinMethod):
 
     @property
     def eta(self) -> float:
-        """float: Zero."""
+        """float: The eta of the dynamics, which is always zero."""
         return 0.0
 
     def _attach_hook(self) -> None:
@@ -225,7 +241,7 @@ _AnyBath = SpinVelocityLangevin | SpinVelocityBrownian
 
 
 def _temperature(kT: Any) -> hoomd.variant.Variant:
-    """Check a constant now. Other variants are checked at every step."""
+    """Return kT as a variant. A constant is checked now, and any other at every step."""
     if isinstance(kT, hoomd.variant.Constant):
         check_kT(kT.value)
     return kT if isinstance(kT, hoomd.variant.Variant) else hoomd.variant.Constant(check_kT(kT))

@@ -14,14 +14,15 @@ _GPU_BUFFER = 0.3
 class Cell2D(hoomd.md.nlist.NeighborList):
     r"""A fast neighbour list for 2D boxes, which stock pair forces can share.
 
-    It holds the same pairs as `hoomd.md.nlist.Cell`, and on a GPU it is that list.
+    It holds the same pairs as `hoomd.md.nlist.Cell`. On a GPU it is that list, but this plugin's
+    GPU code has never run on a GPU.
 
     Args:
         buffer: The distance added to the cutoff :math:`[\mathrm{length}]`. With None, the fused
             step chooses it from the density and the speeds as the run goes on, and HOOMD's loop
             takes a fifth of the cutoff. On a GPU, None becomes 0.3. A tuner of the buffer needs a
             number to start from.
-        exclusions: The pairs to leave out. This and the rest are as in `hoomd.md.nlist.Cell`.
+        exclusions: The kinds of pairs to leave out, by their names in `hoomd.md.nlist`.
         rebuild_check_delay: The steps after a build before displacements are checked.
         check_dist: Whether to build only when some particle has moved half the buffer.
         mesh: The mesh whose bonds may be excluded.
@@ -31,8 +32,15 @@ class Cell2D(hoomd.md.nlist.NeighborList):
 
     Example:
         >>> nlist = sv.nlist.Cell2D()
-        >>> core = hoomd.md.pair.Gaussian(nlist, default_r_cut=0.5)
+        >>> exchange = sv.pair.SpinExchange(nlist)
+        >>> core = hoomd.md.pair.LJ(nlist, default_r_cut=0.4 * 2 ** (1 / 6), mode="shift")
     """
+
+    buffer: float | None
+    exclusions: Sequence[str]
+    rebuild_check_delay: int
+    check_dist: bool
+    deterministic: bool
 
     def __init__(
         self,

@@ -20,6 +20,9 @@ __all__ = ["SpinExchange", "SpinTable"]
 class _SpinPair(hoomd.md.pair.Pair):
     _ext_module = cpp
     _accepted_modes = ("none",)
+    params: hoomd.data.typeparam.TypeParameter
+    r_cut: hoomd.data.typeparam.TypeParameter
+    nlist: hoomd.md.nlist.NeighborList
 
     def __init__(self, nlist: hoomd.md.nlist.NeighborList, default_r_cut: float | None) -> None:
         super().__init__(nlist)
@@ -36,12 +39,12 @@ class _SpinPair(hoomd.md.pair.Pair):
         self._add_typeparam(hoomd.data.typeparam.TypeParameter(name, "particle_types", values))
 
     def compute_energy(self, tags1: Any, tags2: Any) -> NoReturn:
-        """Refuse: as with HOOMD's anisotropic forces, there is no energy between two sets."""
+        """Raise an error, since spin pair forces cannot sum the energy between two sets."""
         raise NotImplementedError("Spin pair forces have no compute_energy. Use `energies`.")
 
 
 class SpinExchange(_SpinPair):
-    r"""The paper's soft repulsion and ferromagnetic exchange.
+    r"""The paper's pair force: a soft repulsion and a ferromagnetic exchange.
 
     .. math::
 
@@ -85,7 +88,7 @@ class SpinExchange(_SpinPair):
 
 
 class SpinTable(_SpinPair):
-    r"""Any j(r) and U(r), from tables.
+    r"""A pair force with any exchange j(r) and any potential U(r), which are given as tables.
 
     Each table holds values at ``numpy.linspace(r_min, r_cut, n)``. Unlike in `hoomd.md.pair.Table`
     the cutoff itself is included, and the value there must be zero. Cubic splines interpolate the
@@ -98,7 +101,7 @@ class SpinTable(_SpinPair):
 
     Attributes:
         params: For each pair of types, a dict of the tables ``j`` and ``U``
-            :math:`[\mathrm{energy}]`, which have one length, and optionally ``r_min`` (default 0).
+            :math:`[\mathrm{energy}]`, of equal length, and optionally ``r_min`` (default 0).
         r_cut: For each pair of types, the cutoff. Zero turns the pair off.
 
     Example:

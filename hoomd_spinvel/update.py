@@ -1,4 +1,4 @@
-"""Updaters that set the energy and the momentum, and Monte Carlo moves of spins and box."""
+"""Updaters that set the energy or the momentum, and Monte Carlo moves of the spins and the box."""
 
 import weakref
 from collections.abc import Sequence
@@ -13,7 +13,7 @@ __all__ = ["Anneal", "Barostat", "SetMomentum", "Wind", "Wolff"]
 
 
 class Anneal(hoomd.operation.Updater):
-    r"""Cool by scaling the angular velocity of every spin, which leaves P alone.
+    r"""Cool a simulation by scaling the angular velocity of every spin, which leaves P alone.
 
     The cooling rate is set by `zeta`, the trigger's period and dt together. Translation cools only
     through the spins, and lags behind them at small K.
@@ -23,17 +23,22 @@ class Anneal(hoomd.operation.Updater):
     the spins come to rest above the target, the run ends with an error.
 
     Args:
-        trigger: When to scale.
-        zeta: The factor, from 0 to 1.
-        target_energy_per_particle: Where to stop :math:`[\mathrm{energy}]`, or None.
+        trigger: The steps at which to scale, as a trigger or a period.
+        zeta: The factor on the angular velocities, from 0 to 1.
+        target_energy_per_particle: The E/N at which to stop :math:`[\mathrm{energy}]`, or None to
+            cool without end.
 
     Example:
-        >>> anneal = sv.update.Anneal(hoomd.trigger.Periodic(100), 0.9, 1.0)
-        >>> simulation.operations += anneal
+        >>> simulation.operations += sv.update.Anneal(100, zeta=0.9, target_energy_per_particle=1.0)
+        >>> simulation.operations += (thermo := sv.compute.SpinThermodynamics(method))
         >>> simulation.run(5000)
-        >>> anneal.landed
-        True
+        >>> print(f"E/N = {thermo.energy_per_particle:.2f}")
+        E/N = 1.00
     """
+
+    trigger: hoomd.trigger.Trigger | int
+    zeta: float
+    target_energy_per_particle: float | None
 
     def __init__(
         self,
@@ -63,20 +68,26 @@ class Anneal(hoomd.operation.Updater):
 
 
 class SetMomentum(hoomd.operation.Updater):
-    r"""Set P by adding one velocity to all of a method's particles.
+    r"""Set the total momentum P, by adding one velocity to all of a method's particles.
 
     It replaces `hoomd.md.update.ZeroMomentum`, which zeroes :math:`\sum m \vec v`. That is not P,
     and would stop a flock.
 
     Args:
-        trigger: When to set it.
+        trigger: The steps at which to set P, as a trigger or a period.
         method: The integration method, which knows K and eta.
-        momentum_per_particle: P/N :math:`[\mathrm{mass} \cdot \mathrm{velocity}]`.
+        momentum_per_particle: The P/N to set :math:`[\mathrm{mass} \cdot \mathrm{velocity}]`.
 
     Example:
-        >>> simulation.operations += sv.update.SetMomentum(hoomd.trigger.On(0), method, (0.1, 0))
+        >>> simulation.operations += sv.update.SetMomentum(hoomd.trigger.On(0), method, (0.1, 0.2))
+        >>> simulation.operations += (thermo := sv.compute.SpinThermodynamics(method))
         >>> simulation.run(10)
+        >>> thermo.momentum / simulation.state.N_particles
+        array([0.1, 0.2])
     """
+
+    trigger: hoomd.trigger.Trigger | int
+    momentum_per_particle: Sequence[float]
 
     def __init__(
         self,
@@ -99,7 +110,7 @@ class SetMomentum(hoomd.operation.Updater):
 
     @property
     def method(self) -> _AnyMethod:
-        """The method given at construction."""
+        """The integration method whose particles get the momentum."""
         return self._method
 
 
@@ -110,6 +121,8 @@ def _refuse_overdamped(name: str, method: _AnyMethod, advice: str) -> None:
 
 class _Move(hoomd.operation.Updater):
     _cpp_class_name: str
+    trigger: hoomd.trigger.Trigger | int
+    tries: int
 
     def __init__(self, trigger: hoomd.trigger.Trigger | int, method: _AnyBath, tries: int) -> None:
         if not isinstance(method, _AnyBath):
@@ -123,12 +136,12 @@ class _Move(hoomd.operation.Updater):
 
     @property
     def method(self) -> _AnyBath:
-        """The bath given at construction."""
+        """The bath whose temperature the move takes."""
         return self._method
 
     @hoomd.logging.log(requires_run=True)
     def acceptance(self) -> float:
-        """float: The fraction of tries that were accepted since it was attached, or 0."""
+        """float: The fraction of tries accepted since the updater was attached, or 0 before any."""
         tried, accepted, *_ = self._cpp_obj.tally
         return accepted / max(tried, 1)
 
@@ -144,7 +157,7 @@ class _SpinMove(_Move):
 
 
 class Wolff(_SpinMove):
-    r"""Reflect clusters of spins, which decorrelates the magnetization near the transition.
+    r"""A Monte Carlo move that reflects clusters of spins, to decorrelate the magnetization.
 
     A cluster grows on the exchange j(r), for a reflection about a random axis. It is accepted on
     the other terms of the equilibrium weight: fields, anchoring, the exchange with pinned spins,
@@ -152,22 +165,22 @@ class Wolff(_SpinMove):
     velocities then shift so that P is kept. The move samples exactly what the bath does, but the
     run no longer follows the physical dynamics.
 
-    Its energy is booked in the method's `reservoir_energy`. Under MPI or on a GPU it works on a
-    copy of the whole system on the host. It refuses whatever would make it inexact, such as a force
-    that may depend on the spins and is not one of this plugin's.
+    The move helps most near the transition. The energy that it exchanges is counted in the method's
+    `reservoir_energy`. It refuses whatever would make it inexact, such as a force that may depend
+    on the spins and is not one of this plugin's. Under MPI or on a GPU it works on a copy of the
+    whole system on the host. The GPU code has never run on a GPU.
 
     Args:
-        trigger: When to move. It must not depend on the state.
-        method: The bath. Spins outside its filter stay as they are.
-        tries: The number of clusters each time.
+        trigger: The steps at which to move, as a trigger or a period. It must not depend on the
+            state.
+        method: The bath, which gives kT. Spins outside its filter stay as they are.
+        tries: The number of clusters to try at each of those steps.
 
     Example:
         >>> bath = sv.methods.SpinVelocityLangevin(hoomd.filter.All(), K=0.1, kT=0.2)
         >>> simulation.operations.integrator = sv.Integrator(0.01, methods=[bath], forces=[pair])
-        >>> simulation.operations += (wolff := sv.update.Wolff(hoomd.trigger.Periodic(20), bath))
+        >>> simulation.operations += sv.update.Wolff(hoomd.trigger.Periodic(20), bath)
         >>> simulation.run(1000)
-        >>> 0 < wolff.acceptance < 1
-        True
     """
 
     _cpp_class_name = "Wolff"
@@ -185,15 +198,24 @@ class Wolff(_SpinMove):
 
 
 class Wind(_SpinMove):
-    """Add one turn along an edge of the box to the spins, which takes a flock to a twist and back.
+    """A Monte Carlo move that winds the spins once across the box, from a flock to a twist or back.
 
-    Dynamics does that only by tearing a pair of vortices across the box. The move is accepted on
-    the whole weight. Otherwise it works as `Wolff` does.
+    The dynamics changes the winding only by pulling a pair of vortices apart across the box. The
+    move is accepted on the whole equilibrium weight. Like `Wolff`, it keeps P, and refuses whatever
+    would make it inexact.
 
     Args:
-        trigger: When to move. It must not depend on the state.
-        method: The bath. Spins outside its filter stay as they are.
-        tries: The number of windings each time, each along a random edge and with a random sign.
+        trigger: The steps at which to move, as a trigger or a period. It must not depend on the
+            state.
+        method: The bath, which gives kT. Spins outside its filter stay as they are.
+        tries: The number of windings to try at each of those steps. Each is along a random edge,
+            and has a random sign.
+
+    Example:
+        >>> bath = sv.methods.SpinVelocityLangevin(hoomd.filter.All(), K=0.3, kT=0.1)
+        >>> simulation.operations.integrator = sv.Integrator(0.01, methods=[bath], forces=[pair])
+        >>> simulation.operations += sv.update.Wind(hoomd.trigger.Periodic(20), bath)
+        >>> simulation.run(1000)
     """
 
     _cpp_class_name = "Wind"
@@ -209,32 +231,33 @@ class Barostat(_Move):
 
     A move scales the box and all positions. It keeps every velocity and every spin, and so P, and
     is accepted on :math:`\exp[-(\Delta E_\mathrm{pot} + p \Delta A)/kT + (N + 1) \Delta \ln A]`.
-    The sizes of its tries are spread over three decades, so there is nothing to tune. Its energy is
-    booked in the method's `reservoir_energy`.
+    The sizes of its tries are spread over three decades, so there is nothing to tune. The energy
+    that it exchanges is counted in the method's `reservoir_energy`.
 
     It refuses what would make it inexact: pinned particles, walls that a move would not carry
     along, a force that is no potential, and a pair potential whose energy jumps at its cutoff.
 
     Args:
-        trigger: When to move. It must not depend on the state.
+        trigger: The steps at which to move, as a trigger or a period. It must not depend on the
+            state.
         method: The bath, which gives kT. It must move all particles.
-        pressure: p :math:`[\mathrm{energy} / \mathrm{length}^2]`: a number or a
+        pressure: The pressure p :math:`[\mathrm{energy} / \mathrm{length}^2]`: a number or a
             `hoomd.variant.Variant`.
         sides: "together" keeps the shape of the box, as a fluid needs. "apart" changes Lx and Ly
             each by itself, as a solid needs. "x" or "y" changes only that one, as in a channel.
-        tries: The number of tries each time.
+        tries: The number of changes to try at each of those steps.
 
     Example:
         >>> bath = sv.methods.SpinVelocityLangevin(hoomd.filter.All(), K=0.1, kT=0.2)
         >>> simulation.operations.integrator = sv.Integrator(0.01, methods=[bath], forces=[pair])
         >>> simulation.operations += (barostat := sv.update.Barostat(20, bath, pressure=1.0))
         >>> simulation.run(1000)
-        >>> 0 < barostat.acceptance < 1
-        True
         >>> simulation.operations -= barostat  # to go on in the box that it has reached
     """
 
     _cpp_class_name = "Barostat"
+    pressure: float | hoomd.variant.Variant
+    sides: str
 
     def __init__(
         self,

@@ -14,7 +14,7 @@ def cpu_quotas() -> Iterator[int]:
 
 
 def memory_limits() -> Iterator[int]:
-    """Yield their limits on memory, in bytes."""
+    """Yield the limit on memory, in bytes, of each group of this process that has one."""
     for (limit,) in _limits("memory", ["memory.limit_in_bytes"]):
         yield int(limit)
 

@@ -31,16 +31,15 @@ class Number:
                 "at most": self.high,
                 "below": self.below,
             }
-            limits = " and".join(f" {k} {v:g}" for k, v in bounds.items() if math.isfinite(v))
-            raise Error(
-                f"{self.name} must be a finite number{limits and ','}{limits}, not {value!r}."
-            )
+            limits = " and ".join(f"{k} {v:g}" for k, v in bounds.items() if math.isfinite(v))
+            wanted = f"a finite number, {limits}" if limits else "a finite number"
+            raise Error(f"{self.name} must be {wanted}, not {value!r}.")
         return number + 0.0  # no -0.0
 
 
 @dataclass(frozen=True)
 class Count:
-    """A whole number from `low` to `high`. 1e5 is one."""
+    """A whole number from `low` to `high`, which may be written as a float, such as 1e5."""
 
     name: str
     low: int = 1
@@ -125,5 +124,5 @@ def check_periodic(value: Any) -> tuple[bool, bool] | None:
 
 
 def periodic_edges(value: Any) -> tuple[bool, bool]:
-    """Return the same where there is no file to ask, so that True means both edges."""
+    """Return whether each edge is periodic. There is no file to ask, so True means both."""
     return check_periodic(value) or (True, True)

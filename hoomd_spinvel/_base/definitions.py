@@ -12,7 +12,7 @@ import numpy as np
 from .errors import Error
 from .records import is_result, names_of
 
-TEXTURES = ("polar", "twist", "vortices")  # any system can start with its spins so
+TEXTURES = ("polar", "twist", "vortices")  # of the spins, with which any system can start
 PATTERNS = ("random", *TEXTURES, "droplet", "slab", "crystal")  # functions of `state`
 NARROWEST_BOX = 2.1  # twice the cutoff, and room for a buffer
 _TARGETS = ("energy_per_particle", "kT", "bath_velocity", "pressure")
@@ -31,7 +31,7 @@ _VERSION_1 = {
 
 
 def targets_of(system: Any) -> list[str]:
-    """Return what a point may set beside a system's fields. One of those may be its `pressure`."""
+    """Return the settings of a point beside its system's fields, which may take their names."""
     return [name for name in _TARGETS if name not in names_of(system)]
 
 
@@ -73,7 +73,9 @@ def checked_observables(observe: Any, parameters: Collection[str]) -> dict[str, 
         raise TypeError('observe must be a dict of names and functions, as {"order": function}.')
     for name, function in observe.items():
         if not (isinstance(name, str) and name.isascii() and name.isidentifier()):
-            raise Error(f"An observable's name must be like a variable's, not {name!r}.")
+            raise Error(
+                f"An observable's name must be like a variable's, as my_order, not {name!r}."
+            )
         if is_result(name) or name in parameters:
             raise Error(f"The name {name} has another use. Rename that observable.")
         if not callable(function):

@@ -16,7 +16,15 @@ _LIBRARIES = (
 
 
 class Error(ValueError):
-    """Input that cannot be used. The message names the cause and the fix."""
+    """The error for input that cannot be used. Its message names the cause and the fix.
+
+    It is a `ValueError`.
+
+    Example:
+        >>> sv.state.polar(N=100, K=0.1, density=-1)
+        Traceback (most recent call last):
+        hoomd_spinvel.Error: density must be a finite number, above 0, not -1.
+    """
 
     __module__ = "hoomd_spinvel"
 
@@ -59,8 +67,6 @@ def _place_in_users_code(error: BaseException) -> str:
     for line in traceback.extract_tb(error.__traceback__):
         if Path(line.filename).is_relative_to(_PACKAGE):
             called_by_us = True
-        elif called_by_us and line.filename.endswith(".py"):
-            place = (
-                place if is_library_file(line.filename) else f"{line.filename}, line {line.lineno}"
-            )
+        elif called_by_us and line.filename.endswith(".py") and not is_library_file(line.filename):
+            place = f"{line.filename}, line {line.lineno}"
     return place

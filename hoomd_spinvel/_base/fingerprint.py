@@ -31,7 +31,7 @@ def fingerprint(item: Any, with_state: bool = False) -> str:
     What the code itself writes to, such as a cache, counts only `with_state`.
     """
     reader = _Reader(getattr(item, "__module__", None), with_state)
-    reader.read(item)  # the first time, to learn what that is
+    reader.read(item)  # a first pass finds out what the code writes to
     reader.seen.clear()
     digest = hashlib.sha256(repr(reader.read(item)).encode()).hexdigest()[:16]
     return f"{min(reader.kinds)} {digest}"
@@ -44,7 +44,7 @@ def changed_parts(before: Fingerprints, now: Fingerprints) -> list[str]:
 
 
 def merged(before: Fingerprints, now: Fingerprints) -> Fingerprints:
-    """Return those of a run that has had both. A part that differs then matches no code again."""
+    """Return the fingerprints of a run that has had both. A changed part then matches no code."""
     mixed = {part: f"{now[part].split()[0]} mixed" for part in changed_parts(before, now)}
     return before | now | mixed
 
@@ -66,8 +66,8 @@ class _Reader:
     """Turns code and data into nested lists of plain values.
 
     Args:
-        module: One that is the user's even if it is installed, unless it is ours or Python's.
-        with_state: As in `fingerprint`.
+        module: A module that counts as the user's even if installed, unless it is ours or Python's.
+        with_state: Whether what the code itself writes to, such as a cache, counts too.
     """
 
     def __init__(self, module: str | None, with_state: bool) -> None:
@@ -167,7 +167,7 @@ class _Reader:
         return [source.text, values, self.read((function.__defaults__, function.__kwdefaults__))]
 
     def _used(self, value: Any, attributes: frozenset[str]) -> Any:
-        """Of a module of the user's, read only what a function names."""
+        """Read a value. Of a module of the user's, read only the attributes that are named."""
         if not isinstance(value, ModuleType) or _is_library(value):
             return self.read(value)
         named = sorted(attributes & vars(value).keys())

@@ -31,8 +31,8 @@ class Launch:
     """This process's place among the copies of its command.
 
     Attributes:
-        rank: Counted from 0.
-        copies: Their number, or None if the launcher gives only a rank.
+        rank: This copy's number, counted from 0.
+        copies: The number of copies, or None if the launcher gives only a rank.
     """
 
     rank: int = 0
@@ -59,7 +59,7 @@ def launch() -> Launch:
     """Tell how mpirun or srun started this process, without initializing MPI.
 
     A process that inherited its rank from a shell or a script is alone: that is an interactive
-    allocation or a task farm. If such processes do meet in one folder, its lock parts them.
+    allocation or a task farm. If such processes meet in one folder, its lock admits only one.
     """
     if override := os.environ.get("SPINVEL_COPIES"):
         copies = Count("SPINVEL_COPIES")(int(override) if override.isdigit() else override)

@@ -7,7 +7,7 @@ import psutil
 from .cgroups import memory_limits
 
 _BYTES_PER_PARTICLE = 900  # free particles take 940, and the paper's fluid 1140
-_OF_A_SNAPSHOT = 150  # which rank 0 holds of all particles
+_OF_A_SNAPSHOT = 150  # bytes per particle, which rank 0 holds for all particles
 
 
 def runs_that_fit(N: int) -> int:

@@ -1,8 +1,8 @@
 """Worker processes, for sweeps, replicas and the analysis alike.
 
-loky starts them without importing the user's script again, so that needs no guard, and sends them
-lambdas and classes of a notebook. Each has an executor of its own, since in a shared one a process
-that is killed takes all others with it.
+loky starts the workers without importing the user's script again, so the script needs no
+``__main__`` guard. It can also send them lambdas, and classes from a notebook. Each worker has an
+executor of its own, since in a shared one a process that is killed takes all others with it.
 """
 
 import math
@@ -25,7 +25,7 @@ _THREADS_OF_NUMPY = ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
 
 
 class InProcess(Executor):
-    """Works at once, in this process."""
+    """An executor that does its work at once, in this process."""
 
     def submit(self, fn: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Future:
         """Return a future that is done."""
@@ -42,7 +42,7 @@ class Worker(Executor):
         self._executor: loky.ProcessPoolExecutor | None = None
 
     def submit(self, fn: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Future:
-        """Give it work. If it has died, a new process takes its place."""
+        """Give the worker a task. If its process has died, a new one takes its place."""
         if self._executor:
             with suppress(BrokenProcessPool):
                 return self._executor.submit(fn, *args, **kwargs)
@@ -56,7 +56,7 @@ class Worker(Executor):
         return self._executor.submit(fn, *args, **kwargs)
 
     def terminate(self) -> None:
-        """Send it SIGTERM, unless it is still starting."""
+        """Send the process SIGTERM, unless it is still starting."""
         if self._executor and self._pid.done():
             with suppress(BrokenProcessPool, ProcessLookupError):
                 os.kill(self._pid.result(), signal.SIGTERM)

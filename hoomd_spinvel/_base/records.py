@@ -10,8 +10,8 @@ STOP_NAMES = ("stopped", "fraction_stopped", "stop_time", "stop_time_median", "s
 FRACTION_NAMES = tuple(f"fraction_{state}" for state in ("converged", *STATES))
 TENSOR_NAMES = ("pressure_xx", "pressure_xy", "pressure_yy")
 
-# Users may have these names for their own, which then take the place of ours.
-_YIELDED = (
+# A user's field or observable may have one of these names, and then takes the place of ours.
+_FREE_FOR_USERS = (
     *("defects", "pressure", "pressure_tensor", "density", "box_lengths"),
     *("measured_pressure", "measured_density", *TENSOR_NAMES),
 )
@@ -26,7 +26,7 @@ class Value(NamedTuple):
 
 @dataclass(frozen=True)
 class Sample:
-    """A row of a run's series. Only a helicity modulus has the twist, and a barostat the box."""
+    """A row of a run's series. The twist needs `helicity`, and `box_lengths` a barostat."""
 
     energy_per_particle: float
     magnetization: Any
@@ -93,9 +93,14 @@ def ours_in(series: Mapping[str, Any], parameters: Mapping[str, Any]) -> dict[st
     return {name: x for name, x in series.items() if name not in parameters.get("observe", ())}
 
 
+def had_barostat(series: Mapping[str, Any], parameters: Mapping[str, Any]) -> bool:
+    """Tell whether a barostat was at work while a run's series was recorded."""
+    return "box_lengths" in ours_in(series, parameters)
+
+
 def is_result(name: str) -> bool:
     """Tell whether a name is that of a result of ours, which no field or observable may take."""
     of_a_run = ("step", "time", "replica", "particles", "total_mass", "fluctuating_energy")
     of_a_sweep = ("job", "status", "message", "code", "extra", "replicas", "flags")
     taken = {*names_of(Sample, Quantities, Ending), *of_a_run, *of_a_sweep, *FRACTION_NAMES}
-    return name in taken.difference(_YIELDED) or name.endswith("_error")
+    return name in taken.difference(_FREE_FOR_USERS) or name.endswith("_error")

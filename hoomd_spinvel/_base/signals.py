@@ -6,10 +6,20 @@ from typing import Any, Self
 
 
 class Interrupted(RuntimeError):
-    """A run stopped early, for a signal or its wall time. The same call continues it.
+    """Raised when a run has saved itself and stopped early, for a signal or for its wall time.
+
+    The same call continues the run.
 
     Attributes:
         signal: The signal's number, or None if the wall time ran out.
+
+    Example:
+        >>> fluid = sv.protocols.Fluid(N=128, K=0.1)
+        >>> try:
+        ...     sv.protocols.anneal(fluid, folder="cooled", wall_time=0)
+        ... except sv.protocols.Interrupted as stop:
+        ...     print(stop)
+        Stopped before the wall time, at step 0. Run it again to carry on.
     """
 
     def __init__(self, message: str, signal: int | None = None) -> None:

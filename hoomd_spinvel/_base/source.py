@@ -1,4 +1,4 @@
-"""What the source of a user's function says, and which of the names around it that uses."""
+"""Finds the source of a user's function, and the outside names that the function uses."""
 
 import ast
 import functools
@@ -20,7 +20,7 @@ class Source:
 
     Attributes:
         text: The source. If there is none, as after `exec`, it is the constants and names alone.
-        kind: Texts of different kinds cannot be compared.
+        kind: Which of those two the text is. Texts of different kinds cannot be compared.
         variables: The names that it takes from around it.
         attributes: The attributes that it names.
         rebound: The variables that it assigns to.

@@ -17,8 +17,8 @@ _BLIND_TO_SPINS = (
     *(_md.special_pair.SpecialPair, _md.many_body.Triplet, _md.external.wall.WallPotential),
     *(_md.external.field.Periodic, _md.external.field.Electric),
 )
-# These turn spins, or are baths of their own.
-_PAIRS_THAT_ARE_NOT = (
+# These pair forces turn the spins, or are baths of their own.
+_OTHER_PAIRS = (
     *(_md.pair.aniso.AnisotropicPair, _md.pair.friction.FrictionalPair),
     *(_md.pair.DPD, _md.pair.DPDLJ),
 )
@@ -53,7 +53,7 @@ def exact_bath(name: str, method: _AnyBath, simulation: hoomd.Simulation) -> Any
 def exact_bath_for_box(
     method: _AnyBath, simulation: hoomd.Simulation, sides: str
 ) -> tuple[Any, float]:
-    """The same, for a move of the box. Return the range of the neighbour lists too."""
+    """Return the C++ object of a bath that allows moves of the box, and the lists' range."""
     running, forces = _running(method, simulation), simulation.operations.integrator.forces
     _refuse_twins("Barostat", simulation)
     moved = simulation.state._get_group(method.filter).getNumMembersGlobal()
@@ -90,12 +90,19 @@ def _check_potential(force: Any) -> None:
             "potential. If it is one of the positions alone and sets its energies, give its "
             "class the attribute depends_on_spins = False."
         )
+    if message := jump_at_cutoff(force, "Barostat"):
+        raise RuntimeError(message)
+
+
+def jump_at_cutoff(force: Any, move: str) -> str | None:
+    """Return a message if a force is a stock pair potential whose energy is not shifted."""
     can_be_shifted = isinstance(force, _md.pair.Pair) and "shift" in force._accepted_modes
-    if can_be_shifted and force.mode == "none":
-        raise RuntimeError(
-            f"The energy of {kind} may jump at its cutoff, which Barostat would feel and the "
-            'dynamics does not. Give it mode="shift", which changes no force.'
-        )
+    if not (can_be_shifted and force.mode == "none"):
+        return None
+    return (
+        f"The energy of {type(force).__name__} may jump at its cutoff, which {move} would feel and "
+        'the dynamics does not. Give it mode="shift", which changes no force.'
+    )
 
 
 def _refuse_twins(name: str, simulation: hoomd.Simulation) -> None:
@@ -107,5 +114,5 @@ def _refuse_twins(name: str, simulation: hoomd.Simulation) -> None:
 
 
 def _may_feel_spins(force: Any) -> bool:
-    blind = isinstance(force, _BLIND_TO_SPINS) and not isinstance(force, _PAIRS_THAT_ARE_NOT)
+    blind = isinstance(force, _BLIND_TO_SPINS) and not isinstance(force, _OTHER_PAIRS)
     return getattr(force, "depends_on_spins", not blind)

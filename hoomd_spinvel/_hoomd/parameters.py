@@ -8,7 +8,7 @@ from typing import Any
 from .._base.checks import Number, Vector
 from .extension import hoomd
 
-# A pickled operation names the modules of its validators. Those of releases lead here.
+# A pickled operation names the modules of its validators. Released versions had these names.
 sys.modules["hoomd_spinvel._checks"] = sys.modules[Number.__module__]
 sys.modules["hoomd_spinvel._parameters"] = sys.modules[__name__]
 
@@ -22,7 +22,7 @@ def add_parameters(operation: Any, **parameters: tuple[Callable[[Any], Any], Any
 
 
 def optional(validator: Callable[[Any], Any]) -> Any:
-    """Let None pass as well."""
+    """Return a validator that accepts None as well."""
     return hoomd.data.typeconverter.OnlyIf(validator, allow_none=True)
 
 

@@ -13,7 +13,7 @@ _LONGEST_DAMPED_STEP = 0.6  # damping times dt, at which diffusion is that much 
 
 @dataclass(frozen=True)
 class Stiffness:
-    """Means over a method's particles. The first two are squared angular frequencies."""
+    """The means over a method's particles. The first two are squared angular frequencies."""
 
     translation: float
     rotation: float
@@ -21,10 +21,10 @@ class Stiffness:
     inverse_mass_and_inertia: float
 
 
-class TimeStepJudge:
-    """What a method calls as a run starts, and whenever it has measured the stiffness of forces.
+class TimeStepCheck:
+    """Warns, once for each cause, of a time step that is too long.
 
-    It warns once of each cause.
+    A method calls it as a run starts, and whenever it has measured the stiffness of the forces.
     """
 
     def __init__(self, method: Any, is_overdamped: bool) -> None:
@@ -89,7 +89,7 @@ def _advice(dt: float, cause: str, fault: str, excess: float) -> str:
 
 
 def _percent(error: float, is_bound: bool = False) -> str:
-    """The formulas are the first terms of series."""
+    """Return an error in words. A large one is only rough, as the formulas are leading terms."""
     if error > 0.3:
         return "tens of percent"
     return f"up to {error:.0%}" if is_bound else f"about {error:.0%}"

@@ -1,4 +1,4 @@
-"""Files that are written whole or not at all, and all that knows a format."""
+"""Reads and writes every file format. A file is written whole or not at all."""
 
 import sys
 
@@ -24,7 +24,7 @@ from ._rows import Series
 from ._series import append_rows, read_rows, rewind_rows
 from ._tables import TableWriter, write_csv
 
-THERMO_LOG = "hoomd_spinvel/compute/SpinThermodynamics/"  # begins its logged names
+THERMO_LOG = "hoomd_spinvel/compute/SpinThermodynamics/"  # the prefix of its logged names
 DT_LOG = "hoomd_spinvel/dt"
 PERIODIC_LOG = "hoomd_spinvel/periodic"
 OVERDAMPED_LOG = "hoomd_spinvel/overdamped"  # if it is there, the velocities are noise
@@ -70,4 +70,4 @@ __all__ = [
     "writing_to",
 ]
 
-sys.modules[f"{__name__}._gsd_read"] = sys.modules[f"{__name__}._gsd"]  # as in pickles of releases
+sys.modules[f"{__name__}._gsd_read"] = sys.modules[f"{__name__}._gsd"]  # old pickles name it

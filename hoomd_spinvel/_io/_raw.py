@@ -27,11 +27,11 @@ class RawFrame:
         step: The time step.
         types: The names of the types.
         logged: Returns anything that was logged with it, by its name.
-        log: Those that are numbers or short lists.
-        bonds: Returns the pairs of indices.
+        log: The logged quantities that are numbers or short lists.
+        bonds: Returns the indices of the two particles of each bond.
         center: The centre of the box, if the file states it.
-        periodic: For each edge of the box.
-        time: As the file states it.
+        periodic: Whether each edge of the box is periodic.
+        time: The time, if the file states it.
         lacks_images: For each edge, whether its column of the images means nothing.
         type_labels: A second name for each type.
         lists_all_types: Whether no other frame can have a type that is not among these.
@@ -77,11 +77,11 @@ class Reader(Protocol):
 
 
 def raw_frame_of(frame: Any) -> RawFrame:
-    """Take a `gsd.hoomd.Frame` or a `hoomd.Snapshot`."""
+    """Return the raw frame of a `gsd.hoomd.Frame` or a `hoomd.Snapshot`."""
     particles, configuration, log = frame.particles, frame.configuration, getattr(frame, "log", {})
     arrays = {name: getattr(particles, name, None) for name in ARRAYS}
     if isinstance(arrays["image"], np.ndarray) and not arrays["image"].flags.writeable:
-        arrays["image"] = None  # gsd marks so what it has filled in
+        arrays["image"] = None  # gsd makes the arrays that it has filled in read-only
     return RawFrame(
         arrays,
         getattr(configuration, "box", None),

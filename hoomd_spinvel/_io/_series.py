@@ -15,7 +15,7 @@ from ._files import replacing
 
 
 def append_rows(path: Path, rows: NDArray, count: int) -> None:
-    """Add rows to a file that has so many."""
+    """Add rows to a file that has `count` of them."""
     if count == 0:
         with replacing(path) as partial:
             partial.write_bytes(_header(rows.dtype, 0))

@@ -12,10 +12,10 @@ from .._base.errors import Error
 from .._hoomd.extension import hoomd
 from ._progress import Length, Progress
 
-CHECKPOINT_VERSION = 3  # which is also that of the series beside it
+CHECKPOINT_VERSION = 3  # it is also the version of the series beside it
 TRAJECTORY_VERSION = 1
 
-_OF_THE_END = ("summary.json", "state.png", "curves.npz")  # which a longer run outdates
+_OF_THE_END = ("summary.json", "state.png", "curves.npz")  # a longer run makes them stale
 
 AnyProgress = TypeVar("AnyProgress", bound=Progress)
 
@@ -24,7 +24,7 @@ class Folder(Generic[AnyProgress]):
     """A checkpoint, and files whose frames and rows count once a checkpoint says so.
 
     Attributes:
-        states: Those that the run was resumed from.
+        states: The states from which the run was resumed.
     """
 
     def __init__(self, path: Path, parameters: Mapping[str, Any], kind: type[AnyProgress]) -> None:
@@ -37,7 +37,7 @@ class Folder(Generic[AnyProgress]):
     def resume(self, start: Any, length: Length) -> AnyProgress | None:
         """Load the checkpoint's states and return the run's progress, if there is one."""
         if not self._checkpoint.exists():
-            self._refuse_strangers()
+            self._refuse_foreign_files()
             return None
         before, progress = self._load(self._checkpoint, start)
         if self._has_another_length(before, progress, length):
@@ -69,7 +69,7 @@ class Folder(Generic[AnyProgress]):
         self._write(states, progress)
 
     def keep_for_restart(self) -> None:
-        """Keep the present checkpoint, for a longer run to go on from in the place of the next."""
+        """Keep a copy of the present checkpoint, from which a longer run will go on."""
         with _io.writing_to(self.path), _io.replacing(self._restart) as partial:
             shutil.copyfile(self._checkpoint, partial)
 
@@ -97,7 +97,7 @@ class Folder(Generic[AnyProgress]):
             raise self._refusal(self._differences(parameters)["protocol"])
         return parameters, self._kind(**progress)
 
-    def _refuse_strangers(self) -> None:
+    def _refuse_foreign_files(self) -> None:
         for name in (self._trajectory.name, self.series.name, *_OF_THE_END):
             if (self.path / name).exists():
                 raise FileExistsError(
@@ -108,7 +108,7 @@ class Folder(Generic[AnyProgress]):
     def _has_another_length(
         self, before: Mapping[str, Any], progress: Progress, length: Length
     ) -> bool:
-        """Tell that, and refuse any other change of the parameters."""
+        """Tell whether the run's length has changed, and refuse any other change."""
         changed = self._differences(before)
         if changed.keys() - set(length.names):
             raise self._refusal("; ".join(changed.values()))

@@ -13,10 +13,10 @@ class Progress:
 
     Attributes:
         step: The time step.
-        frames: The frames of the trajectory.
-        frame_at: The step of the last one.
-        rows: The rows of the series.
-        row_at: The step of the last one.
+        frames: The number of frames in the trajectory.
+        frame_at: The step of the last frame.
+        rows: The number of rows in the series.
+        row_at: The step of the last row.
         finished: Whether the protocol has come to its end.
         code: The fingerprints of the user's code, when the run began.
     """
@@ -35,8 +35,8 @@ class Length:
     """The parameters that say where a run ends, which may change as long as it has not gone past.
 
     Attributes:
-        names: Those parameters.
-        is_passed: Tells from a run's progress and its stored parameters whether it has.
+        names: The names of those parameters.
+        is_passed: Tells from a run's progress and stored parameters whether it is past its end.
     """
 
     names: tuple[str, ...]

@@ -36,7 +36,7 @@ class Subject(Protocol):
 
     @property
     def N(self) -> int:
-        """The particles that a step moves."""
+        """The number of particles that a step moves."""
 
     def run(self, steps: int) -> None:
         """Take a block of steps."""
@@ -113,8 +113,8 @@ class Run(Generic[AnyProgress]):
 
         Args:
             parameters: All that defines the run. It is refused if the checkpoint has others.
-            length: The exception to that.
-            code: Those of the user's code. It is a warning if the checkpoint has others.
+            length: The parameters that say where the run ends, which alone may differ.
+            code: The fingerprints of the user's code. If the checkpoint has others, it warns.
             start: The first state, unless it follows from the parameters.
             set_up: Makes the subject from the stored states, of which a new run has none.
         """

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Timetable:
-    """The origin and multiples of a period after it: all of them, or so many in each decade."""
+    """The steps at multiples of a period from an origin: all, or `per_decade` in each decade."""
 
     period: int
     per_decade: int | None = None

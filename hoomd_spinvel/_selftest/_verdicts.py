@@ -34,7 +34,7 @@ class Verdicts:
         self.say(f"FAILED  {subject}: {reason}")
 
     def judge(self, subject: str, deviations: Iterable[Deviation]) -> bool:
-        """Print a verdict on each, and return whether all pass. NaN does not."""
+        """Print a verdict on each deviation, and return whether all pass. NaN does not pass."""
         before = self.failures
         for deviation in deviations:
             text = f"{deviation.name}: {deviation.found:.1e} (limit {deviation.limit:.0e})"

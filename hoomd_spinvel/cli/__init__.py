@@ -5,6 +5,7 @@ import io
 import os
 import signal
 import sys
+import textwrap
 import warnings
 from collections.abc import Sequence
 from typing import Any
@@ -19,21 +20,37 @@ from . import _analyze, _anneal, _check, _reproduce, _sweep
 
 __all__ = ["main"]
 
+_EPILOG = (
+    "spinvel COMMAND --help describes a command. The exit status is 0 on success, 1 after an "
+    "error, 2 for arguments that cannot be read, 75 if the wall time ran out, and 128 plus the "
+    "signal's number after a signal. Set SPINVEL_TRACEBACK=1 to see the traceback of an error."
+)
+
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    """Run the command, and return its exit status."""
+    """Run the `spinvel` command, and return its exit status.
+
+    Args:
+        arguments: The words after the command's name. By default they are those of this process.
+    """
     parser = argparse.ArgumentParser(
         prog="spinvel",
         description="Simulate and analyse 2D particles whose spin is coupled to their velocity.",
+        epilog=_EPILOG,
     )
     parser.add_argument("--version", action="version", version=f"hoomd_spinvel {__version__}")
     commands = parser.add_subparsers(title="commands", dest="command", required=True)
     for name, module in dict(
         anneal=_anneal, analyze=_analyze, sweep=_sweep, reproduce=_reproduce, check=_check
     ).items():
-        summary = str(module.__doc__).partition("\n")[0]
+        paragraphs = str(module.__doc__).split("\n\n")
         command = commands.add_parser(
-            name, help=summary, description=module.__doc__, allow_abbrev=False
+            name,
+            help=paragraphs[0],
+            description="\n\n".join(textwrap.fill(text, width=78) for text in paragraphs),
+            epilog=f"example:\n  spinvel {name} {module.EXAMPLE}",
+            formatter_class=argparse.RawDescriptionHelpFormatter,
+            allow_abbrev=False,
         )
         module.add_arguments(command)
         command.set_defaults(run=module.run)

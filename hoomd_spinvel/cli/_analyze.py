@@ -1,6 +1,7 @@
 """Find the magnetization field and the defects in a GSD file or in LAMMPS dumps.
 
-Writes report.html, with a player, and tables, replacing earlier ones. It needs no HOOMD.
+The command writes report.html, which plays the trajectory, and the tables behind it. They replace
+any earlier ones in the folder. It does not need HOOMD.
 """
 
 import argparse
@@ -10,6 +11,8 @@ from .._base.checks import Count, Number
 from .._base.errors import Error
 from ._options import add_jobs, jobs, whole_number
 
+EXAMPLE = "run/trajectory.gsd --out run/analysis --frames ::10 --sigma 2"
+
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Define the options."""
@@ -18,7 +21,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "file",
         type=Path,
         nargs="+",
-        help="the trajectory, or a dump for each step or processor; it is only read",
+        help="a GSD file, the folder of a run, or the LAMMPS dumps of one run, such as one for "
+        "each step or processor; they are only read",
     )
     add("--out", type=Path, required=True, metavar="DIR", help="folder for the results")
     add_jobs(parser, None, "the usable cores, if the work takes over a few seconds")
@@ -29,33 +33,45 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         type=_frame_range,
         default=slice(None),
         metavar="START:STOP:STRIDE",
-        help="as in Python, such as 100: or ::10; a leading minus needs =, as in --frames=-5: "
-        "(default: all)",
+        help="frames to use, as one index or a Python slice such as 100: or ::10; a leading minus "
+        "needs an equals sign, as in --frames=-5: (default: all)",
     )
     add("--types", nargs="+", metavar="NAME", help="particle types to use (default: all)")
     add(
         "--ids",
         type=_frame_range,
         metavar="START:STOP:STRIDE",
-        help="tags, or LAMMPS ids, of the particles to use (default: all)",
+        help="range of the tags, or LAMMPS ids, of the particles to use (default: all)",
     )
     add(
         "--constituents",
         action="store_true",
-        help="also use pinned particles, and all of rigid bodies",
+        help="also use the pinned particles, and the constituent particles of rigid bodies",
     )
     add(
         "--angle",
         default="orientation",
-        help="orientation, velocity, hexatic, bonds, none, the name of a logged array or a column, "
-        "several columns with commas, or complex:NAME for an order parameter (default: "
-        "orientation, if there is one)",
+        metavar="SOURCE",
+        help="what gives each particle's direction: orientation, velocity, hexatic, bonds, none, "
+        "the name of a logged array or a column, several columns with commas between them, or "
+        "complex:NAME for an order parameter (default: orientation, if there is one)",
     )
     for flag, option, value, meaning in (
-        ("--degrees", "degrees", True, "that angle is in degrees"),
-        ("--radians", "degrees", False, "it is in radians, however large (the default unit)"),
+        ("--degrees", "degrees", True, "the angle that --angle names is in degrees"),
+        (
+            "--radians",
+            "degrees",
+            False,
+            "that angle is in radians (the default), even if it is large",
+        ),
         ("--w-last", "w_last", True, "quaternions are in the order i j k w"),
-        ("--w-first", "w_last", False, "they are w i j k (default: rotations about z tell)"),
+        (
+            "--w-first",
+            "w_last",
+            False,
+            "quaternions are in the order w i j k (default: the order that makes them rotations "
+            "about z)",
+        ),
     ):
         add(flag, dest=option, action="store_const", const=value, help=meaning)
     add(
@@ -67,12 +83,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add(
         "--assume-aligned",
         action="store_true",
-        help="take a file without orientations to have theta = 0",
+        help="if the file has no orientations, take all spins to point along x",
     )
     add(
         "--periodic",
         choices=["xy", "x", "y", "none"],
-        help="edges along which the system repeats (default: both, or as the file says)",
+        help="directions in which the box is periodic (default: as the file says, or else xy)",
     )
     add(
         "--not-periodic",
@@ -81,43 +97,60 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         const="none",
         help="the same as --periodic none, for a system inside walls",
     )
-    add("--plane", choices=["xy", "xz", "yz"], help="project a slab onto this plane")
+    add("--plane", choices=["xy", "xz", "yz"], help="project a 3D slab onto this plane")
     add("--dt", type=float, help="integration time step (default: read from the file)")
 
     add = parser.add_argument_group("how to find defects").add_argument
-    add("--sigma", type=float, help="smooth over this length first (default: particle scale)")
-    add("--symmetry", type=whole_number, default=1, help="1 for spins, 2 for rods (default: 1)")
+    add(
+        "--sigma",
+        type=float,
+        metavar="LENGTH",
+        help="smooth the directions over this length first (default: no smoothing, so defects are "
+        "found between neighbouring particles)",
+    )
+    add(
+        "--symmetry",
+        type=whole_number,
+        default=1,
+        metavar="N",
+        help="symmetry of a direction: 1 for spins, 2 for rods (default: 1)",
+    )
     add(
         "--void-density",
         type=float,
         metavar="DENSITY",
-        help="density below which there is a void (default: from the frame)",
+        help="density below which a region counts as a void (default: estimated from each frame)",
     )
     add(
         "--max-distance",
         type=float,
         metavar="LENGTH",
-        help="farthest that a defect moves between frames (default: 5 spacings or 3 sigma)",
+        help="farthest that a tracked defect may move between frames (default: 5 particle "
+        "spacings, or 3 sigma)",
     )
     add(
         "--memory",
         type=whole_number,
         default=0,
         metavar="FRAMES",
-        help="for how long a defect may be missed, and still go on with its track (default: 0)",
+        help="number of frames for which a defect may be missing and keep its track (default: 0)",
     )
 
     add = parser.add_argument_group("what else to write").add_argument
-    add("--dislocations", action="store_true", help="dislocations.csv, for a triangular solid")
+    add(
+        "--dislocations",
+        action="store_true",
+        help="write dislocations.csv, with the dislocations of a triangular solid",
+    )
     add(
         "--dynamics",
         action="store_true",
-        help="displacements, correlations in time, spin waves and structure, in the report and "
-        "in dynamics.csv",
+        help="add displacements, correlations in time, spin waves and structure to the report, "
+        "and write dynamics.csv",
     )
-    add("--fields", action="store_true", help="fields.npz, with the fields of every frame")
-    add("--movie", action="store_true", help="movie.gif, and movie.mp4 if there is ffmpeg")
-    add("--ovito", action="store_true", help="ovito.gsd, with arrows and defects")
+    add("--fields", action="store_true", help="write fields.npz, with the fields of every frame")
+    add("--movie", action="store_true", help="write movie.gif, and movie.mp4 if there is ffmpeg")
+    add("--ovito", action="store_true", help="write ovito.gsd, with arrows and defects for OVITO")
 
 
 def run(options: argparse.Namespace) -> None:

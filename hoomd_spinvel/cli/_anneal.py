@@ -1,7 +1,7 @@
-"""Cool the paper's fluid to its ground state, and draw it.
+"""Cool the paper's fluid towards its ground state, and draw it.
 
-Writes trajectory.gsd, state.png, summary.json and checkpoint.gsd. If it is interrupted in any way,
-the same command carries on. It runs under mpirun if HOOMD has MPI.
+The command writes trajectory.gsd, series.npy, state.png, summary.json and checkpoint.gsd. If it is
+interrupted in any way, the same command carries on. It runs under mpirun if HOOMD has MPI.
 """
 
 import argparse
@@ -14,6 +14,8 @@ from .._base.definitions import PATTERNS
 from .._base.errors import Error
 from ._options import add_device, add_wall_time, whole_number
 
+EXAMPLE = "--N 500 --K 0.3 --out run"
+
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Define the options. Those that are not given keep the defaults of `Fluid` and `Cooling`."""
@@ -23,52 +25,78 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--threads",
         type=whole_number,
-        help="threads on the CPU (default: the usable cores, but at most one for 2000 particles)",
+        help="number of CPU threads (default: the usable cores, but at most one per 2000 "
+        "particles)",
     )
     parser.add_argument("--quiet", action="store_true", help="show no progress bar")
 
     add = parser.add_argument_group("the fluid").add_argument
     add("--N", type=whole_number, help="number of particles (default: 500)")
     add("--K", type=float, required=True, help="spin-velocity coupling; try 0.1 and 0.3")
-    add("--seed", type=whole_number, help="seed of the random start, 0 to 65535 (default: 0)")
-    add("--density", type=float, help="particles per area (default: 3.55)")
+    add("--seed", type=whole_number, help="seed of the random start, from 0 to 65535 (default: 0)")
+    add("--density", type=float, help="number of particles per unit area (default: 3.55)")
     add(
         "--momentum-per-particle",
         type=float,
         nargs=2,
         metavar=("PX", "PY"),
-        help="P/N (default: 0 0, or the file's)",
+        help="conserved momentum P/N (default: 0 0, or that of the --start file)",
     )
-    add("--h", type=float, nargs=2, metavar=("HX", "HY"), help="external field (default: 0 0)")
-    add("--aspect", type=float, help="Lx over Ly of the box (default: 1)")
-    add("--eta", type=float, help="0 is the paper's model, 1 is Galilean (default: 0)")
+    add(
+        "--h",
+        type=float,
+        nargs=2,
+        metavar=("HX", "HY"),
+        help="uniform field on the spins (default: 0 0)",
+    )
+    add("--aspect", type=float, help="ratio Lx/Ly of the box (default: 1)")
+    add(
+        "--eta",
+        type=float,
+        help="from 0, the paper's model, to 1, which is Galilean invariant (default: 0)",
+    )
     add(
         "--start",
         default="random",
-        help="random, polar, twist, vortices, droplet, slab, or a GSD file (default: random)",
+        help=f"first state: {', '.join(PATTERNS)}, or a GSD file (default: random)",
     )
-    add("--frame", type=whole_number, help="frame of that file (default: the last)")
+    add(
+        "--frame",
+        type=whole_number,
+        help="index of the frame of the --start file (default: the last)",
+    )
 
     add = parser.add_argument_group("the cooling").add_argument
-    add("--zeta", type=float, help="factor on all angular velocities (default: 0.98)")
-    add("--period", type=whole_number, help="steps between scalings (default: 100)")
+    add(
+        "--zeta",
+        type=float,
+        help="factor by which all angular velocities are scaled (default: 0.98)",
+    )
+    add(
+        "--period", type=whole_number, metavar="STEPS", help="steps between scalings (default: 100)"
+    )
     add("--dt", type=float, help="time step; use 0.01 for zeta above 0.999 (default: 0.02)")
     add(
         "--precision",
         choices=["double", "mixed"],
         help="mixed computes the pair terms in single precision (default: double)",
     )
-    add("--final-kT", type=float, metavar="KT", help="stop below this temperature (default: 0.002)")
+    add(
+        "--final-kT",
+        type=float,
+        metavar="KT",
+        help="stop when both temperatures are below this (default: 0.002)",
+    )
     add(
         "--steps",
         type=whole_number,
-        help="stop here at the latest (default: 1000 period/(1 - zeta))",
+        help="most steps to take (default: 1000 period/(1 - zeta))",
     )
     add(
         "--frame-period",
         type=whole_number,
         metavar="STEPS",
-        help="steps between frames (default: period/(1 - zeta))",
+        help="steps between the frames of the trajectory (default: period/(1 - zeta))",
     )
 
 

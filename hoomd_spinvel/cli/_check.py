@@ -1,8 +1,8 @@
 """Show what this installation has, and prove it with short runs.
 
-Checks the analysis and, if HOOMD is installed, the conservation of E and P and the fused step, on
-each device and on the ranks of mpirun. Then times a step beside stock HOOMD's. The exit status is 1
-if anything is wrong. Paste the output into a bug report.
+The command checks the analysis. If HOOMD is installed, it also checks the conservation of E and P
+and the fused step, on each device and on the ranks of mpirun, and then times a step beside that of
+stock HOOMD. The exit status is 1 if anything is wrong. Paste the output into a bug report.
 """
 
 import argparse
@@ -13,6 +13,8 @@ from .._base.errors import Error
 from .._base.launch import launch
 from ._options import whole_number
 
+EXAMPLE = "--device cpu --N 4096 65536"
+
 _BYTES_PER_PARTICLE = 3000  # of the two simulations that are timed
 
 
@@ -22,14 +24,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--device",
         choices=["all", "cpu", "gpu"],
         default="all",
-        help="cpu or gpu fails if that cannot be used (default: all that are found)",
+        help="devices to check; naming one that cannot be used is a failure, and the GPU code has "
+        "never run on a GPU (default: all that are found)",
     )
     parser.add_argument(
         "--N",
         type=whole_number,
         nargs="+",
         default=(),
-        help="particles with which to time a step (default: 16384 on the CPU, 131072 on a GPU)",
+        help="numbers of particles at which to time a step (default: 16384 on the CPU, 131072 on "
+        "a GPU)",
     )
 
 

@@ -15,7 +15,7 @@ def add_jobs(parser: argparse.ArgumentParser, default: int | None, meaning: str)
         "--jobs",
         type=whole_number,
         default=default,
-        help=f"processes to work with (default: {meaning})",
+        help=f"number of worker processes (default: {meaning})",
     )
 
 
@@ -36,14 +36,16 @@ def add_device(parser: argparse.ArgumentParser, meaning: str) -> None:
         "--device",
         choices=["auto", "cpu", "gpu"],
         default="auto",
-        help=f"{meaning} (default: auto)",
+        help=f"where to run: {meaning}; the GPU code has never run on a GPU (default: auto)",
     )
 
 
 def add_workers(parser: argparse.ArgumentParser) -> None:
     """Add --jobs and --device, for a command that runs many simulations."""
-    add_jobs(parser, None, "all cores")
-    add_device(parser, "gpu runs one worker for each card; auto keeps parallel workers on the CPU")
+    add_jobs(parser, None, "the usable cores")
+    add_device(
+        parser, "gpu runs one worker for each card, and auto keeps parallel workers on the CPU"
+    )
 
 
 def add_wall_time(parser: argparse.ArgumentParser) -> None:
@@ -52,20 +54,20 @@ def add_wall_time(parser: argparse.ArgumentParser) -> None:
         "--wall-time",
         type=duration,
         metavar="TIME",
-        help="save and stop, with exit status 75, before this much time has passed: seconds, "
-        "HH:MM:SS, or a number with s, m, h or d",
+        help="save and stop, with exit status 75, before this much time has passed; write "
+        "seconds, HH:MM:SS, or a number with s, m, h or d, such as 12h (default: no limit)",
     )
 
 
 def whole_number(text: str) -> int:
-    """Read 500 or 1e5."""
+    """Read a whole number, such as 500 or 1e5."""
     if not float(text).is_integer():
         raise Error(text)
     return int(float(text))
 
 
 def duration(text: str) -> float:
-    """Read a time, in seconds."""
+    """Read a time, such as 90, 30m or 11:30:00, and return it in seconds."""
     if match := re.fullmatch(r"(\d+):(\d\d):(\d\d)", text):
         hours, minutes, seconds = map(int, match.groups())
         return 3600 * hours + 60 * minutes + seconds

@@ -1,6 +1,7 @@
 """Redraw the paper's figures, and test its claims.
 
-Writes a picture, a table and the claims of each figure. Run it again to carry on.
+For each figure the command writes a picture, a table of its data and a table of the paper's claims,
+and prints whether each claim holds. If it is interrupted, the same command carries on.
 """
 
 import argparse
@@ -9,7 +10,12 @@ from pathlib import Path
 from .._base.launch import usable_cores
 from ._options import add_workers, jobs
 
-_FIGURES = "1 free particle, 2 mean field, 3 ground states, 4 m(E), 5 m(kT), 6 constant P"
+EXAMPLE = "--figure 1 3 --out paper"
+
+_FIGURES = (
+    "figures to draw: 1 is the free particle, 2 the mean-field magnetization, 3 the ground states, "
+    "4 m(E), 5 m(kT), and 6 the mean-field curves at constant P"
+)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -31,7 +37,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="quick takes minutes; full has the paper's sizes and cooling, and takes "
         "many hours (default: quick)",
     )
-    add("--out", type=Path, default=Path("paper"), metavar="DIR", help="folder (default: paper)")
+    add(
+        "--out",
+        type=Path,
+        default=Path("paper"),
+        metavar="DIR",
+        help="folder for the figures and their runs (default: paper)",
+    )
     add_workers(parser)
 
 

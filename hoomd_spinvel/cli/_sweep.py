@@ -1,8 +1,11 @@
 """Run a grid of state points, as a TOML file describes it.
 
-Writes results.csv, averages.csv and report.html into a signac project. Run it again to carry on,
-also after adding points or observables, or making the runs longer. The manual's page on studies
-describes the file. If the file names Python code, that is run, even with --check.
+The command writes results.csv, averages.csv and report.html into a signac project. Run it again to
+carry on, also after adding points or observables, or making the runs longer. The exit status is 1
+if a point failed.
+
+The manual's page on studies describes the file. If the file names Python code, that code is run,
+even with --check.
 """
 
 import argparse
@@ -15,11 +18,13 @@ from .._base.launch import launch, usable_cores
 from .._base.memory import check_memory
 from ._options import add_wall_time, add_workers, jobs, whole_number
 
+EXAMPLE = "study.toml --jobs 8 --wall-time 12h"
+
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Define the options."""
     add = parser.add_argument
-    add("study", type=Path, help="the TOML file")
+    add("study", type=Path, help="the TOML file that describes the study")
     add(
         "--out",
         type=Path,
@@ -29,19 +34,20 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add(
         "--check",
         action="store_true",
-        help="check the file and the memory and count the points, but run nothing",
+        help="check the file, see that each run fits in memory, and count the points, but run "
+        "nothing",
     )
     add(
         "--mpi",
         action="store_true",
-        help="under mpirun: rank 0 hands out points to the other ranks",
+        help="work under mpirun, with rank 0 handing out points to the other ranks (needs mpi4py)",
     )
     add_workers(parser)
     add(
         "--threads",
         type=whole_number,
         default=1,
-        help="threads for each worker, which the default of --jobs makes room for (default: 1)",
+        help="number of threads of each worker, which divides the default of --jobs (default: 1)",
     )
     add_wall_time(parser)
     add = parser.add_argument_group("making the samples longer until a target is met").add_argument
@@ -50,24 +56,26 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         type=named_error,
         action="append",
         metavar="[NAME=]ERROR",
-        help="largest error of an average, by default of polar_order; may be repeated",
+        help="largest acceptable error of the average NAME, by default of polar_order; repeat the "
+        "option for several averages",
     )
     add(
         "--target-samples",
         type=whole_number,
         metavar="COUNT",
-        help="least independent samples of each point, over all its seeds",
+        help="fewest independent samples that each point must have, over all its seeds",
     )
     add(
         "--max-sample-steps",
         type=whole_number,
         metavar="STEPS",
-        help="where to give up (default: 16 times the study's sample_steps)",
+        help="length at which to give up the target and flag the point (default: 16 times the "
+        "study's sample_steps)",
     )
 
 
 def named_error(text: str) -> tuple[str, float]:
-    """Read 0.01 or susceptibility=0.1."""
+    """Read a target error, such as 0.01 or susceptibility=0.1."""
     name, _, number = text.rpartition("=")
     try:
         return name or "polar_order", float(number)
@@ -120,4 +128,6 @@ def run(options: argparse.Namespace) -> int:
     print(f"{tally}. See {out / 'results.csv'} and {out / 'report.html'}")
     if doubtful := sum(row.get("converged") is False for row in rows):
         print(f"Of those that are done, {doubtful} did not converge.")
-    return 1 if count["failed"] else os.EX_TEMPFAIL if count["unfinished"] else 0
+    if count["failed"]:
+        return 1
+    return os.EX_TEMPFAIL if count["unfinished"] else 0

@@ -1,4 +1,4 @@
-"""Recipes for any system, each as one call that survives being interrupted.
+"""Whole simulations in one call: annealing, sampling, quenching and parallel tempering.
 
 Given a `folder`, a run keeps a checkpoint there. After a signal, a kill, a full disk or the end of
 its `wall_time`, the same call carries on; once it has finished, the call returns at once. A call

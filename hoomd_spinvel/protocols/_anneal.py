@@ -3,7 +3,7 @@
 import math
 import os
 import warnings
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
@@ -25,22 +25,24 @@ from ._system_base import System, either
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Annealed(ResultWithState):
-    """The end of an annealing run.
+    """The result of `anneal`: the final state, its thermodynamics, and the course of the cooling.
 
     Attributes:
         snapshot: The final state. Under MPI its particles are on rank 0.
-        steps: The number of steps that it took.
+        steps: The number of steps that the run took.
         cooled: Whether both temperatures fell below `Cooling.final_kT`.
         parameters: Everything that defines the run, by name.
-        energy_per_particle: This and the rest are those of `SpinThermodynamics`.
-        magnetization: (2,) the mean spin.
-        center_of_mass_velocity: (2,) the velocity of the centre of mass.
-        momentum: (2,) the total momentum P.
-        spin_temperature: kT of rotation.
-        translational_temperature: kT of translation.
-        series: `step`, `time`, those quantities, the pressure and the observables, at each frame.
-        curves: The results of the observables that take a whole trajectory.
-        periodic: The system's, to pass to `analysis.as_frame` with the snapshot.
+        energy_per_particle: The final E/N. It and the next five are defined as in
+            `compute.SpinThermodynamics`.
+        magnetization: The mean spin, of shape (2,).
+        center_of_mass_velocity: The velocity of the centre of mass, of shape (2,).
+        momentum: The total momentum P, of shape (2,).
+        spin_temperature: The kT of rotation.
+        translational_temperature: The kT of translation.
+        series: Arrays by name, with a row for each frame: `step`, `time`, the polar order, the
+            pressure, the density, the observables, and the quantities above other than P.
+        curves: The results of the observables that take a whole trajectory, by name.
+        periodic: Which edges of the box are periodic, as the system says.
         pinned: The names of the system's pinned types.
     """
 
@@ -56,12 +58,12 @@ class Annealed(ResultWithState):
     translational_temperature: float
     series: dict[str, NDArray] = field(default_factory=dict)
     curves: dict[str, Any] = field(default_factory=dict)
-    periodic: Any = True
+    periodic: bool | Sequence[bool] | str = True
     pinned: tuple[str, ...] = ()
 
     @property
     def converged(self) -> bool:
-        """bool: The same as `cooled`."""
+        """bool: Whether the run reached its final temperature. It is another name for `cooled`."""
         return self.cooled
 
     @property
@@ -93,40 +95,43 @@ def anneal(
     observe: Observables | None = None,
     system: System | None = None,
 ) -> Annealed:
-    """Cool a system at constant P, by scaling the angular velocities of its spins.
+    """Cool a system towards its ground state, by scaling the angular velocities of its spins.
+
+    The momentum P stays constant.
 
     Args:
         fluid: What to simulate: a `Fluid`, or a `System` of your own.
         cooling: The schedule. By default it is ``Cooling()``.
-        start: The default, "random", takes the system's own snapshot. "polar", "twist" and
-            "vortices" give its spins that texture, and put a `Fluid` on a lattice. A `Fluid` may
-            also be a "droplet", a "slab" or a "crystal". A snapshot's box and velocities are taken
-            as they are: leave a fluid's density and momentum unset. A GSD file gives its last
-            frame, and the folder of a run its last state, with the `momentum_per_particle` of the
-            system if that has one.
+        start: The first state, as a name, a snapshot, a GSD file or the folder of a run. The
+            default, "random", takes the system's own snapshot. "polar", "twist" and "vortices" give
+            its spins that texture, and put a `Fluid` on a lattice. A `Fluid` may also be a
+            "droplet", a "slab" or a "crystal". A snapshot keeps its box and its velocities, so
+            leave a fluid's density and momentum unset. A file or a folder gives its last state,
+            with the system's `momentum_per_particle` if it has such a field.
         folder: Where to keep checkpoint.gsd, series.npy and trajectory.gsd, or None to write
             nothing. A run that is there carries on, also to more `steps` or a lower `final_kT`.
         wall_time: A time limit in seconds. The run saves itself and stops before it is reached.
         progress: Whether to show a progress bar.
-        device: A `hoomd.device.Device`, "cpu", "gpu" or "auto". The last is the default, and takes
-            a GPU if there is one and each rank has at least 10 000 particles.
-        threads: The threads of `Integrator`. None takes the usable cores, but at most one per
-            2000 particles, and one for each MPI rank. The result does not depend on it, and it may
-            change when a run is continued.
-        observe: Names and functions that take an `analysis.Frame`, and return a number, an array
-            or a short word. Their values at each frame arrive in the result's `series`. Functions
-            of time, such as `analysis.mean_squared_displacement`, take the whole trajectory at the
-            end, and their results arrive in `curves`.
-        system: Another name for `fluid`, as the other protocols call it.
+        device: Where to run: a `hoomd.device.Device`, "cpu", "gpu" or "auto". The default, "auto",
+            takes a GPU if there is one and each rank has at least 10 000 particles. The GPU code
+            has never run on a GPU.
+        threads: The number of threads. None takes the usable cores, but at most one per 2000
+            particles, and one on each MPI rank. The result does not depend on the number, which
+            may change when a run is continued.
+        observe: Your own observables, as a dict of names and functions. Each takes an
+            `analysis.Frame`, and returns a number, an array or a short word. Their values at each
+            frame are in the result's `series`. A function of a whole trajectory, such as
+            `analysis.mean_squared_displacement`, is called at the end, and its result is in
+            `curves`.
+        system: Another name for `fluid`, which `quench` and `temper` use.
 
     Raises:
         Interrupted: The run was stopped, and the same call continues it.
         ValueError: The folder holds a run with other parameters.
 
     Example:
-        >>> result = sv.protocols.anneal(sv.protocols.Fluid(N=128, K=0.05))
-        >>> sv.analysis.classify(result.snapshot)
-        'polar'
+        >>> result = sv.protocols.anneal(sv.protocols.Fluid(N=100, K=0.15))
+        >>> axes = sv.plot.state(result.frame)
     """
     cooling, system = cooling or Cooling(), either(fluid, system)
     definition = Definition(dict(protocol="anneal"), system, cooling, start, observe)
@@ -162,9 +167,10 @@ def anneal(
             record.final, record.frame_at = simulated.measure(), run.step
             record.cooled, record.finished = has_cooled(record), has_ended(record)
             run.save(with_frame=True)
-            done = max(run.step / max(last_step, 1), _cooled_by(record.kT, cooling.final_kT))
-            text = f"step {run.step}, kT = {record.kT:.4f}"
-            run.show(text, 1.0 if run.finished else done if run.step else 0.0)
+            done = run.step / max(last_step, 1)
+            if run.step > 0:  # a start at rest would count as cold
+                done = max(done, _cooled_by(record.kT, cooling.final_kT))
+            run.show(f"step {run.step}, kT = {record.kT:.4f}", 1.0 if run.finished else done)
         record.cooled = has_cooled(record)
         run.finish()
 

@@ -1,6 +1,6 @@
 """Time averages of a series."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
@@ -28,39 +28,44 @@ from ._result import ResultWithState
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Averages(ResultWithState):
-    """Time averages, each an `Estimate` whose error accounts for autocorrelation.
+    """The result of `sample`: time averages, with errors that account for autocorrelation.
+
+    Each average is an `analysis.Estimate`.
 
     Attributes:
-        magnetization: The length of the mean spin.
-        magnetization_x: Its component along x.
+        magnetization: The length m of the mean spin.
+        magnetization_x: The component of the mean spin along x.
         speed: The length of the centre-of-mass velocity.
-        energy_per_particle: E/N.
-        spin_temperature: kT of rotation.
-        translational_temperature: kT of translation.
-        susceptibility: N var(m) / kT, with the spin temperature.
-        binder_cumulant: As in `analysis.binder_cumulant`.
+        energy_per_particle: The total energy over the number of particles that move.
+        spin_temperature: The kT of rotation.
+        translational_temperature: The kT of translation.
+        susceptibility: N var(m) / kT, where kT is the spin temperature.
+        binder_cumulant: The cumulant 1 - <m^4> / (3 <m^2>^2), from `analysis.binder_cumulant`.
         equilibrated: Whether the two temperatures agreed before sampling. The spins' texture can
-            take far longer: look at `Estimate.independent_samples`, and compare seeds.
-        series: The samples, with `step` and `time`, by their names in `SpinThermodynamics` or in
-            `observe`.
+            take far longer: look at `Estimate.independent_samples`, and compare seeds. On a rung
+            of `temper`, it tells whether any replica made a round trip.
+        series: The samples, as arrays by name: `step`, `time`, the quantities of
+            `compute.SpinThermodynamics` that are averaged here, and the observables.
         snapshot: The final state. Under MPI its particles are on rank 0.
         steps: The total number of steps, including the preparation.
-        specific_heat: The heat capacity per particle, with that of the velocities. It comes from
-            the fluctuations of the energy in a bath, and from those of the kinetic energy without.
-            With a barostat it is that at constant pressure.
-        helicity_modulus: As in `compute.HelicityModulus`, along the periodic edges. It is None if
-            there are none, or if it was not asked for.
-        observed: The averages of the observables that are numbers or arrays.
+        specific_heat: The heat capacity per particle, including that of the velocities. It comes
+            from the fluctuations of the energy in a bath, and from those of the kinetic energy
+            without one. With a barostat it is the heat capacity at constant pressure.
+        helicity_modulus: The spin stiffness along the periodic edges, which
+            `compute.HelicityModulus` defines. It is None if no edge is periodic, or if the schedule
+            did not ask for it.
+        observed: The averages of the observables that are numbers or arrays, by name.
         acceptance: The acceptance of each Monte Carlo move, since the run last started.
         parameters: Everything that defines the run, by name, with the number of `particles` that
             move and their `total_mass`.
-        curves: The results of the observables that take a whole trajectory.
-        periodic: The system's, to pass to `analysis.as_frame` with the snapshot.
+        curves: The results of the observables that take a whole trajectory, by name.
+        periodic: Which edges of the box are periodic, as the system says.
         pinned: The names of the system's pinned types.
-        pressure: As in `SpinThermodynamics`. It is None, like the next two, if the run was begun
-            without recording it or an observable has its name.
-        pressure_tensor: (3,) its components xx, xy and yy.
-        density: The particles that move, over the area of the box.
+        pressure: The pressure without the drift, which `compute.SpinThermodynamics` defines. Like
+            the next two, it is None if an observable has its name, or if the run was begun by a
+            release that did not record it.
+        pressure_tensor: The components xx, xy and yy of the pressure.
+        density: The number of particles that move, over the area of the box.
     """
 
     magnetization: Estimate
@@ -81,7 +86,7 @@ class Averages(ResultWithState):
     acceptance: dict[str, float] = field(default_factory=dict)
     parameters: dict[str, Any] = field(default_factory=dict)
     curves: dict[str, Any] = field(default_factory=dict)
-    periodic: Any = True
+    periodic: bool | Sequence[bool] | str = True
     pinned: tuple[str, ...] = ()
     pressure: Estimate | None = None
     pressure_tensor: Estimate | None = None
@@ -89,17 +94,17 @@ class Averages(ResultWithState):
 
     @property
     def polar_order(self) -> Estimate:
-        """Estimate: The same as `magnetization`."""
+        """Estimate: The length of the mean spin. It is another name for `magnetization`."""
         return self.magnetization
 
     @property
     def converged(self) -> bool:
-        """bool: The same as `equilibrated`."""
+        """bool: Whether the run came to equilibrium. It is another name for `equilibrated`."""
         return self.equilibrated
 
 
 def averages_of(series: dict[str, NDArray], parameters: dict[str, Any], **rest: Any) -> Averages:
-    """Return the averages of a run. The rest are the fields that do not follow from its series."""
+    """Return the averages of a run. `rest` has the fields that do not follow from its series."""
     m, kT = series["magnetization"], mean(series["spin_temperature"])
     helicity = None
     if "twist_current" in series:

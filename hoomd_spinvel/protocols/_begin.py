@@ -36,8 +36,8 @@ class Definition:
     Args:
         target: The protocol's name and its state point.
         system: What is simulated.
-        schedule: How.
-        start: A name, a snapshot or a file.
+        schedule: The time step and the lengths of the stages.
+        start: The first state, as a name, a snapshot or a file.
         observe: The user's observables.
         until: The condition that ends a quench.
     """
@@ -52,7 +52,9 @@ class Definition:
         until: Any = None,
     ) -> None:
         if not isinstance(start, str | os.PathLike | hoomd.Snapshot):
-            raise TypeError("start must be a name, a GSD file or a hoomd.Snapshot.")
+            raise TypeError(
+                f"start must be a name, a GSD file or a hoomd.Snapshot, not {start!r:.40}."
+            )
         if not isinstance(schedule, kind := SCHEDULES[target["protocol"]]):
             raise TypeError(f"{target['protocol']} takes a {kind.__name__}, not {schedule!r:.40}.")
         self.system, self.schedule, self.until = system, schedule, until
@@ -112,15 +114,17 @@ class Definition:
         threads: int | None,
         model_at: Callable[[int], Model],
         kT: float = 0.0,
+        check: Callable[[Simulated], None] | None = None,
     ) -> Simulated:
-        """The same, for one simulation.
+        """Start or resume a run of one simulation.
 
         Args:
-            run: The run.
-            length: What says where it ends.
-            threads: As in `anneal`.
+            run: The run, from `run_in`.
+            length: The parameters that say where the run ends.
+            threads: The number of threads, or None to choose it from the number of particles.
             model_at: Returns the model that has led up to a step.
-            kT: That of a named start.
+            kT: The temperature of a start that is given by its name.
+            check: May refuse the simulation once it is set up, before anything is saved.
         """
 
         def set_up(stored: list[hoomd.Snapshot]) -> Simulated:
@@ -128,7 +132,10 @@ class Definition:
             (snapshot,) = stored or [first_state(self.system, self.start, kT, communicator)]
             _check_memory(run, lambda: snapshot.particles.N)
             simulated = Simulated(run.device, self.schedule, threads)
-            return simulated.set_up(model_at(step), snapshot, step)
+            simulated.set_up(model_at(step), snapshot, step)
+            if check:
+                check(simulated)
+            return simulated
 
         simulated = self.begin(run, length, set_up)
         # At a step of change, such as that of a quench, the saved energy may be of either side.
@@ -139,12 +146,14 @@ class Definition:
 
 
 def not_at_hand(frame: Any) -> NoReturn:
-    """Stand for an observable of a finished run, whose code is not needed to read it."""
-    raise Error("This run cannot go on without the observables that it began with.")
+    """Stand in for an observable of a finished run, which can be read without its code."""
+    raise Error(
+        "This run cannot go on without the observables that it began with. Give them again."
+    )
 
 
 def _fingerprints(kind: type, observe: Observables, until: Any = None) -> Fingerprints:
-    """Return those of all parts of the user's code."""
+    """Return the fingerprint of each part of the user's code."""
     parts: dict[str, Any] = {part_name("system"): kind}
     parts |= {part_name("observe", name): function for name, function in observe.items()}
     if until is not None:

@@ -33,13 +33,13 @@ _BATH: dict[str, Any] = dict(
 
 @dataclass(frozen=True)
 class Change:
-    """A quench.
+    """The two state points of a quench.
 
     Attributes:
-        parameters: Those that are stored.
+        parameters: The parameters that the run stores.
         before: The model in which the system is prepared.
-        after: The one at which it arrives.
-        density: The one to which the box is scaled, if any.
+        after: The model at which it arrives.
+        density: The density to which the box is scaled, if it is scaled.
     """
 
     parameters: dict[str, Any]

@@ -19,13 +19,13 @@ class Model:
     """A system, and how it moves. kT, K, the velocity's components and p may be variants.
 
     Attributes:
-        system: The system.
+        system: What is simulated.
         kT: The temperature of the bath, or None for plain dynamics.
-        bath_velocity: That of a reservoir, or None for the co-moving bath.
-        pressure: What a barostat holds, or None for a fixed box.
+        bath_velocity: The velocity of a reservoir, or None for the co-moving bath.
+        pressure: The pressure that a barostat holds, or None for a fixed box.
         moves: Whether there are Monte Carlo moves of the spins.
         K: The coupling, if it is not the system's.
-        updaters: Further ones.
+        updaters: The updaters that the protocol adds, beside the Monte Carlo moves.
     """
 
     system: System
@@ -77,3 +77,9 @@ def check_model(system: System, schedule: Any, target: Mapping[str, Any]) -> Non
         tell(f"{name} has no periodic edge, and so no helicity modulus.")
     if "pressure" in target and "pressure" in names_of(system):
         raise Error(f"A barostat uses the name pressure. Rename that field of {name}.")
+    has_pressure = "pressure" in target or "to_pressure" in target
+    if getattr(schedule, "sides", "together") != "together" and not has_pressure:
+        raise Error(
+            f'sides="{schedule.sides}" says how a barostat changes the box, but this run has a '
+            "fixed box. Give a pressure, or leave sides out."
+        )

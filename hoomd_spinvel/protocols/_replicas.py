@@ -24,24 +24,25 @@ from ._simulation import Simulated, fixed_log
 Rung = Sequence[float]  # kT and K
 
 
-_crew: Any = None  # of this process, if it is a worker
+_local: Any = None  # the replicas of this process, if it is a worker
 
 
 @contextmanager
 def replicas_of(definition: Definition, model: Model, jobs: int) -> Iterator["Replicas"]:
     """Yield replicas in this process, or in so many others.
 
-    With several, this one only waits: its own steps would hold up the threads that feed the rest.
+    With several jobs, this process only waits: its own steps would hold up the threads that feed
+    the workers.
     """
     start = definition.start if isinstance(definition.start, str) else Packed(definition.start)
     recipe = (model, definition.schedule, start, definition.observe)
-    crews = [_Crew(*recipe, slice(k, None, jobs)) for k in range(jobs)]
+    shares = [_LocalReplicas(*recipe, slice(k, None, jobs)) for k in range(jobs)]
     if jobs == 1:
-        yield Replicas(definition, [partial(InProcess().submit, crews[0].do)])
+        yield Replicas(definition, [partial(InProcess().submit, shares[0].do)])
         return
     with pool(jobs, _ignore_termination) as workers:
-        for worker, crew in zip(workers, crews, strict=True):
-            worker.submit(_settle, crew)
+        for worker, share in zip(workers, shares, strict=True):
+            worker.submit(_keep, share)
         yield Replicas(definition, [partial(worker.submit, _do) for worker in workers])
 
 
@@ -49,22 +50,22 @@ def _ignore_termination() -> None:
     signal.signal(signal.SIGTERM, signal.SIG_IGN)  # the parent saves the run first
 
 
-def _settle(crew: "_Crew") -> None:
-    global _crew
-    _crew = crew
+def _keep(share: "_LocalReplicas") -> None:
+    global _local
+    _local = share
 
 
 def _do(*order: Any) -> list[Any]:
-    if _crew is None:  # this process has taken the place of another
+    if _local is None:  # this process has taken the place of another
         raise RuntimeError(DIED)
-    return _crew.do(*order)
+    return _local.do(*order)
 
 
 class Replicas:
     """The subject of a tempering run. Lists are in the order of the replicas."""
 
-    def __init__(self, definition: Definition, crews: Sequence[Callable[..., Future]]) -> None:
-        self._definition, self._crews, self._jobs = definition, crews, len(crews)
+    def __init__(self, definition: Definition, senders: Sequence[Callable[..., Future]]) -> None:
+        self._definition, self._senders, self._jobs = definition, senders, len(senders)
         self._size = self.timestep = 0
         self._rows: list[dict[str, Any]] | None = None
         self._rungs: Sequence[Rung] | None = None  # to which they move with the next call
@@ -88,13 +89,13 @@ class Replicas:
         self._rows = rows if with_rows else None
 
     def measure(self, observe: bool) -> list[dict[str, Any]]:
-        """Return a row of the series for each."""
+        """Return a row of the series for each replica."""
         rows = self._rows or self._call("measure", observe)
         self._rows = None
         return rows
 
     def move_to(self, rungs: Sequence[Rung]) -> None:
-        """Give each its new kT and K."""
+        """Give each replica its new kT and K."""
         self._rungs = rungs
 
     def snapshots(self) -> list[hoomd.Snapshot]:
@@ -106,14 +107,14 @@ class Replicas:
         return fixed_log(self._definition.system, self._definition.schedule, self._types)
 
     def _call(self, method: str, *arguments: Any) -> list[Any]:
-        futures = [crew(self._rungs, method, arguments) for crew in self._crews]
+        futures = [send(self._rungs, method, arguments) for send in self._senders]
         results, self._rungs = [None] * self._size, None
         for k, future in enumerate(futures):
             results[k :: self._jobs] = future.result()
         return results
 
 
-class _Crew:
+class _LocalReplicas:
     """The replicas of one process. Each method returns a result for each of them."""
 
     def __init__(self, model: Model, schedule: Any, start: Any, observe: Any, own: slice) -> None:

@@ -1,7 +1,7 @@
 """What the results of all protocols can do: print briefly, pickle, and become a table."""
 
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,6 +11,9 @@ from .._base.optional import data_frame
 from .._hoomd.extension import hoomd
 from ..analysis import Curve, DropletTrack, Estimate, Frame, Surroundings, as_frame
 
+if TYPE_CHECKING:
+    import pandas
+
 _NOT_SHOWN = ("parameters", "periodic", "pinned")
 
 
@@ -19,7 +22,7 @@ class Result:
 
     series: dict[str, NDArray]
 
-    def to_pandas(self) -> Any:
+    def to_pandas(self) -> "pandas.DataFrame":
         """Return the series as a `pandas.DataFrame`, with a column for each component."""
         return data_frame(self.series)
 
@@ -35,15 +38,15 @@ class Result:
 
 
 class ResultWithState(Result):
-    """The base of those that have a `snapshot` too."""
+    """The base of the results that have a `snapshot` too."""
 
     snapshot: hoomd.Snapshot
-    periodic: Any
+    periodic: bool | Sequence[bool] | str
     pinned: tuple[str, ...]
 
     @property
     def frame(self) -> Frame:
-        """Frame: The final state as observables see it: with its walls, and with nothing pinned."""
+        """Frame: The final state for analysis, with its walls and without the pinned types."""
         return moving_frame(self.snapshot, self.periodic, self.pinned)
 
 
@@ -54,7 +57,7 @@ def moving_frame(snapshot: hoomd.Snapshot, periodic: Any, pinned: tuple[str, ...
 
 
 class Packed:
-    """Pickles as a snapshot, which HOOMD's own class cannot."""
+    """Holds a snapshot so that it can be pickled, which HOOMD's own class cannot."""
 
     def __init__(self, snapshot: hoomd.Snapshot) -> None:
         is_root = snapshot.communicator.rank == 0

@@ -5,6 +5,7 @@ import os
 import warnings
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,7 @@ from numpy.typing import NDArray
 from .. import analysis
 from .._base.checks import Number
 from .._base.errors import Error
-from .._base.records import Sample, present
+from .._base.records import Sample, had_barostat, present
 from .._hoomd.extension import hoomd
 from .._run import Length, Progress, Run, Timetable
 from ..analysis import FEWEST_SAMPLES
@@ -33,7 +34,7 @@ _MOST_DRIFT = 0.03  # of E/N, in units of kT: it shifts kT by 1 or 2%
 class _Progress(Progress):
     stage: str = "cool"  # then "relax", then "sample"
     excess: float | None = None  # of the start's energy per particle over the target
-    landed: bool = False  # on the target
+    landed: bool = False  # whether the energy has come down to the target
     relaxations: int = 0
     sums: list[float] = field(default_factory=lambda: [0, 0, 0])  # a count, and both temperatures
     equilibrated: bool = False
@@ -58,34 +59,38 @@ def sample(
     system: System | None = None,
     pressure: float | None = None,
 ) -> Averages:
-    """Cool a system, let it relax until its two temperatures agree, and take averages.
+    """Bring a system to equilibrium at an energy or a temperature, and take time averages.
 
-    With an energy this is the paper's recipe: anneal to it, then conserve it. With a kT the
-    system is in the co-moving bath, unless that is given a velocity. P is otherwise constant.
+    The system is cooled, and then relaxes until its two temperatures agree. With an energy this is
+    the paper's recipe: anneal to that energy, and then conserve it. With a kT the system is in the
+    co-moving bath. In both cases P is constant, unless the bath is a reservoir.
 
     Args:
         fluid: What to simulate: a `Fluid`, or a `System` of your own.
         sampling: The schedule. By default it is ``Sampling()``.
         energy_per_particle: The energy to anneal to.
         kT: The bath's temperature. Give either this or the energy.
-        start: As in `anneal`. A random start is cooled gradually towards a kT if the system has a
-            `cool_from`, as `Fluid` does. Any other is put straight into the bath.
-        folder: As in `anneal`. A run that is there carries on, also to more `sample_steps`.
-        wall_time: As in `anneal`.
-        progress: As in `anneal`.
-        device: As in `anneal`.
-        threads: As in `anneal`.
-        observe: As in `anneal`. They are taken with each sample, and averaged.
-        bath_velocity: The velocity of a reservoir, as in `methods.SpinVelocityLangevin`.
-        system: As in `anneal`.
+        start: The first state, as a name, a snapshot, a GSD file or the folder of a run. `anneal`
+            lists the names. A random start is cooled gradually towards a kT if the system has a
+            `cool_from`, as `Fluid` does. Any other start is put straight into the bath.
+        folder: Where to keep the checkpoint, the series and any trajectory, or None to write
+            nothing. A run that is there carries on, also to more `sample_steps`.
+        wall_time: A time limit in seconds. The run saves itself and stops before it is reached.
+        progress: Whether to show a progress bar.
+        device: Where to run. By default it is chosen from the number of particles, as in `anneal`.
+        threads: The number of threads, or None to choose it as `anneal` does.
+        observe: Your own observables, as a dict of names and functions like that of `anneal`. They
+            are measured with each sample, and their averages are in the result's `observed`.
+        bath_velocity: The velocity of a reservoir, which then takes the place of the co-moving
+            bath. `methods.SpinVelocityLangevin` describes both.
+        system: Another name for `fluid`, which `quench` and `temper` use.
         pressure: A pressure for `update.Barostat` to hold, beside a kT. The system's density is
             then only that of the start. For a solid, set ``sides="apart"`` in the schedule.
 
     Example:
-        >>> fluid = sv.protocols.Fluid(N=128, K=0.1)
-        >>> averages = sv.protocols.sample(fluid, energy_per_particle=0.0)
-        >>> averages.magnetization.value > 0.7
-        True
+        >>> averages = sv.protocols.sample(sv.protocols.Fluid(N=64, K=0.1), kT=0.15, start="polar")
+        >>> ax = averages.to_pandas().plot("time", "polar_order")
+        >>> line = ax.axhline(averages.polar_order.value, color="black")
     """
     sampling, system = sampling or Sampling(), either(fluid, system)
     target = target_of(sampling, energy_per_particle, kT, bath_velocity, pressure)
@@ -133,7 +138,7 @@ def sample(
             periodic=system.periodic,
             pinned=simulated.pinned,
         )
-    _warn(averages, energy, sampling, pressure is not None and not sampling.constant_energy)
+    _warn(averages, energy, sampling)
     return averages
 
 
@@ -180,10 +185,10 @@ def _anneal_to(
     updater._cpp_obj.landed = run.record.landed
     run.before_save = lambda: setattr(run.record, "landed", updater.landed)
     first_excess = run.record.excess = run.record.excess or max(excess(), 1e-300)
-    looks = Timetable(10 * sampling.period)
-    while not updater.landed or run.step % looks.period:
+    checks = Timetable(10 * sampling.period)
+    while not updater.landed or run.step % checks.period:
         run.show("annealing", 1 - excess() / first_excess)
-        run.advance_to(looks.after(run.step))
+        run.advance_to(checks.after(run.step))
     run.before_save = lambda: None
     simulated.simulation.operations -= updater
 
@@ -250,10 +255,10 @@ def _upgrade(run: Run[_Progress], sampling: Sampling) -> None:
         run.record.origin = run.record.row_at = origin
         for k, (energy, m, velocity, spins, particles) in enumerate(samples, 1):
             row = present(Sample(energy, m, velocity, spins, particles, math.hypot(*m)))
-            run.add_row((dict(time=sampling.dt * (k * period)) | row).copy, origin + k * period)
+            run.add_row(partial(dict, time=sampling.dt * (k * period), **row), origin + k * period)
 
 
-def _warn(averages: Averages, target: float | None, sampling: Sampling, has_barostat: bool) -> None:
+def _warn(averages: Averages, target: float | None, sampling: Sampling) -> None:
     energy, samples = averages.energy_per_particle.value, averages.magnetization.independent_samples
     messages = []
     if not averages.equilibrated:
@@ -280,7 +285,7 @@ def _warn(averages: Averages, target: float | None, sampling: Sampling, has_baro
             f"The polar order has only {samples:.0f} independent samples, so its error is too "
             f"small. Raise sample_steps, or {remedy}."
         )
-    if has_barostat:
+    if had_barostat(averages.series, averages.parameters):
         messages += _doubts_of_box(averages.series["box_lengths"], sampling.sides)
     for message in messages:
         warnings.warn(message, stacklevel=3)

@@ -30,23 +30,29 @@ def _convert_frames(settings: Any) -> None:
 
 @dataclass(frozen=True, kw_only=True)
 class Cooling:
-    """The schedule of `anneal`. The cooling rate is set by `zeta`, `period` and `dt` together.
+    """The schedule of `anneal`: the time step, the cooling rate, and when to stop.
+
+    The cooling rate is set by `zeta`, `period` and `dt` together.
 
     Attributes:
-        zeta: The factor on all angular velocities.
-        period: The steps between scalings.
+        zeta: The factor by which all angular velocities are scaled.
+        period: The number of steps between scalings.
         dt: The time step. Use 0.01 for a zeta above 0.999, or the integration error heats faster
             than the scaling cools.
-        final_kT: Stop at the first frame in which both temperatures are below this.
-        steps: Stop here at the latest. By default it is 1000 `period` / (1 - `zeta`), or sooner
-            if the spins come to rest while the particles still move, as at K = 0.
-        frame_period: The steps between frames. By default it is `period` / (1 - `zeta`).
-        per_decade: Keep only so many of those frames in each decade of time. By default, keep all.
-        precision: "double", or "mixed" for faster pair terms in single precision, as in
-            `Integrator`.
+        final_kT: The run stops at the first frame in which both temperatures are below this.
+        steps: The most steps to take. By default it is 1000 `period` / (1 - `zeta`), and the run
+            also stops if the spins come to rest while the particles still move, as at K = 0.
+        frame_period: The number of steps between frames. By default it is `period` / (1 - `zeta`).
+        per_decade: The number of those frames to keep in each decade of time. By default all are.
+        precision: "double", or "mixed" to compute the pair terms faster, in single precision.
         overdamped: Whether to cool by `methods.SpinVelocityBrownian` instead, with both dampings 1
             and a reservoir at rest. Its kT begins at the system's `cool_from`, or else at 0.5, and
             each `period` multiplies it by `zeta`. The paper's fluid then needs a dt below 0.002.
+
+    Example:
+        >>> cooling = sv.protocols.Cooling(zeta=0.95, final_kT=0.01)
+        >>> result = sv.protocols.anneal(sv.protocols.Fluid(N=128, K=0.3), cooling)
+        >>> ax = result.to_pandas()[1:].plot("time", "spin_temperature", logy=True)
     """
 
     zeta: float = 0.98
@@ -68,31 +74,36 @@ class Cooling:
 
 @dataclass(frozen=True, kw_only=True)
 class Sampling:
-    """The schedule of `sample`.
+    """The schedule of `sample`: the time step, the bath, and the lengths of the stages.
 
     Attributes:
         zeta: The factor on all angular velocities while annealing to an energy. Towards a kT, the
             bath instead cools from the system's `cool_from` in 4 `period` / (1 - `zeta`) steps.
-        period: The steps between scalings, and between samples.
+        period: The number of steps between scalings, and between samples.
         dt: The time step.
-        damping: Both rates of the bath, when a kT is given.
+        damping: The rate at which the bath relaxes velocities and angular velocities alike.
         relax_steps: The length of each block of steps in which the two temperatures are compared.
-        tolerance: The relative difference at which they agree.
-        max_relaxations: After so many blocks, sample anyway and warn.
-        sample_steps: The length of the sampling.
+        tolerance: The relative difference within which the two temperatures count as equal.
+        max_relaxations: The number of blocks after which it samples anyway, with a warning.
+        sample_steps: The number of steps over which averages are taken.
         moves: Whether to add the Monte Carlo moves `update.Wolff` and `update.Wind` to the bath.
             They reach equilibrium far sooner, but the series then no longer follow the physical
             dynamics.
         constant_energy: Whether to take the bath and the moves away before the sampling.
         helicity: Whether to measure the helicity modulus too.
-        frame_period: The steps between the frames of a trajectory, which is written during the
-            sampling. By default there is none.
-        per_decade: Keep only so many of those frames in each decade of time.
-        precision: "double", or "mixed" for faster pair terms in single precision, as in
-            `Integrator`.
+        frame_period: The number of steps between the frames of a trajectory, which is written
+            during the sampling. By default no trajectory is written.
+        per_decade: The number of those frames to keep in each decade of time. By default all are.
+        precision: "double", or "mixed" to compute the pair terms faster, in single precision.
         overdamped: Whether the bath is `methods.SpinVelocityBrownian`, in a reservoir that is at
             rest by default. The paper's fluid then needs a dt below 0.002 times the damping.
-        sides: How the box changes at a constant pressure, as in `update.Barostat`.
+        sides: How a barostat changes the box: "together", "apart", "x" or "y", which
+            `update.Barostat` explains. Any but the first needs a pressure.
+
+    Example:
+        >>> sampling = sv.protocols.Sampling(moves=True, sample_steps=20_000, helicity=True)
+        >>> averages = sv.protocols.sample(sv.protocols.Fluid(N=64, K=0.0), sampling, kT=0.15)
+        >>> stiffness = averages.helicity_modulus.value
     """
 
     zeta: float = 0.99
@@ -125,24 +136,31 @@ class Sampling:
 
 @dataclass(frozen=True, kw_only=True)
 class Quenching:
-    """The schedule of `quench`.
+    """The schedule of `quench`: the time step, the bath, and the steps before and after.
 
     Attributes:
         dt: The time step.
-        damping: Both rates of the bath.
-        prepare_steps: The steps at the first state point.
-        steps: The steps after the quench.
-        period: The steps between records.
-        per_decade: Keep only so many of those records in each decade of time.
+        damping: The rate at which the bath relaxes velocities and angular velocities alike.
+        prepare_steps: The number of steps at the first state point.
+        steps: The number of steps after the quench.
+        period: The number of steps between records, which are the rows of the series.
+        per_decade: The number of those records to keep in each decade of time. By default all are.
         constant_energy: Whether to take the bath away at the quench.
         trajectory: Whether to write a frame with each record.
-        precision: "double", or "mixed" for faster pair terms in single precision, as in
-            `Integrator`.
-        overdamped: As in `Sampling`.
-        sides: As in `Sampling`.
-        ramp_steps: The steps over which kT, K, the reservoir's velocity, the pressure and the
-            density go linearly to their new values. By default they jump. Any other field always
-            does.
+        precision: "double", or "mixed" to compute the pair terms faster, in single precision.
+        overdamped: Whether the bath is `methods.SpinVelocityBrownian`. It needs a short time step,
+            which `Sampling` gives.
+        sides: How a barostat changes the box: "together", "apart", "x" or "y", which
+            `update.Barostat` explains. Any but the first needs a pressure.
+        ramp_steps: The number of steps over which kT, K, the reservoir's velocity, the pressure and
+            the density go linearly to their new values. By default they jump. Any other field of
+            the system always jumps.
+
+    Example:
+        >>> ramp = sv.protocols.Quenching(steps=3000, ramp_steps=2000, period=1000)
+        >>> fluid = sv.protocols.Fluid(N=128, K=0.1, density=3.0)
+        >>> sv.protocols.quench(fluid, ramp, kT=0.2, to=dict(density=4.0)).series["density"]
+        array([3. , 3.5, 4. , 4. ])
     """
 
     dt: float = 0.01
@@ -167,21 +185,28 @@ class Quenching:
 
 @dataclass(frozen=True, kw_only=True)
 class Tempering:
-    """The schedule of `temper`.
+    """The schedule of `temper`: the time step, the bath, and how often to exchange.
 
     Attributes:
         dt: The time step.
-        damping: Both rates of the bath.
-        period: The steps between exchanges, and between samples.
-        relax_steps: The steps before the first sample.
-        sample_steps: The length of the sampling.
+        damping: The rate at which the bath relaxes velocities and angular velocities alike.
+        period: The number of steps between exchanges, and between samples.
+        relax_steps: The number of steps before the first sample.
+        sample_steps: The number of steps over which averages are taken.
         moves: Whether each replica also has the moves `update.Wolff` and `update.Wind`.
         helicity: Whether to measure the helicity modulus too.
-        acceptance: The acceptance of exchanges for which a ladder is proposed.
-        precision: "double", or "mixed" for faster pair terms in single precision, as in
-            `Integrator`.
-        overdamped: As in `Sampling`.
-        sides: As in `Sampling`.
+        acceptance: The fraction of accepted exchanges at which a proposed ladder aims.
+        precision: "double", or "mixed" to compute the pair terms faster, in single precision.
+        overdamped: Whether the bath is `methods.SpinVelocityBrownian`. It needs a short time step,
+            which `Sampling` gives.
+        sides: How a barostat changes the box: "together", "apart", "x" or "y", which
+            `update.Barostat` explains. Any but the first needs a pressure.
+
+    Example:
+        >>> tempering = sv.protocols.Tempering(period=20, relax_steps=1000, sample_steps=6000)
+        >>> ladder = [(0.2, 0.0), (0.2, 0.1), (0.2, 0.2)]  # three couplings at one kT
+        >>> fluid = sv.protocols.Fluid(N=32, K=0.0)
+        >>> result = sv.protocols.temper(fluid, tempering, ladder=ladder, jobs=1)
     """
 
     dt: float = 0.02

@@ -50,13 +50,13 @@ class Simulated:
     """A system with its method, ready to run.
 
     Args:
-        device: Where it runs.
-        schedule: Gives the time step, the precision and the kind of bath.
-        threads: As in `anneal`.
+        device: The device on which it runs.
+        schedule: The schedule, which gives the time step, the precision and the kind of bath.
+        threads: The number of threads, or None to choose it from the number of particles.
 
     Attributes:
         sizes: The number of the `particles` that move, their `total_mass`, and any `eta`.
-        pinned_energy: What pinned particles add to the energy, and not to that per particle.
+        pinned_energy: The constant energy of the pinned particles, which E/N leaves out.
         moves: The Monte Carlo moves, of the spins and of the box.
     """
 
@@ -115,7 +115,7 @@ class Simulated:
         return ~np.isin(self.simulation.state.particle_types, self.pinned)[np.array(typeid)]
 
     def _forces(self) -> list[hoomd.md.force.Force]:
-        """Pairs of pinned particles move nothing, but would add to the energy and the pressure."""
+        """Return the forces, without pairs of pinned particles, which only add to E and p."""
         forces = list(self.system.forces())
         for force in (force for force in forces if isinstance(force, hoomd.md.pair.Pair)):
             for types in itertools.combinations_with_replacement(self.pinned, 2):
@@ -123,7 +123,7 @@ class Simulated:
         return forces
 
     def _energy_of_pinned_particles(self) -> float:
-        """Return the constant that they have in fields and at walls."""
+        """Return the constant energy that pinned particles have in fields and at walls."""
         if not self.pinned:
             return 0.0
         forces = self.simulation.operations.integrator.forces
@@ -137,7 +137,7 @@ class Simulated:
         return on_root(self._device, total)
 
     def _stop_pinned_particles(self) -> None:
-        """A start may have given them velocities, which would count as energy."""
+        """Remove any velocities that a start gave pinned particles, which would count as energy."""
         if self.pinned:
             with self.simulation.state.cpu_local_snapshot as local:
                 still = ~self.moving(local.particles.typeid)
@@ -188,7 +188,7 @@ class Simulated:
         return {name: values[name] for name in names_of(Sample) if name in values}
 
     def log(self) -> dict[str, Any]:
-        """Return those quantities, the time step, the walls and the pins, by their GSD names."""
+        """Return the measured quantities and those of `fixed_log`, by their GSD names."""
         fixed = fixed_log(self.system, self._schedule, self.simulation.state.particle_types)
         return {THERMO_LOG + name: x for name, x in self.measure().items()} | fixed
 

@@ -1,4 +1,4 @@
-"""The paper's fluid. Pickles of releases name this module."""
+"""The paper's fluid. Stored pickles name this module, so it must keep its name."""
 
 import math
 import warnings
@@ -19,21 +19,28 @@ _OF_THE_START = ("cool_from", "start_names", "fixed_fields", "start_named", "exa
 
 @dataclass(frozen=True)
 class Fluid(System):
-    """The paper's fluid: `SpinExchange` with a cutoff of 1, moved by `SpinVelocity`.
+    """The paper's fluid of soft particles with a ferromagnetic exchange, for the protocols.
+
+    Its force is `pair.SpinExchange` with a cutoff of 1. The defaults are the paper's values.
 
     Attributes:
         N: The number of particles.
-        K: The coupling.
-        density: N over the area of the box.
-        momentum_per_particle: P/N.
-        h: The external field.
-        eta: From 0 to 1.
-        seed: Seed of the starting state and the bath: from 0 to 65535, since HOOMD keeps 16 bits.
+        K: The coupling of spin and velocity.
+        density: The number of particles over the area of the box.
+        momentum_per_particle: The momentum P/N.
+        h: The two components of a uniform field on the spins.
+        eta: The eta of `methods.SpinVelocity`. It runs from 0, the paper's model, to 1, which is
+            Galilean invariant.
+        seed: The seed of the starting state and the bath, from 0 to 65535. HOOMD keeps 16 bits.
         J: The strength of the exchange.
         epsilon: The strength of the repulsion.
         exchange_power: The power of 1 - r in the exchange.
         repulsion_power: The power of 1 - r in the repulsion.
-        aspect: Lx over Ly.
+        aspect: The ratio Lx/Ly of the box.
+
+    Example:
+        >>> fluid = sv.protocols.Fluid(N=256, K=0.5, aspect=1.5, seed=3)
+        >>> ax = sv.plot.spins(sv.protocols.anneal(fluid).frame)
     """
 
     N: int
@@ -69,7 +76,7 @@ class Fluid(System):
         convert(self, Number("aspect", above=0))
 
     def snapshot(self, communicator: hoomd.communicator.Communicator) -> hoomd.Snapshot:
-        """Return random positions and spins, at rest."""
+        """Return random positions and spins, without thermal motion."""
         return Fluid.start_named(self, "random", 0.0, communicator)
 
     def forces(self) -> list[hoomd.md.force.Force]:
@@ -88,16 +95,24 @@ class Fluid(System):
         return getattr(state, name)(self.N, self.K, kT=kT, communicator=communicator, **options)
 
     def examine_start(self, start: hoomd.Snapshot | str) -> dict[str, Any]:
-        """Refuse a box that is too narrow. A snapshot must have N, and decides density and P."""
+        """Refuse a start whose box is too narrow, or that does not fit N.
+
+        Return the density and the momentum of a snapshot, which take the place of the fluid's.
+        """
         if isinstance(start, str):
-            if self.N / self.density / max(self.aspect, 1 / self.aspect) < NARROWEST_BOX**2:
+            aspect = self.aspect
+            if start == "crystal":
+                _, aspect = state.rows_of_crystal(self.N, aspect)
+            if self.N / self.density / max(aspect, 1 / aspect) < NARROWEST_BOX**2:
                 raise Error(
                     f"N = {self.N} at density {self.density:g} gives a box that is not wider than "
                     "twice the cutoff. Raise N or lower the density."
                 )
             return {}
         if start.particles.N != self.N:
-            raise Error(f"The start has {start.particles.N} particles, but N is {self.N}.")
+            raise Error(
+                f"The start has {start.particles.N} particles, but N is {self.N}. Make them equal."
+            )
         frame = as_frame(start, constituents=True)
         if frame.box.width < NARROWEST_BOX:
             raise Error(
@@ -125,6 +140,6 @@ class Fluid(System):
 
     @classmethod
     def fields_of_start(cls, start: hoomd.Snapshot) -> dict[str, Any]:
-        """Return N and the density. The start decides the aspect too."""
+        """Return the N and the density of a starting file, which decides the aspect too."""
         N, (Lx, Ly, *_) = start.particles.N, start.configuration.box
         return dict(N=N, density=N / (Lx * Ly), aspect=None)

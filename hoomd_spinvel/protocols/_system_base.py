@@ -1,7 +1,7 @@
 """What is simulated: the base of all systems, and the checks that any must pass."""
 
 import warnings
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import fields, is_dataclass
 from typing import Any
 
@@ -22,22 +22,25 @@ _LATER_SETTINGS = {"precision", "overdamped", "sides", "ramp_steps"}
 
 
 class System:
-    """What a protocol simulates. Subclass it as a frozen dataclass.
+    """The base class for a system of your own, which any protocol or sweep can then simulate.
 
-    The fields are the system's parameters, and the keys of a sweep. They must include `K`, and may
-    include `eta` and `seed`, which the protocols then use. Each is a number, a string or a tuple.
-    Draw any quenched disorder from a field `disorder_seed`, whose samples a sweep keeps apart.
-    A system needs `snapshot` and `forces`. All else has a default. Set the attributes below in the
-    class, without an annotation.
+    Subclass it as a frozen dataclass. The fields are the system's parameters, and the keys of a
+    sweep. Each is a number, a string or a tuple. They must include `K`, and may include `eta` and
+    `seed`, which the protocols then use. Draw any quenched disorder from a field `disorder_seed`,
+    whose samples a sweep keeps apart.
+
+    A system needs the methods `snapshot` and `forces`. Everything else has a default. Set the
+    attributes below in the class, without an annotation, which would make them fields.
 
     Attributes:
-        periodic: As in `analysis.read`, if the system has walls. Frames, pictures and summaries
-            then know them.
+        periodic: Which edges of the box are periodic: True for both, False for walls all round, or
+            a pair such as (True, False) for a channel along x. It tells frames, pictures and
+            summaries about the walls, whose forces the system must give itself.
         pinned: The names of the types that neither move nor turn. Their forces act, but they count
             in no average, and the frames that observables get leave them out.
         cool_from: A temperature from which `sample` cools a "random" start gradually towards its
             kT. By default the system is put straight into the bath.
-        start_names: The starts that `start_named` can make.
+        start_names: The names of the starts that `start_named` can make.
         vector_fields: The fields that are vectors. In a grid, a number stands for one along x.
         fixed_fields: The fields that a quench cannot change.
 
@@ -53,12 +56,13 @@ class System:
         ...
         ...     def forces(self):
         ...         return [sv.force.MeanField()]
-        >>> sv.protocols.sample(FullyConnected(N=64, K=0.3), kT=0.1).polar_order.value > 0.9
-        True
+        >>> averages = sv.protocols.sample(FullyConnected(N=64, K=0.3), kT=0.15)
+        >>> print(f"m = {averages.polar_order.value:.1f}")
+        m = 0.9
     """
 
-    periodic: Any = True
-    pinned: Any = ()
+    periodic: bool | Sequence[bool] | str = True
+    pinned: Sequence[str] = ()
     cool_from: float | None = None
     start_names: tuple[str, ...] = ("random", *TEXTURES)
     vector_fields: tuple[str, ...] = ()
@@ -69,7 +73,7 @@ class System:
         raise NotImplementedError(f"{type(self).__name__} needs a method snapshot(communicator).")
 
     def forces(self) -> Iterable[hoomd.md.force.Force]:
-        """Return new forces: this plugin's, HOOMD's, or both."""
+        """Return a list of newly made forces: this plugin's, HOOMD's, or both."""
         raise NotImplementedError(f"{type(self).__name__} needs a method forces().")
 
     def operations(self, simulation: hoomd.Simulation) -> Iterable[hoomd.operation.Operation]:
@@ -100,7 +104,7 @@ class System:
         return snapshot
 
     def examine_start(self, start: hoomd.Snapshot | str) -> dict[str, Any]:
-        """Refuse a start that does not fit. Return the parameters that it decides, for the record.
+        """Refuse a start that does not fit, and return any parameters that the start decides.
 
         By default it only warns of a snapshot with another number of particles than the field N.
         """
@@ -114,9 +118,9 @@ class System:
 
     @classmethod
     def fields_of_start(cls, start: hoomd.Snapshot) -> dict[str, Any]:
-        """Return the fields that a grid takes from a file that is its start. By default, none.
+        """Return the fields that a grid takes from a starting file. By default there are none.
 
-        One that is None keeps its default, and may not be given either.
+        A field whose value here is None keeps its default, and the grid may not set it.
         """
         return {}
 
@@ -135,7 +139,7 @@ def coupling_of(system: Any) -> tuple[float, float]:
 
 
 def pinned_types(system: Any) -> tuple[str, ...]:
-    """Return the names. A field `pinned` is a parameter like any other, and pins nothing."""
+    """Return the pinned types. A dataclass field `pinned` is only a parameter, and pins none."""
     pinned = (system.pinned,) if isinstance(system.pinned, str) else system.pinned
     are_names = isinstance(pinned, Collection) and all(isinstance(name, str) for name in pinned)
     is_field = "pinned" in names_of(system)

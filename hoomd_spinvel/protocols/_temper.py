@@ -4,7 +4,7 @@ import os
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,6 +13,7 @@ from .._base.checks import Count
 from .._base.errors import Error
 from .._base.launch import usable_cores
 from .._base.optional import data_frame
+from .._hoomd.exactness import jump_at_cutoff
 from .._hoomd.extension import hoomd
 from .._run import Length, Progress, Run, Timetable
 from ..analysis import Configurations, Estimate
@@ -26,20 +27,28 @@ from ._result import Result
 from ._settings import Tempering
 from ._system_base import System, pinned_types
 
+if TYPE_CHECKING:
+    import pandas
+
+_MOST_JOBS = 64  # while the number of rungs is not yet known
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Tempered(Result):
-    """The averages on each rung of a ladder. `analysis.reweight` makes smooth curves of them.
+    """The result of `temper`: the averages at each state point, or rung, of the ladder.
+
+    `analysis.reweight` makes smooth curves of them.
 
     Attributes:
-        ladder: (n, 2) kT and K of each rung.
+        ladder: The kT and K of each of the n rungs, of shape (n, 2).
         averages: The `Averages` of each rung.
-        acceptance: (n - 1,) the fraction of exchanges between neighbours that were accepted.
+        acceptance: The fraction of exchanges that were accepted, for each of the n - 1 pairs of
+            neighbouring rungs.
         round_trips: How often a replica went from one end of the ladder to the other and back,
             during the sampling. With few, the ladder has not carried states between its ends.
-        series: As in `Averages`, with a second axis for the rung. `replica` is the index of the
-            replica on each rung.
-        steps: The steps that each replica took.
+        series: The samples, as arrays by name like those of `Averages.series`, but with a second
+            axis for the rung. `replica` is the index of the replica on each rung.
+        steps: The number of steps that each replica took.
         parameters: Everything that defines the run, by name.
     """
 
@@ -51,7 +60,7 @@ class Tempered(Result):
     steps: int
     parameters: dict[str, Any]
 
-    def to_pandas(self) -> Any:
+    def to_pandas(self) -> "pandas.DataFrame":
         """Return a `pandas.DataFrame` with the averages and errors of each rung."""
         columns = dict(kT=self.ladder[:, 0], K=self.ladder[:, 1])
         found = [vars(averages) | averages.observed for averages in self.averages]
@@ -64,7 +73,7 @@ class Tempered(Result):
 @dataclass
 class _Progress(Progress):
     ladder: list[list[float]] = field(default_factory=list)
-    on_rung: list[int] = field(default_factory=list)  # the replica on each
+    on_rung: list[int] = field(default_factory=list)  # the replica on each rung
     exchanged_at: int = 0
     tried: list[int] = field(default_factory=list)  # for each pair of neighbouring rungs
     accepted: list[int] = field(default_factory=list)
@@ -79,6 +88,14 @@ class _Progress(Progress):
 
     def rung_of_each(self) -> list[list[float]]:
         return [self.ladder[rung] for rung in np.argsort(self.on_rung)]
+
+    def count_crossings(self) -> None:
+        """Note which replicas are at the ends of the ladder, and if they came from the other."""
+        for end in (0, -1):
+            replica = self.on_rung[end]
+            if self.last_end[replica] not in (None, end):
+                self.crossings[replica] += 1
+            self.last_end[replica] = end
 
 
 def temper(
@@ -96,10 +113,14 @@ def temper(
     jobs: int | None = None,
     pressure: float | None = None,
 ) -> Tempered:
-    """Sample several state points at once, in the co-moving bath, and exchange their states.
+    """Sample several temperatures or couplings at once, by parallel tempering.
 
-    A texture that is stuck at one state point then melts at another. All replicas have the same P.
-    They run on the CPUs of one machine. The system's forces must not depend on its K.
+    A replica of the system runs at each state point, in the co-moving bath, and neighbours
+    exchange their states. A texture that is stuck at one state point can then melt at another. All
+    replicas have the same P, and they run on the CPUs of one machine.
+
+    The system's forces must not depend on its K. A stock pair force needs ``mode="shift"``, since
+    the exchanges would feel a jump of its energy at the cutoff. There is a warning otherwise.
 
     Args:
         system: What to simulate: a `Fluid`, or a `System` of your own.
@@ -108,28 +129,33 @@ def temper(
         K: The two ends of a range. By default all rungs have the system's K. The rungs between the
             ends are proposed from short pilot runs, which finish before a signal or the wall time
             takes effect.
-        ladder: Pairs (kT, K) of your own, in place of those two arguments.
-        start: As in `anneal`.
-        observe: As in `sample`.
-        folder: As in `sample`.
-        wall_time: As in `anneal`.
-        progress: As in `anneal`.
-        jobs: The number of processes. By default it is that of the usable cores. The result does
+        ladder: Your own list of state points (kT, K), in place of the arguments `kT` and `K`.
+        start: The first state of every replica, as a name, a snapshot, a GSD file or the folder of
+            a run. `anneal` lists the names.
+        observe: Your own observables, as a dict of names and functions of an `analysis.Frame`. They
+            are measured with each sample, and averaged on each rung.
+        folder: Where to keep the checkpoint and the series, or None to write nothing. A run that is
+            there carries on, also to more `sample_steps`.
+        wall_time: A time limit in seconds. The run saves itself and stops before it is reached.
+        progress: Whether to show a progress bar.
+        jobs: The number of processes. By default there is one for each usable core. The result does
             not depend on it.
-        pressure: As in `sample`. All rungs have the same.
+        pressure: A pressure for `update.Barostat` to hold on all rungs, or None for a fixed box.
 
     Example:
-        >>> tempering = sv.protocols.Tempering(relax_steps=2000, sample_steps=20_000)
-        >>> result = sv.protocols.temper(sv.protocols.Fluid(64, K=0.1), tempering, kT=(0.1, 0.2))
-        >>> bool(result.acceptance.min() > 0.1)
-        True
+        >>> fluid = sv.protocols.Fluid(N=32, K=0.1)
+        >>> tempering = sv.protocols.Tempering(period=40, relax_steps=1000, sample_steps=12_000)
+        >>> rungs = sv.protocols.temper(fluid, tempering, kT=(0.15, 0.3), jobs=1).to_pandas()
+        >>> ax = rungs.plot("kT", "magnetization", yerr="magnetization_error", marker="o")
     """
     tempering = tempering or Tempering()
     asked = checked_ladder(system, kT, K, ladder) | surroundings(tempering, None, pressure)
     definition = Definition(dict(protocol="temper") | asked, system, tempering, start, observe)
     if definition.needs_trajectory:
         raise Error("Exchanges interrupt the dynamics, so temper cannot observe functions of time.")
-    most = len(asked.get("ladder", range(64)))
+    if pressure is None:  # otherwise the barostat refuses such a force
+        _warn_of_unshifted_forces(system, asked.get("ladder") or asked["ends"])
+    most = len(asked["ladder"]) if "ladder" in asked else _MOST_JOBS
     jobs = min(usable_cores() if jobs is None else Count("jobs")(jobs), most)
     model = Model(system, None, asked.get("bath_velocity"), pressure, tempering.moves)
 
@@ -160,6 +186,14 @@ def temper(
     return result
 
 
+def _warn_of_unshifted_forces(system: System, rungs: Sequence[Sequence[float]]) -> None:
+    if len({kT for kT, _ in rungs}) == 1:  # the potential energy then cancels in an exchange
+        return
+    for force in system.forces():
+        if message := jump_at_cutoff(force, "the exchanges of temper"):
+            warnings.warn(message, stacklevel=3)
+
+
 def _span(tempering: Tempering) -> tuple[int, int]:
     """Return the steps at which the sampling begins and ends."""
     period = tempering.period
@@ -185,7 +219,8 @@ def _exchange_until_done(
 
     while record.exchanged_at < end:
         run.advance_to(Timetable(period).after(record.exchanged_at))
-        if counted := run.step > origin:
+        is_sampling = run.step > origin
+        if is_sampling:
             run.add_row(measure)
         else:
             measure()
@@ -194,23 +229,24 @@ def _exchange_until_done(
             Configurations.of(row, known | dict(K=K))
             for row, (_, K) in zip(rows, ladder, strict=True)
         ]
-        dice = np.random.default_rng([seed, run.step]).exponential(size=len(ladder))
+        # Metropolis's rule: a cost is below an exponential variate with the probability exp(-cost).
+        thresholds = np.random.default_rng([seed, run.step]).exponential(size=len(ladder))
         for k in range(run.step // period % 2, len(ladder) - 1, 2):
             (kT, K), (next_kT, next_K) = ladder[k : k + 2]
             own, other = states[k : k + 2]
             cost = (other.energy(K, alpha) - own.energy(K, alpha)) / kT
             cost += (own.energy(next_K, alpha) - other.energy(next_K, alpha)) / next_kT
-            record.tried[k] += counted
-            if cost < dice[k]:
-                record.on_rung[k : k + 2] = record.on_rung[k : k + 2][::-1]
-                record.accepted[k] += counted
-        for side in (0, -1) if counted else ():
-            replica = record.on_rung[side]
-            record.crossings[replica] += record.last_end[replica] not in (None, side)
-            record.last_end[replica] = side
+            is_accepted = bool(cost < thresholds[k])
+            if is_accepted:
+                record.on_rung[k], record.on_rung[k + 1] = record.on_rung[k + 1], record.on_rung[k]
+            if is_sampling:
+                record.tried[k] += 1
+                record.accepted[k] += int(is_accepted)
+        if is_sampling:
+            record.count_crossings()
         replicas.move_to(record.rung_of_each())
         record.exchanged_at = run.step
-        run.show("sampling" if counted else "relaxing", run.step / end)
+        run.show("sampling" if is_sampling else "relaxing", run.step / end)
     run.finish()
 
 

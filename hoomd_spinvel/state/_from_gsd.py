@@ -27,24 +27,28 @@ def from_gsd(
     topology: bool = False,
     pinned: Sequence[str] = (),
 ) -> hoomd.Snapshot:
-    """Return a frame of any 2D GSD file as a state that `SpinVelocity` can run.
+    """Return a frame of any 2D GSD file as a starting state.
 
-    It keeps the box, types, masses and momenta. Unlike HOOMD's reader it never takes frame 0's
-    momenta for a later frame's: it warns, and starts from rest at P = 0.
-    Moments of inertia that are zero become 1, also with a warning.
+    It keeps the box, types, masses and momenta. If a later frame has no momenta of its own, HOOMD's
+    reader takes those of frame 0. This function warns instead, and starts without thermal motion,
+    by default at P = 0. Moments of inertia that are zero become 1, also with a warning.
 
     A snapshot has no time step. To carry on the count, and not repeat a bath's noise, set
     ``simulation.timestep`` before creating the state.
 
     Args:
-        path: The file.
+        path: The GSD file.
         K: The coupling of the integration method.
         frame: The frame's index. Negative ones count from the end.
-        momentum_per_particle: P/N, or None to keep the velocities as they are.
-        eta: The eta of that method.
-        communicator: That of the simulation's device, if it is not HOOMD's default.
+        momentum_per_particle: The momentum P/N to set, or None to keep the velocities as they are.
+        eta: The eta of the integration method.
+        communicator: The communicator of the simulation's device, if it is not HOOMD's default.
         topology: Whether to keep bonds, angles and the like, bodies, charges and diameters too.
         pinned: The names of types that have no part in P.
+
+    Example:
+        >>> snapshot = sv.state.from_gsd("coarsening/trajectory.gsd", K=0.0, frame=10)
+        >>> ax = sv.plot.spins(snapshot)
     """
     K, eta = check_K(K), check_eta(eta)
     with read(path, constituents=True) as trajectory:  # on every rank, so that all raise alike

@@ -20,7 +20,7 @@ from ._placement import band, disc, lattice, pushed_apart, triangular
 from ._snapshots import fill, generator, is_pinned, mean_momentum, set_momentum, thermalize
 from ._textures import Texture
 
-# The angles at fractions of the box.
+# The angle of the spin at (x, y), which are given as fractions of the box.
 _TEXTURES = dict(
     polar=lambda x, y: np.zeros(len(x)),
     twist=lambda x, y: 2 * np.pi * x,
@@ -42,10 +42,24 @@ def random(
     aspect: float = 1.0,
     min_distance: float = 0.0,
 ) -> hoomd.Snapshot:
-    """Return the paper's starting state: random positions and random spins.
+    """Return the paper's starting state, with random positions and random spins.
 
-    For hard cores, give a `min_distance`: the positions are pushed apart until no two are nearer.
-    That works up to an area fraction of 0.8.
+    Args:
+        N: The number of particles.
+        K: The coupling of the method that will run the state, on which P depends.
+        density: The number of particles over the area of the box.
+        momentum_per_particle: The momentum P/N, which is met to round-off.
+        kT: The temperature at which the velocities and angular velocities are drawn.
+        eta: The eta of the method, on which P depends too.
+        seed: The seed of the random numbers.
+        communicator: The communicator of the simulation's device, if it is not HOOMD's default.
+        aspect: The ratio Lx/Ly of the box.
+        min_distance: The least distance between two particles, for hard cores. The positions are
+            pushed apart until they keep it, which works up to an area fraction of 0.8.
+
+    Example:
+        >>> snapshot = sv.state.random(N=300, K=0.1, min_distance=0.4)
+        >>> ax = sv.plot.spins(snapshot)
     """
     N, sides = _box(N, density, aspect)
     rng = generator(seed, stream=0)
@@ -67,9 +81,24 @@ def polar(
     communicator: hoomd.communicator.Communicator | None = None,
     aspect: float = 1.0,
 ) -> hoomd.Snapshot:
-    """Return a nearly hexagonal lattice with all spins along x.
+    """Return a flock: a nearly triangular lattice with all spins along x.
 
-    It is strained unless a perfect one fits the box. `crystal` makes the box fit.
+    The lattice is strained unless a perfect one fits the box. `crystal` makes the box fit instead.
+
+    Args:
+        N: The number of particles.
+        K: The coupling of the method that will run the state, on which P depends.
+        density: The number of particles over the area of the box.
+        momentum_per_particle: The momentum P/N, which is met to round-off.
+        kT: The temperature at which the velocities and angular velocities are drawn.
+        eta: The eta of the method, on which P depends too.
+        seed: The seed of the random numbers.
+        communicator: The communicator of the simulation's device, if it is not HOOMD's default.
+        aspect: The ratio Lx/Ly of the box.
+
+    Example:
+        >>> snapshot = sv.state.polar(N=200, K=0.1)
+        >>> axes = sv.plot.state(snapshot)  # at P = 0 the flock moves against its spins
     """
     N, sides = _box(N, density, aspect)
     sites = lattice(N, aspect)
@@ -89,7 +118,23 @@ def twist(
     communicator: hoomd.communicator.Communicator | None = None,
     aspect: float = 1.0,
 ) -> hoomd.Snapshot:
-    """Return a nearly hexagonal lattice whose spins wind once along x, with no defect."""
+    """Return a nearly triangular lattice whose spins wind once along x, with no defect.
+
+    Args:
+        N: The number of particles.
+        K: The coupling of the method that will run the state, on which P depends.
+        density: The number of particles over the area of the box.
+        momentum_per_particle: The momentum P/N, which is met to round-off.
+        kT: The temperature at which the velocities and angular velocities are drawn.
+        eta: The eta of the method, on which P depends too.
+        seed: The seed of the random numbers.
+        communicator: The communicator of the simulation's device, if it is not HOOMD's default.
+        aspect: The ratio Lx/Ly of the box.
+
+    Example:
+        >>> snapshot = sv.state.twist(N=300, K=0.3, aspect=2)
+        >>> ax = sv.plot.spins(snapshot)
+    """
     N, sides = _box(N, density, aspect)
     sites = lattice(N, aspect)
     theta = _TEXTURES["twist"](*sites.T)
@@ -108,7 +153,26 @@ def vortices(
     communicator: hoomd.communicator.Communicator | None = None,
     aspect: float = 1.0,
 ) -> hoomd.Snapshot:
-    """Return a nearly hexagonal lattice with two vortices and two antivortices at (±L/4, ±L/4)."""
+    """Return a nearly triangular lattice with two vortices and two antivortices.
+
+    The defects lie at (±Lx/4, ±Ly/4).
+
+    Args:
+        N: The number of particles.
+        K: The coupling of the method that will run the state, on which P depends.
+        density: The number of particles over the area of the box.
+        momentum_per_particle: The momentum P/N, which is met to round-off.
+        kT: The temperature at which the velocities and angular velocities are drawn.
+        eta: The eta of the method, on which P depends too.
+        seed: The seed of the random numbers.
+        communicator: The communicator of the simulation's device, if it is not HOOMD's default.
+        aspect: The ratio Lx/Ly of the box.
+
+    Example:
+        >>> snapshot = sv.state.vortices(N=400, K=0.3)
+        >>> ax = sv.plot.spins(snapshot)
+        >>> ax = sv.plot.defects(sv.analysis.find_defects(snapshot), ax)
+    """
     N, sides = _box(N, density, aspect)
     sites = lattice(N, aspect)
     theta = _TEXTURES["vortices"](*sites.T)
@@ -128,7 +192,24 @@ def droplet(
     aspect: float = 1.0,
     liquid_density: float = 3.55,
 ) -> hoomd.Snapshot:
-    """Return a round droplet at `liquid_density` in an empty box, with all spins along x."""
+    """Return a round droplet in an otherwise empty box, with all spins along x.
+
+    Args:
+        N: The number of particles.
+        K: The coupling of the method that will run the state, on which P depends.
+        density: The number of particles over the area of the whole box.
+        momentum_per_particle: The momentum P/N, which is met to round-off.
+        kT: The temperature at which the velocities and angular velocities are drawn.
+        eta: The eta of the method, on which P depends too.
+        seed: The seed of the random numbers.
+        communicator: The communicator of the simulation's device, if it is not HOOMD's default.
+        aspect: The ratio Lx/Ly of the box.
+        liquid_density: The density within the droplet.
+
+    Example:
+        >>> snapshot = sv.state.droplet(N=150, K=0.1, density=1.0)
+        >>> ax = sv.plot.spins(snapshot)
+    """
     N, sides = _box(N, density, aspect)
     sites, theta = disc(N, sides, _check_liquid(liquid_density)), np.zeros(N)
     return _state(sides, sites, theta, K, momentum_per_particle, kT, eta, seed, communicator)
@@ -147,7 +228,24 @@ def slab(
     aspect: float = 1.0,
     liquid_density: float = 3.55,
 ) -> hoomd.Snapshot:
-    """Return a band at `liquid_density` that spans the box along y, with all spins along x."""
+    """Return a band of liquid that spans the box along y, with all spins along x.
+
+    Args:
+        N: The number of particles.
+        K: The coupling of the method that will run the state, on which P depends.
+        density: The number of particles over the area of the whole box.
+        momentum_per_particle: The momentum P/N, which is met to round-off.
+        kT: The temperature at which the velocities and angular velocities are drawn.
+        eta: The eta of the method, on which P depends too.
+        seed: The seed of the random numbers.
+        communicator: The communicator of the simulation's device, if it is not HOOMD's default.
+        aspect: The ratio Lx/Ly of the box.
+        liquid_density: The density within the band.
+
+    Example:
+        >>> snapshot = sv.state.slab(N=200, K=0.1, density=1.2, aspect=2)
+        >>> ax = sv.plot.spins(snapshot)
+    """
     N, sides = _box(N, density, aspect)
     sites, theta = band(N, sides, _check_liquid(liquid_density)), np.zeros(N)
     return _state(sides, sites, theta, K, momentum_per_particle, kT, eta, seed, communicator)
@@ -167,15 +265,25 @@ def crystal(
 ) -> hoomd.Snapshot:
     """Return a triangular lattice without strain, with its rows and all spins along x.
 
-    The box fits the lattice, so its aspect is only near the one that is asked for. N must be an
-    even number of equal rows, as the square of any even number is.
+    Args:
+        N: The number of particles. It must make an even number of equal rows, as the square of any
+            even number does.
+        K: The coupling of the method that will run the state, on which P depends.
+        density: The number of particles over the area of the box.
+        momentum_per_particle: The momentum P/N, which is met to round-off.
+        kT: The temperature at which the velocities and angular velocities are drawn.
+        eta: The eta of the method, on which P depends too.
+        seed: The seed of the random numbers.
+        communicator: The communicator of the simulation's device, if it is not HOOMD's default.
+        aspect: The ratio Lx/Ly to aim for. The box fits the lattice, so it only comes near this.
 
     Example:
-        >>> snapshot = sv.state.crystal(N=16 * 16, K=0.1, density=1.0)
-        >>> np.round(snapshot.configuration.box[:2], 3)
-        array([17.193, 14.89 ])
+        >>> snapshot = sv.state.crystal(N=12 * 12, K=0.1, density=1.0)
+        >>> np.round(snapshot.configuration.box[:2], 2)
+        array([12.89, 11.17])
+        >>> ax = sv.plot.spins(snapshot)
     """
-    sites, aspect = triangular(Count("N")(N), Number("aspect", 1e-4, 1e4)(aspect))
+    sites, aspect = triangular(Count("N")(N), aspect)
     N, sides = _box(N, density, aspect)
     return _state(sides, sites, np.zeros(N), K, momentum_per_particle, kT, eta, seed, communicator)
 
@@ -191,30 +299,31 @@ def set_texture(
     symmetry: int = 1,
     pinned: Sequence[str] = (),
 ) -> None:
-    """Give the spins of any snapshot a texture. P and each spin's angular momentum are kept.
+    """Give the spins of a snapshot a named texture, or defects at places of your choice.
 
-    Defects get the smoothest field that has them and is periodic where the box is. Walls leave it
-    as it would be without them.
+    P and the angular momentum of each spin are kept. Defects get the smoothest field that has them
+    and is periodic where the box is. Walls do not bend that field.
 
     Args:
         snapshot: The state, which is changed in place.
-        name: "polar", "twist" or "vortices", as in the functions of those names. Or a list of
-            defects (x, y, charge). In a periodic box their charges must add up to zero.
+        name: "polar", "twist" or "vortices" for the texture that the function of that name makes,
+            or a list of defects (x, y, charge). In a periodic box the charges must add up to zero.
         K: The coupling of the integration method.
         eta: The eta of that method.
-        angle: By how much all spins are turned. If the charges of the defects add up to zero, it is
-            the direction of the mean spin. Between walls, 0 makes a lone +1 an aster, and pi/2 a
-            vortex.
-        periodic: As in `analysis.read`: False for walls, or a pair for a channel.
-        symmetry: 2 allows the half charges of rods. Spins have a seam there.
+        angle: The angle by which all spins are turned. If the charges of the defects add up to
+            zero, it is the direction of the mean spin. Between walls, 0 makes a lone +1 defect an
+            aster, and pi/2 makes it a vortex.
+        periodic: Which edges of the box are periodic: True for both, False for walls all round, or
+            a pair such as (True, False) for a channel along x.
+        symmetry: 1 for spins, or 2 to allow the half charges of rods. The spins then reverse
+            across a line that leaves each such defect.
         pinned: The names of types that stay as they are, and have no part in P.
 
     Example:
-        >>> snapshot = sv.state.polar(N=1000, K=0.1)
-        >>> sv.state.set_texture(snapshot, [(-3, 1, +1), (4, 2, -1)], K=0.1)
-        >>> sv.analysis.find_defects(snapshot).positions.round()
-        array([[-3.,  1.],
-               [ 4.,  2.]])
+        >>> snapshot = sv.state.polar(N=500, K=0.1)
+        >>> sv.state.set_texture(snapshot, [(-2, 1, +1), (2, -1, -1)], K=0.1)
+        >>> ax = sv.plot.spins(snapshot)
+        >>> ax = sv.plot.defects(sv.analysis.find_defects(snapshot), ax)
     """
     if not isinstance(snapshot, hoomd.Snapshot):
         raise TypeError(

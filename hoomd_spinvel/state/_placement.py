@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
+from .._base.checks import Number
 from .._base.errors import Error
 
 _DENSEST_RANDOM = 0.8  # as an area fraction: discs jam at 0.84
@@ -40,6 +41,13 @@ def lattice(N: int, aspect: float) -> NDArray:
 
 def triangular(N: int, aspect: float) -> tuple[NDArray, float]:
     """Return a lattice with rows along x, and the aspect near this one at which it is perfect."""
+    rows, aspect = rows_of_crystal(N, aspect)
+    return _in_rows(N, rows), aspect
+
+
+def rows_of_crystal(N: int, aspect: float) -> tuple[int, float]:
+    """Return the number of rows and the exact aspect of a crystal. Refuse an N that makes none."""
+    aspect = Number("aspect", 1e-4, 1e4)(aspect)
     rows, misfit = _best_rows(N, aspect)
     if misfit > _MOST_MISFIT:
         outward = (n for away in itertools.count(1) for n in (N + away, N - away) if n > 0)
@@ -49,7 +57,7 @@ def triangular(N: int, aspect: float) -> tuple[NDArray, float]:
             f"N = {N} makes no even number of equal rows in a box with an aspect near {aspect:g}. "
             f"Take N = {nearest}, which is {rows} rows of {nearest // rows}."
         )
-    return _in_rows(N, rows), N / rows**2 / _ROW_HEIGHT
+    return rows, N / rows**2 / _ROW_HEIGHT
 
 
 def _best_rows(N: int, aspect: float) -> tuple[int, float]:
@@ -91,7 +99,13 @@ def pushed_apart(sites: NDArray, sides: NDArray, distance: float) -> NDArray:
     """Return the sites, moved until no two are nearer than the distance."""
     fraction = len(sites) * np.pi / 4 * distance**2 / sides.prod()
     r, velocity = (sites + 0.5) * sides, np.zeros_like(sites)
-    for _ in range(5000 * (fraction <= _DENSEST_RANDOM and 2 * distance < sides.min())):
+    failure = Error(
+        f"Discs of diameter {distance:g} would cover {fraction:.0%} of the box, and could not be "
+        "placed at random. Lower min_distance or the density, or start from a lattice."
+    )
+    if fraction > _DENSEST_RANDOM or 2 * distance >= sides.min():
+        raise failure
+    for _ in range(5000):
         r = r % sides % sides  # the first may round up to the side itself
         i, k = KDTree(r, boxsize=sides).query_pairs(1.004 * distance, output_type="ndarray").T
         d = (r[i] - r[k] + sides / 2) % sides - sides / 2
@@ -103,7 +117,4 @@ def pushed_apart(sites: NDArray, sides: NDArray, distance: float) -> NDArray:
         np.add.at(velocity, i, push)
         np.subtract.at(velocity, k, push)
         r = r + velocity
-    raise Error(
-        f"Discs of diameter {distance:g} would cover {fraction:.0%} of the box, and could not be "
-        "placed at random. Lower min_distance or the density, or start from a lattice."
-    )
+    raise failure

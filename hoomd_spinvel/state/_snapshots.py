@@ -22,7 +22,7 @@ def thermalize(
     seed: int = 0,
     pinned: Sequence[str] = (),
 ) -> None:
-    """Draw all velocities and angular velocities at kT, with exactly the given P.
+    """Draw all velocities and angular velocities at a temperature, with an exact momentum P.
 
     It replaces HOOMD's ``thermalize_particle_momenta``, which zeroes the sum of m v and not P.
 
@@ -30,20 +30,20 @@ def thermalize(
         state: A simulation's state or a snapshot, which is changed in place.
         K: The coupling of the integration method.
         kT: The temperature.
-        momentum_per_particle: P/N.
-        eta: The eta of that method.
-        seed: Seed of the random number generator.
+        momentum_per_particle: The momentum P/N to set.
+        eta: The eta of the integration method.
+        seed: The seed of the random numbers.
         pinned: The names of types that are left at rest, and have no part in P.
 
     Example:
-        >>> sv.state.thermalize(simulation.state, K=0.3, kT=0.1, seed=7)
+        >>> sv.state.thermalize(simulation.state, K=0.3, kT=0.1, momentum_per_particle=(0.2, 0.1))
+        >>> simulation.operations += (thermo := sv.compute.SpinThermodynamics(method))
+        >>> simulation.run(0)
+        >>> thermo.momentum / simulation.state.N_particles
+        array([0.2, 0.1])
     """
-    K, kT, eta, target = (
-        check_K(K),
-        check_kT(kT),
-        check_eta(eta),
-        check_momentum(momentum_per_particle),
-    )
+    K, kT, eta = check_K(K), check_kT(kT), check_eta(eta)
+    target = check_momentum(momentum_per_particle)
     rng = generator(seed, stream=1)
     if not isinstance(state, hoomd.State | hoomd.Snapshot):
         raise TypeError(
@@ -65,7 +65,7 @@ def thermalize(
 
 
 def is_pinned(particles: Any, pinned: Sequence[str]) -> NDArray:
-    """Tell that of each particle of a snapshot, and refuse a name that is no type."""
+    """Tell which particles of a snapshot are pinned, and refuse a name that is no type."""
     names = [pinned] if isinstance(pinned, str) else pinned
     if unknown := [name for name in names if name not in particles.types]:
         raise Error(f"The pinned type {unknown[0]!r} is none of the types {particles.types}.")
@@ -83,7 +83,7 @@ def mean_momentum(particles: Any, K: float, eta: float, moving: NDArray) -> NDAr
 
 
 def set_momentum(particles: Any, K: float, eta: float, target: Any, moving: NDArray) -> None:
-    """Add the one velocity that makes that the target."""
+    """Add one velocity to all particles that move, so that their P/N is the target."""
     missing = np.array(target) - mean_momentum(particles, K, eta, moving)
     particles.velocity[moving, :2] += missing / particles.mass[moving].mean()
 

@@ -28,7 +28,7 @@ class Texture:
             )
 
     def angles(self, z: NDArray, edges: NDArray) -> NDArray:
-        """Return those at the places z, in a box that has these two edges."""
+        """Return the angles of the spins at the places z, in a box that has these two edges."""
         theta = self._phases(z, edges)
         if self._turns.sum() == 0:
             theta -= np.angle(np.exp(1j * theta).sum())

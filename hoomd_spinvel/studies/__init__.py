@@ -1,6 +1,6 @@
 """Sweeps over many state points, their results, and the paper's figures.
 
-`open`, and all that `Results` can do but `runs`, need no HOOMD.
+`open` needs no HOOMD, and nor does any method of `Results` but `runs`.
 """
 
 from importlib import import_module
@@ -35,10 +35,12 @@ _WITH_HOOMD = dict(load="_file", grid="_grid", sweep="_sweep")
 _WITH_HOOMD |= dict.fromkeys(("Claim", "Reproduction", "reproduce"), "_paper")
 
 
-def __getattr__(name: str) -> Any:
-    if name in _WITH_HOOMD:
-        return getattr(import_module(f"{__name__}.{_WITH_HOOMD[name]}"), name)
-    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+if not TYPE_CHECKING:  # a type checker that saw this would accept any name
+
+    def __getattr__(name: str) -> Any:
+        if name in _WITH_HOOMD:
+            return getattr(import_module(f"{__name__}.{_WITH_HOOMD[name]}"), name)
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 
 def __dir__() -> list[str]:

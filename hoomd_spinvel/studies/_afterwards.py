@@ -14,7 +14,7 @@ from .. import analysis
 from .._base.errors import Error
 from .._base.records import Value
 from .._io import Series, locked
-from ._distribute import Seat, attempt
+from ._distribute import Resources, attempt
 from ._findings import Array, Findings, arrays_in, numbers_in
 from ._job import Job
 from ._outcome import Outcome
@@ -29,9 +29,9 @@ class Measured:
     """One observable of one job, as it was stored.
 
     Attributes:
-        path: Its file.
-        message: The warnings.
-        numbers: What it gave for the tables.
+        path: The file in which it is stored.
+        message: The warnings that arose while it was measured.
+        numbers: The single numbers that it gave, for the tables.
     """
 
     path: Path
@@ -39,12 +39,12 @@ class Measured:
     numbers: dict[str, Value]
 
     def arrays(self) -> dict[str, Array]:
-        """Read the rest."""
+        """Read the arrays that the observable gave."""
         with np.load(self.path) as archive:
             return arrays_in(archive)
 
     def series(self) -> dict[str, NDArray]:
-        """Read its value in each frame, if it is a function of one."""
+        """Read the observable's value in each frame, if it is a function of one frame."""
         with np.load(self.path) as archive:
             columns = [key for key in archive if key.startswith(_SERIES)]
             return {key.removeprefix(_SERIES): archive[key] for key in columns}
@@ -65,7 +65,7 @@ def measured_in(job: Job, name: str, code: str | None) -> Measured | None:
 
 
 def obstacle(job: Job, functions: Functions) -> str | None:
-    """Say why a run does not allow to measure these afterwards, if it does not."""
+    """Say why these observables cannot be measured in a stored run, or return None."""
     run, names = job.run, " and ".join(functions)
     will_have_frames = (
         run["protocol"] == "anneal" or run.get("frame_period") or run.get("trajectory")
@@ -88,17 +88,17 @@ class Measuring:
     """The task of measuring some observables in one job.
 
     Attributes:
-        job: The job.
-        functions: The observables.
-        codes: Their fingerprints.
+        job: The job whose frames are read.
+        functions: The observables, by name.
+        codes: The fingerprint of each observable.
     """
 
     job: Job
     functions: Functions
     codes: Mapping[str, str]
 
-    def __call__(self, seat: Seat) -> Outcome:
-        """Measure and store each in turn, so that one which fails costs no other."""
+    def __call__(self, resources: Resources) -> Outcome:
+        """Measure and store each observable in turn, so that one failure loses no other."""
         outcomes = [attempt(partial(self._measure, name)) for name in self.functions]
         return next((found for found in outcomes if found.status != "done"), Outcome("done"))
 
@@ -120,7 +120,7 @@ class Measuring:
 
 
 def still_to_measure(job: Job, functions: Functions, codes: Mapping[str, str]) -> Measuring | None:
-    """Return the task for those that a job lacks, or has from other code."""
+    """Return the task for the observables that a job lacks, or has from other code."""
     missing = {name: f for name, f in functions.items() if not measured_in(job, name, codes[name])}
     return Measuring(job, missing, codes) if missing else None
 

@@ -12,7 +12,7 @@ from signac.job import calc_id
 from .._base.errors import Error
 from .._io import write_json
 from ._afterwards import obstacle
-from ._job import REPEAT, Job, is_shorter, kin_of, length_of, reach_of, read_json
+from ._job import REPEAT, Job, is_shorter, length_of, physics_of, reach_of, read_json
 from ._study import Point, Study
 
 
@@ -25,8 +25,8 @@ def assign(study: Study, workspace: Path, may_extend: bool) -> tuple[list[Job], 
         may_extend: Whether a target may make any of the runs longer.
     """
     # Where the length is an axis, a run that a target has made longer counts as what it now is.
-    lengths = {(kin_of(point), reach_of(point)) for point in study.points}
-    is_axis = len(lengths) > len({kin for kin, _ in lengths})
+    lengths = {(physics_of(point), reach_of(point)) for point in study.points}
+    is_axis = len(lengths) > len({key for key, _ in lengths})
 
     def seen(job: Job) -> Job:
         return replace(job, asked=length_of(job.run)) if is_axis else job
@@ -39,22 +39,23 @@ def assign(study: Study, workspace: Path, may_extend: bool) -> tuple[list[Job], 
                 jobs[k] = job
     rest = [k for k in range(len(study.points)) if k not in jobs]
     free = defaultdict(list)
-    for job in _other_runs(workspace, {job.folder for job in jobs.values()}) if rest else ():
-        free[kin_of(job.run)].append(seen(job))
+    if rest:
+        for job in _other_runs(workspace, {job.folder for job in jobs.values()}):
+            free[physics_of(job.run)].append(seen(job))
     reasons = Counter[str]()
 
     # Points that a run fits as it is choose first, and then the longer ones.
     def precedence(k: int) -> tuple[bool, tuple[float, float]]:
         point = study.points[k]
-        fits = any(job.asked == length_of(point) for job in free.get(kin_of(point), ()))
+        fits = any(job.asked == length_of(point) for job in free.get(physics_of(point), ()))
         return fits, reach_of(point)
 
     for k in sorted(rest, key=precedence, reverse=True):
         point = study.points[k]
-        kin = free.get(kin_of(point), [])
-        objections = [_objection(job, point, study, may_extend) for job in kin]
+        stored = free.get(physics_of(point), [])
+        objections = [_objection(job, point, study, may_extend) for job in stored]
         if None in objections:
-            jobs[k] = kin.pop(objections.index(None))
+            jobs[k] = stored.pop(objections.index(None))
         else:
             new = map(seen, _candidates(point, workspace))
             jobs[k] = next(job for job in new if job.asked == length_of(point))
@@ -67,7 +68,7 @@ def assign(study: Study, workspace: Path, may_extend: bool) -> tuple[list[Job], 
 
 
 def _candidates(point: Point, workspace: Path) -> Iterator[Job]:
-    """Yield the job that is named after a point, and then others for when that has grown."""
+    """Yield the job that is named after a point, and then spare ones in case its run has grown."""
     yield _made(point, workspace)
     for repeat in itertools.count(1):
         yield _made(point | {REPEAT: repeat}, workspace)
@@ -98,13 +99,13 @@ def _other_runs(workspace: Path, taken: set[Path]) -> list[Job]:
     for folder in folders:
         try:
             jobs.append(Job.read(folder))
-        except (Error, KeyError):  # damaged or a stranger's, which is no concern of this study
+        except (Error, KeyError):  # a damaged or foreign job is no concern of this study
             continue
     return sorted(jobs, key=lambda job: (reach_of(job.run), len(job.recorded)), reverse=True)
 
 
 def _objection(job: Job, point: Point, study: Study, may_extend: bool) -> str | None:
-    """Say why a stored run cannot serve a point of its kin, if it cannot."""
+    """Say why a stored run cannot serve a point with the same `physics_of`, if it cannot."""
     if is_shorter(point, job) and job.has_passed(point):
         return "those are longer than is now asked for"
     observe = point.get("observe", ())

@@ -13,7 +13,7 @@ class Code:
     """The fingerprints of a study, taken before it runs, since code may change what it refers to.
 
     Attributes:
-        of_observables: Those by which a stored measurement is known to be of an observable.
+        of_observables: The fingerprint of each observable, which a stored measurement must match.
     """
 
     def __init__(self, study: Study) -> None:

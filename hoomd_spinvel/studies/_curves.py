@@ -33,7 +33,7 @@ def draw(
     where: Mapping[str, Any],
     style: Mapping[str, Any],
 ) -> Axes:
-    """Do as `Results.plot` says."""
+    """Draw an average or a curve. `Results.plot` describes the arguments."""
     if not isinstance(y, str) or not isinstance(ax, Axes | None):
         raise TypeError("plot draws one y on one axes. Call it once for each.")
     by = [by] if isinstance(by, str) else by or ()
@@ -111,7 +111,7 @@ def draw_series(ax: Axes, rows: Sequence[Row], by: Sequence[str], **style: Any) 
 def select(rows: Sequence[Row], where: Mapping[str, Any]) -> list[Row]:
     """Return the rows that have the wanted values."""
     if not rows:
-        raise Error("No point is done yet.")
+        raise Error("No point is done yet. Run the sweep first.")
     if not isinstance(where, Mapping):
         raise TypeError('where must be a dict, as {"N": 64} or {"kT": lambda kT: kT < 0.2}.')
     chosen = list(rows)

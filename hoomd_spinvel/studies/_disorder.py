@@ -15,7 +15,7 @@ from ._pooling import DISORDER_SEED, censored_times
 
 
 def over_disorder(rows: Sequence[Row], stops: Sequence[Stop]) -> Row:
-    """Take the averages over the seeds of each sample, and the stops of all their runs."""
+    """Average the rows of all samples of a point. `stops` are those of all their runs."""
     merged = {name: x for row in rows for name, x in row.items() if name != DISORDER_SEED}
     flags = [flag for row in rows for flag in row["flags"].split("; ") if flag]
 
@@ -55,7 +55,7 @@ def over_disorder(rows: Sequence[Row], stops: Sequence[Stop]) -> Row:
 
 
 def _mean_and_scatter(name: str, values: NDArray, errors: NDArray) -> Row:
-    """The scatter is the standard deviation between samples, less the part that is thermal."""
+    """Return the mean, its error, and the scatter between samples without its thermal part."""
     known = ~np.isnan(values)
     values, errors, n = values[known], errors[known], known.sum()
     with np.errstate(invalid="ignore", divide="ignore"):  # a length may be infinite

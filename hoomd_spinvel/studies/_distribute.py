@@ -19,8 +19,8 @@ _SECONDS_BEFORE_RETRY = 0.5  # of a job that another sweep holds
 
 
 @dataclass(frozen=True)
-class Seat:
-    """What a worker may use, and until when."""
+class Resources:
+    """The device and the threads that a worker may use, and the time by which it must stop."""
 
     device: str = "cpu"
     card: int | None = None
@@ -28,8 +28,8 @@ class Seat:
     deadline: float | None = None
 
 
-Task = TypeVar("Task", bound=Callable[[Seat], Outcome])
-Crew = Sequence[tuple[Executor, Seat]]
+Task = TypeVar("Task", bound=Callable[[Resources], Outcome])
+Workers = Sequence[tuple[Executor, Resources]]
 
 
 def attempt(work: Callable[[Callable[[], str]], Outcome]) -> Outcome:
@@ -57,7 +57,7 @@ def attempt(work: Callable[[Callable[[], str]], Outcome]) -> Outcome:
 
 def distribute(
     tasks: Iterable[Task],
-    crew: Crew,
+    workers: Workers,
     signals: Signals,
     claim: Callable[[Task], Task | None] = lambda task: task,
 ) -> Iterator[tuple[Task, Outcome]]:
@@ -68,8 +68,8 @@ def distribute(
     change it or drop it.
     """
     waiting = deque((task, 0.0) for task in tasks)  # each with the time of its earliest start
-    idle, deadline, stopping = list(crew), crew[0][1].deadline, False
-    busy: dict[Future, tuple[Task, Executor, Seat]] = {}
+    idle, deadline, stopping = list(workers), workers[0][1].deadline, False
+    busy: dict[Future, tuple[Task, Executor, Resources]] = {}
     while waiting or busy:
         if stopping or signals.received or (deadline is not None and time.time() > deadline):
             waiting.clear()
@@ -78,13 +78,13 @@ def distribute(
                 executor.terminate()  # it saves its run first
         while waiting and idle and waiting[0][1] <= time.monotonic():
             if claimed := claim(waiting.popleft()[0]):
-                executor, seat = idle.pop()
-                busy[executor.submit(claimed, seat)] = claimed, executor, seat
+                executor, resources = idle.pop()
+                busy[executor.submit(claimed, resources)] = claimed, executor, resources
         if waiting and not busy:
             time.sleep(_SECONDS_BEFORE_RETRY / 5)
         for future in wait(busy, timeout=0.5, return_when=FIRST_COMPLETED).done:
-            task, executor, seat = busy.pop(future)
-            idle.append((executor, seat))
+            task, executor, resources = busy.pop(future)
+            idle.append((executor, resources))
             try:
                 outcome = future.result()
             except BrokenProcessPool:

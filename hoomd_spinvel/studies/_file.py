@@ -27,9 +27,19 @@ _CHOSEN_BY = {
 
 
 def load(path: str | os.PathLike) -> Study:
-    """Read a study from a TOML file, as the manual's page on studies describes it.
+    r"""Read a study from a TOML file.
 
-    If the file names a system, observables or a condition, this runs their Python files.
+    The manual's page on studies describes the file. If it names a system, observables or a
+    condition, their Python files are run.
+
+    Args:
+        path: The TOML file. The files that it names are relative to its folder.
+
+    Example:
+        >>> with open("study.toml", "w") as file:
+        ...     print("[grid]", "N = 128", "K = [0.1, 0.3]", "kT = 0.05", sep="\n", file=file)
+        >>> [point["K"] for point in sv.studies.load("study.toml").points]
+        [0.1, 0.3]
     """
     try:
         return _study(tomllib.loads(_decode(Path(path).read_bytes())), Path(path).parent)

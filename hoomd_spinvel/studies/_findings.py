@@ -94,7 +94,7 @@ def numbers_in(archive: Mapping[str, NDArray]) -> dict[str, Value]:
 
 
 def arrays_in(archive: Mapping[str, NDArray]) -> dict[str, Array]:
-    """Read its arrays. Version 1 had no errors and no labels."""
+    """Read the arrays of an archive. Those of version 1 have no errors and no labels."""
     arrays = {}
     for name in [key.removesuffix("/values") for key in archive if key.endswith("/values")]:
         values = archive[f"{name}/values"]

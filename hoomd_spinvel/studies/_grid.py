@@ -7,7 +7,7 @@ import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import MISSING, fields, is_dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, overload
 
 import numpy as np
 
@@ -18,6 +18,7 @@ from .._base.errors import Error
 from .._base.records import names_of
 from .._io import fingerprints
 from .._run import single_rank
+from ..analysis import Frame
 from ..protocols import Cooling, Fluid, Quenching, Sampling, System, describe
 from ._axes import MOST_POINTS, check_keys, listed, values_of
 from ._study import Study
@@ -25,24 +26,63 @@ from ._study import Study
 Schedule = Cooling | Sampling | Quenching
 
 
+# The usual axes are named for editors alone. The function itself takes them as **axes, which keeps
+# their order, and so the order of the points.
+@overload
+def grid(
+    schedule: Schedule | None = None,
+    *,
+    N: Any = ...,
+    K: Any = ...,
+    kT: Any = ...,
+    energy_per_particle: Any = ...,
+    density: Any = ...,
+    pressure: Any = ...,
+    momentum_per_particle: Any = ...,
+    bath_velocity: Any = ...,
+    h: Any = ...,
+    eta: Any = ...,
+    seed: Any = ...,
+    start: Any = ...,
+    to: Mapping[str, Any] = ...,
+    system: type[Fluid] = Fluid,
+    observe: Mapping[str, Callable[..., Any]] | None = None,
+    until: Callable[[Frame], bool] | None = None,
+    **axes: Any,
+) -> Study: ...
+
+
+@overload
+def grid(
+    schedule: Schedule | None = None,
+    *,
+    system: type[System],
+    observe: Mapping[str, Callable[..., Any]] | None = None,
+    until: Callable[[Frame], bool] | None = None,
+    **axes: Any,
+) -> Study: ...
+
+
 def grid(
     schedule: Schedule | None = None,
     *,
     system: type[System] = Fluid,
-    observe: Mapping[str, Any] | None = None,
-    until: Callable[[Any], bool] | None = None,
+    observe: Mapping[str, Callable[..., Any]] | None = None,
+    until: Callable[[Frame], bool] | None = None,
     **axes: Any,
 ) -> Study:
-    """Return all combinations of the given values.
+    """Return a study with a state point for every combination of the given values.
 
     With `to`, each point is run by `protocols.quench`. Otherwise it is run by `protocols.sample`
     if there is an `energy_per_particle` or a `kT`, and by `protocols.anneal` if there is neither.
 
     Args:
-        schedule: A `Cooling`, a `Sampling` or a `Quenching`, to match.
-        system: The class of what is simulated.
-        observe: As in `protocols.anneal`.
-        until: As in `protocols.quench`.
+        schedule: The schedule of that protocol: a `Quenching`, a `Sampling` or a `Cooling`. By
+            default it has its default values.
+        system: The class of what is simulated: `protocols.Fluid`, or a `System` of your own.
+        observe: Your own observables, as a dict of names and functions like that of
+            `protocols.anneal`. Each becomes a column of the results, or a curve.
+        until: The condition that ends a quench, as a function of an `analysis.Frame`.
         **axes: A value or a list of values for any field of the system or of the schedule, for
             `start`, and for `energy_per_particle`, `kT`, `bath_velocity` and `pressure`. `to` is a
             dict of such axes. A start may be a GSD file, whose last frame is taken. A value of a
@@ -50,9 +90,9 @@ def grid(
             ``h=[0, 0.1, (0.1, 0.1)]``.
 
     Example:
-        >>> study = sv.studies.grid(N=128, K=[0.1, 0.5], kT=0.05, seed=range(3))
-        >>> len(study.points)
-        6
+        >>> study = sv.studies.grid(N=128, K=[0.1, 0.5], kT=0.05, seed=range(2))
+        >>> [(point["K"], point["seed"]) for point in study.points]
+        [(0.1, 0), (0.1, 1), (0.5, 0), (0.5, 1)]
     """
     if until is not None and "until" in keys_of(system):  # a field of the user's
         axes, until = axes | dict(until=until), None
@@ -62,7 +102,7 @@ def grid(
 def grid_in(
     folder: Path, schedule: Any, system: Any, observe: Any, until: Any, axes: Mapping[str, Any]
 ) -> Study:
-    """The same, with files that are relative to a folder."""
+    """Do as `grid` does, with the paths of starting files relative to a folder."""
     kind = schedule_type(axes)
     check_keys(axes, [*keys_of(system), *names_of(kind)], "The grid")
     if "energy_per_particle" in axes and "kT" in axes:
@@ -144,7 +184,7 @@ def _system(kind: Any, values: Mapping[str, Any]) -> Any:
 
 
 class StartFile:
-    """A point names the frame by its contents, so that a changed file makes new points."""
+    """A file to start from. Points name it by its contents, so a changed file makes new points."""
 
     def __init__(self, folder: Path, name: Any) -> None:
         self.path = start_file(folder / name).resolve()

@@ -31,10 +31,10 @@ class Job:
     """A job as it stood when it was read.
 
     Attributes:
-        folder: Where it is.
+        folder: The job's folder in the workspace.
         run: The point that its run has, with its present length and the observables it records.
         asked: The length that a study last asked for. A target may have made the run longer.
-        outcome: What came of it.
+        outcome: The status of the run, and its results.
     """
 
     folder: Path
@@ -70,7 +70,7 @@ class Job:
         return self.run.get("observe", [])
 
     def has_lengths_of(self, other: "Job") -> bool:
-        """Tell whether two readings of a job agree in those."""
+        """Tell whether two readings of a job agree in the present and the asked length."""
         return (self.run, self.asked) == (other.run, other.asked)
 
     def checkpoint(self) -> dict[str, Any]:
@@ -79,7 +79,7 @@ class Job:
         return read_checkpoint(path, sys.maxsize)[1] if path.exists() else {}
 
     def has_passed(self, point: Point) -> bool:
-        """Tell whether the run has gone beyond the end of a point of its kin."""
+        """Tell whether the run has gone beyond the end of a point that has the same physics."""
         if not (progress := self.checkpoint().get("progress")):
             return False
         steps, coldness = reach_of(point)
@@ -128,7 +128,7 @@ def length_of(point: Mapping[str, Any]) -> Point:
     return {name: point[name] for name in _LENGTHS[point["protocol"]]}
 
 
-def kin_of(point: Mapping[str, Any]) -> str:
+def physics_of(point: Mapping[str, Any]) -> str:
     """Return a text that is the same for points that differ only in length and observables."""
     apart = {*length_of(point), "observe"}
     return json.dumps({k: v for k, v in point.items() if k not in apart}, sort_keys=True)

@@ -12,7 +12,7 @@ from .._base.pool import SECONDS_WORTH_SHARING, InProcess, pool
 from .._base.progress import progress_bar
 from .._base.signals import Signals
 from ._afterwards import Functions, Measuring, obstacle, still_to_measure
-from ._distribute import Seat, distribute
+from ._distribute import Resources, distribute
 from ._job import Job
 from ._outcome import Outcome
 
@@ -51,7 +51,7 @@ def measure_in(
 
 
 def _outcomes(tasks: list[Measuring], processes: int | None) -> Iterator[tuple[Measuring, Outcome]]:
-    here, signals = [(InProcess(), Seat())], Signals()  # not entered: Ctrl-C stops at once
+    here, signals = [(InProcess(), Resources())], Signals()  # not entered: Ctrl-C stops at once
     if processes is None:
         clock = time.perf_counter()
         yield from distribute(tasks[:1], here, signals)
@@ -62,4 +62,4 @@ def _outcomes(tasks: list[Measuring], processes: int | None) -> Iterator[tuple[M
         yield from distribute(tasks, here, signals)
         return
     with pool(min(processes, len(tasks)), analysis.use_one_thread) as workers:
-        yield from distribute(tasks, [(worker, Seat()) for worker in workers], signals)
+        yield from distribute(tasks, [(worker, Resources()) for worker in workers], signals)

@@ -14,16 +14,16 @@ Row = dict[str, Any]
 
 @dataclass(frozen=True)
 class Moments:
-    """Those of a run's samples, from which the responses of several runs together follow.
+    """The moments of a run's samples, from which the responses of several runs together follow.
 
     Attributes:
         N: The number of particles.
         kT: The mean spin temperature.
         m: The mean of the polar order.
-        m_variance: Its variance.
+        m_variance: The variance of the polar order.
         m4: The mean of its fourth power.
         energy: The mean of the energy per particle that fluctuates in the run's ensemble.
-        energy_variance: Its variance.
+        energy_variance: The variance of that energy.
     """
 
     N: int
@@ -53,7 +53,7 @@ class Outcome:
         observed: The numbers of the user's observables.
         pinned: A digest of the places and spins of the pinned particles, if there are any.
         code: The fingerprints of the user's code.
-        signal: The one that stopped the run. It is not stored.
+        signal: The signal that stopped the run. It is not stored.
     """
 
     status: str = "unfinished"
@@ -86,7 +86,7 @@ class Outcome:
         return row
 
     def document(self) -> Row:
-        """Return those columns, with the `code`, and all else under `extra`."""
+        """Return the job's document: the `columns`, the `code`, and all else under `extra`."""
         extra = dict(moments=self.moments, stop=self.stop)
         stored = {name: asdict(record) for name, record in extra.items() if record}
         pinned = dict(pinned=self.pinned) if self.pinned else {}
@@ -135,7 +135,7 @@ def is_of(column: str, observables: Collection[str]) -> bool:
 
 
 def _moments_of_version_2(stored: Mapping[str, Any], point: Mapping[str, Any]) -> Moments:
-    """Recover them from the responses, which is all that was stored."""
+    """Recover the moments from the responses, which are all that version 2 stored."""
     N, kT, m = (
         stored.get("particles") or point["N"],
         stored["spin_temperature"],

@@ -14,11 +14,11 @@ from .. import analysis, protocols
 from .._base.errors import Error
 from .._base.fingerprint import Fingerprints
 from .._base.launch import local_rank
-from .._base.records import TENSOR_NAMES, Ending, Quantities, Value, names_of, ours_in
+from .._base.records import TENSOR_NAMES, Ending, Quantities, Value, had_barostat, names_of, ours_in
 from .._run import available_cards, choose_device, single_rank
 from ..state import is_pinned
 from ._afterwards import Measured
-from ._distribute import Seat, attempt
+from ._distribute import Resources, attempt
 from ._findings import Findings
 from ._grid import StartFile
 from ._job import Job
@@ -33,8 +33,8 @@ class Running:
     Attributes:
         job: The job, as it is to be.
         before: The job as it was found.
-        study: Has the code that its point names.
-        code: The fingerprints of that.
+        study: A study that holds the code which the job's point names.
+        code: The fingerprints of that code.
     """
 
     job: Job
@@ -42,29 +42,29 @@ class Running:
     study: Study
     code: Fingerprints
 
-    def __call__(self, seat: Seat) -> Outcome:
-        """Run it, or carry on with it."""
-        return attempt(lambda _: self._run(seat))
+    def __call__(self, resources: Resources) -> Outcome:
+        """Run the job, or carry on with it."""
+        return attempt(lambda _: self._run(resources))
 
-    def _run(self, seat: Seat) -> Outcome:
-        point, card = self.job.run, seat.card
+    def _run(self, resources: Resources) -> Outcome:
+        point, card = self.job.run, resources.card
         if "start_digest" in point and not (self.job.folder / "checkpoint.gsd").exists():
             path = _named(self.study, "start", point["start_digest"])
-            if (
-                StartFile(path.parent, path.name).parameters["start_digest"]
-                != point["start_digest"]
-            ):
-                raise Error(f"{path} has changed since the study was made. Make it again.")
-        if seat.device == "gpu" and card is None:  # a rank of an MPI sweep
+            digest = StartFile(path.parent, path.name).parameters["start_digest"]
+            if digest != point["start_digest"]:
+                raise Error(f"{path} has changed since the study was made. Make the study again.")
+        if resources.device == "gpu" and card is None:  # a rank of an MPI sweep
             cards = available_cards()
             card = cards[local_rank() % len(cards)]
         result = _result_of(
             self.study,
             point,
             folder=self.job.folder,
-            wall_time=None if seat.deadline is None else max(0.0, seat.deadline - time.time()),
-            device=choose_device(seat.device, point.get("N", 0), single_rank(), card),
-            threads=seat.threads,
+            wall_time=None
+            if resources.deadline is None
+            else max(0.0, resources.deadline - time.time()),
+            device=choose_device(resources.device, point.get("N", 0), single_rank(), card),
+            threads=resources.threads,
         )
         return replace(_outcome(result, point, self.job.folder), code=self.code)
 
@@ -193,7 +193,7 @@ def _pressure_and_density(result: Any) -> dict[str, Any]:
         xx, xy, yy = ours["pressure_tensor"].T
         columns["measured_pressure"] = (xx + yy) / 2
         columns |= dict(zip(TENSOR_NAMES, (xx, xy, yy), strict=True))
-    if "box_lengths" in ours and "density" in ours:
+    if had_barostat(result.series, result.parameters) and "density" in ours:
         columns["measured_density"] = ours["density"]
     columns = {name: x for name, x in columns.items() if name not in result.parameters}
     if not isinstance(result, protocols.Averages):

@@ -19,7 +19,7 @@ from ._outcome import Moments, Outcome, Row, Stop
 DISORDER_SEED = "disorder_seed"
 TOO_FEW_SAMPLES = "too few samples"
 
-_CHANCE = 1e-3  # that seeds or starts which agree are flagged
+_CHANCE = 1e-3  # the probability of flagging seeds or starts that in fact agree
 _MISSING = Value(np.nan)
 
 
@@ -52,7 +52,7 @@ def over_seeds(outcomes: Sequence[Outcome], point: Mapping[str, Any]) -> Row:
             flags.append("not all seeds stopped")
     if moments:
         own = sum(ending.independent_samples or 0 for ending in endings)
-        row["independent_samples"] = round(_worth(moments, own), 1)
+        row["independent_samples"] = round(_independent_samples(moments, own), 1)
         if row["independent_samples"] < analysis.FEWEST_SAMPLES * n:
             flags.append(TOO_FEW_SAMPLES)
         if _disagree([found["magnetization"] for found in numbers], own):
@@ -140,7 +140,7 @@ def _columns(moments: Sequence[Moments], *names: str) -> NDArray:
     return np.array([[getattr(run, name) for run in moments] for name in names])
 
 
-def _worth(moments: Sequence[Moments], own_count: float) -> float:
+def _independent_samples(moments: Sequence[Moments], own_count: float) -> float:
     """Return the independent samples in all: fewer than the runs say, if the seeds scatter more."""
     m, variance = _columns(moments, "m", "m_variance")
     if len(m) < 4 or np.ptp(m) == 0:

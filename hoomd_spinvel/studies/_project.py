@@ -28,11 +28,11 @@ class Contents:
     """The study that was last swept in a project, as study.json lists it.
 
     Attributes:
-        points: Its points.
-        jobs: The id of the job of each.
-        defaults: For each, the settings that only other points list.
+        points: The state points.
+        jobs: The id of each point's job.
+        defaults: For each point, the settings that only other points list.
         measured: The fingerprints of the observables that `Results.measure` has added, by name.
-        observed: Likewise, those of the study's own.
+        observed: The fingerprints of the study's own observables, by name.
         redefined: By job, the observables whose recorded values are of other code.
         target: The fields of the sweep's `Target`, if it had one.
         notes: The warnings of the sweep as a whole.
@@ -50,7 +50,7 @@ class Contents:
     failures: dict[str, str] = field(default_factory=dict)
 
     def has_points_of(self, other: "Contents") -> bool:
-        """Tell whether two are of the same study."""
+        """Tell whether two listings are of the same study."""
         return (self.points, self.jobs) == (other.points, other.jobs)
 
 
@@ -89,7 +89,7 @@ class Project:
                 )
 
     def contents(self) -> Contents:
-        """Return those of study.json. Before version 3 the table, or else the jobs, tell them."""
+        """Read study.json. A project from before version 3 has only its table or its jobs."""
         if not self._version():
             raise Error(f"{self.out} is not the folder of a sweep. Give the one with results.csv.")
         if listed := read_json(self.out / "study.json"):

@@ -21,10 +21,10 @@ class Replica:
 
     Attributes:
         settings: The point as the study asks for it, with a column for each number.
-        job: Its job.
-        outcome: That of the job as far as it answers the point, with what was measured afterwards.
+        job: The job that holds its run.
+        outcome: The job's results as far as they fit the point, with what was measured afterwards.
         recorded: The observables that are taken from the run itself.
-        measured: The others.
+        measured: The observables that were measured afterwards, in the stored frames.
     """
 
     settings: Row

@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from matplotlib.axes import Axes
 
@@ -26,19 +26,34 @@ from ._study import Study
 from ._tables import average_rows, names_in, rows_over_disorder, series_rows, varying
 from ._target import Target
 
+if TYPE_CHECKING:
+    import pandas
+    import xarray
+
 
 class Results(list[Row]):
-    """The rows of results.csv, as a list of dicts. Only `sweep` and `open` make one.
+    """The results of a sweep, as a list with a dict for each run.
+
+    These are the rows of results.csv. Only `sweep` and `open` make such a list.
 
     Attributes:
-        averages: The rows of averages.csv, one for all seeds of each point.
-        disorder: The rows of disorder.csv, if the system has a `disorder_seed`: one for all thermal
-            seeds of each sample. `averages` is then over the samples.
-        axes: The parameters in which the points differ, apart from the seeds.
+        averages: The rows of averages.csv. Each is the average over all seeds of one point.
+        disorder: The rows of disorder.csv, if the system has a `disorder_seed`. Each is the average
+            over the thermal seeds of one sample, and `averages` then averages over the samples.
+        axes: The names of the parameters in which the points differ, apart from the seeds.
+
+    Example:
+        >>> results = sv.studies.open("sizes")
+        >>> results.axes, len(results)
+        (['kT', 'N'], 15)
+        >>> results[0]["N"], results[0]["status"]
+        (32, 'done')
     """
 
     _contents: Contents | None = None
+    averages: list[Row]
     disorder: Sequence[Row] = ()
+    axes: list[str]
 
     def __init__(
         self, study: Study, out: Path, outcomes: Sequence[Replica], target: Target | None = None
@@ -73,7 +88,7 @@ class Results(list[Row]):
 
     @cached_property
     def series(self) -> list[Row]:
-        """list[dict]: The rows of series.csv, which are read when they are first needed."""
+        """list[dict]: The curves and time series, as the rows of series.csv."""
         return list(series_rows(self._done, self._differing))
 
     def measure(
@@ -92,24 +107,21 @@ class Results(list[Row]):
         changed is measured again.
 
         Args:
-            observe: Names and functions, as in `protocols.anneal`.
+            observe: The observables, as a dict of names and functions like that of
+                `protocols.anneal`.
             jobs: The number of processes, or None for the usable cores if that pays.
             progress: Whether to show a progress bar.
-            **named: The same as `observe`.
+            **named: Further observables, each as ``name=function``.
 
         Example:
-            >>> cooling = sv.protocols.Cooling(steps=2000)
-            >>> study = sv.studies.grid(cooling, N=64, K=[0.1, 0.3], seed=range(2))
-            >>> results = sv.studies.sweep(study, "cooled")
-            >>> results = results.measure(fastest=lambda frame: abs(frame.velocity).max())
-            >>> [row["fastest"] > 0 for row in results.averages]
-            [True, True]
+            >>> results = sv.studies.open("sizes")
+            >>> results = results.measure(fastest=lambda frame: np.hypot(*frame.velocity.T).max())
+            >>> ax = results.plot("fastest", x="kT", by="N")
         """
         taken = {name for point in self._study.points for name in point} | set(self._names)
         functions = checked_observables(observe, taken) | checked_observables(named, taken)
-        if observed := functions.keys() & {
-            n for p in self._study.points for n in p.get("observe", ())
-        }:
+        of_study = {name for point in self._study.points for name in point.get("observe", ())}
+        if observed := functions.keys() & of_study:
             raise Error(
                 f"The study has an observable {min(observed)} already. Choose another name."
             )
@@ -128,18 +140,21 @@ class Results(list[Row]):
         where: Mapping[str, Any] | None = None,
         **style: Any,
     ) -> Axes:
-        """Draw an average against an axis with error bars, or a curve with its errors as a band.
+        """Draw an average against a parameter with error bars, or a curve with an error band.
 
         Args:
-            y: A column of `averages`, or a name in `series`.
-            x: A column of `averages`. By default it is the variable of a curve, and else the first
-                axis.
-            by: The axes that get a line for each of their values. All that still vary are added.
-                With "disorder_seed" here or in `where`, the averages are those of single samples.
-            ax: Where to draw. By default it is a new figure.
-            where: The values to keep of some axes, as ``{"K": 0.1}``. A list keeps several, and a
-                function those for which it is true.
+            y: What to draw: a column of `averages`, or the name of a curve in `series`.
+            x: The column of `averages` to draw y against. By default a curve is drawn against its
+                own variable, and an average against a parameter that varies, preferably kT.
+            by: The parameters that get a line for each of their values. Any others that vary are
+                added. With "disorder_seed" here or in `where`, single samples are drawn.
+            ax: The matplotlib axes to draw on. By default a new figure is made.
+            where: The points to keep, as ``{"K": 0.1}``. A list keeps several values, and a
+                function keeps those for which it is true.
             **style: Keywords of `Axes.errorbar` for an average, and of `Axes.plot` for a curve.
+
+        Example:
+            >>> ax = sv.studies.open("sizes").plot("polar_order", x="kT", by="N")
         """
         return draw(self, y, x, by, ax, where or {}, style)
 
@@ -155,11 +170,19 @@ class Results(list[Row]):
         """Find a critical point where the curves of several sizes cross, and nu from their slopes.
 
         Args:
-            y: A column that does not depend on the size at the critical point.
-            x: The axis along which that lies. By default it is the one axis beside the size.
-            by: The size.
-            where: As in `plot`.
-            dimension: The length is ``by ** (1 / dimension)``. For the usual nu from N, give 2.
+            y: A column of `averages` that does not depend on the size at the critical point.
+            x: The parameter that drives the transition. By default it is the one that varies
+                beside the size.
+            by: The column that has the size.
+            where: The points to keep, as a dict of columns and values like that of `plot`.
+            dimension: Converts the size into a length, as L = ``by ** (1 / dimension)``.
+                For the usual nu from N, give 2.
+
+        Example:
+            >>> results = sv.studies.open("mean_field")  # whose transition is at kT = 1/2
+            >>> crossings = results.crossings("binder_cumulant", x="kT", by="N")
+            >>> ax = results.plot("binder_cumulant")
+            >>> line = ax.axvline(crossings.critical_point.value, color="gray")
         """
         return _scaling.crossings(_scaling.Data.of(self, y, x, by, where or {}, dimension))
 
@@ -175,27 +198,46 @@ class Results(list[Row]):
         nu: float | None = None,
         exponent: float | None = None,
     ) -> _scaling.Collapse:
-        """Fit y = L^exponent f((x - critical_point) L^(1/nu)), with one smooth f for all sizes.
+        """Fit a critical point and exponents, so that the curves of all sizes collapse onto one.
+
+        The form is y = L^exponent f((x - critical_point) L^(1/nu)), with one smooth function f.
 
         Args:
-            y: A column. The exponent is -beta/nu for the polar order, and gamma/nu for the
-                susceptibility.
-            x: As in `crossings`.
-            by: As in `crossings`.
-            where: As in `plot`. Keep to the points near the transition.
-            dimension: As in `crossings`.
-            critical_point: A value to hold fixed. By default it is fitted.
-            nu: Likewise.
-            exponent: Likewise. Give 0 for the Binder cumulant.
+            y: A column of `averages`. The exponent is -beta/nu for the polar order, and gamma/nu
+                for the susceptibility.
+            x: The parameter that drives the transition. By default it is the one that varies
+                beside the size.
+            by: The column that has the size.
+            where: The points to keep, as a dict of columns and values like that of `plot`. Keep
+                only those near the transition.
+            dimension: Converts the size into a length, as L = ``by ** (1 / dimension)``.
+                For the usual exponents from N, give 2.
+            critical_point: The critical value of x, to hold it fixed. By default it is fitted.
+            nu: The exponent of the correlation length, to hold it fixed. By default it is fitted.
+            exponent: The exponent of y, to hold it fixed. By default it is fitted. Give 0 for the
+                Binder cumulant.
+
+        Example:
+            >>> results = sv.studies.open("mean_field")
+            >>> collapse = results.collapse("polar_order", critical_point=0.5)
+            >>> print(f"nu = {collapse.nu.value:.0f}")  # the mean-field value, with N as the length
+            nu = 2
         """
         data = _scaling.Data.of(self, y, x, by, where or {}, dimension)
         return _scaling.collapse(data, critical_point, nu, exponent)
 
     def runs(self, **wanted: Any) -> list[Any]:
-        """Return what the protocol returned, for each point that is done and has these values.
+        """Return what the protocol returned for each finished point, such as its `Averages`.
 
-        Nothing is run again. `analysis.reweight` takes the list, as from ``runs(N=1024)``. A value
-        may be a list or a function, as for `where` in `plot`.
+        Nothing is run again. `analysis.reweight` takes the list.
+
+        Args:
+            **wanted: The values that the points must have, as ``N=1024``. A list allows several,
+                and a function allows those for which it is true.
+
+        Example:
+            >>> (run,) = sv.studies.open("sizes").runs(N=128, kT=0.18)
+            >>> ax = run.to_pandas().plot("time", "polar_order")
         """
         from ._point import stored_result  # which needs HOOMD
 
@@ -213,28 +255,45 @@ class Results(list[Row]):
                 found.append(stored_result(self._study, now.job, point, now.measured))
         return found
 
-    def to_pandas(self, table: str = "results") -> Any:
-        """Return "results", "averages", "series" or "disorder" as a `pandas.DataFrame`."""
+    def to_pandas(self, table: str = "results") -> "pandas.DataFrame":
+        """Return one of the tables as a `pandas.DataFrame`.
+
+        Args:
+            table: The table's name: "results", "averages", "series" or "disorder".
+
+        Example:
+            >>> table = sv.studies.open("sizes").to_pandas("averages")
+            >>> table[["N", "kT", "replicas"]].head(2)
+                N    kT  replicas
+            0  32  0.12         1
+            1  32  0.15         1
+        """
         Choice("table", ("results", "averages", "series", "disorder"))(table)
         return require("pandas").DataFrame(
             list(self) if table == "results" else getattr(self, table)
         )
 
-    def to_xarray(self) -> Any:
+    def to_xarray(self) -> "xarray.Dataset":
         """Return the averages and the series as an `xarray.Dataset` over the axes.
 
         A curve has its own variable as a further dimension, and its name ends in `_series`.
+
+        Example:
+            >>> data = sv.studies.open("sizes").to_xarray()
+            >>> data["polar_order"].dims
+            ('kT', 'N')
         """
         require("xarray")
         axes, table = self.axes or ["K"], self.to_pandas("averages")
         if not self.averages:
-            raise Error("No point is done yet.")
+            raise Error("No point is done yet. Run the sweep first.")
         if (len(axes) > 1 or self.series) and (gaps := [n for n in axes if table[n].isna().any()]):
             raise Error(f"Not every point has a {gaps[0]}, so they form no grid. Use to_pandas.")
         same = [n for n in self._names if n not in axes and table[n].nunique() <= 1]
         fixed = {n: self[0][n] for n in same if self[0].get(n) is not None}
         data = table.drop(columns=same).set_index(axes).to_xarray()
-        for name, part in self.to_pandas("series").groupby("name") if self.series else ():
+        curves = self.to_pandas("series").groupby("name") if self.series else ()
+        for name, part in curves:
             variable, along = part["variable"].iloc[0], []
             if variable:
                 along = [f"{name}_{variable}" if variable in self._names else variable]
@@ -254,10 +313,18 @@ class Results(list[Row]):
 
 
 def open(folder: str | os.PathLike) -> Results:
-    """Return the results of the study that was last swept in a folder, as far as it has come.
+    """Return the results of a stored sweep, without running anything.
 
-    It runs nothing and writes nothing, so the sweep may still be at work. It needs neither HOOMD
-    nor the study's code. The warnings of the sweep as a whole are repeated.
+    They are those of the study that was last swept in the folder, as far as it has come. Nothing is
+    written, so the sweep may still be at work. Neither HOOMD nor the study's code is needed. The
+    warnings of the sweep as a whole are repeated.
+
+    Args:
+        folder: The folder of the sweep, which holds results.csv.
+
+    Example:
+        >>> results = sv.studies.open("sizes")
+        >>> ax = results.plot("measured_energy_per_particle", x="kT")
     """
     project = Project(Path(folder))
     contents = project.contents()

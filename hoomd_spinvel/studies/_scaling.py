@@ -49,30 +49,35 @@ class Data:
         where: Mapping[str, Any],
         dimension: float,
     ) -> "Data":
-        """Take them from the averages, of which only x and the size may vary."""
+        """Take the points from the averages, in which only x and the size may vary."""
         rows = select(results.averages, where)
         y, by = column(rows, y), column(rows, by)
         others = [name for name in varying(rows) if name in results.axes and name not in _LENGTHS]
         # What changes only with the size, such as a K that goes as a power of N, is no other axis.
         others = [n for n in others if len(grouped(rows, [by, n])) > len(grouped(rows, [by]))]
         x = column(rows, x or next(iter(numeric_axes(rows, others)), "kT"))
-        if extra := [name for name in others if name != x][0 if x in results.axes else 1 :]:
+        extra = [name for name in others if name != x]
+        if x not in results.axes:  # against a result, one axis runs along each curve
+            extra = extra[1:]
+        if extra:
             raise Error(f"The points differ in {extra[0]} too. Choose one, with where=.")
         table = np.array([[row.get(n) for n in (by, x, y, f"{y}_error")] for row in rows], float)
         if not (np.isfinite(table).all() and (table[:, 3] > 0).all()):
             raise Error(
                 f"Every point needs a finite {y} with an error. Use several seeds, or where=."
             )
-        size, *rest = table[np.lexsort((table[:, 1], table[:, 0]))].T
+        size, xs, ys, errors = table[np.lexsort((table[:, 1], table[:, 0]))].T
         if len(grouped(rows, [by, x])) < len(rows):
             raise Error(f"Some points have the same {by} and {x}. Choose one length, with where=.")
         counts = np.unique(size, return_counts=True)[1]
         if len(counts) < 2 or counts.min() < 2 or size.min() <= 0:
-            raise Error(f"It takes two or more values of {by} above 0, each at several of {x}.")
+            raise Error(
+                f"Scaling needs two or more values of {by} above 0, each at several values of {x}."
+            )
         if flagged := sum(bool(row["flags"]) for row in rows):
             tell(f"{flagged} of these {len(rows)} points are flagged, so errors may be too small.")
         length = size ** (1 / Number("dimension", above=0)(dimension))
-        return cls(rest[0], rest[1], rest[2], size, length, (x, y, by))
+        return cls(xs, ys, errors, size, length, (x, y, by))
 
     def part(self, kept: NDArray) -> "Data":
         """Return some of the points."""
@@ -88,17 +93,23 @@ class Data:
 
 @dataclass(frozen=True, eq=False)
 class Crossings:
-    """Where the curves of successive sizes cross. Only `Results.crossings` makes one.
+    """The critical point at which the curves of successive sizes cross, from `Results.crossings`.
 
     The errors include what is uncertain about the curves between their points.
 
     Attributes:
         critical_point: The crossing of the two largest sizes. With three sizes or more, its error
             includes the distance from the crossing before, since crossings drift.
-        value: y there.
-        nu: From the slopes of all sizes there, which grow as L^(1/nu).
-        sizes: (n,) the sizes.
+        value: The value of y at the critical point.
+        nu: The exponent of the correlation length. It is fitted to the slopes of all sizes at the
+            critical point, which grow as L^(1/nu).
+        sizes: The sizes, in increasing order.
         points: The crossing of each size with the next.
+
+    Example:
+        >>> crossings = sv.studies.open("mean_field").crossings()
+        >>> print(f"kT = {crossings.critical_point.value:.1f}")
+        kT = 0.5
     """
 
     critical_point: Estimate
@@ -116,15 +127,16 @@ class Crossings:
 
 @dataclass(frozen=True, eq=False)
 class Collapse:
-    """The best collapse of all sizes onto one curve. Only `Results.collapse` makes one.
+    """A finite-size scaling fit of all sizes to one curve, from `Results.collapse`.
 
     With three sizes or more, each error includes how far the value moves when the smallest size is
     left out. That is a rough measure of the corrections to scaling.
 
     Attributes:
-        critical_point: This and the next two have an error of 0 if they were held fixed.
+        critical_point: The critical value of x. Like the next two, it has an error of 0 if it was
+            held fixed.
         nu: The exponent of the correlation length.
-        exponent: That of y with the length, at the critical point.
+        exponent: The power of the length with which y scales at the critical point.
         chi_squared: The misfit per degree of freedom. If it is above 1, the errors are widened by
             its square root.
     """
@@ -142,7 +154,15 @@ class Collapse:
         )
 
     def plot(self, ax: Axes | None = None, **style: Any) -> Axes:
-        """Draw the scaled points of each size. The keywords are those of `Results.plot`."""
+        """Draw the scaled points of each size, which lie on one curve if the fit is good.
+
+        Args:
+            ax: The matplotlib axes to draw on. By default a new figure is made.
+            **style: Keywords of `Axes.errorbar`.
+
+        Example:
+            >>> ax = sv.studies.open("mean_field").collapse("polar_order").plot()
+        """
         data, (x, y, by) = self._data, self._data.names
         scaled = _scaled(data, (self.critical_point.value, 1 / self.nu.value, self.exponent.value))
         rows = [
@@ -237,7 +257,7 @@ def collapse(data: Data, critical_point: Any, nu: Any, exponent: Any) -> Collaps
             "per degree of freedom. Keep to larger sizes and a narrower range, with where=."
         )
     if not data.x.min() <= best[0] <= data.x.max():
-        tell(f"The critical point lies outside the range of {data.names[0]}. Widen that.")
+        tell(f"The critical point lies outside the range of {data.names[0]}. Widen the range.")
     point, inverse_nu, power = map(_estimate, best, errors)
     return Collapse(point, _inverse(inverse_nu), power, float(misfit / freedom), data)
 

@@ -18,11 +18,19 @@ Point = dict[str, Any]
 
 @dataclass(frozen=True)
 class Study:
-    """State points, from `grid` or `load`. Two studies can be joined with ``+``.
+    """The state points of a sweep, which `grid` or `load` makes.
+
+    Two studies can be joined with ``+``. A point that both have is kept once.
 
     Attributes:
-        points: For each, a dict of everything that defines its run: its signac state point.
+        points: A dict for each point, with all that defines its run. It is the signac state point.
         named: The systems, observables and files that the points refer to by name.
+
+    Example:
+        >>> study = sv.studies.grid(N=64, K=0.1, kT=[0.1, 0.2])
+        >>> study += sv.studies.grid(N=[64, 256], K=0.1, kT=0.2)
+        >>> [(point["N"], point["kT"]) for point in study.points]
+        [(64, 0.1), (64, 0.2), (256, 0.2)]
     """
 
     points: tuple[dict[str, Any], ...]

@@ -16,7 +16,7 @@ from .._base.memory import runs_that_fit
 from .._base.pool import InProcess, pool
 from .._base.signals import Interrupted, Signals
 from .._run import DEVICES, available_cards
-from ._distribute import Crew, Seat
+from ._distribute import Resources, Workers
 from ._pooling import TOO_FEW_SAMPLES
 from ._project import Project
 from ._results import Results
@@ -42,7 +42,7 @@ def sweep(
     max_sample_steps: int | None = None,
     folder: str | os.PathLike | None = None,
 ) -> Results:
-    """Run the points that are not done yet, then write the tables and the plots.
+    """Run the points of a study that are not done yet, and write the tables and the plots.
 
     A point that asks for a longer run than the folder has carries on from that. One that adds an
     observable measures it in the stored frames, and says why if it has to simulate instead.
@@ -51,31 +51,39 @@ def sweep(
     run in one folder at the same time share the work.
 
     Args:
-        study: The points.
+        study: The state points, from `grid` or `load`.
         out: The folder of the signac project. Other studies may share it.
-        jobs: Worker processes. There are fewer if the largest points would not fit in memory.
-        threads: The threads of each worker, as in `Integrator`. More workers gain more than more
-            threads, so use these when there are fewer points than cores.
-        mpi: Use the other ranks of mpirun as workers, through mpi4py. Import ``mpi4py.MPI`` first,
-            and call this on all ranks.
+        jobs: The number of worker processes. It is lowered if the runs would not fit in memory.
+        threads: The number of threads of each worker. More workers gain more than more threads, so
+            raise this only when there are fewer points than cores.
+        mpi: Whether the other ranks of mpirun are the workers. Import ``mpi4py.MPI`` first, and
+            call `sweep` on all ranks.
         wall_time: A time limit in seconds. All runs save themselves and stop before that.
         progress: Whether to show a progress bar, and failures as they happen.
         device: "cpu", "gpu" or "auto". With "gpu" there is one worker for each card, whatever
             `jobs` is; under MPI, the ranks of a node take its cards in turn. With "auto", parallel
-            workers stay on the CPU, and a single one chooses as `protocols.anneal` does.
-        target_error: Make the samples longer until the polar order, averaged over seeds, has at
-            most this error. A dict names other columns, as ``{"susceptibility": 0.1}``.
-        target_samples: Likewise, until all seeds together have so many independent samples.
-        max_sample_steps: Where to give up a target, and flag the point. By default it is 16 times
-            the study's `sample_steps`.
+            workers stay on the CPU, and a single one chooses as `protocols.anneal` does. The GPU
+            code has never run on a GPU.
+        target_error: The largest acceptable error of the polar order, averaged over seeds. Runs are
+            made longer until it is met. A dict names other columns, as ``{"susceptibility": 0.1}``.
+        target_samples: The fewest independent samples that all seeds of a point must have together.
+            Runs are made longer until they do.
+        max_sample_steps: The length at which a target is given up, and the point flagged. By
+            default it is 16 times the study's `sample_steps`.
         folder: Another name for `out`, as the protocols call it.
 
     Returns:
-        The rows of results.csv, whose "status" is "done", "failed" or "unfinished". MPI workers
+        A row for each point, whose "status" is "done", "failed" or "unfinished". MPI workers
         return no rows.
 
     Raises:
         Interrupted: A signal stopped the sweep. The tables are written first.
+
+    Example:
+        >>> study = sv.studies.grid(N=64, K=[0.05, 0.6])  # without a kT, each point is annealed
+        >>> results = sv.studies.sweep(study, "ground_states")
+        >>> [(row["K"], row["status"]) for row in results]
+        [(0.05, 'done'), (0.6, 'done')]
     """
     given = [Path(path) for path in (out, folder) if path is not None]
     if len(given) != 1:
@@ -85,17 +93,19 @@ def sweep(
         limit = Number("wall_time", 0)(wall_time)
         deadline = time.time() + limit - min(_SECONDS_FOR_TABLES, limit / 5)
     jobs, device = Count("jobs")(jobs), Choice("device", DEVICES)(device)
-    seat = Seat(device, None, Count("threads", 1, 4096)(threads), deadline)
+    resources = Resources(device, None, Count("threads", 1, 4096)(threads), deadline)
     target = checked_target(study.points, target_error, target_samples, max_sample_steps)
     fitting, notes = _jobs_that_fit(study, jobs)
 
     with ExitStack() as stack:
-        crew = _mpi_crew(stack, seat) if mpi else _local_crew(stack, fitting, seat)
-        if not crew:
+        workers = (
+            _mpi_workers(stack, resources) if mpi else _local_workers(stack, fitting, resources)
+        )
+        if not workers:
             return Results(Study(()), given[0], [])
         work = Work(study, Project(given[0]), target, notes)
         with Signals() as signals:
-            results = work.do(crew, signals, progress)
+            results = work.do(workers, signals, progress)
             if signals.received:
                 raise Interrupted(
                     "Stopped by a signal. Run it again to carry on.", signals.received
@@ -128,25 +138,25 @@ def _jobs_that_fit(study: Study, jobs: int) -> tuple[int, list[str]]:
     ]
 
 
-def _local_crew(stack: ExitStack, jobs: int, seat: Seat) -> Crew:
+def _local_workers(stack: ExitStack, jobs: int, resources: Resources) -> Workers:
     if launch().has_copies:
         raise RuntimeError(
             f"Under mpirun, every rank would run the whole sweep. Pass mpi=True. {OVERRIDE_HINT}"
         )
-    cards: Sequence[int | None] = available_cards() if seat.device == "gpu" else [None] * jobs
+    cards: Sequence[int | None] = available_cards() if resources.device == "gpu" else [None] * jobs
     if len(cards) == 1:
-        return [(InProcess(), replace(seat, card=cards[0]))]
-    seats = [replace(_side_by_side(seat), card=card) for card in cards]
-    return list(zip(stack.enter_context(pool(len(seats))), seats, strict=True))
+        return [(InProcess(), replace(resources, card=cards[0]))]
+    shares = [replace(_side_by_side(resources), card=card) for card in cards]
+    return list(zip(stack.enter_context(pool(len(shares))), shares, strict=True))
 
 
-def _side_by_side(seat: Seat) -> Seat:
-    """Return the seat of parallel workers, which must not all take the same card."""
-    return replace(seat, device="cpu") if seat.device == "auto" else seat
+def _side_by_side(resources: Resources) -> Resources:
+    """Return the resources of parallel workers, which must not all take the same card."""
+    return replace(resources, device="cpu") if resources.device == "auto" else resources
 
 
-def _mpi_crew(stack: ExitStack, seat: Seat) -> Crew:
-    """Return an MPIPoolExecutor, once for each of its workers. On those, work and return none."""
+def _mpi_workers(stack: ExitStack, resources: Resources) -> Workers:
+    """Return an MPIPoolExecutor, once for each worker. A worker rank works, and returns none."""
     from mpi4py import MPI
     from mpi4py.futures import MPICommExecutor
 
@@ -156,4 +166,4 @@ def _mpi_crew(stack: ExitStack, seat: Seat) -> Crew:
             "Start it with `mpirun -n 3` or more, using the MPI that mpi4py was built for."
         )
     ranks: Any = stack.enter_context(MPICommExecutor())
-    return [] if ranks is None else [(ranks, _side_by_side(seat))] * (MPI.COMM_WORLD.size - 1)
+    return [] if ranks is None else [(ranks, _side_by_side(resources))] * (MPI.COMM_WORLD.size - 1)

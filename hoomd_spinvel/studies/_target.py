@@ -23,8 +23,8 @@ class Target:
     """What each row of averages.csv is to reach.
 
     Attributes:
-        errors: The largest error of some columns.
-        samples: The least independent samples of the polar order, over all seeds.
+        errors: The largest acceptable error of some columns, by name.
+        samples: The fewest independent samples of the polar order, over all seeds.
         limit: The most `sample_steps`, or None for a multiple of the study's.
     """
 
@@ -61,9 +61,11 @@ def checked_target(points: Sequence[Point], error: Any, samples: Any, limit: Any
         raise Error("A target needs time averages: give the grid a kT or an energy, and no `to`.")
     if len({tuple(length_of(point).values()) for point in points}) > 1:
         raise Error("A target chooses the sample_steps, so they cannot be an axis too.")
-    errors = (
-        error if isinstance(error, Mapping) else {} if error is None else dict(polar_order=error)
-    )
+    errors: Mapping[str, Any] = {}
+    if isinstance(error, Mapping):
+        errors = error
+    elif error is not None:
+        errors = dict(polar_order=error)
     checked, shortest = {}, min((point["sample_steps"] for point in points), default=1)
     for name, wanted in errors.items():
         is_theirs = all(is_of(name, point.get("observe", ())) for point in points)

@@ -15,7 +15,7 @@ from .._base.signals import Signals
 from ._afterwards import Measuring, path_of, still_to_measure
 from ._assign import assign
 from ._code import Code
-from ._distribute import Crew, distribute
+from ._distribute import Workers, distribute
 from ._job import Job, is_shorter, length_of, reach_of
 from ._outcome import Outcome
 from ._outputs import set_aside
@@ -64,13 +64,13 @@ class Work:
         self._jobs = jobs
         self._given_up: set[Path] = set()
 
-    def do(self, crew: Crew, signals: Signals, progress: bool) -> Results:
+    def do(self, workers: Workers, signals: Signals, progress: bool) -> Results:
         """Do as much as can be done, and write the tables."""
         runs = list(self._unfinished())
         while True:
-            is_whole = self._hand_out(runs, crew, signals, progress)
+            is_whole = self._hand_out(runs, workers, signals, progress)
             if is_whole:
-                is_whole = self._hand_out(list(self._unmeasured()), crew, signals, progress)
+                is_whole = self._hand_out(list(self._unmeasured()), workers, signals, progress)
             if not (is_whole and (runs := list(self._too_short()))):
                 return publish(self._study, self._project, self._contents)
 
@@ -118,15 +118,19 @@ class Work:
         return Running(replace(job, run=run, asked=asked), job, named, self._code.of(run))
 
     def _hand_out(
-        self, tasks: Sequence[Running | Measuring], crew: Crew, signals: Signals, progress: bool
+        self,
+        tasks: Sequence[Running | Measuring],
+        workers: Workers,
+        signals: Signals,
+        progress: bool,
     ) -> bool:
-        """Tell whether the sweep may go on: it does after a failure, but not after a stop."""
+        """Run the tasks, and tell whether the sweep may go on. It may after a failure."""
         if not tasks:
             return True
         long_first = sorted(tasks, key=lambda task: -task.job.run.get("N", 0))  # to end together
         total, is_whole = len(self._jobs), True
         bar = progress_bar(
-            distribute(long_first, crew, signals, self._claim),
+            distribute(long_first, workers, signals, self._claim),
             desc="measuring" if isinstance(tasks[0], Measuring) else None,
             initial=total - len(tasks),
             total=total,
@@ -140,7 +144,7 @@ class Work:
                 self._given_up.add(task.job.folder)
                 if progress:
                     bar.write(f"Failed at {self._label(task.job)}: {outcome.message}", sys.stderr)
-        deadline = crew[0][1].deadline
+        deadline = workers[0][1].deadline
         return is_whole and not signals.received and (deadline is None or time.time() < deadline)
 
     def _claim(self, task: Running | Measuring) -> Running | Measuring | None:
@@ -165,7 +169,7 @@ class Work:
                     self._contents.failures[stored.folder.name] = outcome.message
             elif stored.has_lengths_of(task.job):
                 earlier = stored.outcome.message if stored.outcome.status != "failed" else ""
-                if earlier not in outcome.message:  # the warnings of the sittings before
+                if earlier not in outcome.message:  # keep the warnings of earlier sweeps
                     outcome = replace(outcome, message=f"{outcome.message} {earlier}".strip())
                 before, now = stored.outcome.code, outcome.code
                 outcome = replace(

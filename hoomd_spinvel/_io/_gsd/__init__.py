@@ -1,4 +1,4 @@
-"""GSD files: those of anyone to read, and ours to write."""
+"""Reads GSD files from any writer, and writes our own."""
 
 from ._append import append_frame, rewind
 from ._read import GSDReader, opened_by_gsd

@@ -19,7 +19,7 @@ from ._schema import Chunks, open_gsd, write_frame
 
 
 def append_frame(path: Path, chunks: Chunks, frames: int) -> None:
-    """Add a frame to a file that has so many. If that fails, the file is left as it was."""
+    """Add a frame to a file that has `frames` of them. A failure leaves the file as it was."""
     try:
         if frames == 0:
             open_gsd(path, "w").close()

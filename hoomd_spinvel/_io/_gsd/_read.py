@@ -58,7 +58,7 @@ class GSDReader:
     def frame(self, index: int) -> RawFrame:
         """Read a frame. An array that is only a stale copy of frame 0's is left out."""
         if not any(self._file.chunk_exists(index, name) for name in self._names):
-            index = 0  # gsd 4.0 writes so a frame that repeats the first
+            index = 0  # gsd 4.0 writes no chunk for a frame that repeats the first
         types = self._inherited(index, "particles/types")
         return RawFrame(
             {name: self._array(index, name) for name in ARRAYS},

@@ -94,7 +94,7 @@ class TruncatedFile:
         return (frame, name) in self._chunks
 
     def find_matching_chunk_names(self, prefix: str) -> list[str]:
-        """Return the names, of any frame's chunks, that begin so."""
+        """Return the names of the chunks, in any frame, that begin with a prefix."""
         return [name for name in self._names if name.startswith(prefix)]
 
     def read_chunk(self, frame: int, name: str) -> NDArray:

@@ -45,7 +45,7 @@ class Columns:
         self._labels = {word: label for atoms in ends for word, label in _labels(atoms).items()}
 
     def logged(self, atoms: Atoms, name: str) -> NDArray | None:
-        """Return a column, those of a vector or a compute, or those of a list with commas."""
+        """Return a column by its name, or the columns of a vector, a compute or a list a,b,c."""
         if name in _VECTORS and name not in atoms.names:
             is_there = len(set(_VECTORS[name]) & set(atoms.names)) >= 2
             return atoms.columns(_VECTORS[name]) if is_there else None
@@ -90,8 +90,8 @@ def _computes(names: Sequence[str]) -> dict[str, list[str]]:
 def _rotation_among(ends: Sequence[Atoms], parts: list[str]) -> list[str] | None:
     """Return four successive columns of unit length. Atoms outside the group have zeros.
 
-    Zeros beside a rotation about z may make several such, of which the right one has its own zeros
-    where they belong.
+    Columns of zeros beside a rotation about z may give several candidates. The right one has its
+    zeros where a rotation about z has them.
     """
     if len(parts) < 4:
         return None

@@ -17,7 +17,7 @@ from ._positions import positions_of
 from ._scan import Piece, open_dump, pieces_of
 from ._text import Atoms
 
-_MOST_OPEN = (32, 200)  # files: as many as a frame has, within these bounds
+_MOST_OPEN = (32, 200)  # as many files stay open as a frame has, within these bounds
 
 
 class DumpReader:
@@ -30,7 +30,7 @@ class DumpReader:
             self._frames = frames_of([pieces_of(path) for path in paths], self._ids_of)
             if not self._frames:
                 raise Error(f"{paths[0]} is truncated, and has no whole frame.")
-            self._look_at_the_ends()
+            self._read_first_and_last()
         except ValueError:
             self.close()
             raise
@@ -68,7 +68,7 @@ class DumpReader:
         while self._files:
             self._files.popitem()[1].close()
 
-    def _look_at_the_ends(self) -> None:
+    def _read_first_and_last(self) -> None:
         filled = [k for k, frame in enumerate(self._frames) if any(p.count for p in frame)] or [0]
         ends = []
         for index in sorted({filled[0], filled[-1]}):

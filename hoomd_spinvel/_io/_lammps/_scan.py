@@ -80,7 +80,7 @@ def first_text(path: Path) -> bytes:
 
 
 def _has_all_rows(path: Path, body: bytes, count: int, is_intact: bool) -> bool:
-    """Take the text after ITEM: ATOMS. A last row without a newline may be whole, or cut."""
+    """Tell whether the text after ITEM: ATOMS is whole. A last row may lack its newline."""
     lines = body.count(b"\n")
     if lines != count:
         return lines > count

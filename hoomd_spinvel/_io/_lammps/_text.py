@@ -28,7 +28,7 @@ class Header:
             name = " ".join(word for word in title.split() if word.isupper())
             self._items[name] = title.split(), lines.split()
         if "NUMBER OF ENTRIES" in self._items:
-            raise Error("is from dump local, and holds no atoms.")
+            raise Error("is from dump local, and holds no atoms. Use dump custom.")
         (self.step,) = self._numbers("TIMESTEP", 1, int)
         (self.count,) = self._numbers("NUMBER OF ATOMS", 1, int)
         self.time = self._numbers("TIME", 1, float)[0] if "TIME" in self._items else None
@@ -38,7 +38,12 @@ class Header:
         words = self._item("BOX BOUNDS")[0]
         flags = [word == "pp" for word in words if re.fullmatch("[pfsm]{2}", word)]
         periodic = flags if len(flags) == 3 else [True] * 3
-        columns = 4 if "abc" in words else 3 if "xy" in words else 2
+        if "abc" in words:  # three components of an edge, and one of the origin
+            columns = 4
+        elif "xy" in words:  # two bounds and a tilt
+            columns = 3
+        else:
+            columns = 2
         rows = np.reshape(self._numbers("BOX BOUNDS", 3 * columns, float), (3, columns))
         if columns == 4:
             if np.abs(np.triu(rows[:, :3], 1)).max() > 1e-12 * np.abs(rows[:, :3]).max():
@@ -71,8 +76,8 @@ class Atoms:
     """The rows of a frame, from the text of each processor, in the order of their ids.
 
     Attributes:
-        header: That of the first text.
-        names: Those of the columns.
+        header: The header of the first text.
+        names: The names of the columns.
     """
 
     def __init__(self, texts: Sequence[bytes]) -> None:
@@ -98,7 +103,7 @@ class Atoms:
             raise Error(f"has something other than numbers in its column {name}.") from None
 
     def columns(self, names: Sequence[str]) -> NDArray:
-        """Return several side by side, with zeros for those that are not there."""
+        """Return several columns side by side, with zeros for those that are not there."""
         zeros = np.zeros(len(self))
         return np.column_stack([self.column(n) if n in self.names else zeros for n in names])
 

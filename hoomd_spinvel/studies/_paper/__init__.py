@@ -26,12 +26,12 @@ _FIGURES = (
 
 @dataclass(frozen=True)
 class Reproduction:
-    """One figure, redrawn.
+    """The result of `reproduce`: a figure of the paper, and the tests of its claims.
 
     Attributes:
         picture: The PNG file. Beside it are its data and its claims, as CSV files.
         choices: The values that the paper leaves open, as they were chosen here.
-        claims: What the paper says, against what was measured.
+        claims: The paper's statements about the figure, each with what was measured.
     """
 
     picture: Path
@@ -48,16 +48,25 @@ def reproduce(
     progress: bool = False,
     device: str = "auto",
 ) -> Reproduction:
-    """Redraw one figure of the paper.
+    """Redraw one figure of the paper from new simulations, and test what the paper says about it.
 
     Args:
-        figure: 1, the free particle; 2, the mean-field magnetization; 3, the ground states; 4, m(E)
-            over K; 5, m(kT) over P and N; or 6, the curves of constant P.
-        out: The folder. Simulations are kept in it, and are not run twice.
+        figure: The figure's number. 1 is the free particle, 2 the mean-field magnetization, 3 the
+            ground states, 4 m(E) for several K, 5 m(kT) for several P and N, and 6 the mean-field
+            curves at constant P.
+        out: The folder for the picture and its tables. The sweeps of figures 3 to 5 are kept in it,
+            and are not run twice.
         preset: "quick", or "full" for the paper's sizes and cooling factors.
-        jobs: As in `sweep`.
-        progress: As in `sweep`.
-        device: As in `sweep`.
+        jobs: The number of worker processes for those sweeps.
+        progress: Whether they show a progress bar.
+        device: Where they run: "cpu", "gpu" or "auto", which `sweep` explains.
+
+    Example:
+        >>> result = sv.studies.reproduce(1, "paper")
+        >>> print(result.picture)
+        paper/figure1.png
+        >>> print(result.claims[0].statement, result.claims[0].holds)
+        The spin swings at the angular frequency sqrt(K p0). True
     """
     figure = Count("figure", 1, len(_FIGURES))(figure)
     if preset not in ("quick", "full"):

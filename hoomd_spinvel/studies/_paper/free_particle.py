@@ -1,4 +1,4 @@
-"""Figure 1."""
+"""Figure 1: the motion of a free particle."""
 
 from typing import Any
 

@@ -1,4 +1,4 @@
-"""Figure 3."""
+"""Figure 3: the ground states that annealing finds."""
 
 from collections import Counter
 from typing import Any

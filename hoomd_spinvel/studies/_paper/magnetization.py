@@ -60,7 +60,7 @@ def _equilibrium(task: Task, **axes: Any) -> list[dict[str, Any]]:
 
 
 def _cooling(sampling: Sampling) -> str:
-    hot = f" ({_HOT_DT} above E/N = {_HOT})" * (sampling.dt != _HOT_DT)
+    hot = "" if sampling.dt == _HOT_DT else f" ({_HOT_DT} above E/N = {_HOT})"
     return f"zeta = {sampling.zeta} every 100 steps of dt = {sampling.dt}{hot}"
 
 

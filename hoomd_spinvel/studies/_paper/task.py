@@ -18,12 +18,12 @@ from .._sweep import sweep
 
 @dataclass(frozen=True)
 class Claim:
-    """A statement of the paper, tested.
+    """A statement of the paper, with what `reproduce` measured to test it.
 
     Attributes:
         statement: What the paper says, in our words.
         measured: What was found.
-        holds: Whether that bears it out.
+        holds: Whether the measurement bears the statement out.
     """
 
     statement: str
