@@ -49,7 +49,7 @@ def curve(
         >>> g = sv.analysis.radial_distribution(sv.analysis.read("flock")[::10])
         >>> ax = sv.plot.curve(g, label="flock", color="black")
     """
-    drawn = expect(result, CurveLike, "radial_distribution or its like").as_curve()
+    drawn = expect(result, CurveLike, "radial_distribution or a similar function").as_curve()
     ax = ax or new_axes()
     variable, name = drawn.names
     n = len(drawn.x)
@@ -65,6 +65,8 @@ def curve(
 
 def dispersion(result: Spectrum, ax: Axes | None = None, *, label: str = "", **style: Any) -> Axes:
     """Draw the frequency of the waves in a spectrum against q, and their damping.
+
+    The damping has open symbols and a dotted line.
 
     Args:
         result: The spectrum, from `analysis.dynamic_structure_factor`.

@@ -90,7 +90,7 @@ def velocity_correlation(
 ) -> Correlation:
     """Return the velocity correlation <v_i v_k> / <v^2> against distance, in one frame.
 
-    It is computed as `spin_correlation` is.
+    It uses the same grid and FFT as `spin_correlation`.
 
     Args:
         frame: The configuration: a `Frame`, a GSD frame or a HOOMD snapshot.

@@ -24,7 +24,7 @@ from ._find import Defects, Search
 from ._links import Linking
 from ._tracks import Following
 
-# The errors of one run come from so many regions along each axis. A pair is born and dies
+# The errors of one run come from this many regions along each axis. A pair is born and dies
 # together, so its two tracks must count in the same one.
 _REGIONS = 4
 

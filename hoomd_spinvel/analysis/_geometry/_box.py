@@ -70,9 +70,9 @@ class Box:
 
     @property
     def reach(self) -> float:
-        """float: The least of half the width along a periodic edge, and the width between walls.
+        """float: The largest distance at which pairs are measured.
 
-        Out to this distance, a pair of points has only one separation.
+        It is half the width along a periodic edge, or the width between walls, whichever is less.
         """
         return float(np.min(self.widths / np.where(self.periodic, 2, 1)))
 

@@ -68,7 +68,7 @@ def translational_order(
 def hexatic_correlation(
     frames: TrajectoryLike, *, bin_width: float | None = None, **options: Unpack[ReadOptions]
 ) -> Curve:
-    """Return g_6(r), the mean of psi_6 psi_6* over the pairs at each distance.
+    """Return the hexatic correlation g_6(r), the mean of psi_6 psi_6* against distance.
 
     In a solid it tends to the square of `hexatic_order`.
 
@@ -94,9 +94,7 @@ def translational_correlation(
     bin_width: float | None = None,
     **options: Unpack[ReadOptions],
 ) -> Curve:
-    """Return g_T(r), the mean of cos(G (r_i - r_k)) over the pairs at each distance.
-
-    The arguments are those of `translational_order` and `hexatic_correlation`.
+    """Return the translational correlation g_T(r), the mean of cos(G (r_i - r_k)) against distance.
 
     Args:
         frames: A frame, a run, or a list of runs. A run is a path or a sequence of frames.
