@@ -121,6 +121,7 @@ from ._frames import (  # noqa: F401
     center_of_mass_velocity,
     check_same_particles,
     directions,
+    displacement,
     every_few_nodes,
     is_stored,
     one_run,
