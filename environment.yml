@@ -4,10 +4,9 @@ channels:
   - conda-forge
   - nodefaults  # or a fresh Miniconda stops to ask for consent to its own channels
 dependencies:
-  # To run
+  # To run the demo
   - python=3.12
   - hoomd 7.2.* *cpu*
-  - backports.zstd
   - cloudpickle
   - freud
   - gsd
@@ -16,14 +15,7 @@ dependencies:
   - numpy
   - psutil
   - scipy
-  - signac
   - tqdm
-  # To convert results
-  - pandas
-  - xarray
-  # To spread sweeps over nodes
-  - mpi4py
-  - openmpi
   # To build. pybind11 must have the ABI of the one that built HOOMD.
   - cereal
   - cmake
@@ -35,10 +27,20 @@ dependencies:
   - scikit-build-core
   - tbb-devel
   - xsimd>=14
+  # The demo needs nothing below this line.
+  # To sweep, also over nodes
+  - mpi4py
+  - openmpi
+  - signac
+  # To convert results, and to read dumps
+  - backports.zstd
+  - pandas
+  - xarray
   # To test and check
   - actionlint
   - clang-format
   - ipykernel
+  - jedi
   - mypy
   - nbclient
   - pymbar-core

@@ -35,12 +35,14 @@ _SUBMODULES = (
 )
 
 
-def __getattr__(name: str) -> Any:
-    if name == "Integrator":
-        return import_module(f"{__name__}.integrate").Integrator
-    if name in _SUBMODULES:
-        return import_module(f"{__name__}.{name}")
-    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+if not TYPE_CHECKING:  # or mypy would accept any name
+
+    def __getattr__(name: str) -> Any:
+        if name == "Integrator":
+            return import_module(f"{__name__}.integrate").Integrator
+        if name in _SUBMODULES:
+            return import_module(f"{__name__}.{name}")
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 
 def __dir__() -> list[str]:

@@ -1,4 +1,4 @@
-"""Make a conda environment where no conda tool is installed, with py-rattler from PyPI.
+"""Make or complete a conda environment where no conda tool is installed, with py-rattler from PyPI.
 
 Usage: python3 bootstrap.py PREFIX FILE
 """
@@ -30,9 +30,11 @@ async def create(prefix: str, specs: list[str]) -> None:
     """Solve and install."""
     import rattler
 
+    print("Choosing the packages")
     records = await rattler.solve(
         ["conda-forge"], specs, virtual_packages=rattler.VirtualPackage.detect()
     )
+    print(f"Downloading and linking {len(records)} packages")
     await rattler.install(records, prefix, show_progress=False)
 
 
@@ -42,4 +44,5 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
         fetch_rattler(Path(scratch))
         asyncio.run(create(prefix, from_conda))
-    subprocess.run([f"{prefix}/bin/python", "-m", "pip", "install", "-q", *from_pip], check=True)
+    if from_pip:
+        subprocess.run([f"{prefix}/bin/python", "-m", "pip", "install", *from_pip], check=True)

@@ -33,32 +33,83 @@ unless_done() {
     ) >&2 9>>"$stamp"
 }
 
+# with_progress COMMAND...: as `quietly`, but it shows the time and the command's latest line. On a
+# terminal that is renewed each second, and elsewhere it is printed now and then.
+with_progress() {
+    local log status=0
+    log=$(mktemp)
+    follow "$log" >&2 &
+    "$@" >"$log" 2>&1 || status=$?
+    [ "$status" = 0 ] || cat "$log" >&2
+    rm "$log" && wait $!
+    return "$status"
+}
+
+# follow LOG: until that file is removed, or the script has ended.
+follow() {
+    local start=$SECONDS next=10 line
+    while sleep 0.5 && [ -e "$1" ] && kill -0 $$ 2>/dev/null; do
+        line=$(tr '\r' '\n' <"$1" | sed -n 's/^ *\([[:alnum:][].*\)/\1/p' | tail -n 1) || true
+        line=$(printf '%4d s  %.70s' $((SECONDS - start)) "$line")
+        if [ -t 1 ]; then
+            printf '\r\033[K%s' "$line"
+        elif [ $((SECONDS - start)) -ge "$next" ]; then
+            echo "$line" && next=$((next + 10))
+        fi
+    done 2>/dev/null
+    [ ! -t 1 ] || printf '\r\033[K'
+}
+
 # listed_in FILE INDENT: the packages of an environment file that are indented so far, for xargs -0.
 listed_in() { sed -n "/^dependencies:/,\$ s/^ \{$2\}- \(.*[^:]\)\$/\1/p" "$1" | tr '\n' '\0'; }
+
+# install_packages create|install PREFIX FILE
+# Some versions of `conda env create` ignore the file's `nodefaults`, so the file is read here.
+install_packages() {
+    local tool
+    if ! tool=$(command -v micromamba || command -v mamba || command -v conda); then
+        python3 -u "$root/tools/bootstrap.py" "$2" "$3"
+        return
+    fi
+    listed_in "$3" 2 |
+        xargs -0 "$tool" "$1" --yes --prefix "$2" --override-channels --channel conda-forge &&
+        listed_in "$3" 6 | xargs -0 -r "$2/bin/python" -m pip install
+}
 
 # create_environment PREFIX FILE
 create_environment() {
     if grep -q 'hoomd .*gpu' "$2"; then check_driver; fi
-    echo "Installing $(basename "$2") into $1 (a few minutes at most) ..."
+    echo "Installing packages into $1 (a few minutes at most) ..."
     rm -rf "$1"
-    if command -v micromamba >/dev/null; then
-        quietly micromamba create --yes --prefix "$1" --file "$2"
-    elif command -v mamba >/dev/null; then
-        quietly mamba env create --yes --prefix "$1" --file "$2"
-    elif command -v conda >/dev/null; then
-        # Some versions of `conda env create` ignore the file's `nodefaults`, so the file is read here.
-        listed_in "$2" 2 | quietly xargs -0 conda create --yes --prefix "$1" \
-            --override-channels --channel conda-forge
-        listed_in "$2" 6 | quietly xargs -0 "$1/bin/python" -m pip install
-    else
-        python3 "$root/tools/bootstrap.py" "$1" "$2"
-    fi
+    with_progress install_packages create "$1" "$2"
+}
+
+# complete_environment PREFIX FILE
+complete_environment() {
+    echo "Adding the packages that the demo does not need (a few minutes at most) ..."
+    with_progress install_packages install "$1" "$2"
 }
 
 # require_environment PREFIX FILE: makes it again if the file changed or the folder was moved.
 require_environment() {
     [ -d "$1/conda-meta" ] || [ ! -s "$1.stamp" ] || : >"$1.stamp"
     unless_done "$1.stamp" "$1 $(cksum <"$2")" create_environment "$1" "$2"
+}
+
+# require_demo_environment PREFIX: the first part of environment.yml.
+require_demo_environment() {
+    local part
+    part=$(mktemp)
+    sed '/# The demo needs nothing below/,$d' "$root/environment.yml" >"$part"
+    require_environment "$1" "$part"
+    rm "$part"
+}
+
+# require_whole_environment PREFIX: adds the rest to that part, which keeps the plugin's build.
+require_whole_environment() {
+    local file=$root/environment.yml
+    require_demo_environment "$1"
+    unless_done "$1/complete.stamp" "$(cksum <"$file")" complete_environment "$1" "$file"
 }
 
 # Refuses a driver that cannot run conda's GPU build of HOOMD. That holds code for sm_80, which any

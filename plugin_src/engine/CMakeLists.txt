@@ -36,15 +36,19 @@ if(SPINVEL_SIMD AND CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64|aarch64|arm64")
   endif()
 endif()
 
-# Compiles a file of loops into a target, once for each instruction set. The remaining arguments
-# are the libraries that it needs. simd/Dispatch.cc chooses among the loops at run time.
-function(spinvel_add_loops target source)
+# Compiles a file of loops into a target, once for each of some instruction sets that the processor's
+# family has. The remaining arguments are the libraries that it needs. simd/Dispatch.h chooses among
+# the loops at run time.
+function(spinvel_add_loops target source wanted)
   set(portable 1)
   set(two_wide 2)
   set(avx2 4 -mavx2 -mfma)
   set(avx512 8 -mavx2 -mfma -mavx512f -mavx512cd -mavx512dq -mavx512vl)
   get_property(batches GLOBAL PROPERTY spinvel_batches)
   foreach(isa portable ${batches})
+    if(NOT isa IN_LIST wanted)
+      continue()
+    endif()
     set(loops ${target}_${isa})
     set(flags ${${isa}})
     list(POP_FRONT flags lanes)
@@ -62,9 +66,9 @@ add_library(spinvel_engine STATIC
   BestBuffer.cc Build.cc CellGrid.cc Couplings.cc Engine.cc Forces.cc Halo.cc Moves.cc PairList.cc
   Split.cc Team.cc ../simd/Dispatch.cc)
 set_target_properties(spinvel_engine PROPERTIES
-  POSITION_INDEPENDENT_CODE ON CXX_VISIBILITY_PRESET hidden)
+  POSITION_INDEPENDENT_CODE ON CXX_VISIBILITY_PRESET hidden UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
 target_link_libraries(spinvel_engine PUBLIC spinvel_settings)
-spinvel_add_loops(spinvel_engine Loops.cc)
+spinvel_add_loops(spinvel_engine Loops.cc "portable;two_wide;avx2;avx512")
 
 find_package(TBB 2021 CONFIG QUIET COMPONENTS tbb GLOBAL)
 if(TBB_FOUND)

@@ -8,7 +8,7 @@
 
 namespace spinvel {
 
-static constexpr auto virial = hoomd::pdata_flag::pressure_tensor;
+static constexpr auto wants_virial = hoomd::pdata_flag::pressure_tensor;
 
 void FusedRun::catch_up() {
     if (!is_ahead())
@@ -47,7 +47,7 @@ void FusedRun::sum_net_forces_on_host() {
         for (const auto& force : m_plan->fields)
             force->compute_alone(m_step, m_stepper->total_spin());
     // Virials that are no longer asked for are summed once more, which clears them.
-    const bool with_virials = m_data.getFlags()[virial];
+    const bool with_virials = m_data.getFlags()[wants_virial];
     const bool had_virials = std::exchange(m_net_has_virials, with_virials);
     sum_net_forces(m_integrator, m_data, m_step, with_virials || had_virials);
 }
@@ -73,12 +73,12 @@ void FusedRun::store_pair_forces() {
         if (is_supplied(pair))
             continue;
         hoomd::ForceCompute& force = *pair.force;
-        if (ForceCache::flags(force)[virial] && !flags[virial]) {
+        if (ForceCache::flags(force)[wants_virial] && !flags[wants_virial]) {
             const ArrayHandle<double> held(
                 force.getVirialArray(), m_plan->method->location(), access_mode::overwrite);
             force.getVirialArray().zeroFill();
         }
-        m_stepper->store_pair_force(pair.index, force, flags[virial]);
+        m_stepper->store_pair_force(pair.index, force, flags[wants_virial]);
         add_tail_correction(force);
         ForceCache::mark_computed(force, m_step, flags);
     }
