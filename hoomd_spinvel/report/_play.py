@@ -20,38 +20,55 @@ def play(
     title: str = "Player",
     memory: int = 0,
     dislocations: bool = False,
+    text: str = "",
+    captions: Mapping[str, str] | None = None,
+    autoplay: bool = False,
     **options: Unpack[ReadOptions],
 ) -> Page:
     """Return a page on which frames can be watched. A notebook shows it below its cell.
 
-    The page is below 20 MB: of a long trajectory it holds some frames, and says so. Only those are
-    read, and defects are linked between them.
+    The page is below 20 MB. Of a long trajectory it holds only some frames, and says so. Only those
+    are read, and defects are linked between them.
 
     Args:
         frames: A frame, a snapshot, a file's name, or any sequence of frames, such as those of
-            `analysis.from_grid`. A protocol's result shows its last state. A dict of those gives a
-            player for each, under its key.
-        sigma: The scale of the defects and the field. By default it is `analysis.smoothing_length`.
-        symmetry: As in `analysis.find_defects`.
+            `analysis.from_grid`. A protocol's result shows its last state. A dict of any of these
+            gives players side by side, each under its key.
+        sigma: The length over which the field is smoothed before it is drawn and its defects are
+            found. By default it is `analysis.smoothing_length`.
+        symmetry: How many times a particle looks the same in one turn: 1 for spins, and 2 for rods.
         title: The title of the page.
-        memory: As in `analysis.track_defects`.
-        dislocations: Whether to show those of a solid, as by `analysis.find_dislocations`.
-        **options: As in `analysis.read`.
+        memory: For how many frames a defect may be missing and yet keep its track.
+        dislocations: Whether to show the dislocations of a solid, as `analysis.find_dislocations`
+            finds them.
+        text: A paragraph below the title.
+        captions: If `frames` is a dict, a paragraph to put below the heading of any of its keys.
+        autoplay: Whether the players start when the page is opened.
+        **options: How the frames are read, such as `types` or `periodic`. `analysis.read` lists
+            them.
 
     Example:
-        >>> sv.report.play(trajectory_path).save("watch.html").name
+        >>> page = sv.report.play({"A quench": "coarsening", "A droplet": "droplet"})
+        >>> page.save("watch.html").name
         'watch.html'
     """
-    page, sources = Page(title), frames if isinstance(frames, Mapping) else {"": frames}
+    sources, captions = frames if isinstance(frames, Mapping) else {"": frames}, captions or {}
+    if unknown := [key for key in captions if key not in sources]:
+        raise Error(f"captions has the key {unknown[0]!r}, which is no key of the dict of frames.")
     search, room = Search(sigma, symmetry), MOST_BYTES // max(len(sources), 1)
     request = Request(search, Linking(None, memory), brief=True, with_dislocations=dislocations)
-    for heading, source in sources.items():
-        if analysis.is_stored(source):
-            with analysis.one_run(source, options) as (run, to_apply):
-                reel = _reel_of(run, to_apply, request, room)
-        else:
-            reel = _reel_of(_listed(source), options, request, room)
-        reel.add_to(page, str(heading))
+    page = Page(title)._add_text(text)
+    with page._within("div", "grid" if len(sources) > 1 else ""):
+        for key, source in sources.items():
+            if analysis.is_stored(source):
+                with analysis.one_run(source, options) as (run, to_apply):
+                    reel = _reel_of(run, to_apply, request, room)
+            else:
+                reel = _reel_of(_listed(source), options, request, room)
+            with page._within("section"):
+                with page._within("header"):
+                    page._add_text(captions.get(key, ""), str(key))
+                reel.add_to(page, autoplay)
     return page
 
 

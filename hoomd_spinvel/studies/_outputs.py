@@ -3,14 +3,14 @@
 import base64
 import io
 from collections import defaultdict
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from .._io import replacing, write_csv
 from ..report import Page
 from ._outcome import Row
-from ._overview import figures
+from ._overview import figures, main_figures
 from ._pooling import DISORDER_SEED
 
 if TYPE_CHECKING:
@@ -18,6 +18,12 @@ if TYPE_CHECKING:
 
 _FILES = ("results.csv", "averages.csv", "series.csv", "disorder.csv", "report.html")
 _MOST_PLACES = 8  # that are listed with one warning
+_WIDEST_IN_A_COLUMN = 7  # inches
+
+
+class _Picture(NamedTuple):
+    png: bytes
+    is_wide: bool
 
 
 def write_outputs(results: "Results", out: Path, notes: Sequence[str]) -> None:
@@ -33,18 +39,31 @@ def write_outputs(results: "Results", out: Path, notes: Sequence[str]) -> None:
     page = Page(out.name)._add_text(f"{tally(results)}. The numbers are in averages.csv.")
     if warnings := _warnings(results, notes):
         page._add_text("", "Warnings")._add_list(warnings)
-    page._add_text("On a map, a red cross marks a point that is flagged.", "Curves and maps")
     for name, rows in tables.items():
         write_csv(out / name, rows)
-    written = [*tables, "report.html"]
+    pictures = {}
     for name, figure in figures(results.averages, results.series, results.axes):
         figure.savefig(image := io.BytesIO(), format="png", dpi=110)
         with replacing(out / f"{name}.png") as partial:
             partial.write_bytes(image.getvalue())
-        page._add_figure(image.getvalue(), name.replace("_", " "))
-        written.append(f"{name}.png")
-    set_aside(out, but=written)
+        pictures[name] = _Picture(image.getvalue(), figure.get_figwidth() > _WIDEST_IN_A_COLUMN)
+    main = main_figures(pictures)
+    _add_grid(page, "Main figures", {name: pictures[name] for name in main}, "grid")
+    further = {name: picture for name, picture in pictures.items() if name not in main}
+    _add_grid(page, "Further figures", further, "grid small")
+    set_aside(out, but=[*tables, "report.html", *(f"{name}.png" for name in pictures)])
     page.save(out / "report.html")
+
+
+def _add_grid(page: Page, heading: str, pictures: Mapping[str, _Picture], layout: str) -> None:
+    if not pictures:
+        return
+    has_map = any(name.endswith("_map") for name in pictures)
+    page._add_text("On a map, a red cross marks a flagged point." if has_map else "", heading)
+    with page._within("div", layout):
+        for name, picture in pictures.items():
+            with page._within("figure", "wide" if picture.is_wide else ""):
+                page._add_figure(picture.png, name.replace("_", " "))._add_text(f"{name}.png")
 
 
 def set_aside(out: Path, but: Collection[str] = ()) -> None:

@@ -1,6 +1,6 @@
 """The pictures that a sweep draws of itself."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -9,7 +9,7 @@ from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 
 from .. import plot
-from .._base.records import TENSOR_NAMES, Quantities, names_of
+from .._base.records import TENSOR_NAMES, Ending, Quantities, Sample, names_of
 from ._curves import draw_curves, draw_series, label_of, numeric_axes
 from ._outcome import Row
 from ._tables import grouped
@@ -18,6 +18,7 @@ _NOT_DRAWN = {
     *("polar_order", "magnetization_x", "translational_temperature", "density_contrast"),
     *TENSOR_NAMES,
 }
+_MAIN = ("phase", "magnetization", "polar_order", "speed", "helicity_modulus")
 _MOST_MAPS = 12
 _PHASES = ("disordered", "flock", "textured", "separated")
 
@@ -54,6 +55,14 @@ def figures(
             if first["variable"] in ("time", "steps"):
                 _choose_scales(ax, rows, "x", "value")
             yield f"{name}_series", figure
+
+
+def main_figures(names: Collection[str]) -> list[str]:
+    """Return the figures to show first: the phases, the order and the user's observables."""
+    quantity = {name: name.removesuffix("_map").removesuffix("_series") for name in names}
+    ours = {*names_of(Quantities, Sample), *names_of(Ending)} - {"defects"}
+    main = [name for wanted in _MAIN for name in names if quantity[name] == wanted]
+    return main + [name for name in names if quantity[name] not in ours]
 
 
 def _maps(

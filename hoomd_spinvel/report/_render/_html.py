@@ -5,7 +5,8 @@ import html
 import io
 import json
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from importlib import resources
 from pathlib import Path
 from string import Template
@@ -17,8 +18,11 @@ from ... import __version__
 from ..._io import replacing, writing_to
 
 
+_SCRIPTS = ("picture.js", "scene.js", "chart.js", "player.js")
+
+
 class Page:
-    """What `play` returns. A notebook shows it, and `save` writes it."""
+    """A web page in one file, as `play` returns it. A notebook shows it, and `save` writes it."""
 
     def __init__(self, title: str) -> None:
         self.title, self._parts, self._players = title, list[str](), 0
@@ -39,6 +43,13 @@ class Page:
         self._parts += ["<ul>", *(_element("li", item) for item in items), "</ul>"]
         return self
 
+    @contextmanager
+    def _within(self, tag: str, classes: str = "") -> Iterator[None]:
+        """Put what is added meanwhile into an element, which page.css lays out by its classes."""
+        self._parts.append(f'<{tag} class="{classes}">')
+        yield
+        self._parts.append(f"</{tag}>")
+
     def _add_figure(self, figure: Figure | bytes, description: str) -> Self:
         """Add a figure or a PNG file's bytes, with a description for those who cannot see it."""
         if isinstance(figure, Figure):
@@ -51,11 +62,12 @@ class Page:
 
     def _add_player(self, data: Mapping[str, Any]) -> None:
         text = json.dumps(data, separators=(",", ":"), allow_nan=False).replace("<", "\\u003c")
-        self._parts.append(Template(_asset("player.html")).substitute(data=text))
+        script = f'<script type="application/json">{text}</script>'
+        self._parts.append(f'<div class="player">{script}</div>')
         self._players += 1
 
     def save(self, path: str | os.PathLike) -> Path:
-        """Write the page, and return its path."""
+        """Write the page to a file, and return that file's path."""
         with writing_to(Path(path).parent), replacing(Path(path)) as partial:
             partial.write_bytes(self._whole())
         return Path(path)
@@ -67,7 +79,7 @@ class Page:
         # In a frame of its own, its script and style cannot meet those of the notebook.
         return (
             f'<iframe title="{html.escape(self.title)}" sandbox="allow-scripts" width="100%" '
-            f'height="{min(760 * max(self._players, 1), 1520)}" style="border: 0" '
+            f'height="{820 if self._players < 2 else 1300}" style="border: 0" '
             f'srcdoc="{html.escape(self._text(self._parts))}"></iframe>'
         )
 
@@ -77,10 +89,11 @@ class Page:
         return text.encode(errors="replace")
 
     def _text(self, parts: list[str]) -> str:
-        script = f"<script>\n{_asset('scene.js')}{_asset('player.js')}</script>"
-        scripts = [script] if self._players else []
+        if self._players:
+            # The script makes the controls, so a page from the pickle of a release gets today's.
+            parts = [*parts, _asset("player.html"), "<script>", *map(_asset, _SCRIPTS), "</script>"]
         return Template(_asset("page.html")).substitute(
-            title=html.escape(self.title), style=_asset("page.css"), body="\n".join(parts + scripts)
+            title=html.escape(self.title), style=_asset("page.css"), body="\n".join(parts)
         )
 
 

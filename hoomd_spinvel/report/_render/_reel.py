@@ -8,13 +8,25 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ... import spin
-from ...analysis import Dislocations, Field, Frame, Links, every_few_nodes, phases
+from ..._base.errors import Error
+from ...analysis import (
+    Dislocations,
+    Field,
+    Frame,
+    Links,
+    center_of_mass_velocity,
+    check_same_particles,
+    displacement,
+    every_few_nodes,
+    phases,
+)
+
 from .._measure import MOST_CELLS, Findings, Row
 from ._html import Page
 
 MOST_BYTES = 18_000_000  # which leaves a report below 20 MB
-_MOST_ARROWS, _MOST_DEFECTS, _MOST_FRAMES = 1500, 500, 1000
-_BYTES_OF_FACTS = 300  # of each frame
+_MOST_ARROWS, _MOST_DEFECTS, _MOST_FRAMES = 2000, 500, 1000
+_BYTES_OF_FACTS = 450  # of each frame
 _NO_DIRECTION = 255  # the level of a void
 _OF_DISLOCATIONS = (
     "A dislocation is a magenta T, whose bar lies along its Burgers vector and whose stem points "
@@ -54,6 +66,7 @@ class Reel:
         self._count, self._room = count, room
         self._frames: list[dict[str, Any]] = []
         self._rows: list[Row] = []
+        self._last_shown: Frame | None = None
         self._notes: dict[str, None] = {}
 
     def add(self, frame: Frame, found: Findings) -> None:
@@ -71,6 +84,7 @@ class Reel:
         shown = _shown(frame)
         arrows = len(shown)
         self._rows.append(found.row)
+        last, self._last_shown = self._last_shown, frame.select(shown)
         self._frames.append(
             dict(
                 field=_packed(_levels(field).T, "u1"),
@@ -87,6 +101,8 @@ class Reel:
                 spacing=frame.spacing * np.sqrt(frame.N / arrows),
                 moves=frame.velocity is not None,
                 points=frame.angle is not None,
+                follows=not self._is_grid and _follows(last, self._last_shown),
+                **_means(frame, found.row),
             )
         )
         if arrows < frame.N and not self._is_grid:
@@ -98,32 +114,46 @@ class Reel:
         if (found.row.dislocations or 0) > _MOST_DEFECTS:
             self._notes[f"Of a frame's dislocations, {_MOST_DEFECTS} are drawn."] = None
 
-    def add_to(self, page: Page, heading: str = "") -> None:
+    def add_to(self, page: Page, autoplay: bool = False) -> None:
         """Put the player on a page, and say what it leaves out."""
         if not self._frames:
             return
         kept, notes = self._within_room(), list(self._notes)
+        frames = [self._frames[k] for k in kept]
+        if len(kept) < len(self._frames):
+            frames = [frame | dict(follows=False) for frame in frames]
+        if any(frame["follows"] for frame in frames):
+            notes.insert(0, "The green tracers are a few of the particles, with their paths.")
         if len(kept) < self._count:
             notes.append(
                 f"It holds {len(kept)} of the {self._count} frames, to keep the page small."
             )
-        rows, series = [self._rows[k] for k in kept], {}
-        if all(row.state for row in rows):
-            order = [round(float(row.magnetization or 0), 5) for row in rows]
-            series = {order_name(self._field.symmetry): order}
-            series["defects"] = [row.defects or 0 for row in rows]
-        if any(row.dislocations is not None for row in rows):
-            series["dislocations"] = [row.dislocations or 0 for row in rows]
-        page._add_text("", heading)._add_player(
+        page._add_player(
             dict(
-                frames=[self._frames[k] for k in kept],
+                frames=frames,
                 periodic=self._periodic,
                 symmetry=self._field.symmetry,
-                series=series,
+                series=self._series(kept),
+                autoplay=autoplay,
                 **{name: _colors(name) for name in ("twilight", "viridis")},
             )
         )
         page._add_text(" ".join([self._legend(), *notes]))
+
+    def _series(self, kept: list[int]) -> dict[str, list[float | None]]:
+        """Return the values of each chart."""
+        rows = [self._rows[k] for k in kept]
+        series: dict[str, list[float | None]] = {}
+        if all(row.state for row in rows):
+            name = order_name(self._field.symmetry)
+            series[name] = [round(float(row.magnetization or 0), 5) for row in rows]
+            along = [_velocity_along_spin(self._frames[k]) for k in kept]
+            if any(along):
+                series["velocity along the mean spin"] = along
+            series["defects"] = [row.defects or 0 for row in rows]
+        if any(row.dislocations is not None for row in rows):
+            series["dislocations"] = [row.dislocations or 0 for row in rows]
+        return series
 
     def _within_room(self) -> list[int]:
         """Thin the frames out, if later ones were larger than the first one promised."""
@@ -144,6 +174,38 @@ class Reel:
             f"The field's colour is the direction, {smoothed}. Voids are pale green. Amber discs "
             f"are positive defects and teal squares negative ones, found {scale}."
         )
+
+
+def _means(frame: Frame, row: Row) -> dict[str, list[float]]:
+    """Return the mean spin and the velocity of the centre of mass, as far as they are known."""
+    means = {}
+    if row.polar_order is not None:
+        means["mean_spin"] = np.array([row.magnetization_x, row.magnetization_y]).tolist()
+    if frame.velocity is not None and frame.mass.sum() > 0:
+        velocity = center_of_mass_velocity(frame)
+        # A fluid that is at rest but for the round-off of a file must not look as if it moved.
+        if np.hypot(*velocity) > 1e-5 * np.abs(frame.velocity).mean():
+            means["mean_velocity"] = velocity.tolist()
+    return means
+
+
+def _velocity_along_spin(packed: dict[str, Any]) -> float | None:
+    mean_spin = np.array(packed.get("mean_spin", (0, 0)))
+    if not packed["moves"] or not mean_spin.any():
+        return None
+    return float(mean_spin @ packed.get("mean_velocity", (0, 0)) / np.hypot(*mean_spin))
+
+
+def _follows(last: Frame | None, frame: Frame) -> bool:
+    """Tell whether the particles are those of the last frame, and each took the shortest way."""
+    if last is None or not np.array_equal(last.ids, frame.ids):
+        return False
+    try:
+        check_same_particles(last, frame)
+        moved = frame.box.fractions(displacement(last, frame))
+    except Error:
+        return False
+    return bool(np.abs(moved).max() < 0.5)
 
 
 def _levels(field: Field) -> NDArray:

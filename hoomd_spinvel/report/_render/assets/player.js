@@ -1,7 +1,6 @@
-// The controls of each player on the page, and its time series. scene.js draws the frames.
+// The controls of each player on the page. scene.js draws the frames, and chart.js the time series.
 
-const FRAMES_PER_SECOND = 12;
-const rounded = (value) => (value === null ? "unknown" : String(Number(value.toPrecision(4))));
+const FRAMES_PER_SECOND = 10;
 
 function fit(canvas) {
   canvas.width = Math.max(1, canvas.clientWidth * devicePixelRatio);
@@ -12,64 +11,87 @@ function pixelOf(event) {
   return [event.offsetX * devicePixelRatio, event.offsetY * devicePixelRatio];
 }
 
-// Draws a quantity over all frames, with a cursor at one of them.
-function drawSeries(canvas, name, values, index) {
-  const pen = canvas.getContext("2d"), { width, height } = canvas, top = 22 * devicePixelRatio;
-  const most = Math.max(...values) || 1, x = (k) => 2 + ((width - 4) * k) / Math.max(values.length - 1, 1);
-  pen.clearRect(0, 0, width, height);
-  Object.assign(pen, { fillStyle: "#f4f4f4", font: `${14 * devicePixelRatio}px system-ui, sans-serif` });
-  pen.fillRect(0, top, width, height);
-  pen.fillStyle = "#222";
-  pen.fillText(`${name} (0 to ${rounded(most)}): ${rounded(values[index])}`, 0, 0.75 * top);
-  pen.beginPath();
-  values.forEach((value, k) => pen.lineTo(x(k), height - 2 - ((height - top - 4) * value) / most));
-  Object.assign(pen, { strokeStyle: "#1565c0", lineWidth: 1.5 * devicePixelRatio }).stroke();
-  pen.fillStyle = "#c62828";
-  pen.fillRect(x(index) - devicePixelRatio, top, 2 * devicePixelRatio, height);
-  canvas.setAttribute("aria-label", `${name}: ${rounded(values[index])}`);
+// Colours the ring of directions. CSS counts clockwise, and the colours anticlockwise from the left.
+function paintWheel(wheel, colors, symmetry) {
+  const level = (k) => Math.round(255 * (1 - ((k * symmetry + 24 * (symmetry + 1)) % 48) / 48));
+  const stops = Array.from({ length: 49 }, (_, k) => `rgb(${colors.subarray(3 * level(k), 3 * level(k) + 3)})`);
+  wheel.style.background = `conic-gradient(from 270deg, ${stops})`;
 }
 
-function setUpPlayer(root) {
-  const find = (name) => root.querySelector(name), reel = JSON.parse(find("script").textContent);
+// Turns and stretches an arrow of unit length into a vector, in some unit.
+function point(arrow, vector = [0, 0], unit = 1) {
+  const [x, y] = vector.map((component) => component / unit);
+  arrow.setAttribute("transform", `matrix(${x} ${-y} ${y} ${x} 0 0)`);
+}
+
+// Takes away the controls of what the frames do not have.
+function offerLayers(root, { frames, series }) {
+  const layer = (name) => root.querySelector(`[name=${name}]`), has = (fact) => frames.some((frame) => frame[fact]);
+  layer("velocities").disabled = !has("moves");
+  if (!series.dislocations) layer("dislocations").parentNode.remove();
+  if (!has("follows")) layer("tracers").parentNode.remove();
+  root.querySelector(".of-spin").hidden = !has("mean_spin");
+  root.querySelector(".of-velocity").hidden = !has("mean_velocity");
+  if (frames.every((frame) => frame.points === false)) {
+    for (const name of ["field", "spins", "defects"]) Object.assign(layer(name), { checked: false, disabled: true });
+    layer("density").checked = true;
+    root.querySelector(".compass").remove();
+  }
+}
+
+// The players of a page share their scales, so that they can be compared.
+function setUpPlayer(root, reel, allReels) {
+  const find = (name) => root.querySelector(name);
+  const speeds = allReels.flatMap(({ frames }) => frames.map((frame) => Math.hypot(...(frame.mean_velocity ?? []))));
+  const fastest = Math.max(...speeds) || 1;
+  root.replaceChildren(document.getElementById("player").content.cloneNode(true));
   const view = find(".view"), slider = find(".frame"), button = find(".play"), tip = find(".tip");
-  const boxes = [...root.querySelectorAll(".layers input")], scene = new Scene(view, reel);
-  const last = reel.frames.length - 1, pointers = new Map();
-  let timer = null, named = -1;
-  // CSS counts clockwise, and the colours anticlockwise from the left.
-  const level = (k) => Math.round(255 * (1 - ((k * reel.symmetry + 24 * (reel.symmetry + 1)) % 48) / 48));
-  const colors = Array.from({ length: 49 }, (_, k) => `rgb(${scene.colors.field.subarray(3 * level(k), 3 * level(k) + 3)})`);
-  find(".wheel").style.background = `conic-gradient(from 270deg, ${colors})`;
+  const spinArrow = find(".mean-spin"), velocityArrow = find(".mean-velocity");
+  const scene = new Scene(view, reel), last = reel.frames.length - 1, pointers = new Map();
+  let animation = null, named = -1;
+  paintWheel(find(".wheel"), scene.colors.field, reel.symmetry);
+  offerLayers(root, reel);
+  const boxes = [...root.querySelectorAll(".layers input")];
   slider.max = last;
   button.disabled = slider.disabled = last === 0;
-  find("[name=velocities]").disabled = !reel.frames.some((frame) => frame.moves);
-  if (!reel.series.dislocations) boxes.pop().parentNode.remove();
-  if (!reel.frames.some((frame) => frame.points)) {
-    for (const name of ["field", "spins", "defects"]) Object.assign(find(`[name=${name}]`), { checked: false, disabled: true });
-    find("[name=density]").checked = true;
-    find(".wheel").parentNode.hidden = true;
-  }
 
   const charts = Object.entries(last > 0 ? reel.series : {}).map(([name, values]) => {
     const canvas = find(".charts").appendChild(Object.assign(document.createElement("canvas"), { className: "series", role: "img" }));
-    canvas.onpointerdown = canvas.onpointermove = (event) => event.buttons && show(Math.round((last * event.offsetX) / canvas.clientWidth));
-    return [canvas, name, values];
+    const chart = new Chart(canvas, name, values, clockOf(reel.frames), allReels.flatMap(({ series }) => series[name] ?? []));
+    canvas.onpointerdown = canvas.onpointermove = (event) => event.buttons && show(chart.frameAt(event.offsetX));
+    return chart;
   });
+
+  const layers = () => Object.fromEntries(boxes.map((box) => [box.name, box.checked]));
 
   function show(wanted = slider.valueAsNumber) {
     const index = (slider.value = Math.min(Math.max(wanted, 0), last)), frame = reel.frames[index];
-    scene.draw(index, Object.fromEntries(boxes.map((box) => [box.name, box.checked])));
-    charts.forEach((chart) => drawSeries(...chart, index));
+    scene.draw(index, layers());
+    charts.forEach((chart) => chart.draw(index));
+    point(spinArrow, frame.mean_spin);
+    point(velocityArrow, frame.mean_velocity, fastest);
     const time = frame.time === null ? "" : `, time ${rounded(frame.time)}`;
     find(".status").textContent = `Frame ${frame.index}, step ${frame.step}${time}: ${frame.state}`;
     tip.hidden = true;
   }
 
-  function play(on = timer === null) {
-    clearInterval(timer);
-    if (on && slider.valueAsNumber === last) show(0);
-    const advance = () => (slider.valueAsNumber < last ? show(slider.valueAsNumber + 1) : play(false));
-    timer = on ? setInterval(advance, 1000 / FRAMES_PER_SECOND) : null;
+  // It keeps to the clock, so that players which start together stay together.
+  function play(on = animation === null) {
+    cancelAnimationFrame(animation);
+    animation = null;
     button.textContent = on ? "Pause" : "Play";
+    show(on && slider.valueAsNumber === last ? 0 : undefined);
+    let before = null, part = 0; // of the way to the next frame
+    const advance = (now) => {
+      part += (Math.min(now - (before ?? now), 500) * FRAMES_PER_SECOND) / 1000;
+      before = now;
+      if (part >= 1) show(slider.valueAsNumber + Math.floor(part));
+      part %= 1;
+      if (slider.valueAsNumber === last) return play(false);
+      scene.draw(slider.valueAsNumber, layers(), part);
+      animation = requestAnimationFrame(advance);
+    };
+    if (on) animation = requestAnimationFrame(advance);
   }
 
   function name(mark) {
@@ -85,7 +107,7 @@ function setUpPlayer(root) {
   // Returns whether the key has a meaning.
   function press(key, shift) {
     const arrow = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] }[key];
-    const box = /^[1-6]$/.test(key) && boxes[key - 1];
+    const box = /^[1-9]$/.test(key) && boxes[key - 1];
     if (key === "d" || key === "D") return name(scene.marks[++named % scene.marks.length]), true;
     if (arrow && shift) scene.pan(...arrow.map((x) => (-x * view.width) / 8));
     else if (arrow?.[0]) slider.value = slider.valueAsNumber + arrow[0];
@@ -128,10 +150,13 @@ function setUpPlayer(root) {
     show();
   };
   new ResizeObserver(() => {
-    [view, ...charts.map(([canvas]) => canvas)].forEach(fit);
+    [view, ...charts.map((chart) => chart.canvas)].forEach(fit);
     show();
   }).observe(root);
   root.scene = scene;
+  if (reel.autoplay && last > 0 && !matchMedia("(prefers-reduced-motion)").matches) play(true);
 }
 
-document.querySelectorAll(".player").forEach(setUpPlayer);
+const roots = [...document.querySelectorAll(".player")];
+const reels = roots.map((root) => JSON.parse(root.querySelector("script").textContent));
+roots.forEach((root, k) => setUpPlayer(root, reels[k], reels));

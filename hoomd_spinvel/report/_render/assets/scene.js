@@ -1,9 +1,11 @@
 // Draws the frames of a reel, which _reel.py describes. Places are fractions of the box.
 
-const POSITIVE = "#ffb000", NEGATIVE = "#00b8a9", DISLOCATION = "#e0009c", VOID = [222, 240, 222];
+const POSITIVE = "#ffb000", NEGATIVE = "#00b8a9", DISLOCATION = "#e0009c", TRACER = "#9dff3c";
 const TRAIL = 15; // frames
+const TRACERS = 16; // particles
+const LONGEST_PATH = 0.3; // of a tracer, in units of the box
 
-function unpack(text, Type) {
+function unpack(text = "", Type) {
   return new Type(Uint8Array.from(atob(text), (c) => c.charCodeAt(0)).buffer);
 }
 
@@ -32,6 +34,7 @@ class Scene {
         particles: unpack(stored.particles, Int16Array),
         defects: unpack(stored.defects, Float32Array),
         dislocations: unpack(stored.dislocations, Float32Array),
+        pictures: {},
       });
     }
     return this.decoded.get(index);
@@ -73,14 +76,15 @@ class Scene {
     return across.flatMap((a) => up.map((b) => map.translate(a, b)));
   }
 
-  draw(index, layers) {
+  // The particles are drawn `part` of the way to the next frame, if it is known how they get there.
+  draw(index, layers, part = 0) {
     const frame = (this.shown = this.frame(index)), pen = this.canvas.getContext("2d");
-    const images = this.images();
+    const images = this.images(), particles = this.particlesAt(index, part);
     this.marks = [];
     pen.resetTransform();
     pen.clearRect(0, 0, this.canvas.width, this.canvas.height);
     for (const name of ["field", "density"].filter((layer) => layers[layer])) {
-      const picture = this.picture(frame, name);
+      const picture = (frame.pictures[name] ??= pictureOf(frame, name, this.colors[name], this.reel.periodic));
       pen.globalAlpha = name === "density" && layers.field ? 0.55 : 1;
       for (const map of images) {
         pen.setTransform(map);
@@ -92,21 +96,30 @@ class Scene {
     const outline = new Path2D();
     for (const map of images) outline.addPath(new Path2D("M-.5 -.5h1v1h-1z"), map);
     this.stroke(pen, outline, "#8888", 1);
-    if (layers.velocities) this.arrows(pen, images, 4, "#1565c0", true);
-    if (layers.spins) this.arrows(pen, images, 2, "#c62828", this.reel.symmetry === 1);
+    if (layers.velocities) this.arrows(pen, images, particles, 4, "#4fc3f7", true);
+    if (layers.spins) this.arrows(pen, images, particles, 2, "#fff", this.reel.symmetry === 1);
+    if (layers.tracers) this.tracers(pen, images, particles, index);
     if (layers.defects) this.defects(pen, images, index);
     if (layers.dislocations) this.dislocations(pen, images);
   }
 
-  picture(frame, name) {
-    const [nx, ny] = frame.shape, canvas = Object.assign(document.createElement("canvas"), { width: nx, height: ny });
-    const pixels = new ImageData(nx, ny), colors = this.colors[name];
-    frame[name].forEach((level, k) => {
-      pixels.data.set(name === "field" && level === 255 ? VOID : colors.subarray(3 * level, 3 * level + 3), 4 * k);
-      pixels.data[4 * k + 3] = 255;
-    });
-    canvas.getContext("2d").putImageData(pixels, 0, 0);
-    return canvas;
+  // Returns the periodic image of a place that is nearest to another place.
+  nearest(x, y, to) {
+    const [alongX, alongY] = this.reel.periodic;
+    return { x: alongX ? x - Math.round(x - to.x) : x, y: alongY ? y - Math.round(y - to.y) : y };
+  }
+
+  // A particle is six numbers: its place, its spin and its velocity.
+  particlesAt(index, part) {
+    const now = this.frame(index).particles;
+    if (part === 0 || !this.reel.frames[index + 1].follows) return now;
+    const next = this.frame(index + 1).particles, moved = Float32Array.from(now);
+    for (let k = 0; k < now.length; k += 6) {
+      const to = this.nearest(next[k] / 32768, next[k + 1] / 32768, { x: now[k] / 32768, y: now[k + 1] / 32768 });
+      moved[k] += part * (32768 * to.x - now[k]);
+      moved[k + 1] += part * (32768 * to.y - now[k + 1]);
+    }
+    return moved;
   }
 
   stroke(pen, path, color, width) {
@@ -118,9 +131,8 @@ class Scene {
     return x > -20 && y > -20 && x < this.canvas.width + 20 && y < this.canvas.height + 20;
   }
 
-  // A particle is six numbers: its place, its spin and its velocity.
-  arrows(pen, images, column, color, withHeads) {
-    const all = this.shown.particles, path = new Path2D(), unit = (0.8 * this.shown.spacing * this.scale()) / 4096;
+  arrows(pen, images, all, column, color, withHeads) {
+    const path = new Path2D(), unit = (0.8 * this.shown.spacing * this.scale()) / 4096;
     for (const map of images) {
       for (let k = 0; k < all.length; k += 6) {
         const p = map.transformPoint({ x: all[k] / 32768, y: all[k + 1] / 32768 });
@@ -134,8 +146,35 @@ class Scene {
         path.lineTo(x - 0.3 * u + 0.2 * v, y - 0.3 * v - 0.2 * u);
       }
     }
-    this.stroke(pen, path, "#fff9", 2.6);
-    this.stroke(pen, path, color, 1.2);
+    const width = Math.min(1.2, (4096 * unit) / (10 * devicePixelRatio));
+    this.stroke(pen, path, "#0008", 2.4 * width);
+    this.stroke(pen, path, color, width);
+  }
+
+  // The first few particles, which are spread over the box, each with the path that it came along.
+  tracers(pen, images, now, index) {
+    const earlier = [this.frame(index)], lines = new Path2D(), dots = new Path2D(), radius = 3.2 * devicePixelRatio;
+    while (earlier.length < 2 * TRAIL && earlier.at(-1).follows) earlier.push(this.frame(index - earlier.length));
+    for (let k = 0; k < Math.min(now.length, 6 * TRACERS); k += 6) {
+      const trail = [{ x: now[k] / 32768, y: now[k + 1] / 32768 }];
+      let length = 0;
+      for (const { particles } of earlier) {
+        const last = trail.at(-1), place = this.nearest(particles[k] / 32768, particles[k + 1] / 32768, last);
+        length += Math.hypot(place.x - last.x, place.y - last.y);
+        if (length > LONGEST_PATH) break;
+        trail.push(place);
+      }
+      for (const map of images) {
+        const pixels = trail.map((p) => map.transformPoint(p)), { x, y } = pixels[0];
+        pixels.forEach((p, n) => (n ? lines.lineTo(p.x, p.y) : lines.moveTo(p.x, p.y)));
+        dots.moveTo(x + radius, y);
+        dots.arc(x, y, radius, 0, 2 * Math.PI);
+      }
+    }
+    this.stroke(pen, lines, "#0009", 3.4);
+    this.stroke(pen, lines, (pen.fillStyle = TRACER), 1.8);
+    pen.fill(dots);
+    this.stroke(pen, dots, "#000", 1);
   }
 
   // A defect is four numbers: its place, its charge and its track.
@@ -145,9 +184,8 @@ class Scene {
     for (let earlier = index - 1; earlier >= Math.max(0, index - TRAIL); earlier--) {
       const past = this.frame(earlier).defects;
       for (let k = 0; k < past.length; k += 4) {
-        const trail = trails.get(past[k + 3]), last = trail?.at(-1);
-        const nearest = (value, from, axis) => (this.reel.periodic[axis] ? value - Math.round(value - from) : value);
-        trail?.push({ x: nearest(past[k], last.x, 0), y: nearest(past[k + 1], last.y, 1) });
+        const trail = trails.get(past[k + 3]);
+        trail?.push(this.nearest(past[k], past[k + 1], trail.at(-1)));
       }
     }
     const radius = devicePixelRatio * Math.min(7, Math.max(2, this.zoom * 70 / Math.sqrt(all.length + 1)));
