@@ -2,7 +2,7 @@
 
 import pytest
 import support
-from support import BACKENDS, DEVICES, GRID_DEVICES, RANKS
+from support import BACKENDS, DEVICES, GRID_DEVICES, INTEGRATORS, ISAS, RANKS, REAL_DEVICES
 
 from hoomd_spinvel._hoomd.extension import cpp
 
@@ -13,22 +13,28 @@ def pytest_collection_modifyitems(items):
             item.add_marker(pytest.mark.skip(reason="runs on one rank only"))
 
 
-@pytest.fixture(params=["hoomd", "fused"])
+@pytest.fixture(params=INTEGRATORS)
 def integrator(request, monkeypatch):
     """Have support.simulate use each integrator."""
     monkeypatch.setattr(support, "INTEGRATOR", request.param)
     return request.param
 
 
-@pytest.fixture(params=[name for name in DEVICES if name != "host_grid"])
+@pytest.fixture(params=REAL_DEVICES)
 def device(request, monkeypatch, integrator):
     """The same, on each device that HOOMD offers."""
     support.use_device(monkeypatch, request.param)
 
 
+@pytest.fixture(params=REAL_DEVICES)
+def long_run(request, monkeypatch):
+    """Each device, with our integrator alone. test_fused.py holds HOOMD's to the same path."""
+    support.use_device(monkeypatch, request.param)
+
+
 @pytest.fixture(params=DEVICES)
 def any_device(request, monkeypatch, integrator):
-    """Also with the GPU's classes on the host, which is too slow for a long run."""
+    """Each integrator and device, and the GPU's classes on the host, which are slow."""
     support.use_device(monkeypatch, request.param)
 
 
@@ -44,7 +50,7 @@ def grid(request, monkeypatch):
     support.use_device(monkeypatch, request.param)
 
 
-@pytest.fixture(params=cpp.available_isas())
+@pytest.fixture(params=ISAS)
 def isa(request):
     """Select each instruction set."""
     best = cpp.selected_isa()

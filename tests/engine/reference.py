@@ -42,17 +42,17 @@ class Model:
         """Each particle's share of the potential energy."""
         j, U = self.law(self.separations(r)[1])
         j = j + self.mean_field / len(r) * (1 - np.eye(len(r)))
-        pairs = U - j * np.cos(theta[:, None] - theta)
+        pairs = U - j * (spins(theta) @ spins(theta).T)
         return pairs.sum(axis=1) / 2 - spins(theta) @ self.h
 
     def forces(self, r, theta):
         """Forces and torques. The complex step gives derivatives to round-off."""
         d, distance = self.separations(r)
         j, U = self.law(distance + 1e-30j)
-        angle = theta - theta[:, None]
-        slope = (U - j * np.cos(angle)).imag * 1e30
-        torque = ((j.real + self.mean_field / len(r)) * np.sin(angle)).sum(axis=1)
-        return -((slope / distance)[..., None] * d).sum(axis=1), torque + normals(theta) @ self.h
+        cos, sin = spins(theta) @ spins(theta).T, normals(theta) @ spins(theta).T
+        slope = (U.imag - j.imag * cos) * 1e30
+        torque = ((j.real + self.mean_field / len(r)) * sin).sum(axis=1)
+        return -np.einsum("ik,ikx->ix", slope / distance, d), torque + normals(theta) @ self.h
 
     def spin_momentum(self, theta):
         return self.K * (spins(theta) - self.eta * spins(theta).mean(axis=0))

@@ -13,7 +13,10 @@ from hoomd_spinvel._hoomd.extension import cpp
 GRID_DEVICES = ["host_grid"] if hasattr(cpp, "HostGridList") else []
 GRID_DEVICES += ["gpu"] if hoomd.device.GPU.get_available_devices() else []
 DEVICES = ["cpu", *GRID_DEVICES]
-BACKENDS = [*cpp.available_isas(), *GRID_DEVICES]
+REAL_DEVICES = [name for name in DEVICES if name != "host_grid"]
+ISAS = cpp.available_isas()
+BACKENDS = [*ISAS, *GRID_DEVICES]
+INTEGRATORS = ["hoomd", "fused"]
 DEVICE, INTEGRATOR = "cpu", "fused"  # unless a fixture chooses
 COMMUNICATOR = None  # that of all ranks, unless a test chooses
 ALL = hoomd.filter.All()
@@ -191,7 +194,7 @@ def under_both(make, run):
     Under mpirun only the second is split over the ranks.
     """
     results = []
-    for name in ("hoomd", "fused"):
+    for name in INTEGRATORS:
         with pytest.MonkeyPatch.context() as patch:
             patch.setitem(globals(), "INTEGRATOR", name)
             if name == "hoomd" and RANKS > 1:

@@ -43,7 +43,9 @@ class Pair:
 
         def law(r):
             near = r.real < self.r_cut[pairs]
-            return [near * part for part in self.law(np.where(near, r, 1.0), pairs)]
+            j, U = np.zeros((2, *r.shape), r.dtype)
+            j[near], U[near] = self.law(r[near], tuple(particles.typeid[np.argwhere(near).T]))
+            return j, U
 
         model = reference.Model(particles.box, law=law, excluded=excluded)
         state = particles.r, particles.theta

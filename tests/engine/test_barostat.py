@@ -4,6 +4,7 @@ import hoomd
 import numpy as np
 import pytest
 import reference
+from cases import LENGTHS
 from support import (
     ALL,
     RANKS,
@@ -21,8 +22,6 @@ from support import (
 import hoomd_spinvel as sv
 from hoomd_spinvel.methods import SpinVelocity, SpinVelocityBrownian, SpinVelocityLangevin
 from hoomd_spinvel.update import Barostat
-
-LENGTHS = [1, pytest.param(30, marks=pytest.mark.validate)]
 
 
 def core(mode="shift"):

@@ -3,13 +3,13 @@
 import hoomd
 import numpy as np
 import pytest
+from cases import LENGTHS
 from scipy import stats
 from support import ALL, assert_mean, distance, exchange, mixture, read, series, simulate
 
 import hoomd_spinvel as sv
 from hoomd_spinvel.methods import SpinVelocity, SpinVelocityLangevin
 
-LENGTHS = [1, pytest.param(30, marks=pytest.mark.validate)]
 pytestmark = pytest.mark.filterwarnings("ignore:With damping")  # which some tests make huge
 
 BATHS = [None, (0.3, -0.1)]
@@ -36,7 +36,7 @@ def fully_connected(N, K, kT, length, p=0.0, h=0.0, **bath):
 @pytest.mark.parametrize(
     ("eta", "kT", "h"), [(0, 0.3, 0), (0, 0.6, 0), (0.5, 0.6, 0), (1, 0.6, 0.05), (1, 0.5, 0)]
 )
-def test_fully_connected_model_in_a_reservoir(device, length, eta, kT, h):
+def test_fully_connected_model_in_a_reservoir(long_run, length, eta, kT, h):
     m, square, energy = fully_connected(128, 1.0, kT, length, h=h, bath_velocity=(0.2, 0), eta=eta)
     exact = sv.theory.finite_size(128, kT, 1.0, alpha=0.2, h=h, eta=eta)
     assert_mean(square, exact.rms_magnetization**2)
@@ -50,7 +50,7 @@ def test_fully_connected_model_in_a_reservoir(device, length, eta, kT, h):
 @pytest.mark.parametrize(
     ("kT", "p", "eta"), [(0.25, 0, 0), (0.375, 0, 0), (0.45, 0, 0), (0.4, 0.3, 0), (0.4, 0.3, 0.5)]
 )
-def test_fully_connected_model_at_fixed_momentum(device, length, kT, p, eta):
+def test_fully_connected_model_at_fixed_momentum(long_run, length, kT, p, eta):
     _, square, energy = fully_connected(128, 0.5, kT, length, p=p, eta=eta)
     exact = sv.theory.finite_size(128, kT, 0.5, momentum_per_particle=p, eta=eta)
     assert_mean(square, exact.rms_magnetization**2)
@@ -60,7 +60,7 @@ def test_fully_connected_model_at_fixed_momentum(device, length, kT, p, eta):
 @pytest.mark.serial
 @pytest.mark.parametrize("length", LENGTHS)
 @pytest.mark.parametrize("eta", [0, 0.5])
-def test_moments_in_a_reservoir(device, length, eta):
+def test_moments_in_a_reservoir(long_run, length, eta):
     K, kT, alpha, start = 0.8, 0.3, np.array([0.3, -0.1]), mixture().but(mass=1.7)
     bath = SpinVelocityLangevin(ALL, K, kT, bath_velocity=alpha, eta=eta)
     simulation = simulate(start, bath, [exchange()], dt=0.005)
@@ -81,7 +81,7 @@ def test_moments_in_a_reservoir(device, length, eta):
 @pytest.mark.serial
 @pytest.mark.parametrize("length", LENGTHS)
 @pytest.mark.parametrize("alpha", BATHS)
-def test_kinetic_energy_has_the_canonical_distribution(device, length, alpha):
+def test_kinetic_energy_has_the_canonical_distribution(long_run, length, alpha):
     N, kT, start = 12, 0.3, mixture(N=12, box=(2.8, 2.8, 0))
     bath = SpinVelocityLangevin(ALL, 0.8, kT, 3.0, 3.0, bath_velocity=alpha)
     simulation = simulate(start, bath, [exchange()])
@@ -172,7 +172,7 @@ def test_noise_depends_on_seed_step_and_tag_alone(backend):
 
 @pytest.mark.serial
 @pytest.mark.parametrize("length", LENGTHS)
-def test_in_a_reservoir_at_rest_the_statics_do_not_depend_on_K(device, length):
+def test_in_a_reservoir_at_rest_the_statics_do_not_depend_on_K(long_run, length):
     def averages(K):
         pair = exchange()
         simulation = simulate(
@@ -196,7 +196,7 @@ def test_in_a_reservoir_at_rest_the_statics_do_not_depend_on_K(device, length):
 
 @pytest.mark.serial
 @pytest.mark.parametrize("K", [0, 1.5])
-def test_diffusion_does_not_depend_on_K(device, K):
+def test_diffusion_does_not_depend_on_K(long_run, K):
     N, kT, mass, damping, time = 3000, 0.5, 2.0, 1.5, 60
     start = mixture(N, (50, 50, 0)).but(mass=mass, inertia=1.0)
     simulation = simulate(

@@ -1,5 +1,7 @@
 """Parameters that change in time, the work that they do, and the pressure."""
 
+import functools
+
 import hoomd
 import numpy as np
 import pytest
@@ -10,25 +12,30 @@ from support import ALL, distance, exchange, mixture, read, series, simulate
 import hoomd_spinvel as sv
 from hoomd_spinvel.methods import SpinVelocity, SpinVelocityLangevin
 
+FEW = mixture(N=40, box=(6.0, 6.5, 0.2))
 
-@pytest.mark.parametrize("eta", [0, 0.4])
-def test_a_ramp_follows_hamiltons_equations(backend, eta):
+
+@functools.cache
+def rk4_result(eta, time):
     """The reference integrates p, under K(t) and h(t)."""
-    start, time = mixture(N=40, box=(6.0, 6.5, 0.2)), 0.4
-    model = reference.Model(start.box, 0.2, eta, start.mass, start.inertia)
+    model = reference.Model(FEW.box, 0.2, eta, FEW.mass, FEW.inertia)
     model.law, model.mean_field = reference.power_law(0, 0), 1.5  # smooth, unlike a cutoff
 
     def drive(t):
         model.K, model.h = 0.2 + 2 * t, (0.5 - 3 * t, 0.3)
 
-    expected = model.rk4(*start.motion, time, 0.002, drive)
-    errors = []
+    return model.rk4(*FEW.motion, time, 0.002, drive)
+
+
+@pytest.mark.parametrize("eta", [0, 0.4])
+def test_a_ramp_follows_hamiltons_equations(backend, eta):
+    time, errors = 0.4, []
     for steps in (100, 200):
         field = sv.force.ExternalField((Ramp(0.5, 0.5 - 3 * time, 0, steps), 0.3))
         method = SpinVelocity(ALL, Ramp(0.2, 0.2 + 2 * time, 0, steps), eta)
-        simulation = simulate(start, method, [sv.force.MeanField(1.5), field], dt=time / steps)
+        simulation = simulate(FEW, method, [sv.force.MeanField(1.5), field], dt=time / steps)
         simulation.run(steps)
-        errors.append(distance(read(simulation).motion, expected))
+        errors.append(distance(read(simulation).motion, rk4_result(eta, time)))
     assert errors[0] / errors[1] == pytest.approx(4, rel=0.01)
     assert pytest.approx(1.0) == simulation.thermo.K
 

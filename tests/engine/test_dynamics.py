@@ -54,7 +54,7 @@ def test_momentum_is_conserved(backend, eta):
         (None, 0.02, 6e-3),
     ],
 )
-def test_energy_error(device, kT, dt, expected):
+def test_energy_error(long_run, kT, dt, expected):
     start = sv.state.random(1000, 0.3) if kT is None else sv.state.twist(1000, 0.3, kT=kT)
     method = SpinVelocity(ALL, 0.3)
     simulation = simulate(start, method, [exchange()], dt)
@@ -126,17 +126,23 @@ def test_at_eta_0_a_boost_is_a_field(backend):
     assert distance(end.but(r=end.r - boost, v=end.v - boost).motion, read(resting).motion) < 1e-10
 
 
+@functools.cache
+def rk4_result_of_type_B():
+    start = mixture(types=2)
+    moved = start.typeid == 1
+    model = reference.Model(
+        start.box, 0.7, 0.5, start.mass[moved], start.inertia[moved], reference.power_law(0, 0)
+    )
+    return model.rk4(*(a[moved] for a in start.motion), time=0.5, dt=0.01)
+
+
 def test_a_filter_moves_its_own_particles_alone(backend):
     start = mixture(types=2)
     moved = start.typeid == 1
     simulation = simulate(start, SpinVelocity(hoomd.filter.Type(["B"]), 0.7, 0.5), dt=0.001)
     simulation.run(500)
     end = read(simulation).motion
-    model = reference.Model(
-        start.box, 0.7, 0.5, start.mass[moved], start.inertia[moved], reference.power_law(0, 0)
-    )
-    expected = model.rk4(*(a[moved] for a in start.motion), time=0.5, dt=0.01)
-    assert distance([a[moved] for a in end], expected) < 1e-6
+    assert distance([a[moved] for a in end], rk4_result_of_type_B()) < 1e-6
     assert distance([a[~moved] for a in end], [a[~moved] for a in start.motion]) < 1e-14
 
 

@@ -4,7 +4,19 @@ import hoomd
 import numpy as np
 import pytest
 import reference
-from support import ALL, RANKS, distance, everywhere, exchange, mixture, read, simulate
+from cases import each_triple
+from support import (
+    ALL,
+    DEVICES,
+    INTEGRATORS,
+    RANKS,
+    distance,
+    everywhere,
+    exchange,
+    mixture,
+    read,
+    simulate,
+)
 
 import hoomd_spinvel as sv
 from hoomd_spinvel._hoomd.extension import cpp
@@ -13,6 +25,7 @@ from hoomd_spinvel.methods import SpinVelocity
 START = mixture(N=200, box=(9.0, 8.0, 0.2), types=2)
 R_CUT = np.array([1.0, 0.4, 0.4])  # for AA, AB and BB, so that a change of type needs a new list
 H = (0.3, -0.2)
+WHERE = dict(integrator=INTEGRATORS, any_device=DEVICES)
 
 
 def move_all(particles, tags):
@@ -100,9 +113,13 @@ def at_step_10(simulation, when, act):
         simulation.run(20)
 
 
-@pytest.mark.parametrize("when", ["between runs", "updater"])
-@pytest.mark.parametrize("edit", EDITS)
-@pytest.mark.parametrize("first", ["energy", "driving force", "measuring force"])
+@each_triple(
+    list(WHERE),
+    **WHERE,
+    edit=EDITS,
+    when=["between runs", "updater"],
+    first=["energy", "driving force", "measuring force"],
+)
 def test_what_is_read_follows_an_edit(any_device, edit, when, first):
     simulation = simulate(START, SpinVelocity(ALL, 0.4), driving := forces(), run=False)
     simulation.operations.computes.append(measuring := pair_force(hoomd.md.nlist.Cell(0.2)))
@@ -158,24 +175,34 @@ def spin_method_for_the_rest():
     return SpinVelocity(hoomd.filter.Tags([tag for tag in range(200) if tag % 3]), 0.4)
 
 
-METHODS = {
-    "ours": lambda: [SpinVelocity(ALL, 0.4)],
+UNFUSED = {
     "ours first": lambda: [spin_method_for_the_rest(), stock("part")],
     "stock first": lambda: [stock("part"), spin_method_for_the_rest()],
     "stock": lambda: [stock("")],
 }
 
 
-@pytest.mark.parametrize("when", ["between runs", "updater", "writer"])
+WHEN = ["between runs", "updater", "writer"]
+
+
+@pytest.mark.parametrize("when", WHEN)
 @pytest.mark.parametrize("edit", EDITS)
-@pytest.mark.parametrize("methods", METHODS)
-def test_the_run_follows_an_edit(any_device, edit, when, methods):
-    """Its second half is that of a new simulation, which nothing can have left stale."""
-    simulation, edited = simulate(START, METHODS[methods](), forces()), []
+def test_the_run_follows_an_edit(any_device, edit, when):
+    assert_follows(edit, when, lambda: [SpinVelocity(ALL, 0.4)])
+
+
+@each_triple(list(WHERE), **WHERE, edit=EDITS, when=WHEN, methods=UNFUSED)
+def test_a_run_with_stock_methods_follows_an_edit(any_device, edit, when, methods):
+    assert_follows(edit, when, UNFUSED[methods])
+
+
+def assert_follows(edit, when, methods):
+    """The second half of the run is that of a new simulation, which nothing can have left stale."""
+    simulation, edited = simulate(START, methods(), forces()), []
     at_step_10(
         simulation, when, lambda: (EDITS[edit](simulation.state), edited.append(read(simulation)))
     )
-    fresh = simulate(edited[0], METHODS[methods](), forces())
+    fresh = simulate(edited[0], methods(), forces())
     fresh.run(10)
     assert distance(read(simulation).motion, read(fresh).motion) < 1e-11
 

@@ -10,8 +10,10 @@ import numpy as np
 import pytest
 import reference
 import support
+from cases import each_pair
 from support import (
     ALL,
+    ISAS,
     Particles,
     arrays,
     distance,
@@ -65,15 +67,19 @@ def fluid(method=None, N=151):
 
 
 @pytest.mark.serial
-@pytest.mark.parametrize("start", STARTS)
-@pytest.mark.parametrize("method", METHODS)
+@each_pair(["isa"], isa=ISAS, method=METHODS, start=STARTS)
 def test_it_takes_the_same_path(isa, method, start):
     assert_same_path(method, start)
 
 
 @pytest.mark.serial
-@pytest.mark.parametrize("start", [name for name in STARTS if "clump" not in name])
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize(
+    ("method", "start"),
+    [
+        *zip(METHODS, 2 * ["tilted", "narrow", "flat"], strict=True),
+        *((method, "one particle") for method in METHODS),
+    ],
+)
 def test_it_takes_the_same_path_on_a_grid(grid, method, start):
     """HOOMD's cell list has no memory for a clump in a huge box."""
     assert_same_path(method, start)

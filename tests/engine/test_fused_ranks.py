@@ -27,10 +27,10 @@ import hoomd_spinvel as sv
 from hoomd_spinvel._hoomd.extension import cpp
 from hoomd_spinvel.methods import SpinVelocity, SpinVelocityLangevin
 
-pytestmark = [
-    pytest.mark.skipif(RANKS == 1, reason="needs mpirun and a HOOMD with MPI"),
-    pytest.mark.filterwarnings("ignore:sv.Integrator was given"),
-]
+if RANKS == 1:
+    pytest.skip("needs mpirun and a HOOMD with MPI", allow_module_level=True)
+
+pytestmark = pytest.mark.filterwarnings("ignore:sv.Integrator was given")
 IS_LAST_RANK = hoomd.communicator.Communicator().rank == RANKS - 1
 
 FLUID, CLUMP = mixture(1500, (23, 21, -0.4), types=2), mixture(80, (4.5, 4.5, 0), kT=0.01, types=2)

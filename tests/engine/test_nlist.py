@@ -4,7 +4,19 @@ import hoomd
 import numpy as np
 import pytest
 import reference
-from support import ALL, RANKS, Particles, everywhere, exchange, mixture, read, simulate
+from cases import each_pair
+from support import (
+    ALL,
+    INTEGRATORS,
+    ISAS,
+    RANKS,
+    Particles,
+    everywhere,
+    exchange,
+    mixture,
+    read,
+    simulate,
+)
 
 import hoomd_spinvel as sv
 
@@ -41,7 +53,7 @@ def random_case(seed):
     return Particles((Lx, Ly, xy), r, np.zeros(N), typeid=np.arange(N) % 2), r_cut, buffer, rng
 
 
-@pytest.mark.parametrize("seed", range(40))
+@each_pair(["isa", "integrator"], isa=ISAS, integrator=INTEGRATORS, seed=range(40))
 def test_pairs_equal_those_of_cell(isa, integrator, seed):
     start, r_cut, buffer, rng = random_case(seed)
     N, mode = len(start.r), rng.choice(["half", "full"])

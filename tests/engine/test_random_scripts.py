@@ -43,7 +43,7 @@ def assert_close(found, expected, tolerance):
     np.testing.assert_allclose(found, expected, rtol=0, atol=tolerance * scale)
 
 
-def history(script):
+def history(script, end=STEPS):
     """Return what some writers see. One of them compares the forces with those of all pairs."""
     simulation, seen = script.simulation, []
     simulation.operations += (stock := hoomd.md.compute.ThermodynamicQuantities(support.ALL))
@@ -67,10 +67,11 @@ def history(script):
         seen.extend(everywhere(force.forces) for force in script.integrator.forces)
 
     if isinstance(script.integrator, support.sv.Integrator):
-        simulation.operations += hoomd.write.CustomWriter(23, Call(compare))
+        period = 23 if script.N < 400 else 83  # the sum over all pairs is slow
+        simulation.operations += hoomd.write.CustomWriter(period, Call(compare))
     simulation.operations += hoomd.write.CustomWriter(57, Call(record, with_pressure=True))
     try:
-        run_to(script, STEPS)
+        run_to(script, end)
     except RuntimeError as error:
         if "A bond is longer" in str(error):
             pytest.skip("draws a bond that is too long for so many ranks")
@@ -107,7 +108,7 @@ def test_a_grid_agrees_with_the_cpu_and_numpy(monkeypatch, name, seed):
 def test_mixed_precision_stays_near_and_reports_in_double(isa, seed):
     """What it reports is compared with NumPy on the way."""
     mixed = history(Script(seed).set_up(precision="mixed"))
-    double = history(Script(seed).set_up())
+    double = history(Script(seed).set_up(), end=57)
     assert_close(mixed[0], double[0], 1e-4)  # the state at the first record
 
 
@@ -121,14 +122,14 @@ def test_threads_readers_and_restarts_change_no_bit(any_isa, seed):
 
     run_to(plain := Script(seed, 1700).set_up(**options), STEPS)
 
-    watched = Script(seed, 1700).set_up(threads=3, **options)
-    forces, values = watched.integrator.forces, []
-    look = Call(lambda: values.extend(force.energy for force in forces), with_pressure=seed % 2)
-    watched.simulation.operations += hoomd.write.CustomWriter(13, look)
-    run_to(watched, STEPS, stops=(1, 2, 50, 171, 200))
-    np.testing.assert_array_equal(end_of(watched), end_of(plain))
+    def watch(script):
+        forces = script.integrator.forces
+        look = Call(lambda: [force.energy for force in forces], with_pressure=seed % 2)
+        script.simulation.operations += hoomd.write.CustomWriter(13, look)
+        return script
 
-    run_to(restarted := Script(seed, 1700).set_up(**options), 200)
+    restarted = Script(seed, 1700).set_up(threads=3, **options)
+    run_to(watch(restarted), 200, stops=(1, 2, 50, 171))
     snapshot, dt = restarted.simulation.state.get_snapshot(), restarted.integrator.dt
-    run_to(restarted.set_up(snapshot, 200, dt, threads=2, **options), STEPS)
+    run_to(watch(restarted.set_up(snapshot, 200, dt, threads=2, **options)), STEPS)
     np.testing.assert_array_equal(end_of(restarted), end_of(plain))

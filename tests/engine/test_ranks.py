@@ -8,7 +8,8 @@ from support import ALL, RANKS, alone, distance, exchange, from_all_ranks, mixtu
 import hoomd_spinvel as sv
 from hoomd_spinvel.methods import SpinVelocity, SpinVelocityLangevin
 
-pytestmark = pytest.mark.skipif(RANKS == 1, reason="needs mpirun and a HOOMD with MPI")
+if RANKS == 1:
+    pytest.skip("needs mpirun and a HOOMD with MPI", allow_module_level=True)
 
 METHODS = {
     "plain": lambda eta: SpinVelocity(ALL, 0.6, eta),
