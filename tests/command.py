@@ -1,6 +1,10 @@
 """Runs `spinvel` and reads what it writes."""
 
 import csv
+import multiprocessing
+import os
+import resource
+import runpy
 import subprocess
 import sys
 
@@ -22,6 +26,61 @@ def launch(*arguments, ranks=None, **options):
     return subprocess.Popen(
         command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True, **options
     )
+
+
+class Fork:
+    """Calls a function in a process of its own, and has the methods of Popen that tests need.
+
+    The process is a copy of one that has only imported the package, which spares it two seconds.
+    """
+
+    def __init__(self, function, *arguments):
+        import hoomd
+
+        # HOOMD starts MPI when it is imported, and MPI does not survive a fork.
+        modules = ["analysis", "report", "cli"]
+        modules += [] if hoomd.version.mpi_enabled else ["protocols"]
+        context = multiprocessing.get_context("forkserver")
+        context.set_forkserver_preload([f"hoomd_spinvel.{name}" for name in modules])
+        self._errors, errors = context.Pipe(duplex=False)
+        self._process = context.Process(target=_call, args=(errors, function, arguments))
+        with errors:
+            self._process.start()
+        self.terminate, self.kill = self._process.terminate, self._process.kill
+
+    def poll(self):
+        return self._process.exitcode
+
+    returncode = property(poll)
+
+    def send_signal(self, number):
+        os.kill(self._process.pid, number)
+
+    def communicate(self, timeout=200):
+        errors = b""
+        while self._errors.poll(timeout) and (more := os.read(self._errors.fileno(), 2**16)):
+            errors += more
+        self._process.join(timeout)
+        return None, errors.decode()
+
+
+def _call(errors, function, arguments):
+    os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+    os.dup2(errors.fileno(), 2)
+    errors.close()
+    function(*arguments)
+
+
+def _as_a_program(arguments, limits):
+    for kind, limit in limits.items():
+        resource.setrlimit(kind, (limit, limit))
+    sys.argv[1:] = arguments
+    runpy.run_module("hoomd_spinvel", run_name="__main__")
+
+
+def fork(*arguments, limits=None):
+    """Start it as `launch` does, but sooner. `limits` maps resources to their limits."""
+    return Fork(_as_a_program, [str(argument) for argument in arguments], limits or {})
 
 
 def finish(process):

@@ -1,6 +1,11 @@
-"""One trajectory with a closed form, to be written as any LAMMPS dump."""
+"""One trajectory with a closed form, to be written as any LAMMPS dump, and LAMMPS itself."""
+
+import os
+import shutil
+import subprocess
 
 import numpy as np
+import pytest
 
 from hoomd_spinvel import analysis
 
@@ -47,3 +52,13 @@ def assert_is_right(frames, steps=(0, 100, 200)):
 
 def assert_flies_straight(msd):
     np.testing.assert_allclose(msd.values, np.mean(np.sum((SPEED @ EDGES) ** 2, 1)) * msd.steps**2)
+
+
+def run_lammps(script, folder):
+    if not shutil.which("lmp"):
+        pytest.skip("LAMMPS is not installed")
+    # It may be built on another version of Open MPI, which does not know the settings for ours.
+    env = {name: value for name, value in os.environ.items() if not name.startswith("OMPI_MCA_")}
+    subprocess.run(
+        ["lmp", "-screen", "none"], input=script, text=True, cwd=folder, env=env, check=True
+    )

@@ -1,6 +1,7 @@
 """Imports run one way, and each concern has one owner."""
 
 import ast
+import functools
 import importlib.util
 import re
 from pathlib import Path
@@ -59,15 +60,17 @@ def allowed(layer):
     return modules.union(*map(allowed, below))
 
 
+@functools.cache
 def imported(path):
-    """Yield each name that a module imports, as a list of its parts."""
-    package = ".".join(path.relative_to(ROOT).parts[:-1])
+    """Return each name that a module imports, as a list of its parts."""
+    package, names = ".".join(path.relative_to(ROOT).parts[:-1]), []
     for node in ast.walk(ast.parse(path.read_text())):
         if isinstance(node, ast.Import):
-            yield from (alias.name.split(".") for alias in node.names)
+            names += [alias.name.split(".") for alias in node.names]
         elif isinstance(node, ast.ImportFrom):
             module = importlib.util.resolve_name("." * node.level + (node.module or ""), package)
-            yield from (f"{module}.{alias.name}".split(".") for alias in node.names)
+            names += [f"{module}.{alias.name}".split(".") for alias in node.names]
+    return names
 
 
 def owner(path):

@@ -47,7 +47,7 @@ def test_all_outputs(path, tmp_path):
         assert [shape["type"] for shape in particles.type_shapes] == ["Polygon", "Sphere", "Sphere"]
 
 
-def test_every_column_of_frames_csv(tmp_path):
+def test_every_column_of_frames_csv(tmp_path, undrawn):
     """A flock, a twist and a pair that is born and dies, against sums over all particles."""
     rng, L, n = np.random.default_rng(0), 30.0, 40
     r = L * (sites("hexagonal", n, rng) + rng.uniform(0, 0.2 / n, (n * n, 2)))
@@ -122,7 +122,7 @@ def test_fields_and_curves_as_numbers(tmp_path, capsys):
 
 
 @pytest.mark.skipif(not shutil.which("ffprobe"), reason="ffmpeg is not installed")
-def test_the_movie_as_mp4(path, tmp_path):
+def test_the_movie_as_mp4(path, tmp_path, undrawn):
     assert spinvel("analyze", path, "--out", tmp_path, "--movie") == 0
     probe = [
         "ffprobe",
@@ -137,7 +137,7 @@ def test_the_movie_as_mp4(path, tmp_path):
     assert subprocess.check_output(probe, cwd=tmp_path, text=True).strip() == "stream,5"
 
 
-def test_jobs_do_not_change_the_result(path, tmp_path):
+def test_jobs_do_not_change_the_result(path, tmp_path, undrawn):
     for jobs in (1, 2):
         assert (
             spinvel("analyze", path, "--out", tmp_path / str(jobs), "--sigma", 1.5, "--jobs", jobs)
@@ -148,7 +148,7 @@ def test_jobs_do_not_change_the_result(path, tmp_path):
     assert table(tmp_path / "1/frames.csv")[0]["sigma"] == "1.5"
 
 
-def test_a_second_analysis_names_what_is_left_of_the_first(path, tmp_path, capsys):
+def test_a_second_analysis_names_what_is_left_of_the_first(path, tmp_path, capsys, undrawn):
     assert spinvel("analyze", path, "--out", tmp_path, "--frames", 0, "--ovito") == 0
     assert spinvel("analyze", path, "--out", tmp_path, "--frames", 1, "--not-periodic") == 0
     assert "ovito.gsd is left from an earlier" in capsys.readouterr().err

@@ -263,7 +263,7 @@ def test_what_may_be_a_mistake_is_named():
         analysis.mean_squared_displacement(from_table(ROWS | dict(id=[0, 1, 2, 3])))
 
 
-def test_a_report_of_a_memory_map(tmp_path):
+def test_a_report_of_a_memory_map(tmp_path, undrawn):
     r, theta, _, _ = vortices()
     np.save(tmp_path / "r.npy", [np.add(r, (0.1 * k, 0)) for k in range(4)])
     stack = from_arrays(np.load(tmp_path / "r.npy", mmap_mode="r"), [theta] * 4)

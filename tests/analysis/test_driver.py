@@ -37,18 +37,26 @@ def path(tmp_path_factory):
     return write(tmp_path_factory.mktemp("run") / "trajectory.gsd", map(chunks, range(16)))
 
 
+@pytest.fixture(scope="module")
+def short(tmp_path_factory):
+    return write(tmp_path_factory.mktemp("short") / "trajectory.gsd", map(chunks, range(4)))
+
+
 def numbers(result):
     return np.hstack([np.ravel(getattr(result, k, ())) for k in ("values", "value", "unwrapped")])
 
 
 @pytest.mark.filterwarnings("ignore::UserWarning")
 @pytest.mark.parametrize("name", OF_A_RUN)
-def test_every_function_takes_the_same_inputs(path, name):
+def test_every_function_takes_the_same_inputs(path, short, name):
+    path = path if name == "dynamic_structure_factor" else short  # a spectrum needs 16 frames
     function, options = getattr(analysis, name), dict(select=range(90), dt=0.5)
     with analysis.read(path) as trajectory, gsd.hoomd.open(path) as opened:
         frames = list(trajectory)
         expected = numbers(function([frame.select(range(90)) for frame in frames], dt=0.5))
-        found = [function(source, **options) for source in (path.parent, trajectory, opened)]
+        # One piece of code opens these for all functions, which therefore take turns.
+        source = (path.parent, trajectory, opened)[OF_A_RUN.index(name) % 3]
+        found = [function(source, **options)]
     found += [function(frames=iter(frames), **options), function(trajectory=[path], **options)]
     found += analysis.measure(path, {"": functools.partial(function, **options)}).values()
     for result in found:

@@ -1,11 +1,10 @@
 """Dumps whose box lies off the origin, is sheared or changes its size."""
 
-import shutil
 import subprocess
 
 import numpy as np
 import pytest
-from dumps import START, ZERO, N, frames_in, text, unwrapped
+from dumps import START, ZERO, N, frames_in, run_lammps, text, unwrapped
 from frames import dipole, sites
 
 from hoomd_spinvel import analysis
@@ -113,12 +112,16 @@ run 600
 """
 
 
-@pytest.mark.skipif(not shutil.which("lmp"), reason="LAMMPS is not installed")
 def test_a_sheared_box_that_lammps_writes_in_two_ways(tmp_path):
-    subprocess.run(["lmp", "-screen", "none"], input=SCRIPT, text=True, cwd=tmp_path, check=True)
+    try:
+        run_lammps(SCRIPT, tmp_path)
+        second = "ball"
+    except subprocess.CalledProcessError:  # an older LAMMPS has no labels for its types
+        run_lammps(SCRIPT.replace("labelmap", "#").replace("typelabel", "type"), tmp_path)
+        second = "2"
     whole, parts = (list(analysis.read(tmp_path / name)) for name in ("whole", "part.%.*.txt"))
     assert np.diff([frame.box.xy for frame in whole]).min() < -0.5  # the tilt has flipped
     for a, b in zip(whole, parts, strict=True):
         np.testing.assert_allclose(a.unwrapped, b.unwrapped, atol=1e-9)
         np.testing.assert_allclose(a.spins, b.spins, atol=1e-9)
-        assert (np.array(b.types)[b.typeid] == "ball").tolist() == (a.typeid == 1).tolist()
+        assert (np.array(b.types)[b.typeid] == second).tolist() == (a.typeid == 1).tolist()

@@ -104,7 +104,7 @@ def test_spheres_among_ellipsoids_are_named(tmp_path):
         frames_in(tmp_path / "dump", text(0, **compute(np.where(rods, W, 1), 0, 0, K * rods)))
 
 
-def test_degrees(tmp_path):
+def test_degrees(tmp_path, undrawn):
     data, path = text(0, "id xu yu v_a", v_a=np.degrees(THETA)), tmp_path / "dump"
     assert_is_right(frames_in(path, data, angle="v_a", degrees=True), [0])
     with pytest.warns(UserWarning, match="may be in degrees"):

@@ -1,12 +1,11 @@
 """Text dumps: written here from the format's documentation, by LAMMPS itself, and damaged."""
 
 import gzip
-import shutil
-import subprocess
 
 import numpy as np
 import pytest
 from command import spinvel, table
+from dumps import run_lammps
 from frames import four_vortices, sites, vortex_chunks, write
 
 from hoomd_spinvel import analysis
@@ -78,7 +77,7 @@ PACKINGS = {
 
 
 @pytest.mark.parametrize("packing", PACKINGS)
-def test_packings(tmp_path, packing):
+def test_packings(tmp_path, packing, undrawn):
     for step, data in zip((0, 500, 1000), PACKINGS[packing], strict=False):
         (tmp_path / f"dump.{step}").write_bytes(data)
     with analysis.read(tmp_path / "dump.*") as trajectory:
@@ -177,11 +176,10 @@ run 600
 """
 
 
-@pytest.mark.skipif(not shutil.which("lmp"), reason="LAMMPS is not installed")
 @pytest.mark.parametrize(("y", "tilt"), [("p", -2), ("f", 0)])
 def test_what_lammps_writes(tmp_path, y, tilt):
     script, a = SCRIPT.format(y=y, tilt=tilt), 0.7**-0.5
-    subprocess.run(["lmp", "-screen", "none"], input=script, text=True, cwd=tmp_path, check=True)
+    run_lammps(script, tmp_path)
     frames = list(analysis.read(tmp_path / "wrapped"))
     box = frames[0].box
     assert (box.Lx, box.Ly, box.xy) == pytest.approx((8 * a, 6 * a, tilt / 6))

@@ -51,7 +51,9 @@ def test_a_player_without_directions_shows_the_density(path, tmp_path, visit):
     assert page.locator(".status").text_content() == "Frame 0, step 0: no directions"
 
 
-def test_an_ffmpeg_without_its_encoder_costs_the_mp4_alone(path, tmp_path, capsys, monkeypatch):
+def test_an_ffmpeg_without_its_encoder_costs_the_mp4_alone(
+    path, tmp_path, capsys, monkeypatch, undrawn
+):
     (program := tmp_path / "ffmpeg").write_text("#!/bin/sh\necho Unknown encoder >&2\nexit 8\n")
     program.chmod(0o755)
     monkeypatch.setenv("PATH", f"{tmp_path}:{os.environ['PATH']}")
@@ -66,7 +68,7 @@ def full(*_):
     raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
 
 
-def test_a_full_disk_costs_the_file_that_fills_it(path, tmp_path, capsys, monkeypatch):
+def test_a_full_disk_costs_the_file_that_fills_it(path, tmp_path, capsys, monkeypatch, undrawn):
     out = tmp_path / "out"
     assert spinvel("analyze", path, "--out", out, "--ovito", "--frames", 0) == 0
     earlier = (out / "ovito.gsd").read_bytes()
@@ -94,7 +96,9 @@ def test_a_full_temporary_disk_is_named(path, tmp_path, monkeypatch):
         resource.setrlimit(resource.RLIMIT_FSIZE, limits)
 
 
-def test_it_costs_a_report_only_the_curves_that_need_it(path, tmp_path, capsys, monkeypatch):
+def test_it_costs_a_report_only_the_curves_that_need_it(
+    path, tmp_path, capsys, monkeypatch, undrawn
+):
     monkeypatch.setattr(_signals, "_BYTES_IN_MEMORY", 5000)
     monkeypatch.setattr(tempfile, "TemporaryFile", full)
     assert spinvel("analyze", path, "--out", tmp_path / "out", "--dynamics") == 0

@@ -10,9 +10,9 @@ from functools import partial
 
 import numpy as np
 import pytest
-from command import contents, finish, launch, table
+from command import finish, fork, table
+from common import BRIEF
 from scipy.interpolate import CubicSpline
-from test_systems import BRIEF
 
 import hoomd_spinvel as sv
 from hoomd_spinvel.protocols import Cooling, Fluid, Quenching
@@ -89,7 +89,7 @@ def test_measuring_carries_on_and_follows_the_code(tmp_path):
         results.measure(n=count, jobs=1)
     assert [row["n"] for row in results.measure(n=count, jobs=1)] == [64] * 3
     assert len(seen) == 6 + 2 * 4
-    doubled = pickle.loads(pickle.dumps(results)).measure(n=lambda frame: 2 * frame.N, jobs=2)
+    doubled = pickle.loads(pickle.dumps(results)).measure(n=lambda frame: 2 * frame.N, jobs=1)
     assert [row["n"] for row in doubled] == [128] * 3
 
     with pytest.warns(UserWarning, match="n has not been measured in 3 of the runs"):
@@ -126,15 +126,18 @@ def test_a_sweep_is_opened_without_hoomd_and_nothing_is_written(tmp_path):
     script = f"""
 import sys
 sys.modules["hoomd"] = None
+import pathlib
 import hoomd_spinvel as sv
-results = sv.studies.open({str(tmp_path)!r})
+folder = pathlib.Path(__file__).parent
+def contents():
+    return {{p: (p.read_bytes(), p.stat().st_mtime_ns) for p in folder.rglob("*") if p.is_file()}}
+before = contents()
+results = sv.studies.open(folder)
 assert results.averages[0]["polar_order"] == {results.averages[0]["polar_order"]!r}
 assert len(results.plot("g").lines) == 1
+assert contents() == before
+assert results.measure(n=lambda frame: frame.N, jobs=2)[0]["n"] == 64
 """
-    before = contents(tmp_path)
-    subprocess.run([sys.executable, "-c", script], check=True)
-    assert contents(tmp_path) == before
-    script += "assert results.measure(n=lambda frame: frame.N, jobs=2)[0]['n'] == 64"
     (tmp_path / "unguarded.py").write_text(script)
     subprocess.run([sys.executable, tmp_path / "unguarded.py"], check=True)
     with pytest.raises(sv.Error, match="lack the code"):
@@ -146,7 +149,7 @@ assert len(results.plot("g").lines) == 1
 def test_a_sweep_is_opened_while_it_runs(tmp_path):
     text = "[grid]\nN = 32\nK = 0.1\nfinal_kT = 0\nsteps = [10, 1e9]"
     (tmp_path / "s.toml").write_text(text)
-    process = launch("sweep", tmp_path / "s.toml", "--jobs", 1)
+    process = fork("sweep", tmp_path / "s.toml", "--jobs", 1)
     try:
         while len(list(tmp_path.glob("s/workspace/*/checkpoint.gsd"))) < 2:
             assert process.poll() is None

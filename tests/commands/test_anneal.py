@@ -6,12 +6,13 @@ import re
 import resource
 import signal
 import time
+from functools import partial
 from pathlib import Path
 
 import hoomd
 import numpy as np
 import pytest
-from command import contents, finish, launch, spinvel
+from command import contents, finish, fork, launch, spinvel
 from frames import vortex_chunks, write
 
 import hoomd_spinvel as sv
@@ -28,29 +29,29 @@ LONG = [
     "--frame-period",
     100,
     "--steps",
-    40_000,
+    20_000,
     "--final-kT",
     0,
 ]
 SHORT = ["anneal", "--K", 0.3, "--steps", 200]
 
 
-def assert_whole(out):
+def assert_whole(out, steps=20_000):
     with sv.analysis.read(out / "trajectory.gsd") as trajectory:
-        assert [frame.step for frame in trajectory] == list(range(0, 40_001, 100))
+        assert [frame.step for frame in trajectory] == list(range(0, steps + 1, 100))
         for frame in trajectory:
             p = sv.spin.momentum(frame.velocity, frame.angle, 0.3).mean(axis=0)
             np.testing.assert_allclose(p, P, atol=1e-13)
-    assert json.loads((out / "summary.json").read_text())["steps"] == 40_000
+    assert json.loads((out / "summary.json").read_text())["steps"] == steps
 
 
-def at_work(out, **options):
+def at_work(out, start=fork):
     """Start the long run, and return once it has added to its trajectory."""
 
     def size():
         return (out / "trajectory.gsd").stat().st_size if (out / "trajectory.gsd").exists() else 0
 
-    before, process = size(), launch(*LONG, "--out", out, **options)
+    before, process = size(), start(*LONG, "--out", out)
     while size() <= before + 60_000:
         assert process.poll() is None, process.communicate()[1]
         time.sleep(0.002)
@@ -75,7 +76,7 @@ def test_outputs_and_a_second_call(tmp_path, capsys):
     assert contents(tmp_path) == before
 
 
-def test_hoomd_reads_the_trajectory(tmp_path):
+def test_hoomd_reads_the_trajectory(tmp_path, undrawn):
     spinvel(*SHORT, "--out", tmp_path)
     simulation = hoomd.Simulation(hoomd.device.CPU())
     simulation.create_state_from_gsd(str(tmp_path / "trajectory.gsd"))
@@ -85,7 +86,7 @@ def test_hoomd_reads_the_trajectory(tmp_path):
     )
 
 
-def test_kills_at_random_moments(tmp_path):
+def test_kills_at_random_moments(tmp_path, undrawn):
     rng = np.random.default_rng(0)
     for number in [signal.SIGKILL] * 5 + [signal.SIGTERM, signal.SIGINT]:
         process = at_work(tmp_path)
@@ -101,17 +102,15 @@ def test_kills_at_random_moments(tmp_path):
     assert_whole(tmp_path)
 
 
-def test_a_disk_that_fills_up(tmp_path):
-    def limit():
-        resource.setrlimit(resource.RLIMIT_FSIZE, (300_000, 300_000))
-
-    status, errors = finish(launch(*LONG, "--out", tmp_path, preexec_fn=limit))
+def test_a_disk_that_fills_up(tmp_path, undrawn):
+    command = [*LONG, "--steps", 4000, "--out", tmp_path]
+    status, errors = finish(fork(*command, limits={resource.RLIMIT_FSIZE: 300_000}))
     assert status == 1 and "make room" in errors
-    assert spinvel(*LONG, "--out", tmp_path) == 0
-    assert_whole(tmp_path)
+    assert spinvel(*command) == 0
+    assert_whole(tmp_path, 4000)
 
 
-def test_a_frame_written_after_the_checkpoint_is_dropped(tmp_path, ticking_clock):
+def test_a_frame_written_after_the_checkpoint_is_dropped(tmp_path, ticking_clock, undrawn):
     assert spinvel(*LONG, "--out", tmp_path, "--wall-time", "1m") == os.EX_TEMPFAIL
     earlier = (tmp_path / "checkpoint.gsd").read_bytes()
     assert spinvel(*LONG, "--out", tmp_path, "--wall-time", "0:00:30") == os.EX_TEMPFAIL
@@ -142,7 +141,7 @@ def test_foreign_files_are_not_overwritten(tmp_path, capsys, name, message):
 
 
 @pytest.mark.parametrize("stale", [False, True])
-def test_start_from_a_file(tmp_path, capsys, stale):
+def test_start_from_a_file(tmp_path, capsys, stale, undrawn):
     last = vortex_chunks(1, box=(11.0, 10.0, 0.2))
     last["particles/velocity"] += (0.2, 0, 0)
     path = write(
@@ -181,7 +180,7 @@ def test_mpirun_without_mpi_is_refused(tmp_path):
 def test_ranks_write_one_set_of_outputs_and_carry_on_in_another_number(tmp_path):
     assert finish(launch(*LONG, "--out", tmp_path, "--wall-time", 0, ranks=2))[0] == os.EX_TEMPFAIL
 
-    process = at_work(tmp_path, ranks=2)
+    process = at_work(tmp_path, partial(launch, ranks=2))
     children = Path(f"/proc/{process.pid}/task/{process.pid}/children").read_text().split()
     os.kill(int(children[-1]), signal.SIGTERM)  # one rank alone
     status, errors = finish(process)
@@ -200,8 +199,6 @@ def test_a_small_file_in_a_large_box_is_a_start(tmp_path):
 
 
 def test_a_lack_of_memory_is_put_into_words(tmp_path):
-    def limit():
-        resource.setrlimit(resource.RLIMIT_AS, (2**33, 2**33))
-
-    status, errors = finish(launch(*SHORT, "--N", 2e9, "--out", tmp_path, preexec_fn=limit))
+    limits = {resource.RLIMIT_AS: 2**33}
+    status, errors = finish(fork(*SHORT, "--N", 2e9, "--out", tmp_path, limits=limits))
     assert status == 1 and "not enough memory" in errors and "fewer particles" in errors

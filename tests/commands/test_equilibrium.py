@@ -5,11 +5,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 import pytest
+from common import close
 
 import hoomd_spinvel as sv
 from hoomd_spinvel.protocols import Fluid, Sampling, Tempering, sample, temper
 
 N, P = 32, 0.1
+TEMPERING = Tempering(dt=0.04, damping=1, period=50, relax_steps=2000, moves=False)
 
 
 @dataclass(frozen=True)
@@ -28,18 +30,34 @@ def exact(kT, K):
     return sv.theory.finite_size(N, kT, K=K, momentum_per_particle=P)
 
 
-def close(estimate, expected):
-    return np.all(np.abs(estimate.value - np.array(expected)) < 4 * estimate.error)
+@pytest.fixture(scope="module")
+def tempered():
+    return temper(FullyConnected(0.2), TEMPERING, kT=(0.2, 0.6), K=(0.2, 0.8), jobs=1)
 
 
 @pytest.fixture(scope="module")
-def tempered():
-    tempering = Tempering(dt=0.04, damping=1, period=50, relax_steps=2000, moves=False)
-    observe = dict(side=lambda frame: "ahead" if frame.magnetization[0] > 0 else "behind")
-    observe["heat"] = lambda frame: np.mean(frame.velocity[:, 1] ** 2)
-    return temper(
-        FullyConnected(0.2), tempering, kT=(0.2, 0.6), K=(0.2, 0.8), observe=observe, jobs=1
+def observed(tempered):
+    """A short run on two of those rungs, since observables of one's own take most of the time."""
+    observe = dict(
+        side=lambda frame: "ahead" if frame.magnetization[0] > 0 else "behind",
+        heat=lambda frame: np.mean(frame.velocity[:, 1] ** 2),
     )
+    tempering = replace(TEMPERING, sample_steps=20_000)
+    return temper(
+        FullyConnected(0.2), tempering, ladder=tempered.ladder[-2:], observe=observe, jobs=1
+    )
+
+
+def with_sides(run):
+    sides = np.where(run.series["magnetization"][:, 0] > 0, "ahead", "behind")
+    return replace(run, series=run.series | dict(side=sides))
+
+
+def test_an_observable_is_recorded_with_its_rung(observed):
+    for run in observed.averages:
+        assert run.series["side"].tolist() == with_sides(run).series["side"].tolist()
+    sides = sv.analysis.reweight(observed).free_energy("side", *observed.ladder[0])
+    assert sides.labels.tolist() == ["ahead", "behind"]
 
 
 def test_each_rung_samples_its_own_equilibrium(tempered):
@@ -55,7 +73,7 @@ def test_each_rung_samples_its_own_equilibrium(tempered):
 
 
 def test_reweighting_finds_the_points_between(tempered):
-    reweighted = sv.analysis.reweight(tempered)
+    reweighted = sv.analysis.reweight(map(with_sides, tempered.averages))
     kT, K = np.array([(0.25, 0.3), (0.33, 0.55), (0.5, 0.6)]).T
     theory = [exact(*point) for point in zip(kT, K, strict=True)]
     m, vector, energy = (
@@ -104,9 +122,9 @@ def test_reweighting_refuses_runs_with_different_momenta():
         sv.analysis.reweight([sample(AtRest(K), brief, kT=0.3) for K in (0.1, 0.2)])
 
 
-def test_reweighting_refuses_an_observable_of_the_velocities(tempered):
+def test_reweighting_refuses_an_observable_of_the_velocities(observed):
     with pytest.raises(ValueError, match="heat depends on the velocities"):
-        sv.analysis.reweight(tempered).average("heat", 0.25, 0.3)
+        sv.analysis.reweight(observed).average("heat", *observed.ladder[0])
 
 
 def test_the_number_of_jobs_changes_no_bit():

@@ -112,7 +112,7 @@ def test_a_sample(disk, tmp_path, stride):
 
 
 @strides(7919, 509)
-def test_a_sweep(disk, tmp_path, monkeypatch, stride):
+def test_a_sweep(disk, tmp_path, monkeypatch, undrawn, stride):
     figures = _outputs.figures  # of which one is enough
     monkeypatch.setattr(_outputs, "figures", lambda *tables: itertools.islice(figures(*tables), 1))
     study = sv.studies.grid(Cooling(steps=20, frame_period=10), N=20, K=[0.1, 0.3])

@@ -11,7 +11,7 @@ import hoomd
 import numpy as np
 import pytest
 from command import contents, spinvel, table
-from test_systems import BRIEF, Paramagnet, same_bits
+from common import BRIEF, Paramagnet, same_bits
 
 import hoomd_spinvel as sv
 from hoomd_spinvel.protocols import (
@@ -240,6 +240,7 @@ def test_a_quench_stops_on_its_condition(tmp_path):
 
 def test_the_times_of_a_sweep_are_averaged_as_censored_ones(tmp_path):
     axes = dict(system=Paramagnet, until=is_cold, h=0, kT=1, to=dict(kT=0), seed=range(6))
+    axes |= dict(period=3)
     whole = sv.studies.sweep(sv.studies.grid(COOLING_OFF, **axes), tmp_path / "whole")
     times = np.array([row["stop_time"] for row in whole])
     assert whole.averages[0]["stop_time"] == pytest.approx(times.mean())

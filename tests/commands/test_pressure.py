@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 import pytest
 from command import spinvel, table
+from common import BRIEF, close
 from scipy import special
 
 import hoomd_spinvel as sv
@@ -23,7 +24,6 @@ from hoomd_spinvel.protocols import (
 )
 
 pytestmark = pytest.mark.filterwarnings("ignore:The (polar order|density) has only")
-BRIEF = Sampling(zeta=0.5, relax_steps=200, tolerance=5, sample_steps=1000)
 
 
 @dataclass(frozen=True)
@@ -38,10 +38,6 @@ class Gas(sv.protocols.System):
 
     def forces(self):
         return [sv.force.ExternalField((0.5, 0))]
-
-
-def close(estimate, expected):
-    return np.all(np.abs(estimate.value - np.array(expected)) < 4 * estimate.error)
 
 
 def spin_heat(kT):

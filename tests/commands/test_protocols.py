@@ -1,5 +1,6 @@
 """The paper's recipes."""
 
+import itertools
 from dataclasses import replace
 
 import numpy as np
@@ -14,9 +15,10 @@ QUICK = Sampling(zeta=0.95, relax_steps=5000, sample_steps=30_000)
 @pytest.mark.parametrize("seeds", [3, pytest.param(12, marks=pytest.mark.validate)])
 @pytest.mark.parametrize("K", [0.1, 0.3])
 def test_the_papers_ground_states(K, seeds):
-    results = [anneal(Fluid(500, K, seed=seed), Cooling(final_kT=0.005)) for seed in range(seeds)]
+    results = (anneal(Fluid(500, K, seed=seed), Cooling(final_kT=0.005)) for seed in range(seeds))
     expected = ("polar",) if K == 0.1 else ("twist", "vortex", "bent")
-    typical = [result for result in results if sv.analysis.classify(result.snapshot) in expected]
+    typical = (result for result in results if sv.analysis.classify(result.snapshot) in expected)
+    typical = list(itertools.islice(typical, seeds // 2 + 1))  # no more are run than a majority
     assert len(typical) > seeds / 2
     for result in typical:
         m = np.hypot(*result.magnetization)

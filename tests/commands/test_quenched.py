@@ -5,6 +5,7 @@ from dataclasses import dataclass, make_dataclass, replace
 import numpy as np
 import pytest
 from command import table
+from common import BRIEF
 from scipy import special
 
 import hoomd_spinvel as sv
@@ -20,7 +21,6 @@ from hoomd_spinvel.protocols import (
 )
 
 pytestmark = pytest.mark.filterwarnings("ignore:The polar order has only", "ignore:No replica made")
-BRIEF = Sampling(zeta=0.5, relax_steps=200, tolerance=5, sample_steps=1000)
 
 
 @dataclass(frozen=True)

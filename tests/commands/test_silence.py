@@ -2,7 +2,6 @@
 
 import resource
 import runpy
-import subprocess
 import sys
 import time
 import warnings
@@ -11,8 +10,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 import psutil
 import pytest
-from command import spinvel
-from test_systems import BRIEF, Paramagnet
+from command import finish, fork, spinvel
+from common import BRIEF, Paramagnet
 
 import hoomd_spinvel as sv
 from hoomd_spinvel._base import cgroups, memory
@@ -242,13 +241,9 @@ def test_no_worker_outlives_its_parent(tmp_path, name):
 
 
 def test_a_run_that_cannot_fit_is_refused_before_it_is_made(tmp_path):
-    def limit():
-        resource.setrlimit(resource.RLIMIT_AS, (3 * 2**30, 3 * 2**30))
-
-    arguments = ["-m", "hoomd_spinvel", "anneal", "--N", "3e7", "--K", "0.1", "--out", "o"]
-    options = dict(cwd=tmp_path, preexec_fn=limit, capture_output=True, text=True)
-    done = subprocess.run([sys.executable, *arguments], **options)
-    assert done.returncode == 1 and "need at least 27 GB, and 3.22 GB may" in done.stderr
+    command = ["anneal", "--N", "3e7", "--K", "0.1", "--out", tmp_path / "o"]
+    status, errors = finish(fork(*command, limits={resource.RLIMIT_AS: 3 * 2**30}))
+    assert status == 1 and "need at least 27 GB, and 3.22 GB may" in errors
     assert not (tmp_path / "o").exists()
 
 

@@ -7,9 +7,9 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from command import finish, launch, spinvel, table
+from command import finish, fork, launch, spinvel, table
+from common import BRIEF, Paramagnet
 from scipy import signal
-from test_systems import BRIEF, Paramagnet
 
 import hoomd_spinvel as sv
 from hoomd_spinvel.protocols import Cooling, Fluid, Quenching
@@ -64,8 +64,9 @@ def test_the_tutorials_mixture_is_swept_on_the_fused_step_with_threads(
     assert tables[0] == tables[1] and float(tables[0][0]) > float(tables[0][1]) + 0.02
 
 
-def test_the_tutorials_mixture_is_swept_killed_and_resumed(study, capsys):
-    out, process = study.with_suffix(""), launch("sweep", study, "--jobs", 2)
+def test_the_tutorials_mixture_is_swept_killed_and_resumed(study, capsys, save_only):
+    save_only("demixing")
+    out, process = study.with_suffix(""), fork("sweep", study, "--jobs", 2)
     while not list(out.glob("workspace/*/signac_job_document.json")):
         assert process.poll() is None, process.communicate()[1]
         time.sleep(0.005)
@@ -81,10 +82,12 @@ def test_the_tutorials_mixture_is_swept_killed_and_resumed(study, capsys):
     assert "code of the system or of an observable has changed" in capsys.readouterr().err
 
 
-def test_a_system_of_ones_own_under_mpi(study):
+def test_a_system_of_ones_own_on_two_mpi_workers(study):
     edit(study, "4000", "200")
-    assert finish(launch("sweep", study, "--mpi", ranks=2))[0] == 0
-    assert all(float(row["demixing"]) > 0.3 for row in table(study.with_suffix("") / "results.csv"))
+    assert finish(launch("sweep", study, "--mpi", ranks=3))[0] == 0
+    rows = table(study.with_suffix("") / "results.csv")
+    assert [row["status"] for row in rows] == ["done"] * len(sv.studies.load(study).points)
+    assert all(float(row["demixing"]) > 0.3 for row in rows)
 
 
 @pytest.mark.parametrize(
@@ -161,7 +164,8 @@ def test_a_quench_is_averaged_over_seeds(tmp_path, save_only):
     assert (tmp_path / "heat_series.png").exists() and len(repr(results)) < 200
 
 
-def test_a_sweep_over_two_parameters_draws_a_map(tmp_path):
+def test_a_sweep_over_two_parameters_draws_a_map(tmp_path, save_only):
+    save_only("magnetization_map")
     observe = dict(spins=lambda frame: frame.magnetization)
     study = sv.studies.grid(BRIEF, system=Paramagnet, observe=observe, h=[0, 9], kT=[1, 2])
     results = sv.studies.sweep(study, tmp_path)

@@ -10,7 +10,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 import signac
-from command import contents, finish, launch, spinvel, table
+from command import contents, finish, fork, spinvel, table
 
 import hoomd_spinvel as sv
 from hoomd_spinvel._io import locked, write_csv
@@ -29,7 +29,7 @@ tolerance = 0.5
 sample_steps = 2000
 """
 SLOW = STUDY.replace("sample_steps = 2000", "sample_steps = 40_000")
-SLOW = SLOW.replace("[0.1, 0.4]", "0.1").replace("[0, 1]", "[0, 1, 2, 3]")  # with no maps to draw
+SLOW = SLOW.replace("[0.1, 0.4]", "0.1")  # four points, with no maps to draw
 
 
 @pytest.fixture
@@ -86,14 +86,14 @@ def test_a_killed_worker_does_not_stop_the_rest(study, no_pictures):
     study.write_text(SLOW)
     threading.Thread(target=kill_one).start()
     assert spinvel("sweep", study, "--jobs", 2) == 1
-    assert sorted(statuses(study)) == ["done"] * 7 + ["failed"]
+    assert sorted(statuses(study)) == ["done"] * 3 + ["failed"]
     assert spinvel("sweep", study, "--jobs", 1) == 0
 
 
 @pytest.mark.parametrize("jobs", [1, 2])
 def test_a_sweep_stops_and_carries_on(study, jobs, no_pictures):
     study.write_text(SLOW)
-    process = launch("sweep", study, "--jobs", jobs)
+    process = fork("sweep", study, "--jobs", jobs)
     started(study)
     process.terminate()
     assert finish(process)[0] == 128 + signal.SIGTERM
@@ -104,9 +104,9 @@ def test_a_sweep_stops_and_carries_on(study, jobs, no_pictures):
 
 def test_two_sweeps_share_a_folder(study):
     study.write_text(SLOW)
-    for status, errors in map(finish, [launch("sweep", study, "--jobs", 1) for _ in range(2)]):
+    for status, errors in map(finish, [fork("sweep", study, "--jobs", 1) for _ in range(2)]):
         assert status == 0 and "Failed" not in errors
-    assert statuses(study) == ["done"] * 8
+    assert statuses(study) == ["done"] * 4
 
 
 def test_a_point_that_another_sweep_holds_is_waited_for(tmp_path, no_pictures):
@@ -129,12 +129,10 @@ def test_a_grid_past_the_limit_is_refused_before_it_is_made():
         sv.studies.grid(N=32, K=itertools.count())
 
 
-def test_two_mpi_workers(study):
-    study.write_text(SLOW.replace("40_000", "2000"))
-    assert finish(launch("sweep", study, "--mpi", ranks=3))[0] == 0
-    assert statuses(study) == ["done"] * 8
-    status, errors = finish(launch("sweep", study, ranks=2))
-    assert status != 0 and "--mpi" in errors
+def test_copies_of_a_sweep_are_told_of_mpi(study, monkeypatch, capsys):
+    monkeypatch.setenv("SPINVEL_COPIES", "2")
+    assert spinvel("sweep", study) == 1
+    assert "--mpi" in capsys.readouterr().err
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])

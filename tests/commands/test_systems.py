@@ -3,14 +3,14 @@
 import pickle
 import runpy
 import signal
-import subprocess
-import sys
 import time
 from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
 import pytest
+from command import Fork
+from common import BRIEF, Paramagnet, close, same_bits
 from scipy import special
 
 import hoomd_spinvel as sv
@@ -27,28 +27,6 @@ from hoomd_spinvel.protocols import (
 )
 
 pytestmark = pytest.mark.filterwarnings("ignore:The polar order has only")
-BRIEF = Sampling(zeta=0.5, relax_steps=200, tolerance=5, sample_steps=1000)
-
-
-@dataclass(frozen=True)
-class Paramagnet(sv.protocols.System):
-    """Free spins in a field."""
-
-    K: float = 0.0
-    h: float = 0.5
-    density: float = 1.0
-    seed: int = 0
-    count: int = 200
-
-    def snapshot(self, communicator):
-        return sv.state.random(self.count, self.K, density=self.density, communicator=communicator)
-
-    def forces(self):
-        return [sv.force.ExternalField((self.h, 0))]
-
-
-def close(estimate, expected):
-    return np.all(np.abs(estimate.value - np.array(expected)) < 4 * estimate.error)
 
 
 @pytest.mark.parametrize("ensemble", ["reservoir", "co-moving", "constant energy"])
@@ -57,16 +35,22 @@ def test_a_system_of_ones_own_in_each_ensemble(ensemble):
     sampling = Sampling(damping=1, dt=0.03, relax_steps=2000, tolerance=0.2, period=50)
     sampling = replace(sampling, constant_energy=ensemble == "constant energy")
     alpha, K = ((0.4, 0), 0.5) if ensemble == "reservoir" else (None, 0)
+    run = partial(sample, Paramagnet(K), kT=0.5, bath_velocity=alpha)
+
     observe = dict(spins=lambda frame: frame.magnetization, size=lambda frame: frame.N)
-    result = sample(Paramagnet(K), sampling, kT=0.5, bath_velocity=alpha, observe=observe)
-    np.testing.assert_allclose(result.series["spins"], result.series["magnetization"], atol=1e-14)
-    assert result.observed["size"].value == 200
+    short = run(replace(sampling, sample_steps=5000), observe=observe)
+    np.testing.assert_allclose(short.series["spins"], short.series["magnetization"], atol=1e-14)
+    found, own = short.observed["spins"], sv.analysis.time_average(short.series["magnetization"])
+    np.testing.assert_allclose([found.value, found.error], [own.value, own.error], 1e-9, 1e-14)
+    assert short.observed["size"].value == 200
+
+    result = run(sampling)
     if sampling.constant_energy:
         assert np.ptp(result.series["energy_per_particle"]) < 1e-4
         return
     x = (0.5 + K * 0.4) / 0.5
     m = special.i1(x) / special.i0(x)
-    assert close(result.observed["spins"], (m, 0))
+    assert close(sv.analysis.time_average(result.series["magnetization"]), (m, 0))
     assert close(result.specific_heat, 1.5 - (alpha is None) / 200 + x**2 * (1 - m / x - m**2))
 
 
@@ -293,13 +277,6 @@ ladder = dict(ladder=[(0.2, 0.1), (0.21, 0.1), (0.22, 0.12)], jobs=1)
 """
 
 
-def same_bits(a, b):
-    assert (a / "series.npy").read_bytes() == (b / "series.npy").read_bytes()
-    first, second = (sv.analysis.read(folder / "checkpoint.gsd")[0] for folder in (a, b))
-    for name in ("position", "angle", "velocity", "angular_momentum"):
-        np.testing.assert_array_equal(getattr(first, name), getattr(second, name))
-
-
 @pytest.mark.filterwarnings("ignore:No replica")
 @pytest.mark.parametrize("name", RUNS)
 def test_stopping_at_every_block_changes_no_bit(tmp_path, ticking_clock, name):
@@ -333,12 +310,13 @@ def test_real_kills_change_no_bit(tmp_path, name):
 
     for number in (signal.SIGKILL, signal.SIGTERM, signal.SIGKILL):
         before = saved()
-        with subprocess.Popen([sys.executable, "-c", script], stderr=subprocess.DEVNULL) as process:
-            while saved() == before:
-                assert process.poll() is None
-                time.sleep(0.002)
-            time.sleep(rng.uniform(0.01, 0.06))
-            process.send_signal(number)
-        assert process.returncode != 0
+        process = Fork(exec, script, {})
+        while saved() == before:
+            assert process.poll() is None, process.communicate()[1]
+            time.sleep(0.002)
+        time.sleep(rng.uniform(0.01, 0.06))
+        process.send_signal(number)
+        process.communicate()
+        assert process.returncode not in (0, None)
     exec(PRELUDE + call, dict(options=dict(folder=tmp_path / "broken")))
     same_bits(tmp_path / "unbroken", tmp_path / "broken")

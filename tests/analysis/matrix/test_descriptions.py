@@ -22,6 +22,7 @@ pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 WITHOUT_FRAMES = {"of_trajectory", "reweight", "from_grid"}
 QUESTIONS = {}
 EXACT, BINNED, ON_A_GRID = 2e-5, 5e-3, 0.05
+WITH_DEFECTS = 10  # frames, in the last two of which the pair has vanished
 
 
 def asks(function, tolerance=EXACT, system=fluid):
@@ -35,6 +36,11 @@ def asks(function, tolerance=EXACT, system=fluid):
 
 def over_run(f, d, *arguments, **keywords):
     return f(d.source, *arguments, **keywords, **d.options)
+
+
+def over_some(f, d, *arguments, **keywords):
+    """Every fifth frame does for an average that has no time in it."""
+    return f(d.frames[::5], *arguments, **keywords)
 
 
 def moments(d, field):
@@ -125,17 +131,17 @@ def _(f, d):
 
 @asks("defect_displacement")
 def _(f, d):
-    return [over_run(f, d).values / d.unit**2]
+    return [f(d.frames[:WITH_DEFECTS]).values / d.unit**2]
 
 
 @asks("defect_survival")
 def _(f, d):
-    return [over_run(f, d).values]
+    return [f(d.frames[:WITH_DEFECTS]).values]
 
 
 @asks("defect_correlation", BINNED)
 def _(f, d):
-    return [over_run(f, d, r_max=9 * d.unit, bins=3).values[:, 1]]
+    return [over_some(f, d, r_max=9 * d.unit, bins=3).values[:, 1]]
 
 
 @asks("classify")
@@ -159,7 +165,7 @@ def _(f, d):
 
 @asks("density_distribution", 0.02)
 def _(f, d):
-    found = over_run(f, d, d.length(2.0), density_max=5 / d.unit**2)
+    found = over_some(f, d, d.length(2.0), density_max=5 / d.unit**2)
     return [np.average((found.x * d.unit**2) ** n, weights=found.values) for n in (1, 2)]
 
 
@@ -182,7 +188,7 @@ def _(f, d):
 
 @asks("largest_cluster", system=droplet)
 def _(f, d):
-    return [over_run(f, d).value * d.systems]
+    return [over_some(f, d).value * d.systems]
 
 
 @asks("droplet_frame", system=droplet)
@@ -216,7 +222,7 @@ def _(f, d):
 
 @asks("radial_distribution", BINNED)
 def _(f, d):
-    found, mixed = over_run(f, d, bins=20), over_run(f, d, bins=20, between=("1", "2"))
+    found, mixed = over_some(f, d, bins=20), over_some(f, d, bins=20, between=("1", "2"))
     # An ideal gas of N particles has N (N - 1) pairs.
     return found.x / d.unit, found.values * (1 - 1 / d.frames[0].N), mixed.values
 
@@ -225,7 +231,7 @@ def _(f, d):
 def _(f, d):
     answers = []
     for kind in (dict(), dict(of="spin"), dict(between=("1", "2"))):
-        found = over_run(f, d, q_max=3 / d.unit, **kind)
+        found = over_some(f, d, q_max=3 / d.unit, **kind)
         if d.any_size:
             # The copies add up at the longest wave of one system, and cancel at two beside it.
             value = found.values[np.abs(found.x - 2 * np.pi / LX).argmin()]
