@@ -6,15 +6,15 @@ hoomd_add_module(_spinvel
   operations/Cell2D.cc operations/SpinMove.cc
   fused/FusedRun.cc fused/HostStepper.cc fused/Integrator.cc fused/Migration.cc fused/Plan.cc
   fused/Readout.cc fused/Restarts.cc fused/StockForces.cc python/module.cc)
-# Most of a file's compile time goes to HOOMD's headers, so the files are compiled as one. A step
-# spends its time in the loops, which are compiled apart and with full optimization.
+# Most of a file's compile time goes to HOOMD's headers, so the files are compiled as one. They gain
+# nothing from -O3, since a step spends its time in the loops, which are compiled apart.
 set_target_properties(_spinvel PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
 if(NOT SPINVEL_SANITIZE)
   target_compile_options(_spinvel PRIVATE $<$<AND:$<COMPILE_LANGUAGE:CXX>,$<CONFIG:Release>>:-O2>)
 endif()
 find_package(Threads REQUIRED)
 target_link_libraries(_spinvel PRIVATE spinvel_engine HOOMD::_md Threads::Threads)
-spinvel_add_loops(_spinvel cpu/Loops.cc "portable;avx2" HOOMD::_md pybind11::module)
+spinvel_add_loops(_spinvel cpu/Loops.cc HOOMD::_md pybind11::module)
 
 option(SPINVEL_HOST_GRID "Also compile the GPU's classes for the host, which only tests use" OFF)
 if(SPINVEL_HOST_GRID)

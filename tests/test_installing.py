@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parents[1]
+MAKE_ENVIRONMENT = 'mkdir -p "$4/conda-meta" "$4/bin"; ln -sf /bin/true "$4/bin/python"'
 
 
 def write_program(path, script):
@@ -18,7 +19,8 @@ def write_program(path, script):
 def install_for_gpu(folder, driver, card, **variables):
     """Return the process, and what conda was told of the driver, or None if it was not called."""
     told = folder / "told"
-    write_program(folder / "micromamba", f'printf %s "$CONDA_OVERRIDE_CUDA" > "{told}"')
+    tell = f'printf %s "$CONDA_OVERRIDE_CUDA" > "{told}"'
+    write_program(folder / "micromamba", f"{tell}; {MAKE_ENVIRONMENT}")
     answer = f'if [ $# = 0 ]; then echo "| CUDA Version: {driver} |"; else echo {card}; fi'
     write_program(folder / "nvidia-smi", answer if driver else "exit 9")
     script = (
@@ -79,3 +81,29 @@ def test_a_hoomd_that_is_too_old_or_too_new(tmp_path, version, options, message)
     command = ["cmake", "-S", ROOT, "-B", tmp_path / "build", f"-DHOOMD_DIR={tmp_path}", *options]
     done = subprocess.run(command, capture_output=True, text=True)
     assert done.returncode != 0 and message in done.stderr
+
+
+def in_bash(folder, script):
+    """Run functions of tools/environment.sh beside a micromamba that notes what it is asked."""
+    write_program(folder / "micromamba", f'echo "$@" >> "{folder}/asked"; {MAKE_ENVIRONMENT}')
+    script = f'set -euo pipefail; root=$1; env=$2; . "$1/tools/environment.sh"; {script}'
+    return subprocess.run(
+        ["bash", "-c", script, "bash", ROOT, folder / "env"],
+        env=dict(PATH=f"{folder}:{os.environ['PATH']}"),
+        capture_output=True,
+        text=True,
+    )
+
+
+def test_the_demo_installs_its_part_and_the_tests_add_the_rest_once(tmp_path):
+    demo, whole = 'require_demo_environment "$env"; ', 'require_whole_environment "$env"; '
+    done = in_bash(tmp_path, f'{demo} touch "$env/build"; {whole} {demo} {whole}')
+    assert (done.returncode, done.stdout) == (0, "") and (tmp_path / "env/build").exists()
+    first, second = (line.split() for line in (tmp_path / "asked").read_text().splitlines())
+    assert (first[0], second[0]) == ("create", "install") and {"hoomd", "cmake"} <= set(first)
+    assert {"pytest", "sphinx", "openmpi", "pandas"} <= set(second) - set(first)
+
+
+def test_a_step_that_fails_shows_its_output_and_keeps_its_status(tmp_path):
+    done = in_bash(tmp_path, "with_progress sh -c 'echo the cause; exit 3'")
+    assert (done.returncode, done.stdout, done.stderr) == (3, "", "the cause\n")

@@ -21,7 +21,7 @@ check() {
 check mpi all -DWITH_MPI=ON
 check cuda all -DWITH_CUDA=ON
 check mpi-cuda all -DWITH_MPI=ON -DWITH_CUDA=ON
-check wide-cuda _spinvel_avx2 -DWITH_CUDA=ON -DSPINVEL_SIMD=ON
+check wide-cuda _spinvel_two_wide -DWITH_CUDA=ON -DSPINVEL_SIMD=ON
 
 # refused MESSAGE NVCC: a GPU build of HOOMD beside that compiler must get an error with the fix.
 refused() {

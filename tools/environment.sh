@@ -48,8 +48,8 @@ with_progress() {
 # follow LOG: until that file is removed, or the script has ended.
 follow() {
     local start=$SECONDS next=10 line
-    while sleep 0.5 && [ -e "$1" ] && kill -0 $$ 2>/dev/null; do
-        line=$(tr '\r' '\n' <"$1" | sed -n 's/^ *\([[:alnum:][].*\)/\1/p' | tail -n 1) || true
+    while sleep 0.2 && [ -e "$1" ] && kill -0 $$ 2>/dev/null; do
+        line=$(tr '\r' '\n' <"$1" | sed -n '/[[:alpha:]]/s/^[ *-]*//p' | tail -n 1) || true
         line=$(printf '%4d s  %.70s' $((SECONDS - start)) "$line")
         if [ -t 1 ]; then
             printf '\r\033[K%s' "$line"
@@ -151,6 +151,19 @@ require_cuda_environment() {
     { sed "s/\*cpu\*/*$2*/" "$root/environment.yml" && printf '  - %s\n' "${toolchain[@]}"; } >"$1.$$"
     mv "$1.$$" "$1.yml"
     require_environment "$1" "$1.yml"
+}
+
+# Prints the widest instruction set of this processor that the plugin has loops for.
+best_isa() {
+    local flags
+    flags=$(grep -s -m 1 '^flags' /proc/cpuinfo | tr ' ' '\n') || true
+    if [ "$(grep -cxE 'avx512(f|cd|dq|vl)' <<<"$flags")" = 4 ]; then
+        echo avx512
+    elif [ "$(grep -cxE 'avx2|fma' <<<"$flags")" = 2 ]; then
+        echo avx2
+    else
+        echo two_wide
+    fi
 }
 
 # Sets the variables that the environment's compilers need.

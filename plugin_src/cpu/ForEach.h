@@ -24,19 +24,15 @@ template <class Kernel> struct ForEach {
 
     template <class Real> SPINVEL_INLINE void run() const {
         constexpr unsigned ahead = 16, width = Lanes<Real>::width;
-        unsigned consecutive[width];
-        // One loop serves both kinds of members, since compiling the kernels takes long.
-        const auto at = [&](size_t k) __attribute__((always_inline)) {
-            if (!members.index) {
-                for (unsigned l = 0; l < width; ++l)
-                    consecutive[l] = unsigned(k + l);
-                return static_cast<const unsigned*>(consecutive);
-            }
+        const auto listed = [this](size_t k) __attribute__((always_inline)) {
             for (unsigned l = 0; l < width && k + ahead + width <= members.size; ++l)
                 prefetch(kernel, members.index[k + ahead + l]);
             return members.index + k;
         };
-        sweep<Real>(kernel, 0, members.size, at, sums);
+        if (members.index)
+            sweep<Real>(kernel, 0, members.size, listed, sums);
+        else
+            sweep<Real>(kernel, 0, members.size, [](size_t k) { return Consecutive{k}; }, sums);
     }
 };
 

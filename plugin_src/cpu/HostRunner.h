@@ -51,7 +51,7 @@ struct HostRunner {
     /// Returns the kernel's sums over this rank.
     template <class Kernel> Sums<Kernel> operator()(const Kernel& kernel, Members members) const {
         Sums<Kernel> sums{};
-        dispatch_on_rows(ForEach<Kernel>{kernel, members, sums.data()});
+        dispatch(ForEach<Kernel>{kernel, members, sums.data()});
         return sums;
     }
 

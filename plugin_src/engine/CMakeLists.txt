@@ -36,19 +36,22 @@ if(SPINVEL_SIMD AND CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64|aarch64|arm64")
   endif()
 endif()
 
-# Compiles a file of loops into a target, once for each of some instruction sets that the processor's
-# family has. The remaining arguments are the libraries that it needs. simd/Dispatch.h chooses among
-# the loops at run time.
-function(spinvel_add_loops target source wanted)
+# The loops take most of the build's time. The demo runs where it was built, so it needs one set.
+set(SPINVEL_ONLY_ISA "" CACHE STRING "Compile only the loops for two_wide, avx2 or avx512")
+
+# Compiles a file of loops into a target, once for each instruction set. The remaining arguments
+# are the libraries that it needs. simd/Dispatch.cc chooses among the loops at run time.
+function(spinvel_add_loops target source)
   set(portable 1)
   set(two_wide 2)
   set(avx2 4 -mavx2 -mfma)
   set(avx512 8 -mavx2 -mfma -mavx512f -mavx512cd -mavx512dq -mavx512vl)
   get_property(batches GLOBAL PROPERTY spinvel_batches)
-  foreach(isa portable ${batches})
-    if(NOT isa IN_LIST wanted)
-      continue()
-    endif()
+  set(isas portable ${batches})
+  if(SPINVEL_ONLY_ISA)
+    set(isas ${SPINVEL_ONLY_ISA})
+  endif()
+  foreach(isa ${isas})
     set(loops ${target}_${isa})
     set(flags ${${isa}})
     list(POP_FRONT flags lanes)
@@ -68,7 +71,10 @@ add_library(spinvel_engine STATIC
 set_target_properties(spinvel_engine PROPERTIES
   POSITION_INDEPENDENT_CODE ON CXX_VISIBILITY_PRESET hidden UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
 target_link_libraries(spinvel_engine PUBLIC spinvel_settings)
-spinvel_add_loops(spinvel_engine Loops.cc "portable;two_wide;avx2;avx512")
+if(SPINVEL_ONLY_ISA)
+  target_compile_definitions(spinvel_engine PUBLIC SPINVEL_ONLY_ISA=${SPINVEL_ONLY_ISA})
+endif()
+spinvel_add_loops(spinvel_engine Loops.cc)
 
 find_package(TBB 2021 CONFIG QUIET COMPONENTS tbb GLOBAL)
 if(TBB_FOUND)

@@ -157,7 +157,7 @@ class HostStepper : public Stepper {
         const Torus box = torus_of(m_data.getGlobalBox());
         const Wrapper wrap(m_data.getBox());
         m_engine.read(written == Written::after_kick, [&](const EngineState& state, Span span) {
-            dispatch_on_rows(WriteBack{state, span, written, particles.arrays(), index_of.data, box, wrap});
+            dispatch(WriteBack{state, span, written, particles.arrays(), index_of.data, box, wrap});
         });
     }
 

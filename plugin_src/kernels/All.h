@@ -1,4 +1,4 @@
-// The kernels that are compiled for the CPU and for the GPU.
+// The kernels that are compiled for every instruction set and for the GPU.
 #pragma once
 
 #include "Adjust.h"

@@ -1,6 +1,6 @@
 // Chooses, at run time, the instruction set in which CPU loops run.
 //
-// A loop is a job: a struct with `run<Real>()`. Each is compiled once for each instruction set, by
+// A loop is a job: a struct with `run<Real>()`. Each is compiled once for every instruction set, by
 // a source file that includes Execute.h.
 #pragma once
 
@@ -22,6 +22,9 @@ void select_isa(const std::string& name);
 /// Calls job.run<Real>() with the Real of an instruction set.
 template <Isa isa, class Job> void execute(const Job& job);
 
+#ifdef SPINVEL_ONLY_ISA
+template <class Job> void dispatch(const Job& job) { execute<Isa::SPINVEL_ONLY_ISA>(job); }
+#else
 template <class Job> void dispatch(const Job& job) {
 #ifdef SPINVEL_X86
     if (selected_isa() == Isa::avx512)
@@ -35,15 +38,6 @@ template <class Job> void dispatch(const Job& job) {
 #endif
     execute<Isa::portable>(job);
 }
-
-/// For the jobs of cpu/Loops.cc. They work on HOOMD's rows of four doubles, gain little from any
-/// other width, and take long to compile.
-template <class Job> void dispatch_on_rows(const Job& job) {
-#ifdef SPINVEL_X86
-    if (selected_isa() >= Isa::avx2)
-        return execute<Isa::avx2>(job);
 #endif
-    execute<Isa::portable>(job);
-}
 
 } // namespace spinvel

@@ -13,7 +13,7 @@ struct OnCpu {
 
     template <class Kernel> void apply(const Kernel& kernel, Members members) {
         totals.assign(Kernel::n_sums, 0);
-        dispatch_on_rows(ForEach<Kernel>{kernel, members, totals.data()});
+        dispatch(ForEach<Kernel>{kernel, members, totals.data()});
     }
 
     template <class Law> void apply(const SumOwnPairs<Law>& kernel, Members members) {
