@@ -1,6 +1,7 @@
 """Sphinx settings. The pages are plain Markdown, so that they also read well on GitHub."""
 
 import re
+import sys
 from pathlib import Path
 from typing import Any
 
@@ -8,6 +9,9 @@ from docutils import nodes
 from latex2mathml.converter import convert
 
 import hoomd_spinvel
+
+sys.path.insert(0, str(Path(__file__).with_name("extensions")))
+import reference
 
 project = "hoomd_spinvel"
 author = "The hoomd_spinvel developers"
@@ -19,6 +23,7 @@ extensions = [
     "sphinx.ext.autodoc",
     "sphinx.ext.doctest",
     "sphinx.ext.napoleon",
+    "reference",
 ]
 html_theme = "furo"
 html_title = project
@@ -28,58 +33,44 @@ myst_enable_extensions = ["dollarmath"]
 myst_fence_as_directive = ["math"]
 myst_heading_anchors = 3
 autodoc_member_order = "bysource"
-autodoc_default_options = {"members": True}
-autodoc_typehints = "none"
+python_use_unqualified_type_names = True
+maximum_signature_line_length = 80
+toc_object_entries_show_parents = "hide"
+doctest_test_doctest_blocks = ""  # the extension `reference` runs those of the docstrings
 napoleon_use_ivar = True
 
 # Windows, macOS and Linux each have one of these. In other fonts, subscripts are not lowered.
 MATH_FONTS = "'Cambria Math', 'STIX Two Math', 'DejaVu Math TeX Gyre', math"
 
-# What the examples in docstrings take for granted.
-doctest_global_setup = """
+
+def prepare_examples(app: Any) -> None:
+    """Have the blocks of each page run in a copy of the example files, after the usual imports."""
+    app.config.doctest_global_setup = f"""
+import os, shutil, tempfile, warnings
 import hoomd
 import numpy as np
-
 import hoomd_spinvel as sv
 
-simulation = hoomd.Simulation(hoomd.device.CPU(), seed=1)
-simulation.create_state_from_snapshot(sv.state.random(N=100, K=0.3))
-pair = sv.pair.SpinExchange(sv.nlist.Cell2D())
-pair.params.default = dict(J=1.0, epsilon=4.0)
-method = sv.methods.SpinVelocity(hoomd.filter.All(), K=0.3)
-simulation.operations.integrator = sv.Integrator(0.01, methods=[method], forces=[pair])
-sv.protocols.anneal(sv.protocols.Fluid(100, 0.5), sv.protocols.Cooling(steps=20_000), folder="run")
-trajectory_path = "run/trajectory.gsd"
-
-_x, _y = 16 * np.indices((8, 6)).reshape(2, -1)
-np.savetxt("piv.txt", np.c_[_x, _y, 40 - _y, _x - 72, 0 * _x], header="x y u v flags")
-_rows = np.c_[_x + _y / 9, _x % 32, _y // 16, _x // 16]
-np.savetxt("tracks.csv", _rows, delimiter=",", header="x_um,y_um,image,cell", comments="")
+warnings.simplefilter("error", UserWarning)
+os.chdir(shutil.copytree({str(reference.files_of(app))!r}, tempfile.mkdtemp() + "/page"))
 """
 
 
-def write_reference(app: Any) -> None:
-    """Make a page from the docstrings of each module that reference.md lists."""
-    folder = Path(app.srcdir, "api")
-    folder.mkdir(exist_ok=True)
-    for name in _modules(Path(app.srcdir, "reference.md").read_text()):
-        text = f"{name}\n{'=' * len(name)}\n\n.. automodule:: hoomd_spinvel.{name}\n"
-        (folder / f"{name}.rst").write_text(text)
-
-
 def for_sphinx(_: Any, page: str, source: list[str]) -> None:
-    """Have the examples run, and make tables of contents from the links in two pages."""
+    """Have the examples run, and make tables of contents from two pages."""
     text = re.sub(r"(?<!-->\n)^```python$", "```{testcode}", source[0], flags=re.M)
     text = text.replace("```output\n", "```{testoutput}\n")
-    below = dict.fromkeys(re.findall(r"\]\((\w+)\.md\)", text) if page == "index" else ())
+    if page == "index":
+        for caption, part in re.findall(r"^## (.+)\n((?s:.*?))(?=^## |\Z)", text, re.M):
+            text += _toctree(re.findall(r"\]\((\w+)\.md\)", part), f":caption: {caption}\n")
     if page == "reference":
-        below = dict.fromkeys(f"api/{name}" for name in _modules(text))
-        text = re.sub(r"\[(\w+)\]\(\.\./hoomd_spinvel/\S+\)", r"[\1](api/\1.rst)", text)
-    source[0] = text + ("\n```{toctree}\n:hidden:\n\n" + "\n".join(below) + "\n```\n") * bool(below)
+        pages = [reference.page_of(heading) for heading in reference.groups(text)]
+        text = reference.link_to_pages(text) + _toctree(pages)
+    source[0] = text
 
 
-def _modules(text: str) -> list[str]:
-    return re.findall(r"\[(\w+)\]\(\.\./hoomd_spinvel/", text)
+def _toctree(pages: list[str], options: str = "") -> str:
+    return f"\n```{{toctree}}\n:hidden:\n{options}\n" + "\n".join(pages) + "\n```\n"
 
 
 def _write_math(translator: Any, node: nodes.Element) -> None:
@@ -94,6 +85,6 @@ def _write_math(translator: Any, node: nodes.Element) -> None:
 
 def setup(app: Any) -> None:
     """Connect the above."""
-    app.connect("builder-inited", write_reference)
+    app.connect("builder-inited", prepare_examples)
     app.connect("source-read", for_sphinx)
     app.add_html_math_renderer("mathml", (_write_math, None), (_write_math, None))

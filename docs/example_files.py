@@ -1,5 +1,8 @@
 """Make the files that the examples in the reference read, in the current folder."""
 
+from dataclasses import dataclass
+
+import hoomd
 import numpy as np
 
 import hoomd_spinvel as sv
@@ -18,10 +21,33 @@ dilute = Fluid(N=300, K=0.1, density=0.4)
 schedule = Quenching(dt=0.02, damping=0.2, steps=10_000, period=200, trajectory=True)
 quench(dilute, schedule, kT=0.02, to=dict(kT=0.02), start="droplet", folder="droplet")
 
-# The folder "sizes": a sweep across the transition, for three sizes.
+# The folder "sizes": a sweep over the temperature, for three sizes.
 sampling = Sampling(dt=0.02, moves=True, relax_steps=2000, sample_steps=20_000, frame_period=500)
 study = sv.studies.grid(sampling, N=[32, 64, 128], K=0.0, kT=[0.12, 0.15, 0.18, 0.21, 0.24])
 sv.studies.sweep(study, "sizes")
+
+
+@dataclass(frozen=True)
+class FullyConnected(sv.protocols.System):
+    """Spins that are all coupled to each other."""
+
+    N: int
+    K: float = 0.0
+
+    def snapshot(self, communicator: hoomd.communicator.Communicator) -> hoomd.Snapshot:
+        """Return a flock."""
+        return sv.state.polar(self.N, self.K, communicator=communicator)
+
+    def forces(self) -> list[hoomd.md.force.Force]:
+        """Return the exchange."""
+        return [sv.force.MeanField()]
+
+
+# The folder "mean_field": a sweep across a transition that is known exactly, at kT = 1/2.
+sampling = Sampling(dt=0.2, damping=0.3, relax_steps=2000, sample_steps=100_000)
+kT = [0.42, 0.46, 0.5, 0.54, 0.58]
+study = sv.studies.grid(sampling, system=FullyConnected, N=[32, 128, 512], kT=kT)
+sv.studies.sweep(study, "mean_field")
 
 # A velocity field as PIV programs write it, and tracks as trackpy does.
 x, y = 16 * np.indices((8, 6)).reshape(2, -1)

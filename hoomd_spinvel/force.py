@@ -19,7 +19,7 @@ _DIRECTIONS = dict(across=0.0, along=math.pi / 2)
 
 
 class ExternalField(hoomd.md.force.Force):
-    r"""A uniform field on the spins, with the energy :math:`-\vec h \cdot \sum_i \vec s_i`.
+    r"""A uniform field h on the spins, in which each has the energy -h·s.
 
     Args:
         h: The field's two components :math:`[\mathrm{energy}]`, each a number or a
@@ -75,7 +75,7 @@ class MeanField(hoomd.md.force.Force):
 
 
 class LocalField(hoomd.md.force.Force):
-    r"""A field for each particle, with the energy :math:`-\sum_i \vec h_i \cdot \vec s_i`.
+    r"""A field h of its own for each particle, in which its spin has the energy -h·s.
 
     A particle carries its field with it, so the field exerts a torque and no force, and P is kept.
 

@@ -48,19 +48,19 @@ def write_outputs(results: "Results", out: Path, notes: Sequence[str]) -> None:
             partial.write_bytes(image.getvalue())
         pictures[name] = _Picture(image.getvalue(), figure.get_figwidth() > _WIDEST_IN_A_COLUMN)
     main = main_figures(pictures)
-    _add_grid(page, "Main figures", {name: pictures[name] for name in main}, "grid")
+    _add_grid(page, "Main figures", {name: pictures[name] for name in main})
     further = {name: picture for name, picture in pictures.items() if name not in main}
-    _add_grid(page, "Further figures", further, "grid small")
+    _add_grid(page, "Further figures", further)
     set_aside(out, but=[*tables, "report.html", *(f"{name}.png" for name in pictures)])
     page.save(out / "report.html")
 
 
-def _add_grid(page: Page, heading: str, pictures: Mapping[str, _Picture], layout: str) -> None:
+def _add_grid(page: Page, heading: str, pictures: Mapping[str, _Picture]) -> None:
     if not pictures:
         return
     has_map = any(name.endswith("_map") for name in pictures)
     page._add_text("On a map, a red cross marks a flagged point." if has_map else "", heading)
-    with page._within("div", layout):
+    with page._within("div", "grid"):
         for name, picture in pictures.items():
             with page._within("figure", "wide" if picture.is_wide else ""):
                 page._add_figure(picture.png, name.replace("_", " "))._add_text(f"{name}.png")

@@ -18,7 +18,7 @@ _NOT_DRAWN = {
     *("polar_order", "magnetization_x", "translational_temperature", "density_contrast"),
     *TENSOR_NAMES,
 }
-_MAIN = ("phase", "magnetization", "polar_order", "speed", "helicity_modulus")
+_MAIN = ("magnetization", "polar_order", "speed", "helicity_modulus", "phase")
 _MOST_MAPS = 12
 _PHASES = ("disordered", "flock", "textured", "separated")
 
@@ -58,7 +58,7 @@ def figures(
 
 
 def main_figures(names: Collection[str]) -> list[str]:
-    """Return the figures to show first: the phases, the order and the user's observables."""
+    """Return the figures to show first: the order, the phases and the user's observables."""
     quantity = {name: name.removesuffix("_map").removesuffix("_series") for name in names}
     ours = {*names_of(Quantities, Sample), *names_of(Ending)} - {"defects"}
     main = [name for wanted in _MAIN for name in names if quantity[name] == wanted]

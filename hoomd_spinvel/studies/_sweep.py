@@ -119,7 +119,11 @@ def _warn_of_flags(results: Results) -> None:
     if flags:
         counted = "; ".join(f"{flag} at {n}" for flag, n in flags.items())
         is_short = flags.keys() & {TOO_FEW_SAMPLES, "seeds disagree", "starts disagree"}
-        advice = " Raise sample_steps to carry on, or use moves = true." if is_short else ""
+        advice = ""
+        if is_short:
+            has_moves = all(row.get("moves") for row in results)
+            advice = " Raise sample_steps to carry on"
+            advice += "." if has_moves else ", or use moves = true."
         warnings.warn(
             f"Of {len(results.averages)} points in averages.csv, some are flagged: "
             f"{counted}.{advice}",

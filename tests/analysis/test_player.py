@@ -1,6 +1,10 @@
 """The pages, in Chromium."""
 
+import base64
 import io
+import pickle
+from dataclasses import replace
+from pathlib import Path
 
 import matplotlib
 import numpy as np
@@ -67,16 +71,118 @@ def test_scrub_and_hover(page):
     assert page.locator(".frame").input_value() == "0"
 
 
+def show_only(page, layer):
+    for box in page.locator(".layers input:enabled").all():
+        box.set_checked(box.get_attribute("name") == layer)
+
+
+def pixels(page):
+    """The picture as an array, in which y rises with the row."""
+    data = base64.b64decode(picture(page).partition(",")[2])
+    return np.array(Image.open(io.BytesIO(data)).convert("RGB"), float)[::-1]
+
+
+def colour_of(angle):
+    return 255 * matplotlib.colormaps["twilight"]((angle / (2 * np.pi) + 0.5) % 1)[..., :3]
+
+
 def test_the_field_has_the_colour_of_its_angle(page):
-    read = (
-        "(c, [x, y]) => [...c.getContext('2d').getImageData(x * c.width, y * c.height, 1, 1).data]"
-    )
+    show_only(page, "field")
+    image = pixels(page)
     for x, y in ((0.38, 0.46), (-0.12, 0.46), (0.38, -0.04)):
-        angle = four_vortices(np.array([(x, y)]))[0][0]
-        expected = 255 * np.array(matplotlib.colormaps["twilight"](angle / (2 * np.pi) + 0.5))
-        np.testing.assert_allclose(
-            page.locator(".view").evaluate(read, [0.5 + x, 0.5 - y]), expected, atol=12
-        )
+        expected = colour_of(four_vortices(np.array([(x, y)]))[0])[0]
+        row, column = int((0.5 + y) * len(image)), int((0.5 + x) * len(image))
+        np.testing.assert_allclose(image[row, column], expected, atol=12)
+
+
+def test_the_field_is_smooth_between_few_cells_and_across_the_edges(visit, tmp_path):
+    fractions = sites("square", 40, None)
+    twist = bare_frame(analysis.Box(20.0, 20.0), 20 * fractions, 2 * np.pi * fractions[:, 0])
+    page = visit(report.play(twist, sigma=5).save(tmp_path / "page.html"))
+    assert "12 by 12 cells" in page.content()
+    show_only(page, "field")
+    line = pixels(page)[100]
+    x = (np.arange(len(line)) + 0.5) / len(line) - 0.5
+    # Colours that were mixed between the cells would be wrong by up to 15.
+    np.testing.assert_allclose(line[2:-2], colour_of(2 * np.pi * x)[2:-2], atol=10)
+
+
+def drifting(shifts, velocity=(0.0, 0.0), **more):
+    """Frames of a lattice in a box of 20, with spins along y, that is moved along x."""
+    box, points = analysis.Box(20.0, 20.0), 20 * sites("square", 10, None)
+    velocities = np.tile(velocity, (100, 1))
+    return [
+        bare_frame(box, points + np.array([x, 0]), np.pi / 2, velocities, step=50 * k, **more)
+        for k, x in enumerate(shifts)
+    ]
+
+
+def test_particles_move_between_frames_by_the_shortest_way(visit, tmp_path):
+    frames = drifting([0, 3, 6])
+    page = visit(report.play(frames).save(tmp_path / "page.html"))
+    between = page.locator(".player").evaluate("root => [...root.scene.particlesAt(1, 0.25)]")
+    x = 20 * np.reshape(between, (-1, 6))[:, 0] / 32768
+    expected = drifting([3.75])[0].position[:, 0]
+    np.testing.assert_allclose(np.sort((x + 10) % 20 - 10), np.sort(expected), atol=0.002)
+    page.locator(".frame").fill("2")
+    with_tracers = picture(page)
+    page.locator("[name=tracers]").click()
+    assert picture(page) != with_tracers
+
+
+def test_no_path_is_drawn_where_it_is_not_known(visit, tmp_path):
+    first, second = drifting([0, 0.1], image=np.zeros((100, 2), int))
+    once_round = replace(second, image=second.image + np.array([1, 0]))
+    others = replace(second, ids=second.ids + 1)
+    runs = dict(far=drifting([0, 9]), round=[first, once_round], others=[first, others])
+    page = visit(report.play(runs | dict(near=[first, second])).save(tmp_path / "page.html"))
+    assert [p.locator("[name=tracers]").count() for p in page.locator(".player").all()] == [
+        0,
+        0,
+        0,
+        1,
+    ]
+
+
+def test_the_charts_have_axes_and_the_compass_has_both_directions(visit, tmp_path):
+    path = report.play(drifting([0, 1, 2], velocity=(0.3, -0.4))).save(tmp_path / "page.html")
+    page = visit(path)
+    page.evaluate(
+        "window.texts = []; CanvasRenderingContext2D.prototype.fillText = (t) => texts.push(`${t}`); 0"
+    )
+    page.locator(".frame").fill("1")
+    written = " ".join(page.evaluate("texts"))
+    assert "magnetization: 1 0 1 0 20 40 60 80 100 step" in written
+    assert "velocity along the mean spin: -0.4 -0.4 -0.2 0 0 20" in written
+    for arrow, expected in (("spin", (0, 1)), ("velocity", (0.6, -0.8))):
+        matrix = page.locator(f".mean-{arrow}").get_attribute("transform")
+        x, down = map(float, matrix.removeprefix("matrix(").split()[:2])
+        assert (x, -down) == pytest.approx(expected, abs=1e-9)
+
+
+def test_players_stand_side_by_side_with_their_captions_and_start_together(visit, tmp_path):
+    runs = dict(a=drifting([0, 1, 2]), b=drifting([0, 2, 4]))
+    with pytest.raises(ValueError, match="captions has the key 'c'"):
+        report.play(runs, captions=dict(c="none"))
+    shown = report.play(runs, text=NAME, captions=dict(b=NAME), autoplay=True)
+    wide, narrow = (visit(shown.save(tmp_path / "page.html"), width) for width in (1200, 360))
+    wide.get_by_text("Frame 0, step 100").nth(1).wait_for()
+    assert wide.get_by_text(NAME, exact=True).count() == 2
+    left, right = (view.bounding_box() for view in wide.locator(".view").all())
+    assert left["y"] == right["y"] and right["x"] > left["x"] + left["width"]
+    above, below = (view.bounding_box() for view in narrow.locator(".view").all())
+    assert (
+        above["x"] == below["x"] and narrow.evaluate("document.documentElement.scrollWidth") <= 360
+    )
+
+
+def test_a_page_that_a_release_pickled_still_plays(visit, tmp_path):
+    stored = pickle.loads((Path(__file__).parents[1] / "stored/v2/page.pickle").read_bytes())
+    page = visit(stored.save(tmp_path / "page.html"))
+    first = picture(page)
+    page.locator(".frame").fill("1")
+    assert page.locator(".status").text_content().startswith("Frame 1, step 400")
+    assert picture(page) != first
 
 
 @pytest.mark.parametrize("symmetry", [1, 2, 6])
@@ -84,11 +190,12 @@ def test_the_wheel_has_the_colour_of_the_field_in_its_direction(visit, tmp_path,
     angle, positions = 0.9, 20 * sites("random", 20, np.random.default_rng(0))
     frame = bare_frame(analysis.Box(20.0, 20.0), positions, np.full(400, angle))
     page = visit(report.play(frame, symmetry=symmetry).save(tmp_path / "page.html"))
+    show_only(page, "field")
     page.add_style_tag(content=".wheel { width: 200px; height: 200px }")
 
     def colour(selector):
         image = Image.open(io.BytesIO(page.locator(selector).screenshot()))
-        place = 0.5 + 0.4 * np.array([np.cos(angle), -np.sin(angle)])
+        place = 0.5 + 0.43 * np.array([np.cos(angle), -np.sin(angle)])
         return image.convert("RGB").getpixel(tuple((place * image.size).astype(int).tolist()))
 
     np.testing.assert_allclose(colour(".wheel"), colour(".view"), atol=16)
@@ -175,4 +282,4 @@ def test_a_page_keeps_to_its_size_and_says_so(monkeypatch, tmp_path):
     )
     page = report.play([frame] * 1000).save(tmp_path / "page.html").read_text()
     assert 200_000 < len(page) < 420_000
-    assert "of the 1000 frames" in page and "Arrows are drawn for 1500" in page
+    assert "of the 1000 frames" in page and "Arrows are drawn for 2000" in page

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._base.checks import periodic_edges
-from ..._base.records import ours_in
+from ..._base.records import had_barostat
 
 FEWEST_SAMPLES = 20  # independent ones, below which an error bar is too small
 
@@ -52,7 +52,7 @@ def thermal_energy(series: Mapping[str, Any], N: int) -> NDArray:
 
 def pressure_work(series: Mapping[str, Any], parameters: Mapping[str, Any]) -> Any:
     """Return p A if a barostat holds the pressure, and else 0."""
-    if "pressure" not in parameters or "box_lengths" not in ours_in(series, parameters):
+    if not had_barostat(series, parameters):
         return 0.0
     return parameters["pressure"] * np.prod(series["box_lengths"], axis=-1)
 

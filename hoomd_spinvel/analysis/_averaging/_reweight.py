@@ -14,6 +14,7 @@ from ..._base.checks import Number, check_K
 from ..._base.errors import Error
 from ..._base.optional import data_frame
 from ..._base.progress import progress_bar
+from ..._base.records import had_barostat
 from .._geometry import connected_groups
 from ._curves import Curve, CurveLike
 from ._ensemble import (
@@ -333,7 +334,7 @@ def _check_alike(runs: list[Any]) -> None:
     if not all(hasattr(run, "susceptibility") for run in runs):
         raise TypeError("reweight takes a list of results of sample, or one result of temper.")
     first, free = runs[0].parameters, set(_FREE)
-    if "box_lengths" in runs[0].series and "pressure" in first:
+    if had_barostat(runs[0].series, first):
         free.add("density")  # which is only that of the start
     for run in runs:
         if not has_bath(run.parameters):

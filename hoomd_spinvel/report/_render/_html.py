@@ -17,7 +17,6 @@ from matplotlib.figure import Figure
 from ... import __version__
 from ..._io import replacing, writing_to
 
-
 _SCRIPTS = ("picture.js", "scene.js", "chart.js", "player.js")
 
 

@@ -20,7 +20,6 @@ from ...analysis import (
     every_few_nodes,
     phases,
 )
-
 from .._measure import MOST_CELLS, Findings, Row
 from ._html import Page
 
