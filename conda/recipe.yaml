@@ -1,7 +1,7 @@
 # Build with: rattler-build build --recipe conda/recipe.yaml
 package:
   name: hoomd_spinvel
-  version: 1.1.0
+  version: 1.2.0
 
 source:
   path: ..

@@ -95,7 +95,7 @@ def _outcome(docstring: str, files: Path) -> tuple[str, list[bytes]]:
 
 
 def tidy_signature(*arguments: Any) -> tuple[str | None, str | None]:
-    """Leave out the private fields of a result, and write its defaults so that Sphinx reads them."""
+    """Leave out the private fields of a result, and write its defaults as Sphinx needs them."""
     signature, returned = arguments[-2:]
     if signature:
         signature = re.sub(r", _\w+: .*?(?=, \w+: |, \*|\)$)", "", signature)

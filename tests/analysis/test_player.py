@@ -148,7 +148,7 @@ def test_the_charts_have_axes_and_the_compass_has_both_directions(visit, tmp_pat
     path = report.play(drifting([0, 1, 2], velocity=(0.3, -0.4))).save(tmp_path / "page.html")
     page = visit(path)
     page.evaluate(
-        "window.texts = []; CanvasRenderingContext2D.prototype.fillText = (t) => texts.push(`${t}`); 0"
+        "texts = []; CanvasRenderingContext2D.prototype.fillText = (t) => texts.push(`${t}`); 0"
     )
     page.locator(".frame").fill("1")
     written = " ".join(page.evaluate("texts"))
