@@ -49,7 +49,7 @@ def started(study):
 
 def test_a_sweep_and_its_extension(study, save_only):
     out = study.with_suffix("")
-    assert spinvel("sweep", study, "--jobs", 2) == 0
+    assert spinvel("sweep", study, "--jobs", 1) == 0
     rows, averages = table(out / "results.csv"), table(out / "averages.csv")
     assert len({row["magnetization"] for row in rows}) == len(signac.get_project(out)) == 8
     assert [(row["K"], row["kT"], row["replicas"]) for row in averages] == [
