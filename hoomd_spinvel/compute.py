@@ -22,7 +22,8 @@ class SpinThermodynamics(hoomd.operation.Compute):
     The energy and the pressure are those of the whole system. The other quantities count only the
     particles that the method moves. Values always belong to the present state, and under MPI all
     ranks must ask together. Each access takes one pass over the particles, but the quantities in
-    one record of a logger share a single pass.
+    one record of a logger share a single pass. To read the starting state, call
+    ``simulation.run(0)`` first.
 
     Args:
         method: The integration method, which knows K and eta.

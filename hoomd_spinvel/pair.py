@@ -50,7 +50,8 @@ class SpinExchange(_SpinPair):
 
         j(r) = J u^a, \qquad U(r) = \varepsilon u^b, \qquad u = 1 - r / r_\mathrm{cut}
 
-    The paper has J = 1 and :math:`\varepsilon` = 4. Two particles at one point exert no force.
+    The paper has J = 1 and :math:`\varepsilon` = 4. Beside a hard core, set :math:`\varepsilon` to
+    0 and leave the repulsion to the core. Two particles at one point exert no force.
 
     Args:
         nlist: The neighbour list.

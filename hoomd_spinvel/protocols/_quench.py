@@ -82,7 +82,8 @@ def quench(
         to: The new values, as a dict of `kT`, `bath_velocity`, `pressure`, `K`, `density`, or any
             field of the system that its forces depend on. A change of K keeps every p, and so P. A
             change of the density scales the box and the positions, so with hard cores it needs
-            `ramp_steps`. The box must stay wider than twice the range of the forces.
+            `ramp_steps`. The box must stay wider than twice the range of the forces. Give
+            ``{}`` to change nothing, and only record how a `start` evolves.
         bath_velocity: The velocity of a reservoir. By default the bath is the co-moving one.
         start: The first state, as a name, a snapshot, a GSD file or the folder of a run. `anneal`
             lists the names.

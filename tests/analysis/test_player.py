@@ -26,6 +26,7 @@ from hoomd_spinvel import analysis, report
 from hoomd_spinvel._io._gsd._schema import text_rows
 from hoomd_spinvel.report import _play
 
+STORED = Path(__file__).parents[1] / "stored"
 NAME = "</script><script>console.error('ran')</script><img src=missing.png>"
 
 
@@ -153,7 +154,7 @@ def test_the_charts_have_axes_and_the_compass_has_both_directions(visit, tmp_pat
     page.locator(".frame").fill("1")
     written = " ".join(page.evaluate("texts"))
     assert "magnetization: 1 0 1 0 20 40 60 80 100 step" in written
-    assert "velocity along the mean spin: -0.4 -0.4 -0.2 0 0 20" in written
+    assert "velocity along the spins: -0.4 -0.4 -0.2 0 0 20" in written
     for arrow, expected in (("spin", (0, 1)), ("velocity", (0.6, -0.8))):
         matrix = page.locator(f".mean-{arrow}").get_attribute("transform")
         x, down = map(float, matrix.removeprefix("matrix(").split()[:2])
@@ -176,12 +177,13 @@ def test_players_stand_side_by_side_with_their_captions_and_start_together(visit
     )
 
 
-def test_a_page_that_a_release_pickled_still_plays(visit, tmp_path):
-    stored = pickle.loads((Path(__file__).parents[1] / "stored/v2/page.pickle").read_bytes())
+@pytest.mark.parametrize("release", ["v2", "v3"])
+def test_a_page_that_a_release_pickled_still_plays(visit, tmp_path, release):
+    stored = pickle.loads((STORED / release / "page.pickle").read_bytes())
     page = visit(stored.save(tmp_path / "page.html"))
     first = picture(page)
     page.locator(".frame").fill("1")
-    assert page.locator(".status").text_content().startswith("Frame 1, step 400")
+    assert page.locator(".status").text_content().startswith("Frame 1, step ")
     assert picture(page) != first
 
 

@@ -5,6 +5,7 @@ import inspect
 import json
 import sys
 import tempfile
+from dataclasses import dataclass
 from pathlib import Path
 from unittest import mock
 
@@ -12,6 +13,11 @@ import hoomd
 
 import hoomd_spinvel as sv
 from hoomd_spinvel.cli import main
+
+
+@dataclass(frozen=True)
+class Disordered(sv.protocols.Fluid):
+    disorder_seed: int = 0
 
 
 def public_objects():
@@ -71,9 +77,16 @@ def columns(folder):
     sampled = sv.studies.grid(sv.protocols.Sampling(**brief), N=32, K=0.1, kT=0.1)
     sampled += sv.studies.grid(sv.protocols.Sampling(**brief), N=32, K=0.1, energy_per_particle=1)
     sv.studies.sweep(sampled, folder / "sampled")
+    disordered = sv.studies.grid(
+        sv.protocols.Sampling(**brief), system=Disordered, N=32, K=0.1, kT=0.1, pressure=2.0
+    )
+    sv.studies.sweep(disordered, folder / "disordered")
+    quenching, stop = sv.protocols.Quenching(prepare_steps=0, steps=100), lambda frame: True
+    quenched = sv.studies.grid(quenching, N=32, K=0.1, kT=0.1, to=dict(kT=0.2), until=stop)
+    sv.studies.sweep(quenched, folder / "quenched")
     sv.studies.sweep(sv.studies.grid(sv.protocols.Cooling(steps=1), N=32, K=0), folder / "annealed")
     main(["anneal", "--N", "32", "--K", "0.1", "--steps", "1", "--out", str(folder)])
-    main(["analyze", str(folder / "trajectory.gsd"), "--out", str(folder)])
+    main(["analyze", str(folder / "trajectory.gsd"), "--out", str(folder), "--dislocations"])
     main(["reproduce", "--figure", "1", "6", "--out", str(folder)])
     found = {
         str(path.relative_to(folder)): path.read_text().partition("\n")[0].split(",")

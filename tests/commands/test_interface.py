@@ -62,7 +62,9 @@ def test_logged_names(released):
     assert set(released["logged"]) <= set(interface.logged_names())
 
 
-def test_columns(released, tmp_path, no_pictures):
+@pytest.mark.filterwarnings("ignore::UserWarning")  # that the runs are short
+def test_columns(tmp_path, no_pictures):
     now = interface.columns(tmp_path)
-    for name, columns in released["columns"].items():
-        assert set(columns) <= set(now[name]), name
+    for release in RELEASES:
+        for name, columns in json.loads(release.read_text())["columns"].items():
+            assert set(columns) <= set(now[name]), (release, name)

@@ -148,7 +148,7 @@ class Reel:
             series[name] = [round(float(row.magnetization or 0), 5) for row in rows]
             along = [_velocity_along_spin(self._frames[k]) for k in kept]
             if any(along):
-                series["velocity along the mean spin"] = along
+                series["velocity along the spins"] = along
             series["defects"] = [row.defects or 0 for row in rows]
         if any(row.dislocations is not None for row in rows):
             series["dislocations"] = [row.dislocations or 0 for row in rows]

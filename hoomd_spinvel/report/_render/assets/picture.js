@@ -1,6 +1,6 @@
 // Turns the cells of a frame into a smooth picture of the box.
 
-const VOID = [222, 240, 222], NO_DIRECTION = 255, PICTURE_SIZE = 320; // pixels along the longer side
+const VOID = [222, 240, 222], NO_DIRECTION = 255, PICTURE_SIZE = 256; // pixels along the longer side
 
 // Interpolates each row of a grid to `factor` times as many cells, by cubic Catmull-Rom splines. It
 // returns the transposed grid, so that a second call does the other axis.
@@ -32,7 +32,10 @@ function pictureOf(frame, name, colors, periodic) {
   if (name === "field") {
     const component = (f) => refined((level) => (level === NO_DIRECTION ? 0 : f((2 * Math.PI * level) / 254 - Math.PI)));
     const x = component(Math.cos), y = component(Math.sin), filled = refined((level) => level !== NO_DIRECTION);
-    levels = filled.map((part, k) => (part < 0.5 ? -1 : Math.round(127 * (Math.atan2(y[k], x[k]) / Math.PI + 1))));
+    levels = new Int16Array(x.length).fill(-1);
+    for (let k = 0; k < x.length; k++) {
+      if (filled[k] >= 0.5) levels[k] = Math.round(127 * (Math.atan2(y[k], x[k]) / Math.PI + 1));
+    }
   } else {
     levels = refined((level) => level).map((level) => Math.min(Math.max(Math.round(level), 0), 255));
   }

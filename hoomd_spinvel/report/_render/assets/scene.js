@@ -131,24 +131,33 @@ class Scene {
     return x > -20 && y > -20 && x < this.canvas.width + 20 && y < this.canvas.height + 20;
   }
 
-  arrows(pen, images, all, column, color, withHeads) {
-    const path = new Path2D(), unit = (0.8 * this.shown.spacing * this.scale()) / 4096;
-    for (const map of images) {
-      for (let k = 0; k < all.length; k += 6) {
-        const p = map.transformPoint({ x: all[k] / 32768, y: all[k + 1] / 32768 });
-        if (!this.isSeen(p)) continue;
-        const u = unit * all[k + column], v = -unit * all[k + column + 1], x = p.x + u / 2, y = p.y + v / 2;
-        path.moveTo(x - u, y - v);
-        path.lineTo(x, y);
-        if (!withHeads) continue;
-        path.moveTo(x - 0.3 * u - 0.2 * v, y - 0.3 * v + 0.2 * u);
-        path.lineTo(x, y);
-        path.lineTo(x - 0.3 * u + 0.2 * v, y - 0.3 * v - 0.2 * u);
-      }
-    }
-    const width = Math.min(1.2, (4096 * unit) / (10 * devicePixelRatio));
+  // Returns a small picture of an arrow along x, which has some length in pixels and a margin.
+  stamp(length, color, withHead) {
+    const size = Math.ceil(Math.min(1.5 * length, 300)), half = size / 3;
+    const canvas = Object.assign(document.createElement("canvas"), { width: size, height: size });
+    const pen = canvas.getContext("2d"), width = Math.min(1.2, length / (10 * devicePixelRatio));
+    const head = withHead ? `m${-0.6 * half} ${-0.4 * half}L${half} 0l${-0.6 * half} ${0.4 * half}` : "";
+    const path = new Path2D(`M${-half} 0H${half}${head}`);
+    pen.translate(size / 2, size / 2);
     this.stroke(pen, path, "#0008", 2.4 * width);
     this.stroke(pen, path, color, width);
+    return canvas;
+  }
+
+  // Copies of one picture are drawn faster than a path of so many lines.
+  arrows(pen, images, all, column, color, withHeads) {
+    const length = 0.8 * this.shown.spacing * this.scale(), stamp = this.stamp(length, color, withHeads);
+    const unit = (1.5 * length) / 4096;
+    for (const { a, c, d, e, f } of images) {
+      for (let k = 0; k < all.length; k += 6) {
+        const x = (a * all[k] + c * all[k + 1]) / 32768 + e, y = (d * all[k + 1]) / 32768 + f;
+        if (!this.isSeen({ x, y })) continue;
+        const u = unit * all[k + column], v = -unit * all[k + column + 1];
+        pen.setTransform(u, v, -v, u, x, y);
+        pen.drawImage(stamp, -0.5, -0.5, 1, 1);
+      }
+    }
+    pen.resetTransform();
   }
 
   // The first few particles, which are spread over the box, each with the path that it came along.
