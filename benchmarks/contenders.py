@@ -118,7 +118,8 @@ def in_hoomd(
     if "fused" not in words:
         return simulate(snapshot, force, method, sort_period)
 
-    precision, threads = "mixed" if "mixed" in words else "double", 1 + ("threads" in words)
+    precision = "mixed" if "mixed" in words else "double"
+    threads = 2 if "threads" in words else 1
     simulation = simulate(
         snapshot, force, method, sort_period, sv.Integrator, precision=precision, threads=threads
     )

@@ -28,16 +28,8 @@ LABELS = {
 }
 # At two sizes, and hot.
 VARIANTS = (
-    *("fused_mixed_avx2", "fused_sse2", "fused_portable", "fused_threads_avx2"),
-    *(
-        "fused_bath",
-        "fused_bath_avx2",
-        "fused_logged",
-        "fused_calls",
-        "loop_cell",
-        "generic",
-        "rk4",
-    ),
+    *("fused_mixed_avx2", "fused_sse2", "fused_portable", "fused_threads_avx2", "fused_bath"),
+    *("fused_bath_avx2", "fused_logged", "fused_calls", "loop_cell", "generic", "rk4"),
 )
 _BUFFERS = (0.05, 0.1, 0.15, 0.2, 0.25, 0.3, 0.4, 0.5, 0.6, 0.8)
 _SORT_PERIODS = (200, 2000)

@@ -43,7 +43,7 @@ def cool(K: float, wanted: str, folder: Path) -> Path:
         print(f"It ends as {state}, with a polar order of {order:.2f} and a speed of {speed:.3f}.")
         if state == wanted:
             return run
-    sys.exit(f"No run at K = {K} ended as {wanted}. Try `spinvel check`.")
+    sys.exit(f"No run at K = {K} ended as {wanted}. Try `./run spinvel check`.")
 
 
 folder = Path(sys.argv[1] if len(sys.argv) > 1 else "demo")

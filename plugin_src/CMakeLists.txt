@@ -35,7 +35,7 @@ endif()
 set_target_properties(_spinvel PROPERTIES
   INSTALL_RPATH "${origin}/../hoomd;${origin}/../hoomd/md" INSTALL_RPATH_USE_LINK_PATH ON)
 
-# What _extension.py compares with the HOOMD that it finds at import.
+# What _hoomd/extension.py compares with the HOOMD that it finds at import.
 set(build_info "${CMAKE_CURRENT_BINARY_DIR}/_built_against.py")
 file(GENERATE OUTPUT "${build_info}" CONTENT
 "VERSION = '${HOOMD_VERSION}'

@@ -11,7 +11,7 @@ usage: ./run check-installs [TRY ...]      (default: all)
   analysis            into a virtual environment without HOOMD, and run the tests that need none
   venv                a git URL into a virtual environment without HOOMD, and analyse
   broken              beside a HOOMD that cannot be built against, which must be an error
-  bare                ./run demo with no conda tool, not as root, in a folder with a space
+  bare                ./run demo and a check with no conda tool, not as root, in a folder with a space
 
 git, venv and bare take the last commit, not the working tree.
 EOF
@@ -103,7 +103,7 @@ try_bare() {
     fi
     cd "$home/a checkout"
     env -u CONDA_PREFIX -u SPINVEL_PREFIX -u XDG_CACHE_HOME HOME="$home" PATH="$home/bin" \
-        ${become[@]+"${become[@]}"} ./run demo
+        ${become[@]+"${become[@]}"} bash -c './run demo && ./run spinvel check'
 }
 
 [ $# -gt 0 ] || set -- wheel sdist git analysis venv broken bare

@@ -57,7 +57,11 @@ follow() {
             echo "$line" && next=$((next + 10))
         fi
     done 2>/dev/null
-    [ ! -t 1 ] || printf '\r\033[K'
+    if [ -e "$1" ]; then # the script was interrupted, and the line is the user's again
+        rm -f "$1"
+    elif [ -t 1 ]; then
+        printf '\r\033[K'
+    fi
 }
 
 # listed_in FILE INDENT: the packages of an environment file that are indented so far, for xargs -0.
@@ -105,7 +109,7 @@ require_demo_environment() {
     rm "$part"
 }
 
-# require_whole_environment PREFIX: adds the rest to that part, which keeps the plugin's build.
+# require_whole_environment PREFIX: adds the rest to that part, and keeps the folder of the build.
 require_whole_environment() {
     local file=$root/environment.yml
     require_demo_environment "$1"

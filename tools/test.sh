@@ -18,5 +18,5 @@ if [ $# -eq 0 ] && python -c 'import hoomd; raise SystemExit(not hoomd.version.m
     on_ranks 9 tests/engine/test_{fused_ranks,random_scripts}.py
 fi
 
-parallel=$(python -c 'import importlib.util as u; print("-n auto --dist worksteal" * bool(u.find_spec("xdist")))')
+parallel=$(python -c 'import importlib.util as u; print("-n auto --dist worksteal" if u.find_spec("xdist") else "")')
 exec python -m pytest $parallel "$@"

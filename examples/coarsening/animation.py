@@ -1,4 +1,4 @@
-"""Draws the animation in the README: a quench in which vortices and antivortices annihilate."""
+"""Draws the animation on the manual's first page, in which vortices and antivortices annihilate."""
 
 from matplotlib.animation import PillowWriter
 from matplotlib.figure import Figure

@@ -56,20 +56,24 @@ def analyze(
             `analysis.from_grid`.
         out: The folder for the results.
         frames: The frames to use.
-        sigma: As in `analysis.find_defects`.
-        symmetry: As in `analysis.find_defects`.
-        void_density: As in `analysis.find_defects`.
-        max_distance: As in `analysis.track_defects`.
-        memory: As in `analysis.track_defects`.
-        dislocations: Whether to find those of a solid, for the player and for dislocations.csv.
-            With `dynamics`, the other functions of a solid are added too.
+        sigma: The length over which the spins are smoothed before defects are found. By default
+            they are found at the scale of the particles.
+        symmetry: How many times a particle looks the same in one turn: 1 for spins, and 2 for rods.
+        void_density: The density below which a region is a void. By default it is estimated from
+            each frame.
+        max_distance: The farthest that a defect may move between frames and keep its track. By
+            default it is 5 particle spacings, or 3 sigma.
+        memory: For how many frames a defect may be missing and yet keep its track.
+        dislocations: Whether to find the dislocations of a solid, for the player and for
+            dislocations.csv. With `dynamics`, the other functions of a solid are added too.
         dynamics: Whether to add functions of time and of distance, to the page and as dynamics.csv.
         fields: Whether to write fields.npz, with the density and the magnetization of each frame.
         movie: Whether to write movie.gif, of at most 200 frames, and movie.mp4 if there is ffmpeg.
         ovito: Whether to write ovito.gsd, with arrows and defects.
         jobs: The number of processes, or None for the usable cores if that pays.
         progress: Whether to show a progress bar.
-        **options: As in `analysis.read`.
+        **options: How the frames are read, such as `types` or `periodic`. `analysis.read` lists
+            them.
 
     Returns:
         The files that were written, with the page last.

@@ -52,7 +52,8 @@ def play(
         >>> page.save("watch.html").name
         'watch.html'
     """
-    sources, captions = frames if isinstance(frames, Mapping) else {"": frames}, captions or {}
+    sources = frames if isinstance(frames, Mapping) else {"": frames}
+    captions = captions or {}
     if unknown := [key for key in captions if key not in sources]:
         raise Error(f"captions has the key {unknown[0]!r}, which is no key of the dict of frames.")
     search, room = Search(sigma, symmetry), MOST_BYTES // max(len(sources), 1)

@@ -40,18 +40,18 @@ inline bool on_any_rank(hoomd::SystemDefinition& sysdef, bool here) {
                                        : here;
 }
 
-/// Runs a kernel, and hands its totals over all ranks to a conclusion. A GPU that has the system to
+/// Runs a kernel, and hands its totals over all ranks to a finalizer. A GPU that has the system to
 /// itself is not waited for.
-template <class Runner, class Kernel, class Conclusion>
-void conclude_across_ranks(hoomd::SystemDefinition& sysdef,
+template <class Runner, class Kernel, class Finalizer>
+void finalize_across_ranks(hoomd::SystemDefinition& sysdef,
                            Runner& run,
                            const Kernel& kernel,
                            Members members,
-                           const Conclusion& conclusion) {
+                           const Finalizer& finalizer) {
     if (Runner::on_grid && !sysdef.isDomainDecomposed())
-        run.conclude(kernel, members, conclusion);
+        run.finalize(kernel, members, finalizer);
     else
-        run.template deliver<Kernel>(across_ranks(sysdef, run(kernel, members)), conclusion);
+        run.template deliver<Kernel>(across_ranks(sysdef, run(kernel, members)), finalizer);
 }
 
 } // namespace spinvel

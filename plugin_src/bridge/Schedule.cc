@@ -59,7 +59,7 @@ std::shared_ptr<hoomd::md::IntegratorTwoStep> Schedule::integrator() const {
 }
 
 /// On one rank, the sorter only changes the order of the particles and of their net forces.
-bool Schedule::anyone_looks_at(uint64_t step) const {
+bool Schedule::is_read_at(uint64_t step) const {
     return anyone_but_sorter_looks_at(step)
            || (system()->getSystemDefinition()->isDomainDecomposed() && sorts_at(step));
 }

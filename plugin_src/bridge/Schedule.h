@@ -38,7 +38,7 @@ class Schedule {
     /// Whether the run ends at a step, or anything then runs that may read or edit the state. HOOMD
     /// has asked all triggers about the next step already, so asking again has no side effect.
     /// Other steps may be asked about only if there is no Python trigger.
-    bool anyone_looks_at(uint64_t step) const;
+    bool is_read_at(uint64_t step) const;
 
     /// The same, without the sorter.
     bool anyone_but_sorter_looks_at(uint64_t step) const;

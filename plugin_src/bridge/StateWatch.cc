@@ -68,7 +68,7 @@ StateWatch::~StateWatch() {
 }
 
 void StateWatch::step_was_taken(uint64_t step) {
-    if (step == schedule.now() + 1 && step != m_step && schedule.anyone_looks_at(step))
+    if (step == schedule.now() + 1 && step != m_step && schedule.is_read_at(step))
         remember(step);
 }
 

@@ -2,8 +2,8 @@
 //
 // HOOMD caches forces and lists by time step, and tells no one when the state is edited in place.
 // It also drops the net forces when a snapshot is set or a rank's arrays grow. So this takes a
-// fingerprint after each step at which anyone will look, and compares it before our forces are read
-// and before the next step begins. If it differs, whatever depends on the state is renewed.
+// fingerprint after each step at which the state is read, and compares it before our forces are
+// read and before the next step begins. If it differs, whatever depends on the state is renewed.
 #pragma once
 
 #include <hoomd/ForceCompute.h>

@@ -60,16 +60,16 @@ struct HostRunner {
         (*this)(kernel, members);
     }
 
-    /// The same, and hands the sums to a conclusion.
-    template <class Kernel, class Conclusion>
-    void conclude(const Kernel& kernel, Members members, const Conclusion& conclusion) const {
-        conclusion((*this)(kernel, members).data());
+    /// The same, and hands the sums to a finalizer.
+    template <class Kernel, class Finalizer>
+    void finalize(const Kernel& kernel, Members members, const Finalizer& finalizer) const {
+        finalizer((*this)(kernel, members).data());
     }
 
-    /// Hands sums that the caller has to a conclusion.
-    template <class Kernel, class Conclusion>
-    void deliver(const Sums<Kernel>& totals, const Conclusion& conclusion) const {
-        conclusion(totals.data());
+    /// Hands sums that the caller has to a finalizer.
+    template <class Kernel, class Finalizer>
+    void deliver(const Sums<Kernel>& totals, const Finalizer& finalizer) const {
+        finalizer(totals.data());
     }
 };
 

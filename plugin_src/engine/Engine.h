@@ -114,8 +114,6 @@ class Engine {
 
     Vector total_spin() const { return m_total_spin; }
 
-    double buffer() const { return m_buffer; }
-
     /// Since the last call.
     BuildCounts take_build_counts() { return std::exchange(m_counts, {}); }
 

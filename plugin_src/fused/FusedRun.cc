@@ -172,7 +172,7 @@ void FusedRun::step() {
     tell_fields();
 
     if (!m_domains)
-        m_is_wanted = m_watch->schedule.anyone_looks_at(m_step);
+        m_is_wanted = m_watch->schedule.is_read_at(m_step);
     else if (leaves_migration_to_sorter())
         return;
     if (!complete_forces())

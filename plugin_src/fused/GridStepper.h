@@ -176,7 +176,7 @@ template <class Runner> class GridStepper : public Stepper {
         const Move move{own(), step, m_field, check, status.data};
         m_passes.as_one([&] { launch_passes(move, everyone(), m_passes); });
         if (m_plan->needs_total_spin)
-            m_run.conclude(SumSiteSpins{move.arrays.site}, everyone(), SetTotalSpin{status.data});
+            m_run.finalize(SumSiteSpins{move.arrays.site}, everyone(), SetTotalSpin{status.data});
     }
 
     /// The list's statistics count only the builds that it has found necessary itself.

@@ -121,17 +121,17 @@ template <unsigned n> struct AddBlockSums {
     }
 };
 
-/// The conclusion that keeps the totals for the host.
+/// The finalizer that keeps the totals for the host.
 template <unsigned n> struct StoreTotals {
     double* totals;
 
     SPINVEL_INLINE void operator()(const double* sums) const { StoreBlockSums<n>{totals}(0, sums); }
 };
 
-template <class Conclusion> struct Conclude {
-    Conclusion conclusion;
+template <class Finalizer> struct Finalize {
+    Finalizer finalizer;
 
-    SPINVEL_INLINE void operator()(unsigned, const double* totals) const { conclusion(totals); }
+    SPINVEL_INLINE void operator()(unsigned, const double* totals) const { finalizer(totals); }
 };
 
 /// The two launches of a kernel with sums. A `Launcher` has launch(kernel, members, shape, finish).
@@ -141,12 +141,12 @@ template <class Launcher> struct Launches {
         Launcher::launch(kernel, members, shape, StoreBlockSums<Kernel::n_sums>{block_sums});
     }
 
-    template <unsigned n, class Conclusion>
-    static void conclude(const double* block_sums, GridShape shape, const Conclusion& conclusion) {
+    template <unsigned n, class Finalizer>
+    static void finalize(const double* block_sums, GridShape shape, const Finalizer& finalizer) {
         Launcher::launch(AddBlockSums<n>{block_sums},
                          {nullptr, shape.blocks},
                          {1, shape.threads},
-                         Conclude<Conclusion>{conclusion});
+                         Finalize<Finalizer>{finalizer});
     }
 };
 

@@ -28,7 +28,7 @@ template <class Grid> class GridRunner {
         reserve(m_totals, Kernel::n_sums);
         {
             const Handle totals(m_totals, location, hoomd::access_mode::overwrite);
-            conclude(kernel, members, StoreTotals<Kernel::n_sums>{totals.data});
+            finalize(kernel, members, StoreTotals<Kernel::n_sums>{totals.data});
         }
         ++counts.waits;
         Sums<Kernel> sums{};
@@ -57,23 +57,23 @@ template <class Grid> class GridRunner {
         launch(kernel, members, [](const double*, GridShape) {});
     }
 
-    template <class Kernel, class Conclusion>
-    void conclude(const Kernel& kernel, Members members, const Conclusion& conclusion) {
+    template <class Kernel, class Finalizer>
+    void finalize(const Kernel& kernel, Members members, const Finalizer& finalizer) {
         counts.sums += Kernel::n_sums;
         launch(kernel, members, [&](const double* block_sums, GridShape shape) {
-            add_up<Kernel>(block_sums, shape, conclusion);
+            add_up<Kernel>(block_sums, shape, finalizer);
         });
     }
 
-    template <class Kernel, class Conclusion>
-    void deliver(const Sums<Kernel>& totals, const Conclusion& conclusion) {
+    template <class Kernel, class Finalizer>
+    void deliver(const Sums<Kernel>& totals, const Finalizer& finalizer) {
         reserve(m_totals, Kernel::n_sums);
         {
             const Handle out(m_totals, hoomd::access_location::host, hoomd::access_mode::overwrite);
             std::copy(totals.begin(), totals.end(), out.data);
         }
         const Handle in(m_totals, location, hoomd::access_mode::read);
-        add_up<Kernel>(in.data, {1, 32}, conclusion);
+        add_up<Kernel>(in.data, {1, 32}, finalizer);
     }
 
   private:
@@ -92,10 +92,10 @@ template <class Grid> class GridRunner {
         m_setting ? work() : as_one(work);
     }
 
-    template <class Kernel, class Conclusion>
-    static void add_up(const double* block_sums, GridShape shape, const Conclusion& conclusion) {
+    template <class Kernel, class Finalizer>
+    static void add_up(const double* block_sums, GridShape shape, const Finalizer& finalizer) {
         ++counts.launches;
-        Run::template conclude<Kernel::n_sums>(block_sums, shape, conclusion);
+        Run::template finalize<Kernel::n_sums>(block_sums, shape, finalizer);
     }
 
     Grid m_grid;

@@ -63,24 +63,24 @@ void DeviceLauncher::launch(const Kernel& kernel,
     template void DeviceLauncher::launch( \
         const Kernel&, Members, GridShape, const StoreBlockSums<Kernel::n_sums>&);
 #define COMPILE_LAW(Law) COMPILE_KERNEL(SumOwnPairs<Law>) COMPILE_KERNEL(PushOwnPairs<Law>)
-#define COMPILE_CONCLUSION(Kernel, Conclusion) \
+#define COMPILE_FINALIZER(Kernel, Finalizer) \
     template void DeviceLauncher::launch( \
-        const AddBlockSums<Kernel::n_sums>&, Members, GridShape, const Conclude<Conclusion>&);
-#define COMPILE_TOTALS(Kernel) COMPILE_CONCLUSION(Kernel, StoreTotals<Kernel::n_sums>)
+        const AddBlockSums<Kernel::n_sums>&, Members, GridShape, const Finalize<Finalizer>&);
+#define COMPILE_TOTALS(Kernel) COMPILE_FINALIZER(Kernel, StoreTotals<Kernel::n_sums>)
 
 SPINVEL_FOR_EACH_KERNEL(COMPILE_KERNEL)
 SPINVEL_FOR_EACH_SPIN_LAW(COMPILE_LAW)
-SPINVEL_FOR_EACH_CONCLUSION(COMPILE_CONCLUSION)
+SPINVEL_FOR_EACH_FINALIZER(COMPILE_FINALIZER)
 
 // The fused step.
 COMPILE_KERNEL(PlainPass)
 COMPILE_KERNEL(SummedPass)
 COMPILE_KERNEL(UnsummedPass)
-COMPILE_CONCLUSION(SummedPass, CarryOver)
+COMPILE_FINALIZER(SummedPass, CarryOver)
 COMPILE_KERNEL(PushSites<LocalFieldLaw>)
 COMPILE_KERNEL(PushSites<AnchoringLaw>)
 COMPILE_KERNEL(SumSiteSpins)
-COMPILE_CONCLUSION(SumSiteSpins, SetTotalSpin)
+COMPILE_FINALIZER(SumSiteSpins, SetTotalSpin)
 COMPILE_KERNEL(LoadParticles)
 COMPILE_KERNEL(Reorder)
 COMPILE_KERNEL(PublishPositions)

@@ -81,7 +81,7 @@ using PlainPass = MovePass<true, false>;
 using SummedPass = MovePass<false, true>;
 using UnsummedPass = MovePass<false, false>;
 
-/// The conclusion of a SummedPass.
+/// The finalizer of a SummedPass.
 struct CarryOver {
     Step pass;
     Carry* carry;
@@ -101,7 +101,7 @@ template <class Runner> void launch_passes(Move move, Members all, Runner& run) 
         if (pass.is_plain())
             run.apply(PlainPass{move}, all);
         else if (pass.has_sums())
-            run.conclude(SummedPass{move}, all, CarryOver{pass, &move.status->carry});
+            run.finalize(SummedPass{move}, all, CarryOver{pass, &move.status->carry});
         else
             run.apply(UnsummedPass{move}, all);
         return true;
@@ -153,7 +153,7 @@ struct SumSiteSpins {
     }
 };
 
-/// Its conclusion.
+/// Its finalizer.
 struct SetTotalSpin {
     StepStatus* status;
 

@@ -41,7 +41,7 @@ struct Wrapper {
 
 /// What a method remembers between passes. It lives where the kernels run, so that a GPU need not
 /// be waited for.
-struct Ledger {
+struct MethodState {
     Carry carry;
     uint64_t fault_step;
     bool has_fault; ///< once it is set, no particle moves
@@ -57,11 +57,11 @@ template <bool plain> struct Advance {
     const unsigned* tag;
     Wrapper wrap;
     Step step;
-    const Ledger* ledger;
+    const MethodState* method_state;
 
     template <class Real, class Index>
     SPINVEL_INLINE void operator()(Index index, Real* sums) const {
-        if (ledger->has_fault)
+        if (method_state->has_fault)
             return;
         Loaded<Real> state(arrays, index);
         Particle<Real, Rotor>& p = state.particle;
@@ -75,7 +75,7 @@ template <bool plain> struct Advance {
             sums[faults] += unsound;
             return all_lanes<Real>(unsound == 0.0);
         };
-        if (!step.advance<plain>(p, push, ledger->carry, noise, sound, sums + of_step))
+        if (!step.advance<plain>(p, push, method_state->carry, noise, sound, sums + of_step))
             return; // untouched, for the diagnosis
 
         state.store_momenta(arrays, index);
@@ -85,18 +85,18 @@ template <bool plain> struct Advance {
     }
 };
 
-/// The conclusion of a pass.
-template <bool plain> struct UpdateLedger {
+/// The finalizer of a pass.
+template <bool plain> struct UpdateMethodState {
     Step step;
     uint64_t timestep;
-    Ledger* ledger;
+    MethodState* method_state;
 
     SPINVEL_INLINE void operator()(const double* totals) const {
         if (totals[Advance<plain>::faults] > 0) {
-            ledger->has_fault = true;
-            ledger->fault_step = timestep;
+            method_state->has_fault = true;
+            method_state->fault_step = timestep;
         } else if constexpr (!plain) {
-            step.carry_over(totals + Advance<plain>::of_step, ledger->carry);
+            step.carry_over(totals + Advance<plain>::of_step, method_state->carry);
         }
     }
 };
@@ -119,10 +119,10 @@ struct FinalKick {
     NetForces net;
     Scalar3* acceleration;
     double time;
-    const Ledger* ledger;
+    const MethodState* method_state;
 
     template <class Real, class Index> SPINVEL_INLINE void operator()(Index index, Real*) const {
-        if (ledger->has_fault)
+        if (method_state->has_fault)
             return;
         Loaded<Real> state(arrays, index);
         const Push<Real> push = net.on<Real>(index);

@@ -29,9 +29,9 @@
     DO(ApplySiteLaw<AnchoringLaw>) \
     DO(PackSites)
 
-/// The kernels whose totals may stay on a GPU, each with its conclusion.
-#define SPINVEL_FOR_EACH_CONCLUSION(DO) \
-    DO(Advance<false>, UpdateLedger<false>) \
-    DO(Advance<true>, UpdateLedger<true>) \
+/// The kernels whose totals may stay on a GPU, each with its finalizer.
+#define SPINVEL_FOR_EACH_FINALIZER(DO) \
+    DO(Advance<false>, UpdateMethodState<false>) \
+    DO(Advance<true>, UpdateMethodState<true>) \
     DO(SumSpins, SetMeanField) \
     DO(SumSpins, SetDrivenField)

@@ -25,7 +25,7 @@ struct FieldTorque {
     }
 };
 
-/// The conclusion of SumSpins.
+/// The finalizer of SumSpins.
 struct SetMeanField {
     double j;
     Vector* field;
@@ -47,7 +47,7 @@ struct FieldHistory {
     }
 };
 
-/// Another conclusion of SumSpins.
+/// Another finalizer of SumSpins.
 struct SetDrivenField {
     Vector h;
     bool stepped;

@@ -3,7 +3,7 @@
 // A kernel is a struct of pointers and parameters with `operator()(index, sums)`, which handles
 // the particles index[0 .. width) and adds to its `n_sums` sums. A runner (cpu/HostRunner.h or
 // gpu/GridRunner.h) applies it to all members of a group. The totals go either to the caller, or to
-// a conclusion: a struct whose `operator()(totals)` runs once, where the kernel ran.
+// a finalizer: a struct whose `operator()(totals)` runs once, where the kernel ran.
 #pragma once
 
 #include <array>

@@ -42,17 +42,17 @@ template <class Runner> class FieldForce : public SpinForce {
                     local_particles(*m_pdata));
     }
 
-    /// `conclusion(field)` returns the conclusion that sets the field from the sum of all spins.
-    template <class F> void set_field_from_spins(F conclusion) {
+    /// `finalizer(field)` returns the finalizer that sets the field from the sum of all spins.
+    template <class F> void set_field_from_spins(F finalizer) {
         const OrderOfSums<Runner> everyone(*m_sysdef, nullptr);
         const ArrayHandle<Scalar4> q(m_pdata->getOrientationArray(), where, access_mode::read);
         const ArrayHandle<Vector> field(m_field, where, access_mode::overwrite);
         if (m_given_spin)
             m_sum.template deliver<SumSpins>({m_given_spin->x, m_given_spin->y},
-                                             conclusion(field.data));
+                                             finalizer(field.data));
         else
-            conclude_across_ranks(
-                *m_sysdef, m_sum, SumSpins{q.data}, everyone.members(), conclusion(field.data));
+            finalize_across_ranks(
+                *m_sysdef, m_sum, SumSpins{q.data}, everyone.members(), finalizer(field.data));
     }
 
     hoomd::GPUArray<Vector> m_field;

@@ -12,10 +12,10 @@ namespace spinvel {
 
 class SpinMethod : public hoomd::md::IntegrationMethodTwoStep, public StateWatch::Client {
   public:
-    /// `judge_time_step` takes the members of a Stiffness, and warns if dt is too long for them.
-    SpinMethod(Definition sysdef, Group group, py::function judge_time_step)
-        : IntegrationMethodTwoStep(sysdef, group), Client(sysdef), m_ledger(1, m_exec_conf),
-          m_judge_time_step(judge_time_step) {}
+    /// `check_time_step` takes the members of a Stiffness, and warns if dt is too long for them.
+    SpinMethod(Definition sysdef, Group group, py::function check_time_step)
+        : IntegrationMethodTwoStep(sysdef, group), Client(sysdef), m_method_state(1, m_exec_conf),
+          m_check_time_step(check_time_step) {}
 
     Varying K = 0.0;
     double eta = 0;
@@ -73,15 +73,15 @@ class SpinMethod : public hoomd::md::IntegrationMethodTwoStep, public StateWatch
     }
 
     /// The energy that was taken from the bath.
-    double heat() const { return read_ledger().carry.heat; }
+    double heat() const { return read_method_state().carry.heat; }
 
     /// The energy that changes of K have brought.
-    double work() const { return read_ledger().carry.work; }
+    double work() const { return read_method_state().carry.work; }
 
     void book(double heat, double work) {
-        const ArrayHandle<Ledger> ledger(m_ledger, host, access_mode::readwrite);
-        ledger.data->carry.heat += heat;
-        ledger.data->carry.work += work;
+        const ArrayHandle<MethodState> method_state(m_method_state, host, access_mode::readwrite);
+        method_state.data->carry.heat += heat;
+        method_state.data->carry.work += work;
     }
 
     /// After a new snapshot, all ranks must rebuild the group together. HOOMD would leave out a
@@ -99,16 +99,17 @@ class SpinMethod : public hoomd::md::IntegrationMethodTwoStep, public StateWatch
     }
 
   protected:
-    Ledger read_ledger() const {
-        return *ArrayHandle<Ledger>(m_ledger, host, access_mode::read).data;
+    MethodState read_method_state() const {
+        return *ArrayHandle<MethodState>(m_method_state, host, access_mode::read).data;
     }
 
     /// Throws if a step has met a fault. The run may go on once the user has mended it.
     void report_any_fault() {
-        if (const Ledger ledger = read_ledger(); ledger.has_fault) {
-            ArrayHandle<Ledger>(m_ledger, host, access_mode::readwrite).data->has_fault = false;
+        if (const MethodState method_state = read_method_state(); method_state.has_fault) {
+            ArrayHandle<MethodState>(m_method_state, host, access_mode::readwrite).data->has_fault
+                = false;
             m_watch->state_is_unknown();
-            report_fault(ledger.fault_step);
+            report_fault(method_state.fault_step);
         }
     }
 
@@ -123,7 +124,7 @@ class SpinMethod : public hoomd::md::IntegrationMethodTwoStep, public StateWatch
         judge(without_forces);
     }
 
-    hoomd::GPUArray<Ledger> m_ledger;
+    hoomd::GPUArray<MethodState> m_method_state;
 
   private:
     /// HOOMD may ask more than once before a step, and first before it has computed any force.
@@ -140,11 +141,11 @@ class SpinMethod : public hoomd::md::IntegrationMethodTwoStep, public StateWatch
     }
 
     void judge(const Stiffness& of) {
-        m_judge_time_step(
+        m_check_time_step(
             of.translation, of.rotation, of.inverse_inertia, of.inverse_mass_and_inertia);
     }
 
-    py::function m_judge_time_step;
+    py::function m_check_time_step;
     StiffnessProbe m_probe;
     std::optional<Stiffness> m_stiffness; ///< as it was last measured
     uint64_t m_probe_end = UINT64_MAX;

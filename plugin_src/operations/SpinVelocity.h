@@ -11,8 +11,8 @@ template <class Runner> class SpinVelocity : public SpinMethod {
     SpinVelocity(Definition sysdef,
                  Group group,
                  py::function check_integrator,
-                 py::function judge_time_step)
-        : SpinMethod(sysdef, group, judge_time_step), m_check_integrator(check_integrator),
+                 py::function check_time_step)
+        : SpinMethod(sysdef, group, check_time_step), m_check_integrator(check_integrator),
           m_check(m_exec_conf), m_first_pass(m_exec_conf, "spinvel_first_pass", m_autotuners),
           m_later_pass(m_exec_conf, "spinvel_later_pass", m_autotuners, Tuning{}.if_run()),
           m_final_kick(m_exec_conf, "spinvel_final_kick", m_autotuners) {}
@@ -33,8 +33,7 @@ template <class Runner> class SpinVelocity : public SpinMethod {
         // After a fault a GPU idles, until the host has a reason to wait for it.
         constexpr unsigned longest_idling = 1000;
         if (Runner::on_grid
-            && (timestep % longest_idling == 0
-                || m_watch->schedule.anyone_looks_at(timestep + 1))) {
+            && (timestep % longest_idling == 0 || m_watch->schedule.is_read_at(timestep + 1))) {
             ++counts.waits;
             report_any_fault();
         }
@@ -75,21 +74,21 @@ template <class Runner> class SpinVelocity : public SpinMethod {
         const ParticleAccess particles(*m_pdata, where, access_mode::readwrite);
         const NetForceAccess net(*m_pdata, where);
         const ArrayHandle<unsigned> tag(m_pdata->getTags(), where, access_mode::read);
-        const ArrayHandle<Ledger> ledger(m_ledger, where, access_mode::readwrite);
+        const ArrayHandle<MethodState> method_state(m_method_state, where, access_mode::readwrite);
         const Advance<plain> kernel{particles.arrays(),
                                     net.arrays(),
                                     tag.data,
                                     Wrapper(m_pdata->getBox()),
                                     pass,
-                                    ledger.data};
+                                    method_state.data};
 
         Runner& run = pass.runs(Flow::kick) ? m_first_pass : m_later_pass;
         if (pass.runs(Flow::kick) || pass.has_sums())
-            conclude_across_ranks(*m_sysdef,
+            finalize_across_ranks(*m_sysdef,
                                   run,
                                   kernel,
                                   group.members(),
-                                  UpdateLedger<plain>{pass, timestep, ledger.data});
+                                  UpdateMethodState<plain>{pass, timestep, method_state.data});
         else
             run.apply(kernel, group.members());
     }
@@ -99,9 +98,10 @@ template <class Runner> class SpinVelocity : public SpinMethod {
         const ParticleAccess particles(*m_pdata, where, access_mode::readwrite);
         const NetForceAccess net(*m_pdata, where);
         const ArrayHandle<Scalar3> a(m_pdata->getAccelerations(), where, access_mode::readwrite);
-        const ArrayHandle<Ledger> ledger(m_ledger, where, access_mode::read);
+        const ArrayHandle<MethodState> method_state(m_method_state, where, access_mode::read);
         m_final_kick.apply(
-            FinalKick{particles.arrays(), net.arrays(), a.data, last_kick_time(), ledger.data},
+            FinalKick{
+                particles.arrays(), net.arrays(), a.data, last_kick_time(), method_state.data},
             group.members());
     }
 

@@ -56,6 +56,11 @@ template <class Runner> void export_for_grid(py::module& m, const std::string& s
 }
 
 PYBIND11_MODULE(_spinvel, m) {
+#ifdef SPINVEL_ONLY_ISA
+    if (size_t(Isa::SPINVEL_ONLY_ISA) >= available_isas().size())
+        throw py::import_error("The demo compiled hoomd_spinvel for another processor. Compile it "
+                               "for all of them with `./run spinvel check`.");
+#endif
     py::class_<StateWatch, std::shared_ptr<StateWatch>>(m, "Watch");
     export_SpinMethod(m);
     export_SpinForce(m);

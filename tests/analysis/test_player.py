@@ -136,13 +136,12 @@ def test_no_path_is_drawn_where_it_is_not_known(visit, tmp_path):
     once_round = replace(second, image=second.image + np.array([1, 0]))
     others = replace(second, ids=second.ids + 1)
     runs = dict(far=drifting([0, 9]), round=[first, once_round], others=[first, others])
+    # The same particles at rest, in two cells of one lattice of images.
+    sheared = (analysis.Box(20.0, 20.0, xy) for xy in (0.5, -0.5))
+    runs["flipped"] = [bare_frame(box, first.position, 0.0) for box in sheared]
     page = visit(report.play(runs | dict(near=[first, second])).save(tmp_path / "page.html"))
-    assert [p.locator("[name=tracers]").count() for p in page.locator(".player").all()] == [
-        0,
-        0,
-        0,
-        1,
-    ]
+    offered = [p.locator("[name=tracers]").count() for p in page.locator(".player").all()]
+    assert offered == [0, 0, 0, 0, 1]
 
 
 def test_the_charts_have_axes_and_the_compass_has_both_directions(visit, tmp_path):

@@ -10,7 +10,9 @@ import pytest
 import hoomd_spinvel as sv
 
 
-def test_one_fluid_sets_off_against_its_spins_and_the_other_keeps_vortices(tmp_path, monkeypatch):
+def test_one_fluid_sets_off_against_its_spins_and_the_other_keeps_vortices(
+    tmp_path, monkeypatch, request
+):
     monkeypatch.setattr(sys, "argv", ["demo.py", str(tmp_path)])
     demo = runpy.run_path(str(Path(__file__).parents[2] / "examples/demo.py"))
     flock, vortices = (sv.analysis.read(folder) for folder in demo["runs"].values())
@@ -28,5 +30,8 @@ def test_one_fluid_sets_off_against_its_spins_and_the_other_keeps_vortices(tmp_p
     assert len(charges) >= 2 and charges.sum() == 0
     assert np.linalg.norm(vortices[-1].velocity.mean(axis=0)) < K / 2
 
-    page = (tmp_path / "watch.html").read_text()
-    assert page.count('class="player"') == 2 and "to keep the page small" not in page
+    page = request.getfixturevalue("visit")(tmp_path / "watch.html")  # if there is a browser
+    for player, state in zip(page.locator(".player").all(), ("polar", "vortex"), strict=True):
+        player.locator(".frame").fill(str(len(flock) - 1))
+        assert player.locator(".status").text_content().endswith(state)
+        assert player.locator("[name=tracers]").is_checked()

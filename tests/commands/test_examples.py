@@ -100,14 +100,6 @@ def test_foreign_file(run):
     np.testing.assert_allclose(moved, 9, atol=2)
 
 
-def test_the_readme_script(run, tmp_path):
-    (script,) = re.findall(
-        r"```python\n(.*?)```", (EXAMPLES.parent / "README.md").read_text(), re.S
-    )
-    (tmp_path / "script.py").write_text(script)
-    assert run(tmp_path / "script.py").split()[0] in ("twist", "vortex", "bent")
-
-
 def test_the_study_file():
     assert len(sv.studies.load(EXAMPLES / "study.toml").points) == 12
 

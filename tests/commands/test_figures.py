@@ -5,6 +5,7 @@ from dataclasses import replace
 import matplotlib
 import numpy as np
 import pytest
+from common import BRIEF
 from matplotlib.colors import same_color
 from matplotlib.figure import Figure
 from matplotlib.quiver import Quiver
@@ -152,3 +153,16 @@ def test_every_symbol_can_be_drawn():
 )
 def test_an_estimate_prints_the_error_of_its_last_digits(value, error, text):
     assert str(Estimate(value, error, 50)) == f"{Estimate(value, error, 50)}" == text
+
+
+@pytest.mark.filterwarnings("ignore:.*independent samples")
+def test_the_page_of_a_sweep_has_a_grid_with_the_main_figures_first(tmp_path, visit, undrawn):
+    observe = dict(spacing=lambda frame: frame.spacing)
+    study = sv.studies.grid(BRIEF, N=32, K=0.1, kT=[0.1, 0.2], observe=observe)
+    sv.studies.sweep(study, tmp_path, jobs=1)
+    wide, narrow = (visit(tmp_path / "report.html", width) for width in (1200, 360))
+    main, further = (grid.locator("p").all_text_contents() for grid in wide.locator(".grid").all())
+    assert main == ["magnetization.png", "speed.png", "spacing.png"]
+    assert sorted(main + further) == sorted(path.name for path in tmp_path.glob("*.png"))
+    for page, columns in ((wide, 2), (narrow, 1)):
+        assert len({image.bounding_box()["x"] for image in page.locator("img").all()}) == columns

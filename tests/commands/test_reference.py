@@ -2,6 +2,8 @@
 
 import inspect
 import re
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -46,7 +48,13 @@ def test_the_page_of_commands_has_the_present_help(command, capsys, monkeypatch)
     assert f"--help {' '.join(capsys.readouterr().out.split())} ```" in words
 
 
-@pytest.mark.serial
+def test_a_script_in_any_folder_gets_the_package_that_is_tested(tmp_path):
+    """And not a copy that an edit of the checkout would leave as it is."""
+    script = "import hoomd_spinvel as sv; print(sv.integrate.__file__)"
+    found = subprocess.check_output([sys.executable, "-c", script], cwd=tmp_path, text=True)
+    assert Path(found.strip()).samefile(sv.integrate.__file__)
+
+
 @pytest.mark.parametrize(
     ("typed", "expected"),
     [

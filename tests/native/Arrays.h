@@ -22,7 +22,7 @@ struct Arrays {
     Array<size_t> head;
     Array<Site> sites;
     Array<double> virial;
-    Array<Ledger> ledger{Ledger{}};
+    Array<MethodState> method_state{MethodState{}};
     Array<FieldHistory> history{FieldHistory{}};
     Array<Vector> field{Vector{0.3, -0.2}}, fields;
     Array<Wall> walls{Wall{{0, 1}, {0.6, 0.8}, 0}, Wall{{0.5, 0}, {0, 0}, -1.2}};
@@ -74,7 +74,7 @@ struct Arrays {
     PackSites pack() { return {position.data(), orientation.data(), sites.data()}; }
     SumMoments moments() { return {particles(), torus_of(box)}; }
     FinalKick final_kick(double time = 0.005) {
-        return {particles(), net(), acceleration.data(), time, ledger.data()};
+        return {particles(), net(), acceleration.data(), time, method_state.data()};
     }
 
     LocalFieldLaw local_field() const { return {fields.data()}; }
@@ -91,7 +91,7 @@ struct Arrays {
     }
 
     template <bool plain> Advance<plain> advance(const Step& pass) {
-        return {particles(), net(), tag.data(), Wrapper(box), pass, ledger.data()};
+        return {particles(), net(), tag.data(), Wrapper(box), pass, method_state.data()};
     }
 
     template <class Law> SumOwnPairs<Law> pairs(const Law& law, bool with_virial) {
@@ -134,10 +134,12 @@ struct Arrays {
         double worst = distance_to_state(other);
         keep_worst(worst, distance_in(other, &A::force, &A::torque, &A::acceleration));
         keep_worst(worst, distance_in(other, &A::sites, &A::virial, &A::field));
-        keep_worst(worst, (ledger[0].carry.heat - other.ledger[0].carry.heat) / (1 + n));
-        keep_worst(worst, (ledger[0].carry.work - other.ledger[0].carry.work) / (1 + n));
+        keep_worst(worst,
+                   (method_state[0].carry.heat - other.method_state[0].carry.heat) / (1 + n));
+        keep_worst(worst,
+                   (method_state[0].carry.work - other.method_state[0].carry.work) / (1 + n));
         keep_worst(worst, (history[0].work - other.history[0].work) / (1 + n));
-        keep_worst(worst, ledger[0].has_fault != other.ledger[0].has_fault);
+        keep_worst(worst, method_state[0].has_fault != other.method_state[0].has_fault);
         return worst;
     }
 

@@ -122,7 +122,7 @@ void compare_fused_step(Verdicts& verdicts, const std::vector<unsigned>& sizes, 
             run_in_hoomds_loop(expected, moving, steps);
             const double heat = run_fused<Launcher>(found, moving, steps);
             keep_worst(worst, found.distance_to_state(expected));
-            keep_worst(worst, (heat - expected.ledger[0].carry.heat) / (1 + n));
+            keep_worst(worst, (heat - expected.method_state[0].carry.heat) / (1 + n));
         }
         verdicts.add(kind.name, worst, 1e-11);
     }

@@ -62,7 +62,7 @@ template <class Launcher> class FusedGrid {
     }
 
     Vector total_spin() {
-        grid.conclude(SumSiteSpins{own().site}, all(), SetTotalSpin{m_status.data()});
+        grid.finalize(SumSiteSpins{own().site}, all(), SetTotalSpin{m_status.data()});
         return fetch_status().total_spin;
     }
 

@@ -82,12 +82,12 @@ template <class F> void for_each_case(F visit) {
     one("local field", 148, [](A& a) { return a.site_law(a.local_field()); });
     one("anchoring", 128, [](A& a) { return a.site_law(a.anchoring()); });
     visit("changing field", 32, [](auto& run, A& a, Members members, const Fluid&) {
-        run.conclude(SumSpins{a.orientation.data()},
+        run.finalize(SumSpins{a.orientation.data()},
                      members,
                      SetDrivenField{{1, 2}, true, a.history.data(), a.field.data()});
     });
     visit("mean field", 128, [](auto& run, A& a, Members members, const Fluid&) {
-        run.conclude(
+        run.finalize(
             SumSpins{a.orientation.data()}, members, SetMeanField{1.0 / (a.n + 1), a.field.data()});
         run.apply(
             FieldTorque{

@@ -21,10 +21,10 @@ struct OnCpu {
         HostPairs().sum(kernel, {members.size, members.size, false, 1});
     }
 
-    template <class Kernel, class Conclusion>
-    void conclude(const Kernel& kernel, Members members, const Conclusion& conclusion) {
+    template <class Kernel, class Finalizer>
+    void finalize(const Kernel& kernel, Members members, const Finalizer& finalizer) {
         apply(kernel, members);
-        conclusion(totals.data());
+        finalizer(totals.data());
         totals.clear();
     }
 };
@@ -44,10 +44,10 @@ template <class Launcher> struct OnGrid {
         }
     }
 
-    template <class Kernel, class Conclusion>
-    void conclude(const Kernel& kernel, Members members, const Conclusion& conclusion) {
+    template <class Kernel, class Finalizer>
+    void finalize(const Kernel& kernel, Members members, const Finalizer& finalizer) {
         totals.clear();
-        launch(kernel, members, conclusion);
+        launch(kernel, members, finalizer);
     }
 
   private:
@@ -56,25 +56,27 @@ template <class Launcher> struct OnGrid {
                                 {setting.threads, own_sums<Kernel> > 0 ? setting.per_particle : 1});
     }
 
-    template <class Kernel, class Conclusion>
-    void launch(const Kernel& kernel, Members members, const Conclusion& conclusion) {
+    template <class Kernel, class Finalizer>
+    void launch(const Kernel& kernel, Members members, const Finalizer& finalizer) {
         const GridShape grid = shape<Kernel>(members);
         if (const size_t size = size_t(grid.blocks) * Kernel::n_sums; block_sums.size() < size)
             wait_for_kernels(), block_sums.resize(size);
         Launches<Launcher>::apply(kernel, members, grid, block_sums.data());
-        Launches<Launcher>::template conclude<Kernel::n_sums>(block_sums.data(), grid, conclusion);
+        Launches<Launcher>::template finalize<Kernel::n_sums>(block_sums.data(), grid, finalizer);
     }
 };
 
-/// The first half of a step, with its conclusions left where the kernels run.
+/// The first half of a step, with its finalizers left where the kernels run.
 template <class Runner> void advance(Runner& run, Arrays& a, Members members, const Step& step) {
     step.for_each_pass([&](const Step& pass) {
         if (pass.is_plain())
-            run.conclude(
-                a.advance<true>(pass), members, UpdateLedger<true>{pass, 0, a.ledger.data()});
+            run.finalize(a.advance<true>(pass),
+                         members,
+                         UpdateMethodState<true>{pass, 0, a.method_state.data()});
         else
-            run.conclude(
-                a.advance<false>(pass), members, UpdateLedger<false>{pass, 0, a.ledger.data()});
+            run.finalize(a.advance<false>(pass),
+                         members,
+                         UpdateMethodState<false>{pass, 0, a.method_state.data()});
         return true;
     });
 }

@@ -74,14 +74,14 @@ class Findings:
     """All that is known of one frame. Without directions, it has no defects and no links.
 
     Attributes:
-        row: Its numbers.
-        correlations: Those of the spins and of the velocities.
+        row: The frame's numbers.
+        correlations: The correlations of the spins and of the velocities.
         defects: The defects.
-        orientations: Theirs.
-        links: How they go on from the previous frame.
-        field: A coarse one, if the frame will be drawn.
-        whole_field: The fine one if it is asked for, or why there is none.
-        dislocations: Those of a solid, if they are asked for.
+        orientations: The orientations of the defects.
+        links: How the defects go on from the previous frame.
+        field: A coarse field, if the frame will be drawn.
+        whole_field: The fine field if it is asked for, or why there is none.
+        dislocations: The dislocations of a solid, if they are asked for.
     """
 
     row: Row

@@ -24,7 +24,9 @@ class Page:
     """A web page in one file, as `play` returns it. A notebook shows it, and `save` writes it."""
 
     def __init__(self, title: str) -> None:
-        self.title, self._parts, self._players = title, list[str](), 0
+        self.title = title
+        self._parts: list[str] = []
+        self._players = 0
 
     def _add_text(self, text: str, heading: str = "") -> Self:
         """Add a paragraph, below a heading if there is one."""

@@ -24,8 +24,8 @@ class Outputs:
     """Takes the frames as they pass, and puts the files in place on leaving.
 
     Args:
-        folder: Where they go.
-        names: Theirs.
+        folder: The folder for the files.
+        names: The names of the files.
         in_movie: The indices of the frames that a movie shows.
     """
 

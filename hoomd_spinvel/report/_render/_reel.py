@@ -199,6 +199,8 @@ def _follows(last: Frame | None, frame: Frame) -> bool:
     """Tell whether the particles are those of the last frame, and each took the shortest way."""
     if last is None or not np.array_equal(last.ids, frame.ids):
         return False
+    if abs(frame.box.xy - last.box.xy) * frame.box.Ly > frame.box.Lx / 2:
+        return False  # the tilt has flipped, and with it the places in fractions of the box
     try:
         check_same_particles(last, frame)
         moved = frame.box.fractions(displacement(last, frame))
@@ -223,7 +225,7 @@ def _shown(frame: Frame) -> NDArray:
 
 
 def _particles(frame: Frame, shown: NDArray, symmetry: int) -> NDArray:
-    """Return the place, the spin and the velocity of those."""
+    """Return the place, the spin and the velocity of each particle that is shown."""
     nothing = np.zeros((frame.N, 2))
     spins = nothing if frame.angle is None else spin.vector(phases(frame, symmetry) / symmetry)
     velocity = nothing if frame.velocity is None else frame.velocity
@@ -234,7 +236,7 @@ def _particles(frame: Frame, shown: NDArray, symmetry: int) -> NDArray:
 
 
 def _defects(links: Links | None) -> NDArray:
-    """Return the place, the charge and the track of the oldest."""
+    """Return the place, the charge and the track of the oldest defects."""
     if links is None:
         return np.zeros((0, 4))
     found = links.defects
@@ -244,7 +246,7 @@ def _defects(links: Links | None) -> NDArray:
 
 
 def _dislocations(found: Dislocations | None) -> NDArray:
-    """Return the place and the Burgers vector of some, which are evenly spread."""
+    """Return the place and the Burgers vector of some dislocations, which are evenly spread."""
     if found is None:
         return np.zeros((0, 4))
     rows = np.column_stack([found.box.fractions(found.positions) - found.box.offset, found.burgers])

@@ -52,7 +52,7 @@ class Chart {
 
   draw(index) {
     const pen = this.canvas.getContext("2d"), title = `${this.name}: ${rounded(this.values[index])}`;
-    pen.reset();
+    this.canvas.width = this.canvas.width; // which clears it, and resets the pen
     pen.scale(devicePixelRatio, devicePixelRatio);
     Object.assign(pen, { fillStyle: "#222", font: "14px system-ui, sans-serif" }).fillText(title, 0, 14);
     this.canvas.setAttribute("aria-label", title);
