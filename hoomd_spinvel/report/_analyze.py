@@ -169,7 +169,10 @@ def _suggest_symmetry(trajectory: Trajectory) -> None:
 
 
 def _title(paths: Sequence[Path]) -> str:
-    return paths[0].name if len(paths) == 1 else f"{paths[0].name} and {len(paths) - 1} more files"
+    name = paths[0].name
+    if name == "trajectory.gsd":  # as it is for every run of a protocol
+        name = f"{paths[0].absolute().parent.name}/{name}"
+    return name if len(paths) == 1 else f"{name} and {len(paths) - 1} more files"
 
 
 def _refuse_to_replace(inputs: Sequence[Path], outputs: Iterable[Path]) -> None:

@@ -54,6 +54,11 @@ def play(
     """
     sources = frames if isinstance(frames, Mapping) else {"": frames}
     captions = captions or {}
+    if "job" in sources and "status" in sources:
+        raise TypeError(
+            "This is a row of a sweep's results. To watch its run, give the folder "
+            f"workspace/{sources['job']} of the sweep."
+        )
     if unknown := [key for key in captions if key not in sources]:
         raise Error(f"captions has the key {unknown[0]!r}, which is no key of the dict of frames.")
     search, room = Search(sigma, symmetry), MOST_BYTES // max(len(sources), 1)
@@ -77,6 +82,8 @@ def _listed(source: Any) -> Sequence[Any]:
     source = getattr(source, "snapshot", source)
     if isinstance(source, analysis.Frame) or hasattr(source, "particles"):
         return [source]
+    if hasattr(source, "columns"):
+        raise TypeError("Make frames of a table first, with analysis.from_table.")
     frames = source if hasattr(source, "__len__") else list(source)
     if len(frames) and isinstance(frames[0], str | os.PathLike):
         raise TypeError('For several files, give a dict such as {"hot": path, "cold": other}.')

@@ -33,7 +33,8 @@ def figures(
     for y in dict.fromkeys([*names_of(Quantities), *averaged]):
         if y in _NOT_DRAWN:
             continue
-        if known := [row for row in averages if y in row and row.get(x) is not None]:
+        known = [row for row in averages if y in row and row.get(x) is not None]
+        if np.isfinite(np.array([row[y] for row in known], dtype=float)).any():
             figure = _figure()
             draw_curves(figure.subplots(), known, x, y, [name for name in differing if name != x])
             yield y, figure

@@ -12,6 +12,7 @@ import pytest
 from command import spinvel, table
 from frames import (
     bare_frame,
+    disc,
     dislocated,
     four_vortices,
     points_of,
@@ -158,6 +159,33 @@ def test_the_charts_have_axes_and_the_compass_has_both_directions(visit, tmp_pat
         matrix = page.locator(f".mean-{arrow}").get_attribute("transform")
         x, down = map(float, matrix.removeprefix("matrix(").split()[:2])
         assert (x, -down) == pytest.approx(expected, abs=1e-9)
+
+
+def test_players_with_the_same_steps_move_together(visit, tmp_path):
+    runs = dict(a=drifting([0, 1, 2]), b=drifting([0, 2, 4]), shorter=drifting([0, 1]))
+    page = visit(report.play(runs).save(tmp_path / "new folder/page.html"))
+    page.locator(".frame").first.fill("1")
+    assert [slider.input_value() for slider in page.locator(".frame").all()] == ["1", "1", "0"]
+    page.locator(".play").nth(1).click()
+    page.get_by_text("step 100").nth(1).wait_for()
+
+
+def test_a_container_fills_the_picture_and_its_arrows_are_spread_over_it(visit, tmp_path):
+    """The particles are laid out by the golden angle, in a box that is three times too wide."""
+    points, radius = disc(6000), np.sqrt(6000 / 3.55 / np.pi)
+    frame = bare_frame(analysis.Box(6 * radius, 6 * radius, periodic=(False, False)), points, 0.0)
+    player = visit(report.play(frame).save(tmp_path / "page.html")).locator(".player")
+    assert player.evaluate("root => root.scene.zoom") == pytest.approx(2.82, abs=0.02)
+    x, y = np.reshape(player.evaluate("root => [...root.scene.shown.particles]"), (-1, 6)).T[:2]
+    counts, _ = np.histogram(np.arctan2(y, x), 8, (-np.pi, np.pi))
+    assert np.abs(counts - 250).max() < 4 * np.sqrt(250)
+
+
+def test_what_cannot_be_played_is_named():
+    with pytest.raises(TypeError, match="from_table"):
+        report.play(pytest.importorskip("pandas").DataFrame(dict(x=[0.0], y=[0.0])))
+    with pytest.raises(TypeError, match="workspace/abc"):
+        report.play(dict(protocol="sample", status="done", job="abc"))
 
 
 def test_players_stand_side_by_side_with_their_captions_and_start_together(visit, tmp_path):

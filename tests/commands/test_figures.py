@@ -157,7 +157,7 @@ def test_an_estimate_prints_the_error_of_its_last_digits(value, error, text):
 
 @pytest.mark.filterwarnings("ignore:.*independent samples")
 def test_the_page_of_a_sweep_has_a_grid_with_the_main_figures_first(tmp_path, visit, undrawn):
-    observe = dict(spacing=lambda frame: frame.spacing)
+    observe = dict(spacing=lambda frame: frame.spacing, blank=lambda frame: np.inf)
     study = sv.studies.grid(BRIEF, N=32, K=0.1, kT=[0.1, 0.2], observe=observe)
     sv.studies.sweep(study, tmp_path, jobs=1)
     wide, narrow = (visit(tmp_path / "report.html", width) for width in (1200, 360))

@@ -69,6 +69,7 @@ class Page:
 
     def save(self, path: str | os.PathLike) -> Path:
         """Write the page to a file, and return that file's path."""
+        Path(path).parent.mkdir(parents=True, exist_ok=True)
         with writing_to(Path(path).parent), replacing(Path(path)) as partial:
             partial.write_bytes(self._whole())
         return Path(path)

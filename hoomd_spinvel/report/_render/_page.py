@@ -25,10 +25,9 @@ def report_page(
         page._add_text("", "Warnings")._add_list(notes)
     page._add_text("", "Summary")._add_facts(_facts(digest, angle, order))
     page._add_text("These and more are in frames.csv.", "In time")
-    page._add_figure(_time_series(digest, order), "The numbers of each frame against time")
+    _add_panels(page, _time_series(digest, order))
     page._add_text("", "Last frame")
-    fields = _last_fields(last, request.sigma_for(last), symmetry)
-    page._add_figure(fields, "Spins, density and flow")
+    _add_panels(page, _last_fields(last, request.sigma_for(last), symmetry))
     if digest.correlations() or digest.paths.frames:
         text = (
             "The correlations are means over the frames, and are in correlations.csv. Their length "
@@ -40,7 +39,7 @@ def report_page(
                 f"All are in defects.csv. {text}"
             )
         page._add_text(text, "Tracks and correlations")
-        page._add_figure(_tracks_and_correlations(digest), "Paths of defects, and correlations")
+        _add_panels(page, _tracks_and_correlations(digest))
     return page
 
 
@@ -50,13 +49,7 @@ def add_curves(page: Page, curves: Sequence[Curve], missing: Sequence[str], stri
     if stride > 1:
         text += f" Those of r, q and the density are means over one frame in {stride}."
     page._add_text(text, "Dynamics and structure")
-    for first in range(0, len(curves), 3):
-        figure, axes = _panels(3, height=3.2)
-        for ax, curve in zip(axes, curves[first:], strict=False):
-            plot.curve(curve, ax)
-        for ax in axes[len(curves) - first :]:
-            ax.set_axis_off()
-        page._add_figure(figure, ", ".join(c.names[1] for c in curves[first : first + 3]))
+    _add_panels(page, [plot.curve(curve, _panel(height=3.2)) for curve in curves])
     if missing:
         page._add_list(missing)
 
@@ -96,13 +89,21 @@ def _facts(digest: Digest, angle: str, order: str) -> dict[str, str]:
     return facts
 
 
-def _panels(columns: int, height: float = 3.9) -> tuple[Figure, list[Axes]]:
-    figure = Figure(figsize=(11, height), layout="constrained")
-    return figure, list(figure.subplots(1, columns, squeeze=False)[0])
+def _panel(height: float = 3.6) -> Axes:
+    return Figure(figsize=(4, height), layout="constrained").subplots()
 
 
-def _time_series(digest: Digest, order: str) -> Figure:
-    clock = "step" if (np.diff(digest.column("step")) > 0).all() else "frame"  # steps may repeat
+def _add_panels(page: Page, panels: Sequence[Axes]) -> None:
+    """Add each as a picture of its own, so that a narrow window can put them below each other."""
+    with page._within("div", "panels"):
+        for ax in panels:
+            assert isinstance(ax.figure, Figure)
+            page._add_figure(ax.figure, ax.get_title() or ax.get_ylabel())
+
+
+def _time_series(digest: Digest, order: str) -> list[Axes]:
+    rising = (name for name in ("time", "step") if (np.diff(digest.column(name)) > 0).all())
+    clock = next(rising, "frame") if len(digest.rows) > 1 else "step"  # steps may repeat
     curves = {order: digest.column("magnetization"), "defects": digest.column("defects")}
     if np.isnan(curves["defects"]).all():
         curves = {"particles": digest.column("N")}
@@ -111,37 +112,39 @@ def _time_series(digest: Digest, order: str) -> Figure:
     speed = np.hypot(digest.column("velocity_x"), digest.column("velocity_y"))
     if np.isfinite(speed[1:]).any():
         curves["centre-of-mass speed"] = speed
-    figure, axes = _panels(len(curves), height=3)
+    axes = [_panel(height=3) for _ in curves]
     for ax, (label, values) in zip(axes, curves.items(), strict=True):
         ax.plot(digest.column(clock), values, ".-" if len(values) < 100 else "-")
         top = max(np.nanmax(values), 1.0) if label == order else np.nanmax(values) or 1.0
         ax.set(xlabel=clock, title=label, ylim=(-0.03 * top, 1.05 * top))
         ax.ticklabel_format(axis="x", scilimits=(-3, 4))
-    return figure
+    return axes
 
 
-def _last_fields(frame: Frame, sigma: float, symmetry: int) -> Figure:
-    figure, axes = _panels(1 + (frame.angle is not None) + (frame.velocity is not None))
-    shape = drawn_shape(frame, sigma, 300**2)
+def _last_fields(frame: Frame, sigma: float, symmetry: int) -> list[Axes]:
+    shape, axes = drawn_shape(frame, sigma, 300**2), {}
     if frame.angle is not None:
-        plot.spins(frame, axes.pop(0), symmetry=symmetry).set_title("spins")
-    plot.field(analysis.density_field(frame, sigma, shape=shape), axes[0]).set_title("density")
+        axes["spins"] = plot.spins(frame, _panel(), symmetry=symmetry)
+    axes["density"] = plot.field(analysis.density_field(frame, sigma, shape=shape), _panel())
     if frame.velocity is not None:
         flow = analysis.velocity_field(frame, sigma, shape=shape)
-        plot.field(flow, axes[1]).set_title("direction of flow")
-    return figure
+        axes["direction of flow"] = plot.field(flow, _panel())
+    for title, ax in axes.items():
+        ax.set_title(title)
+    return list(axes.values())
 
 
-def _tracks_and_correlations(digest: Digest) -> Figure:
-    figure, axes = _panels(2 if digest.paths.frames else 1, height=4.6)
+def _tracks_and_correlations(digest: Digest) -> list[Axes]:
+    axes = [_panel()]
     if digest.paths.frames:
         tracks = digest.paths.tracks()
         title = "tracks" if len(tracks.track) else "no defects to track"
         plot.tracks(tracks, axes[0]).set_title(title)
+        axes.append(_panel())
     for name, found in digest.correlations().items():
         length = f"{found.length:.3g}"
         length = dict(inf="above half the box", nan="below a spacing").get(length, length)
         plot.correlation(found, axes[-1], label=f"{name}: length {length}")
     axes[-1].axhline(0, color="0.7", linewidth=0.8)
     axes[-1].set_title("correlations")
-    return figure
+    return axes

@@ -66,6 +66,7 @@ class Reel:
         self._frames: list[dict[str, Any]] = []
         self._rows: list[Row] = []
         self._last_shown: Frame | None = None
+        self._farthest = 0.0  # that a particle has been from the middle, in fractions of the box
         self._notes: dict[str, None] = {}
 
     def add(self, frame: Frame, found: Findings) -> None:
@@ -83,6 +84,8 @@ class Reel:
         shown = _shown(frame)
         arrows = len(shown)
         self._rows.append(found.row)
+        places = box.fractions(frame.position) - box.offset
+        self._farthest = max(self._farthest, np.abs(places).max())
         last, self._last_shown = self._last_shown, frame.select(shown)
         self._frames.append(
             dict(
@@ -134,10 +137,15 @@ class Reel:
                 symmetry=self._field.symmetry,
                 series=self._series(kept),
                 autoplay=autoplay,
+                zoom=self._zoom(),
                 **{name: _colors(name) for name in ("twilight", "viridis")},
             )
         )
         page._add_text(" ".join([self._legend(), *notes]))
+
+    def _zoom(self) -> float:
+        """Return the zoom that fills the picture with a container, whose box may be far larger."""
+        return 1.0 if any(self._periodic) else float(np.clip(0.47 / (self._farthest or 1), 1, 20))
 
     def _series(self, kept: list[int]) -> dict[str, list[float | None]]:
         """Return the values of each chart."""
@@ -221,7 +229,10 @@ def _shown(frame: Frame) -> NDArray:
     """Return the indices of the particles that get arrows, which are the same in every frame."""
     if frame._nodes is not None:
         return every_few_nodes(frame, _MOST_ARROWS)
-    return np.argsort(frame.ids * 0.6180339887498949 % 1)[:_MOST_ARROWS]
+    # A regular choice of ids would be a stripe of a lattice, or a wedge of a droplet.
+    mixed = frame.ids.astype(np.uint64) * np.uint64(0x9E3779B97F4A7C15)
+    mixed = (mixed ^ mixed >> np.uint64(31)) * np.uint64(0xBF58476D1CE4E5B9)
+    return np.argsort(mixed)[:_MOST_ARROWS]
 
 
 def _particles(frame: Frame, shown: NDArray, symmetry: int) -> NDArray:

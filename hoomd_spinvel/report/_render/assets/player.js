@@ -1,6 +1,7 @@
 // The controls of each player on the page. scene.js draws the frames, and chart.js the time series.
 
 const FRAMES_PER_SECOND = 10;
+const playersBySteps = {};
 
 function fit(canvas) {
   canvas.width = Math.max(1, canvas.clientWidth * devicePixelRatio);
@@ -39,9 +40,15 @@ function offerLayers(root, { frames, series }) {
   }
 }
 
-// The players of a page share their scales, so that they can be compared.
+// The players of a page share their scales, so that they can be compared. Those whose frames have the
+// same steps are played together.
 function setUpPlayer(root, reel, allReels) {
   const find = (name) => root.querySelector(name);
+  const steps = reel.frames.map((frame) => frame.step).join();
+  const together = (playersBySteps[steps] ??= []);
+  together.push({ show, play });
+  const goTo = (index) => together.forEach((player) => player.show(index));
+  const toggle = (on = animation === null) => together.forEach((player) => player.play(on));
   const speeds = allReels.flatMap(({ frames }) => frames.map((frame) => Math.hypot(...(frame.mean_velocity ?? []))));
   const fastest = Math.max(...speeds) || 1;
   root.replaceChildren(document.getElementById("player").content.cloneNode(true));
@@ -58,7 +65,7 @@ function setUpPlayer(root, reel, allReels) {
   const charts = Object.entries(last > 0 ? reel.series : {}).map(([name, values]) => {
     const canvas = find(".charts").appendChild(Object.assign(document.createElement("canvas"), { className: "series", role: "img" }));
     const chart = new Chart(canvas, name, values, clockOf(reel.frames), allReels.flatMap(({ series }) => series[name] ?? []));
-    canvas.onpointerdown = canvas.onpointermove = (event) => event.buttons && show(chart.frameAt(event.offsetX));
+    canvas.onpointerdown = canvas.onpointermove = (event) => event.buttons && goTo(chart.frameAt(event.offsetX));
     return chart;
   });
 
@@ -76,7 +83,7 @@ function setUpPlayer(root, reel, allReels) {
   }
 
   // It keeps to the clock, so that players which start together stay together.
-  function play(on = animation === null) {
+  function play(on) {
     cancelAnimationFrame(animation);
     animation = null;
     button.textContent = on ? "Pause" : "Play";
@@ -112,16 +119,17 @@ function setUpPlayer(root, reel, allReels) {
     if (arrow && shift) scene.pan(...arrow.map((x) => (-x * view.width) / 8));
     else if (arrow?.[0]) slider.value = slider.valueAsNumber + arrow[0];
     else if (key === "Home" || key === "End") slider.value = key === "End" ? last : 0;
-    else if (key === " ") play();
+    else if (key === " ") toggle();
     else if (key === "+" || key === "=" || key === "-") scene.magnify(key === "-" ? 1 / 1.4 : 1.4);
     else if (key === "0") scene.reset();
     else if (box) box.checked = !box.checked && !box.disabled;
     else return false;
-    return show(), true;
+    return goTo(slider.valueAsNumber), true;
   }
 
-  button.onclick = () => play();
-  for (const input of [slider, ...boxes]) input.oninput = () => show();
+  button.onclick = () => toggle();
+  slider.oninput = () => goTo(slider.valueAsNumber);
+  for (const box of boxes) box.oninput = () => show();
   for (const other of root.querySelectorAll("[data-key]")) other.onclick = () => press(other.dataset.key);
   view.onkeydown = (event) => {
     if (!(event.ctrlKey || event.metaKey || event.altKey) && press(event.key, event.shiftKey)) event.preventDefault();

@@ -19,7 +19,7 @@ class Scene {
   }
 
   reset() {
-    this.zoom = 1;
+    this.zoom = this.reel.zoom ?? 1;
     this.center = [0, 0]; // in units of length, from the middle of the box
   }
 
