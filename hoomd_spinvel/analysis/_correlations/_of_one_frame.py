@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from .._averaging import Curve, CurveLike
 from .._frames import Frame, FrameLike, as_frame, directions, velocities
-from ._pair_sums import PairSums, checked_bin_width
+from ._pair_sums import PairSums, are_usable, checked_bin_width
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,7 +18,8 @@ class Correlation(CurveLike):
     Attributes:
         r: (bins,) the centres of the bins, out to half the box.
         values: (bins,) the mean scalar product of two particles' vectors, over the mean square of a
-            vector. It is NaN where there is no pair.
+            vector. It is NaN where there is no pair, and in the last bins if the pairs run out
+            there, as `spatial_correlation` explains.
         counts: (bins,) the number of pairs in each bin.
     """
 
@@ -115,6 +116,6 @@ def _correlate(
     if connected:
         vectors = vectors - vectors.mean(axis=0)
     counts, square = pairs.counts(), np.sum(vectors**2)
-    defined = (counts > 0) & (square > 1e-24 * scale)  # not the round-off left by the mean
+    defined = are_usable(counts) & (square > 1e-24 * scale)  # not the mean's round-off
     values = pairs.of(vectors) / np.where(defined, counts * square / frame.N, np.nan)
     return Correlation(pairs.r, values, counts)

@@ -9,6 +9,8 @@ from .._frames import Frame
 from .._geometry import Box, Grid, in_one_piece, plain
 
 _MOST_BINS = 10_000
+_ENOUGH_PAIRS = 100
+_ENOUGH_OF_FULLEST = 0.05  # so that a small system, all of whose bins hold few pairs, keeps them
 
 
 class PairSums:
@@ -43,7 +45,8 @@ class PairSums:
         """Return (2, bins): the sums and the counts of a frame, in the bins of another."""
         pairs = cls(frame, 2 * r[0])
         n, found = min(len(r), len(pairs.r)), np.zeros((2, len(r)))
-        found[1, :n] = pairs.counts()[:n]
+        counts = pairs.counts()
+        found[1, :n] = (counts * are_usable(counts))[:n]
         found[0, :n] = np.where(found[1, :n] > 0, pairs.of(vectors)[:n], 0)
         return found
 
@@ -58,6 +61,16 @@ class PairSums:
         sums = fft.irfft2(sum(np.abs(fft.rfft2(d)) ** 2 for d in deposits), shape)
         sums[0, 0] -= np.sum(vectors**2)  # a particle is not its own neighbour
         return np.bincount(self._bins, sums.ravel(), n)[:n] / 2
+
+
+def are_usable(counts: NDArray) -> NDArray:
+    """Tell which bins hold pairs, without the last ones if they hold very few.
+
+    Pairs run out towards the diameter of a container or a droplet, where the mean is mere noise.
+    """
+    enough = min(_ENOUGH_PAIRS, _ENOUGH_OF_FULLEST * counts.max(initial=0))
+    most_from_here_on = np.maximum.accumulate(counts[::-1])[::-1]
+    return (counts > 0) & (most_from_here_on >= enough)
 
 
 def checked_bin_width(frame: Frame, bin_width: float | None) -> float | None:

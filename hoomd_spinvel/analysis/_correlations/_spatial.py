@@ -79,6 +79,10 @@ def spatial_correlation(
 
     It is the mean product of two particles' values, over the mean square of a value.
 
+    Towards the diameter of a container or a droplet the pairs run out. So a frame counts only up to
+    its last bin that holds 100 pairs, or a twentieth as many as its fullest bin if that is fewer.
+    A bin in which no frame counts is NaN.
+
     Args:
         frames: A frame, a run, or a list of runs. A run is a path or a sequence of frames.
         of: The quantity to correlate: "spin", "velocity", "speed", "displacement", or
