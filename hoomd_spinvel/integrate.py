@@ -1,7 +1,7 @@
 """The integrator, which is a faster replacement for HOOMD's."""
 
 from collections.abc import Iterable
-from typing import Any, TypedDict, Unpack
+from typing import Any, Literal, TypedDict, Unpack
 
 from ._base.checks import Count, check_precision
 from ._hoomd.extension import create, hoomd, is_on_gpu
@@ -82,7 +82,7 @@ class Integrator(hoomd.md.Integrator):
         half_step_hook: hoomd.md.HalfStepHook | None = None,
         *,
         threads: int = 1,
-        precision: str = "double",
+        precision: Literal["double", "mixed"] = "double",
         **others: Unpack[_OptionsOfNewerHOOMD],
     ) -> None:
         super().__init__(

@@ -2,6 +2,7 @@
 
 import weakref
 from collections.abc import Sequence
+from typing import Literal
 
 from ._base.checks import Count, Number, check_sides
 from ._hoomd.exactness import exact_bath, exact_bath_for_box
@@ -264,7 +265,7 @@ class Barostat(_Move):
         trigger: hoomd.trigger.Trigger | int,
         method: _AnyBath,
         pressure: float | hoomd.variant.Variant,
-        sides: str = "together",
+        sides: Literal["together", "apart", "x", "y"] = "together",
         tries: int = 2,
     ) -> None:
         super().__init__(trigger, method, tries)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal
 
 from .._base.checks import Count, Number, Switch, check_precision, check_sides
 from .._base.errors import Error
@@ -62,7 +62,7 @@ class Cooling:
     steps: int | None = None
     frame_period: int | None = None
     per_decade: int | None = None
-    precision: str = "double"
+    precision: Literal["double", "mixed"] = "double"
     overdamped: bool = False
 
     def __post_init__(self) -> None:
@@ -119,9 +119,9 @@ class Sampling:
     helicity: bool = False
     frame_period: int | None = None
     per_decade: int | None = None
-    precision: str = "double"
+    precision: Literal["double", "mixed"] = "double"
     overdamped: bool = False
-    sides: str = "together"
+    sides: Literal["together", "apart", "x", "y"] = "together"
 
     def __post_init__(self) -> None:
         convert(self, check_precision, Switch("overdamped"), check_sides)
@@ -146,7 +146,8 @@ class Quenching:
         period: The number of steps between records, which are the rows of the series.
         per_decade: The number of those records to keep in each decade of time. By default all are.
         constant_energy: Whether to take the bath away at the quench.
-        trajectory: Whether to write a frame with each record.
+        trajectory: Whether to write a frame with each record. A frame's time includes the
+            preparation, so the time since the quench is ``frame.time - prepare_steps * dt``.
         precision: "double", or "mixed" to compute the pair terms faster, in single precision.
         overdamped: Whether the bath is `methods.SpinVelocityBrownian`. It needs a short time step,
             which `Sampling` gives.
@@ -171,9 +172,9 @@ class Quenching:
     per_decade: int | None = None
     constant_energy: bool = False
     trajectory: bool = False
-    precision: str = "double"
+    precision: Literal["double", "mixed"] = "double"
     overdamped: bool = False
-    sides: str = "together"
+    sides: Literal["together", "apart", "x", "y"] = "together"
     ramp_steps: int = 0
 
     def __post_init__(self) -> None:
@@ -217,9 +218,9 @@ class Tempering:
     moves: bool = True
     helicity: bool = False
     acceptance: float = 0.35
-    precision: str = "double"
+    precision: Literal["double", "mixed"] = "double"
     overdamped: bool = False
-    sides: str = "together"
+    sides: Literal["together", "apart", "x", "y"] = "together"
 
     def __post_init__(self) -> None:
         convert(self, check_precision, Switch("overdamped"), check_sides)

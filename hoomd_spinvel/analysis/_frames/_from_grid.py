@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,7 +20,7 @@ from ._sequence import Frames
 def from_grid(
     angle: Any,
     spacing: float | Sequence[float] | None = None,
-    origin: str = "lower",
+    origin: Literal["lower", "upper"] = "lower",
     mask: Any = None,
     symmetry: int = 1,
     *,
