@@ -25,8 +25,7 @@ def files_of(source: Any) -> list[Path]:
     if (path / "trajectory.gsd").is_file():  # the folder of a run
         return [path / "trajectory.gsd"]
     if path.is_dir():
-        advice = f"Is a directory without trajectory.gsd. For dumps, write {path / 'dump.*'}"
-        raise IsADirectoryError(errno.EISDIR, advice, str(path))
+        raise IsADirectoryError(errno.EISDIR, _advice_on_folder(path), str(path))
     folder = next(filter(Path.exists, (path, *path.parents)), path.parent)  # which is no pattern
     pieces = re.split("[*%]+", str(path.relative_to(folder)))
     if len(pieces) == 1:
@@ -35,6 +34,20 @@ def files_of(source: Any) -> list[Path]:
     if not found:
         raise FileNotFoundError(errno.ENOENT, "No file matches", str(path))
     return files_of(in_order(folder / name for name in found))
+
+
+def _advice_on_folder(path: Path) -> str:
+    if (path / "signac_project_document.json").is_file():
+        return (
+            f"Is a sweep, and not one run. Its runs are the folders {path / 'workspace' / 'JOB'}, "
+            "where JOB is in the column job of results.csv"
+        )
+    if (path / "checkpoint.gsd").is_file():
+        return (
+            "Is a run that kept no trajectory.gsd. Sampling needs a frame_period for that, and "
+            f"Quenching trajectory=True. Its last state is in {path / 'checkpoint.gsd'}"
+        )
+    return f"Is a directory without trajectory.gsd. For dumps, write {path / 'dump.*'}"
 
 
 def runs_in(source: Any) -> list[list[Path]]:
@@ -56,7 +69,9 @@ def in_order(paths: Iterable[Path]) -> list[Path]:
     return sorted(paths, key=lambda path: re.sub("[0-9]+", lambda n: n[0].zfill(20), str(path)))
 
 
-def _cut(path: Path) -> str:
+def _advice_on_file(path: Path) -> str:
+    if path.suffix.lower() in (".csv", ".tsv", ".xlsx", ".parquet"):
+        return " Read a table with pandas, and make frames of it with analysis.from_table."
     is_packed = path.suffix in (".gz", ".xz", ".bz2", ".zst")
     return " Or it is cut so early that nothing can be unpacked." if is_packed else ""
 
@@ -72,5 +87,6 @@ def open_trajectory(paths: list[Path], assume_aligned: bool) -> Reader:
             raise Error(f"{path} is a GSD file, and those are read one at a time.")
         # A run that is killed may leave its last file empty.
         if path != paths[-1] or len(paths) == 1 or path.stat().st_size > 64:
-            raise Error(f"{path} is not a GSD file, and not a text dump of LAMMPS.{_cut(path)}")
+            advice = _advice_on_file(path)
+            raise Error(f"{path} is not a GSD file, and not a text dump of LAMMPS.{advice}")
     return DumpReader(paths, assume_aligned)

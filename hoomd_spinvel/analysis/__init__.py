@@ -119,6 +119,7 @@ from ._frames import (  # noqa: F401
     FrameLike,
     ReadOptions,
     center_of_mass_velocity,
+    check_keywords,
     check_same_particles,
     directions,
     displacement,

@@ -15,7 +15,7 @@ from .._base.definitions import last_step_of_cooling
 from .._hoomd.extension import hoomd
 from .._run import Length, Progress, Timetable
 from ..update import Anneal
-from ._begin import Definition, Start
+from ._begin import Definition, Start, checked_schedule
 from ._model import Model
 from ._observe import Observables, row_of
 from ._result import ResultWithState
@@ -133,7 +133,7 @@ def anneal(
         >>> result = sv.protocols.anneal(sv.protocols.Fluid(N=100, K=0.15))
         >>> axes = sv.plot.state(result.frame)
     """
-    cooling, system = cooling or Cooling(), either(fluid, system)
+    cooling, system = checked_schedule("anneal", cooling), either(fluid, system)
     definition = Definition(dict(protocol="anneal"), system, cooling, start, observe)
     decay_steps = cooling.period * round(1 / (1 - cooling.zeta))
     frames = Timetable(cooling.frame_period or decay_steps, cooling.per_decade)

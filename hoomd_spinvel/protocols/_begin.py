@@ -16,6 +16,7 @@ from .._base.memory import check_memory
 from .._hoomd.extension import hoomd
 from .._run import Length, Progress, Run, on_root
 from ..analysis import measure, takes_trajectory
+from ._bad_starts import warn_of_particles_behind_walls
 from ._model import Model, check_model
 from ._observe import Observables
 from ._settings import Cooling, Quenching, Sampling, Tempering
@@ -28,6 +29,18 @@ AnyProgress = TypeVar("AnyProgress", bound=Progress)
 OTHER_ENERGY = "the forces, which give the saved state another energy"
 
 SCHEDULES = dict(anneal=Cooling, sample=Sampling, quench=Quenching, temper=Tempering)
+
+
+def checked_schedule(protocol: str, schedule: Any) -> Any:
+    """Return the schedule that a protocol was given, or else its default one."""
+    schedule = schedule or SCHEDULES[protocol]()
+    if not isinstance(schedule, SCHEDULES[protocol]):
+        pairs = ", ".join(f"{name} takes a {kind.__name__}" for name, kind in SCHEDULES.items())
+        raise TypeError(
+            f"A {type(schedule).__name__} is not a schedule for {protocol}. Each protocol has its "
+            f"own: {pairs}."
+        )
+    return schedule
 
 
 class Definition:
@@ -55,8 +68,6 @@ class Definition:
             raise TypeError(
                 f"start must be a name, a GSD file or a hoomd.Snapshot, not {start!r:.40}."
             )
-        if not isinstance(schedule, kind := SCHEDULES[target["protocol"]]):
-            raise TypeError(f"{target['protocol']} takes a {kind.__name__}, not {schedule!r:.40}.")
         self.system, self.schedule, self.until = system, schedule, until
         self.parameters = {**target, **definition_of(system, schedule)}
         check_model(system, schedule, target)
@@ -133,6 +144,9 @@ class Definition:
             _check_memory(run, lambda: snapshot.particles.N)
             simulated = Simulated(run.device, self.schedule, threads)
             simulated.set_up(model_at(step), snapshot, step)
+            if not stored:
+                forces = simulated.simulation.operations.integrator.forces
+                warn_of_particles_behind_walls(run.device, snapshot, forces, simulated.pinned)
             if check:
                 check(simulated)
             return simulated

@@ -77,7 +77,8 @@ def quench_of(
     fixed = ("eta", "seed", "disorder_seed", *system.fixed_fields)
     known = [name for name in dict.fromkeys([*of_bath, *own, "density"]) if name not in fixed]
     if not isinstance(to, Mapping) or set(to) - set(known):
-        raise Error(f"`to` must be a dict with some of {', '.join(known)}. It is {to!r}.")
+        offered = ", ".join(name for name in known if _is_worth_offering(name, system))
+        raise Error(f"`to` must be a dict with some of {offered}. It is {to!r}.")
     if quenching.constant_energy and set(to) & set(of_bath):
         raise Error("With constant_energy no bath follows the quench. Change K or a force.")
 
@@ -104,6 +105,16 @@ def quench_of(
         target["until"] = getattr(getattr(until, "func", until), "__name__", type(until).__name__)
     parameters = dict(protocol="quench") | target
     return Change(parameters, Model(system, **first), Model(after, **bath), density)
+
+
+def _is_worth_offering(name: str, system: Any) -> bool:
+    """Tell whether a message should name a key of `to`, which a later check might refuse."""
+    periodic = periodic_edges(system.periodic)
+    if name == "density":
+        return all(periodic) and not pinned_types(system)
+    if name == "pressure":
+        return any(periodic) or name in names_of(system)
+    return name != "N"
 
 
 def _is_true_density(system: Any) -> bool:

@@ -14,7 +14,7 @@ from .._hoomd.extension import hoomd
 from .._io import fingerprints
 from .._run import Length, Progress, Run, Timetable, on_root
 from ..analysis import Frame
-from ._begin import Definition, Start, first_state
+from ._begin import Definition, Start, checked_schedule, first_state
 from ._change import Change, quench_of
 from ._compression import refuse_narrow_box, set_density
 from ._model import Model
@@ -106,7 +106,7 @@ def quench(
         >>> result = sv.protocols.quench(fluid, steps, kT=0.5, to=dict(kT=0.05), observe=count)
         >>> ax = result.to_pandas().plot("time", "vortices", logx=True, marker="o")
     """
-    quenching = quenching or Quenching()
+    quenching = checked_schedule("quench", quenching)
     change = quench_of(system, quenching, kT, to, bath_velocity, pressure, until)
     definition = Definition(change.parameters, system, quenching, start, observe, until)
     origin = quenching.prepare_steps

@@ -20,7 +20,7 @@ from .._run import Length, Progress, Run, Timetable
 from ..analysis import FEWEST_SAMPLES
 from ..update import Anneal
 from ._averages import Averages, averages_of
-from ._begin import Definition, Start
+from ._begin import Definition, Start, checked_schedule
 from ._model import Model, surroundings
 from ._observe import Observables, record_until, row_of
 from ._settings import Sampling
@@ -92,7 +92,7 @@ def sample(
         >>> ax = averages.to_pandas().plot("time", "polar_order")
         >>> line = ax.axhline(averages.polar_order.value, color="black")
     """
-    sampling, system = sampling or Sampling(), either(fluid, system)
+    sampling, system = checked_schedule("sample", sampling), either(fluid, system)
     target = target_of(sampling, energy_per_particle, kT, bath_velocity, pressure)
     energy, kT, ramp_steps = target["energy_per_particle"], target["kT"], 0
     definition = Definition(target, system, sampling, start, observe)
@@ -282,8 +282,8 @@ def _warn(averages: Averages, target: float | None, sampling: Sampling) -> None:
     if samples < FEWEST_SAMPLES:
         remedy = "try protocols.temper" if sampling.moves else "use Sampling(moves=True) at a kT"
         messages.append(
-            f"The polar order has only {samples:.0f} independent samples, so its error is too "
-            f"small. Raise sample_steps, or {remedy}."
+            f"The polar order has only {samples:.0f} independent samples, so its error is "
+            f"underestimated. Raise sample_steps, or {remedy}."
         )
     if had_barostat(averages.series, averages.parameters):
         messages += _doubts_of_box(averages.series["box_lengths"], sampling.sides)

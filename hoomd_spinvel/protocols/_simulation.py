@@ -22,6 +22,7 @@ from ..force import Anchoring, ExternalField, LocalField
 from ..integrate import Integrator
 from ..state import is_pinned
 from ..update import Barostat, Wind, Wolff
+from ._bad_starts import explaining_overlaps
 from ._model import Model
 from ._result import moving_frame
 from ._system_base import System, pinned_types
@@ -98,7 +99,8 @@ class Simulated:
         theirs = system.operations(simulation) if with_operations else ()
         for operation in (*ours, *theirs):
             simulation.operations += operation
-        simulation.run(0)
+        with explaining_overlaps(simulation):
+            simulation.run(0)
         self.pinned_energy = self._energy_of_pinned_particles()
         if self._threads is not None:
             integrator.threads = self._threads
@@ -156,7 +158,8 @@ class Simulated:
 
     def run(self, steps: int) -> None:
         """Take a block of steps."""
-        self.simulation.run(steps)
+        with explaining_overlaps(self.simulation):
+            self.simulation.run(steps)
 
     def snapshots(self) -> list[hoomd.Snapshot]:
         """Return the state."""

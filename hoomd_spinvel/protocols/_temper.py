@@ -18,7 +18,8 @@ from .._hoomd.extension import hoomd
 from .._run import Length, Progress, Run, Timetable
 from ..analysis import Configurations, Estimate
 from ._averages import Averages, averages_of
-from ._begin import Definition, Start
+from ._bad_starts import has_walls, warn_of_particles_behind_walls
+from ._begin import Definition, Start, checked_schedule, first_state
 from ._ladder import checked_ladder, propose
 from ._model import Model, surroundings
 from ._observe import Observables
@@ -148,7 +149,7 @@ def temper(
         >>> rungs = sv.protocols.temper(fluid, tempering, kT=(0.15, 0.3), jobs=1).to_pandas()
         >>> ax = rungs.plot("kT", "magnetization", yerr="magnetization_error", marker="o")
     """
-    tempering = tempering or Tempering()
+    tempering = checked_schedule("temper", tempering)
     asked = checked_ladder(system, kT, K, ladder) | surroundings(tempering, None, pressure)
     definition = Definition(dict(protocol="temper") | asked, system, tempering, start, observe)
     if definition.needs_trajectory:
@@ -171,6 +172,9 @@ def temper(
                 rungs = asked.get("ladder") or propose(replicas, asked["ends"], tempering, known)
                 run.record.begin(rungs)
             replicas.set_up(run.record.rung_of_each(), stored, run.record.step)
+            if not stored and has_walls(forces := list(system.forces())):
+                first = first_state(system, definition.start, 0.0, run.device.communicator)
+                warn_of_particles_behind_walls(run.device, first, forces, pinned_types(system))
             return replicas
 
         definition.begin(run, length, set_up)

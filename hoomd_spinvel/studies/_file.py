@@ -75,7 +75,11 @@ def _study(content: dict[str, Any], folder: Path) -> Study:
     kind = schedule_type(axes)
     known = names_of(kind)
     check_keys(axes, [*in_grid, *known], f"[grid], {_CHOSEN_BY[kind]},")
-    check_keys(settings, known, f"[schedule], {_CHOSEN_BY[kind]} in [grid],", in_grid | at_top)
+    hints = in_grid | at_top
+    if kind is Cooling:
+        hints |= dict.fromkeys(names_of(Quenching), "To quench, add kT and `to` to [grid].")
+        hints |= dict.fromkeys(names_of(Sampling), "To sample, add kT to [grid].")
+    check_keys(settings, known, f"[schedule], {_CHOSEN_BY[kind]} in [grid],", hints)
     for name, value in settings.items():
         if name in axes and name not in in_grid:
             raise Error(f"{name} is both in [grid] and in [schedule]. Keep one.")

@@ -108,7 +108,11 @@ def grid_in(
     if "energy_per_particle" in axes and "kT" in axes:
         raise Error("The grid has both energy_per_particle and kT. Keep one.")
     if not isinstance(schedule := schedule or kind(), kind):
-        raise TypeError(f"This grid needs a {kind.__name__} as its schedule.")
+        raise TypeError(
+            f"This grid needs a {kind.__name__} as its schedule, not a {type(schedule).__name__}. "
+            "A grid with `to` takes a Quenching, any other with a kT or an energy_per_particle a "
+            "Sampling, and one with none of these a Cooling."
+        )
     if kind is Quenching and not ("kT" in axes and isinstance(axes["to"], Mapping)):
         raise Error("A quench needs a kT, and `to` with what changes, such as to.kT = 0.1.")
     if kind is Cooling and (given := [name for name in targets_of(system) if name in axes]):

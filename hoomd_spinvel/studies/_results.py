@@ -326,6 +326,13 @@ def open(folder: str | os.PathLike) -> Results:
         >>> results = sv.studies.open("sizes")
         >>> ax = results.plot("measured_energy_per_particle", x="kT")
     """
+    if Path(folder).is_file():
+        path = Path(folder)
+        likely = path.with_suffix("") if path.suffix == ".toml" else path.parent
+        raise NotADirectoryError(
+            f"{path} is a file. Give the folder of the sweep, which holds results.csv, such as "
+            f"{str(likely)!r}."
+        )
     project = Project(Path(folder))
     contents = project.contents()
     results, amiss = _read(Study(tuple(contents.points)), project, contents)

@@ -75,7 +75,10 @@ class Data:
                 f"Scaling needs two or more values of {by} above 0, each at several values of {x}."
             )
         if flagged := sum(bool(row["flags"]) for row in rows):
-            tell(f"{flagged} of these {len(rows)} points are flagged, so errors may be too small.")
+            tell(
+                f"{flagged} of these {len(rows)} points are flagged, so errors may be "
+                "underestimated."
+            )
         length = size ** (1 / Number("dimension", above=0)(dimension))
         return cls(xs, ys, errors, size, length, (x, y, by))
 

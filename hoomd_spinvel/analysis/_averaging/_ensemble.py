@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from ..._base.checks import periodic_edges
 from ..._base.records import had_barostat
 
-FEWEST_SAMPLES = 20  # independent ones, below which an error bar is too small
+FEWEST_SAMPLES = 20  # independent ones, below which an error bar is underestimated
 
 
 @dataclass(frozen=True)

@@ -1,12 +1,13 @@
 """The functions of a trajectory, called alone or several in one pass."""
 
 import functools
+import inspect
 import os
 from collections.abc import Callable, Iterator, Mapping
 from typing import TYPE_CHECKING, Any, TypeVar, Unpack, cast
 
 from ..._base.progress import progress_bar
-from .._frames import Frame, ReadOptions, TrajectoryLike, as_frame, read
+from .._frames import Frame, ReadOptions, TrajectoryLike, as_frame, check_keywords, read
 from ._accumulator import Accumulator, Result
 from ._driver import Driver, Task
 
@@ -46,12 +47,14 @@ def accumulated(function: Function) -> Function:
 
     Its first argument may then be called either `frames` or `trajectory`.
     """
+    own = [name for name in inspect.signature(function).parameters if name != "options"]
 
     @functools.wraps(function)
     def call(*arguments: Any, **keywords: Any) -> Any:
         named = [keywords.pop(name) for name in ("frames", "trajectory") if name in keywords]
         if len(named) + bool(arguments) > 1:
             raise TypeError(f"{function.__name__} was given its frames twice.")
+        check_keywords(keywords, own)
         return function(*named, *arguments, **keywords)
 
     _ACCUMULATED.append(call)

@@ -7,7 +7,7 @@ from ._from_arrays import from_arrays
 from ._from_grid import from_grid
 from ._from_neighbors import hexatic
 from ._from_table import from_table
-from ._options import ReadOptions
+from ._options import ReadOptions, check_keywords
 from ._paths import Paths, Turns
 from ._quantities import (
     all_particles,
@@ -41,6 +41,7 @@ __all__ = [
     "as_frame",
     "by_id",
     "center_of_mass_velocity",
+    "check_keywords",
     "check_same_particles",
     "directions",
     "displacement",

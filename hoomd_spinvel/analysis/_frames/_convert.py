@@ -1,5 +1,6 @@
 """Makes a checked `Frame` from a snapshot, a stored frame or another `Frame`."""
 
+import os
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Any
@@ -108,6 +109,8 @@ def converted(frame: Any, options: Options) -> Frame:
         return _changed_with_whole(frame, options)
     if not (hasattr(frame, "particles") and hasattr(frame, "configuration")):
         advice = "Take one, as frames[0]." if isinstance(frame, Sequence) else OTHER_SOURCES
+        if isinstance(frame, str | os.PathLike):
+            advice = f"For the last frame of a run, give analysis.read({os.fspath(frame)!r})[-1]."
         raise TypeError(
             "Expected one frame: read(path)[i], a gsd.hoomd.Frame or a hoomd.Snapshot, "
             f"not a {type(frame).__name__}. {advice}"

@@ -54,7 +54,8 @@ class Frame:
             id in LAMMPS.
         body: (N,) the id of the centre of each particle's rigid body, which is negative for a free
             particle. It is None if no bodies are stored.
-        time: The time, or None if neither it nor dt is known.
+        time: The time since step 0, or None if neither it nor dt is known. In a quench it includes
+            the preparation, so the time since the quench is ``time - prepare_steps * dt``.
         symmetry: The rotational symmetry that the angles are known to have, such as 6 for the
             hexatic angle. Functions use it unless they are given a symmetry other than 1.
         is_phase: Whether `angle` is the phase of a complex order parameter. Such a phase is not

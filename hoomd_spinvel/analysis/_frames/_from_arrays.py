@@ -16,7 +16,10 @@ from ._given import check_finite_or_missing, check_for_rods, check_length, numbe
 from ._options import Options
 from ._sequence import Frames
 
-_NO_ANGLE = "This needs directions, and the frame was made without any. Give angle=."
+_NO_ANGLE = (
+    "This needs directions, and the frame was made without any. Give angle= to from_arrays, or "
+    'name the column in from_table, as in from_table(table, angle="theta").'
+)
 
 
 def from_arrays(

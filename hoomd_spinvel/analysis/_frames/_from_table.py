@@ -66,6 +66,11 @@ def from_table(
         array([0., 1., 4., 9.])
     """
     columns = _Columns(table)
+    if isinstance(angle, str) and angle == "velocity" and columns.chosen(None, angle) is None:
+        raise Error(
+            "The table has no column 'velocity'. To take the directions from the velocities, name "
+            'their two columns, as in angle=("vx", "vy").'
+        )
     angle, frame = columns.chosen(angle, "angle"), columns.chosen(frame, "frame")
     named = dict(position=(x, y), angle=angle, velocity=velocity)
     named |= dict(angular_velocity=angular_velocity, mass=mass)

@@ -1,5 +1,6 @@
 """How a frame is to be read."""
 
+import difflib
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, Self, TypedDict, Unpack
@@ -29,6 +30,15 @@ class ReadOptions(TypedDict, total=False):
     w_last: bool | None
 
 
+def check_keywords(given: Iterable[str], own: Iterable[str] = ()) -> None:
+    """Refuse a keyword that is neither an option of reading nor one of a function's own."""
+    known = {*ReadOptions.__annotations__, *own}
+    if unknown := set(given) - known:
+        near = difflib.get_close_matches(min(unknown), known, n=1)
+        hint = f" Did you mean {near[0]!r}?" if near else ""
+        raise TypeError(f"There is no argument {min(unknown)!r}.{hint}")
+
+
 @dataclass(frozen=True, eq=False)
 class Options:
     """The keywords of `as_frame`, checked. `periodic` is None if the file decides."""
@@ -48,8 +58,7 @@ class Options:
     @classmethod
     def of(cls, **given: Unpack[ReadOptions]) -> Self:
         """Check the keywords that were given, and take the defaults of the others."""
-        if unknown := set(given) - set(ReadOptions.__annotations__):
-            raise TypeError(f"There is no argument {min(unknown)!r}.")
+        check_keywords(given)
         return cls(
             angle=given.get("angle", "orientation"),
             types=_types(given.get("types")),

@@ -14,7 +14,7 @@ from ..._base.errors import Error
 from ..._io import opened_by_gsd, runs_in
 from ._convert import OTHER_SOURCES, converted
 from ._frame import Frame
-from ._options import Options
+from ._options import Options, check_keywords
 from ._reader import read
 from ._sequence import Frames
 
@@ -29,6 +29,7 @@ class Run:
 
 def runs_of(source: Any, options: Mapping[str, Any]) -> Iterator[Run]:
     """Yield each run, whose file stays open until the next is asked for."""
+    check_keywords(options)
     is_list = isinstance(source, list | tuple) and len(source) > 0
     if _is_path(source) or (is_list and all(map(_is_path, source))):
         for files in runs_in(source):
@@ -62,6 +63,7 @@ def _runs_in_memory(source: Any, options: Mapping[str, Any]) -> Iterator[Run]:
 @contextmanager
 def one_run(source: Any, options: Mapping[str, Any]) -> Iterator[tuple[Frames, Mapping[str, Any]]]:
     """Yield frames whose indices differ, and the options that are still to be applied to them."""
+    check_keywords(options)
     if not (_is_path(source) or _is_frame(source) or isinstance(source, Frames)):
         _refuse_other_data(source)
         source = source if opened_by_gsd(source) else list(source)
