@@ -94,9 +94,9 @@ def test_a_system_of_ones_own_on_two_mpi_workers(study):
     ("old", "new", "message"),
     [
         ("import numpy", "import nmupy", "mixture.py, line 6: ModuleNotFoundError"),
-        ("def forces(self):", "def forces(self)", "mixture.py, line 27: SyntaxError"),
-        ("J=self.J_AB", "J=self.JAB", "mixture.py, line 30: AttributeError"),
-        ("(0.7,", "(frame.cut,", "mixture.py, line 38: AttributeError"),
+        ("def forces(self):", "def forces(self)", "mixture.py, line 35: SyntaxError"),
+        ("J=self.J_AB", "J=self.JAB", "mixture.py, line 38: AttributeError"),
+        ("(0.7,", "(frame.cut,", "mixture.py, line 46: AttributeError"),
         ("class Mixture", "class Blend", "does not define Mixture"),
         ("(sv.protocols.System)", "", "derived from protocols.System"),
     ],
