@@ -1,5 +1,6 @@
 """One pass over a file, into tables, a page and a movie."""
 
+import inspect
 import itertools
 import os
 import warnings
@@ -82,6 +83,7 @@ def analyze(
         >>> sv.report.analyze(trajectory_path, "report", sigma=1.0)[-1].name
         'report.html'
     """
+    analysis.check_keywords(options, inspect.signature(analyze).parameters)
     out = Path(out)
     search, linking = Search(sigma, symmetry, void_density), Linking(max_distance, memory)
     request = Request(search, linking, with_field=fields, with_dislocations=dislocations)

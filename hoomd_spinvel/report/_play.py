@@ -1,5 +1,6 @@
 """A player from one call."""
 
+import inspect
 import os
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -52,6 +53,7 @@ def play(
         >>> page.save("watch.html").name
         'watch.html'
     """
+    analysis.check_keywords(options, inspect.signature(play).parameters)
     sources = frames if isinstance(frames, Mapping) else {"": frames}
     captions = captions or {}
     if "job" in sources and "status" in sources:

@@ -117,7 +117,8 @@ def sweep(
 def _warn_of_flags(results: Results) -> None:
     flags = Counter(flag for row in results.averages for flag in row["flags"].split("; ") if flag)
     if flags:
-        counted = "; ".join(f"{flag} (in {n} of them)" for flag, n in flags.items())
+        rows = len(results.averages)
+        counted = "; ".join(f"{flag} (in {n} of {rows})" for flag, n in flags.items())
         is_short = flags.keys() & {TOO_FEW_SAMPLES, "seeds disagree", "starts disagree"}
         advice = ""
         if is_short:
@@ -125,8 +126,7 @@ def _warn_of_flags(results: Results) -> None:
             advice = " Raise sample_steps to carry on"
             advice += "." if has_moves else ", or use moves = true."
         warnings.warn(
-            f"Of the {len(results.averages)} averages over seeds in averages.csv, some are "
-            f"flagged: {counted}.{advice}",
+            f"Of the rows of averages.csv, some are flagged: {counted}.{advice}",
             stacklevel=3,
         )
 

@@ -186,6 +186,8 @@ def test_what_cannot_be_played_is_named():
         report.play(pytest.importorskip("pandas").DataFrame(dict(x=[0.0], y=[0.0])))
     with pytest.raises(TypeError, match="workspace/abc"):
         report.play(dict(protocol="sample", status="done", job="abc"))
+    with pytest.raises(TypeError, match="Did you mean 'sigma'"):
+        report.play(drifting([0]), sigam=2)
 
 
 def test_players_stand_side_by_side_with_their_captions_and_start_together(visit, tmp_path):

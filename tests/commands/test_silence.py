@@ -165,7 +165,7 @@ def test_a_seed_with_a_nan_is_left_out_and_flagged(tmp_path, no_pictures):
     values = iter([1.0, 2.0, np.nan, 6.0])
     observe = dict(lifetime=sv.analysis.of_trajectory(lambda trajectory: next(values)))
     study = sv.studies.grid(Cooling(steps=1), observe=observe, N=32, K=0.1, seed=range(4))
-    with pytest.warns(UserWarning, match="lifetime is NaN for some seeds at 1"):
+    with pytest.warns(UserWarning, match=r"lifetime is NaN for some seeds \(in 1 of 1"):
         (row,) = sv.studies.sweep(study, tmp_path).averages
     assert (row["lifetime"], row["lifetime_error"]) == pytest.approx((3, np.sqrt(7 / 3)))
 

@@ -153,7 +153,7 @@ def test_a_sweep_is_told_from_its_file_and_from_its_runs(tmp_path, capsys, no_pi
         "[schedule]\nzeta = 0.5\nrelax_steps = 200\nsample_steps = 400\ntolerance = 5"
     )
     assert spinvel("sweep", study, "--jobs", 1) == 0
-    assert "too few samples (in 1 of them)" in capsys.readouterr().err
+    assert "too few samples (in 1 of 1)" in capsys.readouterr().err
     with pytest.raises(NotADirectoryError, match="Give the folder.*cold'"):
         sv.studies.open(study)
     folder = study.with_suffix("")
