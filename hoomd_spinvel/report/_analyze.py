@@ -80,7 +80,7 @@ def analyze(
         The files that were written, with the page last.
 
     Example:
-        >>> sv.report.analyze(trajectory_path, "report", sigma=1.0)[-1].name
+        >>> sv.report.analyze("coarsening", "report", sigma=1.0, frames=slice(0, 60, 10))[-1].name
         'report.html'
     """
     analysis.check_keywords(options, inspect.signature(analyze).parameters)

@@ -49,7 +49,7 @@ def add_curves(page: Page, curves: Sequence[Curve], missing: Sequence[str], stri
     if stride > 1:
         text += f" Those of r, q and the density are means over one frame in {stride}."
     page._add_text(text, "Dynamics and structure")
-    _add_panels(page, [plot.curve(curve, _panel(height=3.2)) for curve in curves])
+    _add_panels(page, [_curve_panel(curve) for curve in curves])
     if missing:
         page._add_list(missing)
 
@@ -93,12 +93,18 @@ def _panel(height: float = 3.6) -> Axes:
     return Figure(figsize=(4, height), layout="constrained").subplots()
 
 
+def _curve_panel(curve: Curve) -> Axes:
+    ax = plot.curve(curve, _panel(height=3.2))
+    ax.set_label(curve.names[1])  # for those who cannot see it
+    return ax
+
+
 def _add_panels(page: Page, panels: Sequence[Axes]) -> None:
     """Add each as a picture of its own, so that a narrow window can put them below each other."""
     with page._within("div", "panels"):
         for ax in panels:
             assert isinstance(ax.figure, Figure)
-            page._add_figure(ax.figure, ax.get_title() or ax.get_ylabel())
+            page._add_figure(ax.figure, ax.get_title() or str(ax.get_label()))
 
 
 def _time_series(digest: Digest, order: str) -> list[Axes]:
