@@ -23,7 +23,7 @@ RUNS = [(2, 4096), (4, 4096), (9, 4096), (16, 4096), (9, 1024), (9, 16384)]
 
 # The model's network, and its step for one particle in one process.
 LATENCY_SECONDS, BYTES_PER_SECOND = 2e-6, 1e9
-STEP_SECONDS = dict(plain=70e-9, bath=88e-9)
+STEP_SECONDS = dict(plain=22e-9, bath=28e-9)
 # In steps of one particle: HOOMD's migrations, and the work on each site that a rank receives.
 MIGRATION_COST, HALO_COST, SITE_BYTES = 0.05, 0.4, 32
 MODELLED_SIZES, MODELLED_DOMAINS = (10**6, 10**7, 10**8), (1000, 4000, 16000, 64000, 256000)
